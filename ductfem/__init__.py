@@ -1,0 +1,3 @@
+from ductfem import shapes
+from ductfem.errors import DuctError, DuctWarning
+from ductfem.geometry.section import Section

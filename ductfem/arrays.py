@@ -1,0 +1,69 @@
+"""Array types and small array helpers. A point or vector (x, y) is the complex number x + iy."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Points = NDArray[np.complexfloating[Any, Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+EPSILON = float(np.finfo(float).eps)
+
+
+def cross(a: Points, b: Points) -> Floats:
+    return a.real * b.imag - a.imag * b.real
+
+
+def dot(a: Points, b: Points) -> Floats:
+    return a.real * b.real + a.imag * b.imag
+
+
+def as_pairs(points: Points) -> Floats:
+    """Points (...) as real coordinates (..., 2)."""
+    return np.ascontiguousarray(points, dtype=complex).view(float).reshape(*points.shape, 2)
+
+
+def expand(counts: Ints) -> tuple[Ints, Ints]:
+    """For counts [2, 0, 1]: the owners [0, 0, 2] and the ranks within each owner [0, 1, 0]."""
+    owner = np.arange(len(counts)).repeat(counts)
+    return owner, np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
+
+
+def run_starts(labels: Ints) -> Ints:
+    """Where each run of equal labels begins."""
+    first = np.ones(len(labels), dtype=bool)
+    first[1:] = labels[1:] != labels[:-1]
+    return first.nonzero()[0]
+
+
+def cyclic_next(labels: Ints) -> Ints:
+    """The index after each one, wrapping round within its run of equal labels."""
+    starts = run_starts(labels)
+    following = np.arange(1, len(labels) + 1)
+    following[starts[1:] - 1] = starts[:-1]
+    following[-1:] = starts[-1:]
+    return following
+
+
+def inverse(permutation: Ints) -> Ints:
+    result = np.empty_like(permutation)
+    result[permutation] = np.arange(len(permutation))
+    return result
+
+
+def best_in_group(group: Ints, score: Floats) -> Ints:
+    """The index of the highest score in each group, in the order of the groups."""
+    order = np.lexsort((-score, group))
+    return order[run_starts(group[order])]
+
+
+def components(count: int, first: Ints, second: Ints) -> Ints:
+    """Label `count` nodes 0, 1, ... so that the nodes joined by (first, second) are alike."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
+    return connected_components(links, directed=False)[1].astype(np.intp)

@@ -1,0 +1,53 @@
+"""The error for bad input, the warning for a doubtful result, and checks of single numbers."""
+
+import math
+import numbers
+import sys
+import warnings
+from types import FrameType
+
+
+class DuctError(ValueError):
+    """Bad input. The message names the cause, the place and the remedy."""
+
+
+class DuctWarning(UserWarning):
+    """A result that needs care, such as a tolerance not reached or a repaired outline."""
+
+
+def warn(message: str) -> None:
+    """Issue a DuctWarning that points at the first caller outside this package."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "ductfem":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DuctWarning, stacklevel=level)
+
+
+def finite(name: str, value: object) -> float:
+    """`value` as a float, if it is a plain finite number."""
+    if getattr(value, "shape", None) == () and not hasattr(value, "units"):
+        value = value.item()  # type: ignore[attr-defined]
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise DuctError(f"{name} is {value!r}, which is not a number. Give a plain number.")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise DuctError(f"{name} is {number}. Give a finite number.")
+    return number
+
+
+def positive(name: str, value: object) -> float:
+    number = finite(name, value)
+    if number <= 0:
+        raise DuctError(f"{name} is {number:g}, but must be positive. Give a value above zero.")
+    return number
+
+
+def non_negative(name: str, value: object) -> float:
+    number = finite(name, value)
+    if number < 0:
+        raise DuctError(f"{name} is {number:g}, but cannot be negative. Give zero or more.")
+    return number

@@ -1,0 +1,1 @@
+"""Finite elements for −∇²u = 1, with a lower and an upper bound on ∫u."""

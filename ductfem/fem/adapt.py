@@ -1,0 +1,135 @@
+"""Solve, and refine until the bounds meet the tolerance or the work limit is reached."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import Floats, Ints
+from ductfem.fem.bounds import Bounds, enclose
+from ductfem.fem.graded import family_for
+from ductfem.fem.system import Fields, solve_fields
+from ductfem.geometry.outline import Outline
+from ductfem.mesh.delaunay import MeshingError
+from ductfem.mesh.generate import Meshing, generate, refined
+
+LOWEST_DEGREE, HIGHEST_DEGREE = 2, 13
+# Triangles × degree² in one pass, which needs some 2 GB. All passes get three times that.
+WORK_LIMIT = 2_500_000
+_MAX_PASSES = 30
+# By how much one more degree divides the error.
+_GAIN_PER_DEGREE = 11.0
+# Beyond this many triangles, a cheap first pass costs less than a degree too many.
+_LARGE_MESH = 400
+
+
+class Pass(NamedTuple):
+    """One solve on the way to the tolerance."""
+
+    triangles: int
+    degree: int
+    unknowns: int
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    meshing: Meshing
+    fields: Fields
+    bounds: Bounds
+    passes: tuple[Pass, ...]
+
+
+class Shortfall(NamedTuple):
+    """By what factor an error is still too large, and the triangles that cause it."""
+
+    factor: float
+    triangles: Ints
+
+
+def solve_on(meshing: Meshing, degree: int, earlier: tuple[Pass, ...] = ()) -> Solution:
+    fields = solve_fields(meshing.mesh, degree, family_for(meshing.lowest_exponent))
+    tips = sum(tip.flow_bound for tip in meshing.tips)
+    bounds = enclose(fields, beyond_mesh=tips, wall_error=meshing.straightened)
+    done = Pass(len(meshing.mesh), degree, fields.unknowns, bounds.lower, bounds.upper)
+    return Solution(meshing, fields, bounds, (*earlier, done))
+
+
+def _affordable_degree(triangles: int) -> int:
+    return min(HIGHEST_DEGREE, math.isqrt(WORK_LIMIT // triangles))
+
+
+def _largest(gaps: Floats, allowed: float) -> Ints:
+    """The fewest triangles without which the gaps add up to no more than `allowed`."""
+    order = gaps.argsort()
+    return order[gaps[order].cumsum() > allowed]
+
+
+def bounds_shortfall(solution: Solution, tol: float) -> Shortfall | None:
+    bounds = solution.bounds
+    if bounds.error <= tol:
+        return None
+    allowed = tol * (bounds.lower + bounds.upper) - bounds.allowance
+    gap = float(bounds.gaps.sum())
+    # Refinement cannot remove rounding, so it stops once that dominates.
+    allowed = max(allowed, 0.1 * bounds.allowance)
+    return Shortfall(gap / allowed, _largest(bounds.gaps, allowed / 2)) if gap > allowed else None
+
+
+def _next_step(solution: Solution, shortfall: Shortfall, stalled: bool) -> tuple[Meshing, int]:
+    """Raise the degree if the error is widespread, and split triangles where it is not."""
+    meshing, degree = solution.meshing, solution.fields.degree
+    count = len(meshing.mesh)
+    needed = max(1, math.ceil(math.log(1.3 * shortfall.factor) / math.log(_GAIN_PER_DEGREE)))
+    raised = max(degree, min(degree + needed, _affordable_degree(count)))
+    local = len(shortfall.triangles) < 0.1 * count and count > _LARGE_MESH / 4
+    if raised > degree and not local and not stalled:
+        return meshing, raised
+    if local:
+        raised = min(raised, degree + needed // 3)
+    meshing = refined(meshing, shortfall.triangles, most=WORK_LIMIT // raised**2)
+    return meshing, min(raised, _affordable_degree(len(meshing.mesh)))
+
+
+def refine(solution: Solution, judge: Callable[[Solution], Shortfall | None]) -> Solution:
+    """Refine until `judge` is content. At the work limit, give the best solution so far."""
+    best, least, last, work, idle = solution, math.inf, math.inf, 0, 0
+    for _ in range(_MAX_PASSES):
+        shortfall = judge(solution)
+        if shortfall is None:
+            return solution
+        idle = 0 if shortfall.factor < 0.8 * least else idle + 1
+        if shortfall.factor < least:
+            best, least = solution, shortfall.factor
+        steps = [done.degree for done in solution.passes[-2:]]
+        stalled = last < shortfall.factor * 3.0 ** (steps[-1] - steps[0]) and steps[-1] > steps[0]
+        last = shortfall.factor
+        if idle > 3:
+            break
+        try:
+            meshing, degree = _next_step(solution, shortfall, stalled)
+        except MeshingError:
+            break
+        work += len(meshing.mesh) * degree**2
+        cost = len(solution.meshing.mesh) * solution.fields.degree**2
+        if degree < solution.fields.degree or work > 3 * WORK_LIMIT:
+            break
+        if len(meshing.mesh) * degree**2 == cost and cost > WORK_LIMIT / 2:
+            break
+        solution = solve_on(meshing, degree, solution.passes)
+    return best
+
+
+def converge(outline: Outline, tol: float) -> Solution:
+    """The solution on an outline of unit size."""
+    degree = min(HIGHEST_DEGREE, max(3, math.ceil(-1.04 * math.log10(tol) - 0.3)))
+    most = max(WORK_LIMIT // 25, min(3 * len(outline.loop), WORK_LIMIT // 8))
+    meshing = generate(outline, degree=degree, tol=tol, most=most)
+    count = len(meshing.mesh)
+    if count > _LARGE_MESH and not meshing.mesh.singular.any():
+        degree = max(3, degree - 2)
+    degree = max(LOWEST_DEGREE, min(degree, _affordable_degree(count)))
+    return refine(solve_on(meshing, degree), lambda solution: bounds_shortfall(solution, tol))

@@ -1,0 +1,84 @@
+"""The two bounds on Q = ∫u.
+
+    2∫v − ∫|∇v|²  ≤  Q  ≤  ∫|σ|²,    and their difference is  ∫|σ − ∇v|².
+
+They hold for any v that is zero on the walls and any σ with div σ = −1 and no flux through
+shear-free edges, so an inaccurate solve only widens them. They are integrated afresh from the
+fields, and widened for quadrature and rounding.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import EPSILON, Floats, dot
+from ductfem.fem.elements import FINE_EXTRA, ROUGH_EXTRA, Batch, geometry
+from ductfem.fem.reference import table
+from ductfem.fem.system import Fields
+from ductfem.mesh.mesh import NEXT, Mesh
+
+# How far rounding may have moved a wall in a section of unit size, and changed a sum.
+WALL_ROUNDING = 2 * EPSILON
+_SUM_ROUNDING = 100 * EPSILON
+
+
+class Bounds(NamedTuple):
+    lower: float
+    upper: float
+    gaps: Floats  # each triangle's share of the width that refinement can remove
+    allowance: float  # the rest of the width
+
+    @property
+    def error(self) -> float:
+        """The half-width over the midpoint."""
+        return (self.upper - self.lower) / (self.upper + self.lower)
+
+
+def _integrals(mesh: Mesh, batch: Batch, velocity: Floats, stream: Floats, extra: int) -> Floats:
+    """(3, triangle): 2∫v − ∫|∇v|², ∫|σ|² and ∫|σ − ∇v|²."""
+    on = table(batch.element, extra)
+    offset, a, b, determinant = geometry(mesh, batch, on)
+    a, b, area = a / determinant, b / determinant, determinant * on.weight
+    gradient = 1j * (a * (velocity @ on.d_eta) - b * (velocity @ on.d_xi))
+    stress = a * (stream @ on.d_eta) - b * (stream @ on.d_xi) - offset / 2
+    miss = stress - gradient
+    lower = 2 * (velocity @ on.value) - dot(gradient, gradient)
+    return np.array([(f * area).sum(axis=1) for f in (lower, dot(stress, stress), dot(miss, miss))])
+
+
+def wall_forces(fields: Fields) -> Floats:
+    """∫τ ds on each boundary curve, exactly: the flux of σ into it."""
+    mesh = fields.mesh
+    vertex = np.empty((len(mesh), 3))
+    for batch, stream in zip(fields.batches, fields.stream, strict=True):
+        vertex[batch.index] = stream[:, :3]
+    inflow = vertex - vertex[:, NEXT]
+    inflow[:, 1] += mesh.chord_areas
+    return inflow.ravel()[mesh.boundary_sides] + mesh.boundary.curves.sliver_areas()
+
+
+def enclose(fields: Fields, *, beyond_mesh: float = 0, wall_error: float = 0) -> Bounds:
+    """`beyond_mesh` bounds the flow outside the mesh; `wall_error` is how far walls were moved."""
+    mesh = fields.mesh
+    parts, doubt = np.empty((3, len(mesh))), np.zeros(len(mesh))
+    for batch, velocity, stream in zip(fields.batches, fields.velocity, fields.stream, strict=True):
+        found = _integrals(mesh, batch, velocity, stream, FINE_EXTRA if batch.curved else 0)
+        parts[:, batch.index] = found
+        if batch.curved:
+            # The change from a coarser rule is far more than the error of the fine one.
+            rough = _integrals(mesh, batch, velocity, stream, ROUGH_EXTRA)
+            doubt[batch.index] = abs(found - rough).max(axis=0)
+    lower, upper, gap = map(math.fsum, parts.tolist())
+    # The three sums are independent, so taking the widest reading also covers a fault in one.
+    lower, upper = min(lower, upper - gap), max(upper, lower + gap)
+
+    # Moving a wall by δ changes Q by ∮τ²δ ds (Hadamard); the area enters fRe cubed.
+    length = abs(mesh.boundary.curves.chord)
+    sensitivity = float((wall_forces(fields) ** 2 / length).sum())
+    sensitivity += upper * float(length.sum() / mesh.chord_areas.sum())
+    rounding = (WALL_ROUNDING + wall_error) * sensitivity + _SUM_ROUNDING * upper
+    margin = rounding + float(doubt.sum())
+    lower, upper = max(lower - margin, 0.0), upper + margin + beyond_mesh
+    gaps = parts[2] + 2 * doubt
+    return Bounds(lower, upper, gaps, max(upper - lower - float(gaps.sum()), 0.0))

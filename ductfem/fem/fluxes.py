@@ -1,0 +1,119 @@
+"""The part of the stress field σ that balances the pressure force, before any solve.
+
+On each triangle σ = −(z − z₀)/2 + curl ψ. The curl of a vertex function carries flux in at one
+edge and out at another, so jumps of ψ's vertex values between triangles can send each
+triangle's share along a tree to the nearest wall. That keeps σ as small as the local shear, and
+nothing cancels however long the section is.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import Floats, Ints
+from ductfem.mesh.mesh import Mesh
+
+
+class NoWallError(Exception):
+    """The passage that holds `point` has only shear-free edges."""
+
+    def __init__(self, point: complex) -> None:
+        super().__init__(point)
+        self.point = point
+
+
+class Fluxes(NamedTuple):
+    """Vertex values of ψ, by triangle: the balancing ones, and those of the bridges.
+
+    A bridge carries a unit flux from one loop's wall to another's. No curl of a continuous ψ
+    can, so each hole needs one. Link k puts bridge[k] through triangle[k]; they are sorted by
+    triangle.
+    """
+
+    balance: Floats  # (triangle, 3)
+    bridges: int
+    bridge: Ints
+    triangle: Ints
+    link_values: Floats  # (link, 3)
+
+
+def _vertex_values(outflow: Floats) -> Floats:
+    """The ψ whose curl has these outflows through edges 0 and 2."""
+    return np.stack([np.zeros(len(outflow)), outflow[:, 0], -outflow[:, 2]], axis=1)
+
+
+def _forest(mesh: Mesh, wall_sides: Ints) -> tuple[Ints, list[Ints]]:
+    """Each triangle's side towards its nearest wall, and the triangles by their distance."""
+    exit_side = np.full(len(mesh), -1)
+    exit_side[wall_sides // 3] = wall_sides
+    levels, opposite = [(exit_side >= 0).nonzero()[0]], mesh.opposite_sides.reshape(-1, 3)
+    while True:
+        inward = opposite[levels[-1]].ravel()
+        inward = inward[exit_side[inward // 3] < 0]
+        if not len(inward):
+            break
+        exit_side[inward // 3] = inward
+        levels.append(inward[exit_side[inward // 3] == inward] // 3)
+    if (exit_side < 0).any():
+        raise NoWallError(complex(mesh.corners[exit_side.argmin()].mean()))
+    return exit_side, levels
+
+
+def _crossings(mesh: Mesh, loop: Ints, wall_sides: Ints) -> list[tuple[int, int]]:
+    """Pairs of sides, one for each bridge, at which the trees of two loops meet."""
+    opposite, side_loop = mesh.opposite_sides, loop.repeat(3)
+    beyond = side_loop[opposite]
+    beyond[wall_sides] = mesh.boundary.loop[mesh.triangles.ravel()[wall_sides]]
+    meeting = (side_loop != beyond).nonzero()[0]
+    key = side_loop[meeting] * len(loop) + beyond[meeting]
+    meeting = meeting[np.unique(key, return_index=True)[1]]
+    leader = list(range(mesh.boundary.loop[-1] + 1))
+
+    def find(member: int) -> int:
+        while leader[member] != member:
+            leader[member] = leader[leader[member]]
+            member = leader[member]
+        return member
+
+    chosen = []
+    for side, a, b in zip(*(v.tolist() for v in (meeting, side_loop[meeting], beyond[meeting])), strict=True):
+        if find(a) != find(b):
+            leader[find(a)] = find(b)
+            chosen.append((side, int(opposite[side])))
+    return chosen
+
+
+def route(mesh: Mesh) -> Fluxes:
+    opposite = mesh.opposite_sides
+    wall_sides = mesh.boundary_sides[~(mesh.boundary.curves.free | mesh.cut)]
+    exit_side, levels = _forest(mesh, wall_sides)
+    parent = opposite[exit_side] // 3
+
+    # A curved wall takes the force on the sliver beside it without being told.
+    carried = mesh.chord_areas.copy()
+    for level in levels[:0:-1]:
+        np.add.at(carried, parent[level], carried[level])
+    outflow = np.zeros(len(opposite))
+    outflow[opposite[exit_side]] = carried
+    outflow[exit_side] = -carried
+    balance = _vertex_values(outflow.reshape(-1, 3))
+
+    links: list[tuple[int, int, int, int, int]] = []
+    crossings = []
+    if mesh.boundary.loop[-1] > 0:
+        loop = np.empty(len(mesh), dtype=int)
+        loop[levels[0]] = mesh.boundary.loop[mesh.triangles.ravel()[exit_side[levels[0]]]]
+        for level in levels[1:]:
+            loop[level] = loop[parent[level]]
+        crossings = _crossings(mesh, loop, wall_sides)
+    for bridge, (near, far) in enumerate(crossings):
+        for side, sign in ((near, 1), (far, -1))[: 1 + (near != far)]:
+            while True:
+                leave = int(exit_side[side // 3])
+                links.append((side // 3, bridge, side % 3, leave % 3, sign))
+                if opposite[leave] == leave:
+                    break
+                side = int(opposite[leave])
+    triangle, bridge_of, enter, leave_by, signs = np.array(sorted(links), dtype=int).reshape(-1, 5).T
+    outflows = signs[:, None] * (np.eye(3)[leave_by] - np.eye(3)[enter])
+    return Fluxes(balance, len(crossings), bridge_of, triangle, _vertex_values(outflows))

@@ -1,0 +1,92 @@
+"""Reference elements, and their shape functions tabulated on quadrature rules."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from ductfem.arrays import Floats, Points
+from ductfem.fem import graded
+from ductfem.fem.polynomials import triangle_functions
+from ductfem.geometry.gauss import gauss_rule
+from ductfem.mesh.mapping import Blend, blend
+
+
+@dataclass(frozen=True)
+class Element:
+    """Polynomials of this degree, or with a `family` the corner element of `graded`."""
+
+    degree: int
+    family: float | None = None
+
+    @property
+    def shared(self) -> int:
+        """How many functions belong to vertices and edges; they come first."""
+        return 3 * self.degree
+
+    def _functions(self, xi: Points, eta: Points) -> Points:
+        if self.family is None:
+            return triangle_functions(self.degree, xi, eta)
+        return graded.corner_functions(self.degree, self.family, xi, eta)
+
+    def values(self, xi: Floats, eta: Floats) -> Floats:
+        """(function, point). The first vertex itself is taken as a point next to it."""
+        return self._functions(np.where(xi + eta == 0, 1e-200, xi), eta).real  # type: ignore[arg-type]
+
+    def slopes(self, xi: Floats, eta: Floats) -> tuple[Floats, Floats]:
+        """The derivatives by ξ and by η, each (function, point), by the complex step."""
+        step = 1e-20 * np.maximum(xi + eta, 1e-100)
+        xi = np.where(xi + eta == 0, 1e-100, xi)
+        both = self._functions(
+            np.concatenate([xi + 1j * step, xi]), np.concatenate([eta, eta + 1j * step])
+        ).imag
+        return both[:, : len(xi)] / step, both[:, len(xi) :] / step
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """An element's functions, each array (function, point), on a rule with these weights."""
+
+    xi: Floats
+    eta: Floats
+    weight: Floats
+    value: Floats
+    d_xi: Floats
+    d_eta: Floats
+
+    @cached_property
+    def blend(self) -> Blend:
+        return blend(self.xi, self.eta)
+
+
+@cache
+def table(element: Element, extra: int) -> Table:
+    """On a rule that is exact for straight triangles, with `extra` more points each way.
+
+    The triangle is a square collapsed at the first vertex: ξ = r(1 − s), η = rs.
+    """
+    if element.family is None:
+        r, r_weight = gauss_rule(element.degree + extra)
+        s, s_weight = r, r_weight
+    else:
+        count = graded.exact_radial_count(element.degree, element.family)
+        r, r_weight = graded.radial_rule(count + extra, element.family)
+        s, s_weight = gauss_rule(element.degree + 1 + extra)
+    xi, eta = np.outer(r, 1 - s).ravel(), np.outer(r, s).ravel()
+    weight = np.outer(r * r_weight, s_weight).ravel()
+    return Table(xi, eta, weight, element.values(xi, eta), *element.slopes(xi, eta))
+
+
+@cache
+def straight_integrals(element: Element) -> tuple[Floats, Floats, Floats]:
+    """With the metric g = (a·a, a·b, b·b) of a triangle's edges a and b from its first vertex:
+
+    stiffness = g @ first / det, (3, function²); ∫φ = det · second, (function,);
+    ∫ (z − z₀)/2 · curl φ = g @ third, (3, shared function).
+    """
+    on = table(element, 0)
+    xi, eta = on.d_xi * on.weight, on.d_eta * on.weight
+    mixed = xi @ on.d_eta.T
+    stiffness = np.array([eta @ on.d_eta.T, -mixed - mixed.T, xi @ on.d_xi.T])
+    swirl = np.array([eta @ on.xi, eta @ on.eta - xi @ on.xi, -xi @ on.eta]) / 2
+    return stiffness.reshape(3, -1), on.value @ on.weight, swirl[:, : element.shared]

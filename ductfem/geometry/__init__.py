@@ -1,0 +1,1 @@
+"""Exact curves, and the sections that they enclose."""

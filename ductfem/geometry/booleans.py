@@ -1,0 +1,43 @@
+"""Difference, union and intersection of outlines, with their curves kept."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ductfem.arrays import Mask
+from ductfem.geometry.builder import beside
+from ductfem.geometry.contacts import find_contacts, tamed
+from ductfem.geometry.curves import concatenate
+from ductfem.geometry.network import connect
+from ductfem.geometry.outline import Outline, trace
+from ductfem.geometry.winding import encloses
+
+Rule = Callable[[Mask, Mask], Mask]
+
+
+def combine(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Outline | None:
+    """The outline of the points for which rule(in first, in second) holds, if there are any."""
+    curves, parent = tamed(concatenate([first.curves, second.curves]), tolerance)
+    operand = (parent >= len(first.curves)).astype(int)
+    loop = np.concatenate([first.loop, second.loop + first.loop[-1] + 1])[parent]
+    contacts = list(find_contacts(curves, np.full(len(curves), -1), tolerance, group=operand))
+    network = connect(curves, contacts, tolerance)
+    if not len(network.pieces):
+        return None
+    operand, loop = operand[network.parent], loop[network.parent]
+
+    # A stretch on both outlines is kept once, and is a wall if it is one in either.
+    twin = network.twins(tolerance)
+    network.pieces.free[twin[~network.pieces.free]] = False
+    junction = network.degrees() > 2
+    original = twin == np.arange(len(twin))
+    unique, loop = network[original], loop[original]
+    run, leader = unique.run_leaders(loop, junction)
+
+    # Each operand is tested on the merged pieces, so that both agree where a shared one lies.
+    probes = np.concatenate(beside(unique.pieces[leader], tolerance / 4))
+    inside = [encloses(network.pieces[twin[operand == number]], probes) for number in (0, 1)]
+    left, right = rule(*inside).reshape(2, -1)[:, run]
+    if (left == right).all():
+        return None
+    return trace(unique.reversed_where(right)[left != right]).without_idle_vertices()

@@ -1,0 +1,182 @@
+"""Where curves cross or touch, to within a tolerance.
+
+All curves here are tame (see `tamed`): each is the graph of a function over its chord.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import EPSILON, Floats, Ints, Mask, Points, cross
+from ductfem.geometry.boxes import BoxTree
+from ductfem.geometry.curves import Curves
+from ductfem.geometry.roots import bracketed_root
+
+# A little more than the 45° between a quarter circle and its chord.
+_MAX_LEAN = np.radians(50)
+_SAMPLES = np.linspace(0, 1, 17)
+_CURVED_BATCH = 4000
+
+
+class Contacts(NamedTuple):
+    """Curve `curve` meets another one at its parameter `t`, at `point`."""
+
+    curve: Ints
+    t: Floats
+    point: Points
+    crossing: Mask
+
+
+def tamed(curves: Curves, tolerance: float) -> tuple[Curves, Ints]:
+    """Halve curves until each leans little from its chord; also gives each piece's parent.
+
+    A curve that is straight to rounding becomes a line, and a wild speck becomes its chord.
+    """
+    parent = np.arange(len(curves))
+    while curves.bend.size:
+        bulk = abs(curves.bend).sum(axis=1)
+        wild = bulk > 0
+        rows = (wild & (abs(curves.chord) > 1e-3 * bulk)).nonzero()[0]
+        bent = curves[rows]
+        wild[rows] = abs(np.angle(bent.probe_tangents())).max(axis=1) > _MAX_LEAN
+        flat = wild & (bulk < tolerance / 4)
+        flat[rows] |= ~wild[rows] & (bent.sag() <= 4 * EPSILON * abs(bent.chord))
+        curves = curves.straightened_where(flat)
+        halve = (wild & ~flat).nonzero()[0]
+        if not len(halve):
+            break
+        curves, origin = curves.split(halve, np.full(len(halve), 0.5))
+        parent = parent[origin]
+    return curves, parent
+
+
+def _height(curves: Curves, points: Points) -> tuple[Floats, Floats]:
+    """How far each point is to the left of its curve, square to the chord, and the curve's t."""
+    t = curves.parameter_above(points)
+    chord = curves.chord
+    return cross(chord, points - curves.start - curves.offset(t)) / abs(chord), t
+
+
+def _ends_on_curves(curves: Curves, points: Points, index: Ints, tolerance: float) -> Contacts:
+    chord = curves.chord[index]
+    local = (points - curves.start[index]) * chord.conj() / abs(chord)
+    near = (local.real >= -tolerance) & (local.real <= abs(chord) + tolerance)
+    near &= abs(local.imag) <= curves.sag()[index] + tolerance
+    index, points = index[near], points[near]
+    height, t = _height(curves[index], points)
+    on = abs(height) <= tolerance
+    return Contacts(index[on], t[on], points[on], np.zeros(on.sum(), dtype=bool))
+
+
+def _line_crossings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Iterator[Contacts]:
+    """Crossings with all four ends clear of the other line; the rest are ends on curves."""
+    crossing = np.ones(len(i), dtype=bool)
+    heights = []
+    for own, other in ((i, j), (j, i)):
+        base, chord = curves.start[other], curves.chord[other]
+        a, b = (cross(chord, z[own] - base) / abs(chord) for z in (curves.start, curves.end))
+        crossing &= (a * b < 0) & (np.minimum(abs(a), abs(b)) > tolerance)
+        heights.append((a, b))
+    if crossing.any():
+        s, t = (a[crossing] / (a - b)[crossing] for a, b in heights)
+        point, yes = curves[i[crossing]].at(s), np.ones(len(s), dtype=bool)
+        yield Contacts(i[crossing], s, point, yes)
+        yield Contacts(j[crossing], t, point, yes)
+
+
+def _fan_apart(curves: Curves, lean: Floats, i: Ints, j: Ints) -> Mask:
+    """Pairs that leave a shared end in directions too different to meet again."""
+    apart = np.zeros(len(i), dtype=bool)
+    ends = ((curves.start, curves.chord), (curves.end, -curves.chord))
+    for a, away_a in ends:
+        for b, away_b in ends:
+            spread = abs(np.angle(away_a[i] / away_b[j]))
+            apart |= (a[i] == b[j]) & (spread > 1.1 * (lean[i] + lean[j]))
+    return apart
+
+
+def _curved_meetings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Iterator[Contacts]:
+    """Follow the height of the shorter curve above the longer: its roots and grazing extremes."""
+    shorter = abs(curves.chord[i]) <= abs(curves.chord[j])
+    i, j = np.where(shorter, i, j), np.where(shorter, j, i)
+
+    def height(pair: Ints, s: Floats) -> Floats:
+        return _height(curves[j[pair]], curves[i[pair]].at(s))[0]
+
+    def climb(pair: Ints, s: Floats) -> Floats:
+        a, b = curves[i[pair]], curves[j[pair]]
+        slope = cross(b.tangent(b.parameter_above(a.at(s))), a.tangent(s))
+        slope /= abs(a.chord * b.chord)
+        return np.where(abs(slope) < 8 * EPSILON, 0, slope)
+
+    def contacts(pair: Ints, s: Floats, crossing: bool) -> Iterator[Contacts]:
+        point = curves[i[pair]].at(s)
+        t = curves[j[pair]].parameter_above(point)
+        on = (t > 0) & (t < 1)
+        kind = np.full(on.sum(), crossing)
+        yield Contacts(i[pair[on]], s[on], point[on], kind)
+        yield Contacts(j[pair[on]], t[on], point[on], kind)
+
+    # The stations include those level with the other curve's ends, where contacts are known.
+    own = curves[i]
+    level = [own.parameter_nearest(z[j]) for z in (curves.start, curves.end)]
+    s = np.column_stack([np.tile(_SAMPLES, (len(i), 1)), *level])
+    order = s.argsort(axis=1, kind="stable")
+    s = np.take_along_axis(s, order, axis=1)
+    at_end = (order == 0) | (order >= len(_SAMPLES) - 1)
+    every = np.arange(len(i)).repeat(s.shape[1])
+    heights = height(every, s.ravel()).reshape(s.shape)
+    climbs = climb(every, s.ravel()).reshape(s.shape)
+
+    distinct = abs(heights).max(axis=1, keepdims=True) > tolerance
+    pair, step = ((climbs[:, 1:] * climbs[:, :-1] < 0) & distinct).nonzero()
+    turn = bracketed_root(lambda x: climb(pair, x), s[pair, step], s[pair, step + 1])
+    s, heights, at_end = (table.repeat(2, axis=1) for table in (s, heights, at_end))
+    s[pair, 2 * step + 1], heights[pair, 2 * step + 1] = turn, height(pair, turn)
+    at_end[pair, 2 * step + 1] = False
+
+    side = np.sign(heights) * (abs(heights) > tolerance)
+    cut, step = (side[:, 1:] * side[:, :-1] < 0).nonzero()
+    root = bracketed_root(lambda x: height(cut, x), s[cut, step], s[cut, step + 1])
+    yield from contacts(cut, root, crossing=True)
+
+    # A stretch within the tolerance is one contact, unless an end of either curve marks it.
+    grazing, station = (side == 0).nonzero()
+    stretch = grazing * s.shape[1] + (side != 0).cumsum(axis=1)[grazing, station]
+    new = ~np.isin(stretch, stretch[at_end[grazing, station]])
+    grazing, station, stretch = grazing[new], station[new], stretch[new]
+    flattest = np.lexsort((abs(climb(grazing, s[grazing, station])), stretch))
+    chosen = flattest[np.unique(stretch[flattest], return_index=True)[1]]
+    yield from contacts(grazing[chosen], s[grazing[chosen], station[chosen]], crossing=False)
+
+
+def find_contacts(
+    curves: Curves, following: Ints, tolerance: float, group: Ints | None = None
+) -> Iterator[Contacts]:
+    """Every contact but the joint of curve i with curve following[i], in batches, none empty.
+
+    With `group`, curves of the same group are known to be clear of each other.
+    """
+    curved = curves.curved
+    lean = np.zeros(len(curves))
+    if curved.any():
+        lean[curved] = abs(np.angle(curves[curved].probe_tangents())).max(axis=1)
+    for i, j in BoxTree(curves.hull(), tolerance).overlapping_pairs():
+        if group is not None:
+            i, j = i[group[i] != group[j]], j[group[i] != group[j]]
+        own, other = np.concatenate([i, j]), np.concatenate([j, i])
+        new_start, new_end = following[other] != own, following[own] != other
+        ends = np.concatenate([curves.start[own[new_start]], curves.end[own[new_end]]])
+        onto = np.concatenate([other[new_start], other[new_end]])
+        found = [_ends_on_curves(curves, ends, onto, tolerance)]
+        bent = curved[i] | curved[j]
+        found += _line_crossings(curves, i[~bent], j[~bent], tolerance)
+        yield from (contacts for contacts in found if len(contacts.curve))
+        if bent.any():
+            bent &= ~_fan_apart(curves, lean, i, j)
+        i, j = i[bent], j[bent]
+        for at in range(0, len(i), _CURVED_BATCH):
+            batch = slice(at, at + _CURVED_BATCH)
+            meetings = _curved_meetings(curves, i[batch], j[batch], tolerance)
+            yield from (contacts for contacts in meetings if len(contacts.curve))

@@ -1,0 +1,271 @@
+"""The one representation of every wall: a chord plus a polynomial departure from it.
+
+    z(t) = start + t (end − start) + Σ bend[k − 2] (x^k − x^(k mod 2)),   x = 2t − 1,  0 ≤ t ≤ 1
+
+with k from 2 to at most 17. That holds lines and Béziers exactly, and arcs, sines and rational
+splines to the last bit of a float. The ends are stored, so curves that join do so exactly.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from ductfem.arrays import Floats, Ints, Mask, Points, cross, dot
+from ductfem.geometry.gauss import gauss_rule
+from ductfem.geometry.roots import bracketed_root
+
+MAX_DEGREE = 17
+BEND_TERMS = MAX_DEGREE - 1
+
+_POWER = np.arange(2, MAX_DEGREE + 1)
+_BINOMIAL = np.array([[math.comb(k, j) for j in _POWER] for k in _POWER], dtype=float)
+_POWER_DROP = np.maximum(_POWER[:, None] - _POWER, 0)
+# Stops short of the ends, where a Bézier with a doubled control point has no tangent.
+_TANGENT_PROBES = np.linspace(1e-4, 1 - 1e-4, 13)
+_NEWTON_STEPS = 7
+
+
+@cache
+def _monomial_form(terms: int, order: int) -> Floats:
+    """(power of x, term): the bend's terms, differentiated `order` times by t."""
+    form = np.zeros((terms + 2, terms))
+    form[_POWER[:terms], np.arange(terms)] = 1
+    form[_POWER[:terms] % 2, np.arange(terms)] = -1
+    for _ in range(order):
+        form = np.vstack([2 * np.arange(1, terms + 2)[:, None] * form[1:], np.zeros(terms)])
+    return form
+
+
+def _bend_terms(t: Floats, terms: int, order: int) -> Floats:
+    powers = np.vander(2 * t.ravel() - 1, terms + 2, increasing=True)
+    return (powers @ _monomial_form(terms, order)).reshape(*t.shape, terms)
+
+
+@cache
+def _area_forms(terms: int) -> tuple[Floats, Floats]:
+    """∫ b_j dt and ∫ b_j b_k′ dt for the bend's terms b, in closed form."""
+    j, k = _POWER[:terms, None], _POWER[:terms]
+    single = np.where(k % 2 == 0, -k / (k + 1), 0)
+    even, odd = np.where(j % 2 == 0, j, k), np.where(j % 2 == 0, k, j)
+    mixed = 2 * even * (odd - 1) / ((even + odd) * (even + 1))
+    return single, np.where((j + k) % 2 == 1, np.where(j % 2 == 0, mixed, -mixed), 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Many curves side by side. `bend` is (curve, term); `free` marks shear-free edges.
+
+    A parameter array `t` is (curve,), (curve, sample), or (1, sample) for the same on all.
+    """
+
+    start: Points
+    end: Points
+    bend: Points
+    free: Mask
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, index: Ints | Mask | slice) -> Curves:
+        return Curves(self.start[index], self.end[index], self.bend[index], self.free[index])
+
+    @property
+    def chord(self) -> Points:
+        return self.end - self.start
+
+    @property
+    def curved(self) -> Mask:
+        return np.asarray(self.bend.any(axis=1))
+
+    def _departure(self, t: Floats, order: int) -> Points:
+        if not self.bend.size:
+            return np.zeros(t.shape, dtype=complex)
+        terms = _bend_terms(t, self.bend.shape[1], order)
+        if t.ndim == 1:
+            return np.asarray((terms * self.bend).sum(axis=1))
+        if len(t) == 1:
+            return self.bend @ terms[0].T
+        return (terms @ self.bend[:, :, None])[:, :, 0]
+
+    def at(self, t: Floats) -> Points:
+        start, end = (p if t.ndim == 1 else p[:, None] for p in (self.start, self.end))
+        # Measured from the nearer end, so that t = 0 and t = 1 give the ends exactly.
+        along = np.where(t < 0.5, start + t * (end - start), end + (t - 1) * (end - start))
+        return along + self._departure(t, 0)
+
+    def offset(self, t: Floats) -> Points:
+        """z(t) − start, without the rounding of the position."""
+        return t * (self.chord if t.ndim == 1 else self.chord[:, None]) + self._departure(t, 0)
+
+    def tangent(self, t: Floats) -> Points:
+        """dz/dt."""
+        return (self.chord if t.ndim == 1 else self.chord[:, None]) + self._departure(t, 1)
+
+    def end_frames(self) -> tuple[Points, Floats]:
+        """Unit tangents and signed curvatures at the start and the end, each (curve, 2)."""
+        ends = np.array([[0.0, 1.0]])
+        first, second = self.tangent(ends), self._departure(ends, 2)
+        stalled = abs(first) < 1e-7 * abs(self.chord)[:, None]
+        if stalled.any():
+            first = np.where(stalled, self.tangent(np.array([[1e-6, 1 - 1e-6]])), first)
+        speed = abs(first)
+        return first / speed, cross(first, second) / speed**3
+
+    def probe_tangents(self) -> Points:
+        """(curve, sample): tangents along each curve, divided by its chord."""
+        return self.tangent(_TANGENT_PROBES[None]) / self.chord[:, None]
+
+    def sag(self) -> Floats:
+        """An upper bound on each curve's distance from the line of its chord."""
+        chord = self.chord[:, None]
+        return np.asarray((abs(cross(chord, self.bend)) / abs(chord)).sum(axis=1))
+
+    def hull(self) -> Points:
+        """(curve, 4): a rectangle round each curve that runs one way along its chord."""
+        side = 1j * self.chord / abs(self.chord) * self.sag()
+        return np.stack([self.start - side, self.end - side, self.end + side, self.start + side], 1)
+
+    def parameter_above(self, points: Points) -> Floats:
+        """The t at which each curve is level with its point, as measured along the chord."""
+        chord = self.chord
+        goal = np.clip(((points - self.start) / chord).real, 0, 1)
+        if not self.bend.size:
+            return goal
+
+        def miss(t: Floats) -> Floats:
+            return (self.offset(t) / chord).real - goal
+
+        t = goal
+        for _ in range(_NEWTON_STEPS):
+            error = miss(t)
+            if not (abs(error) > 1e-15).any():
+                return t
+            t = np.clip(t - error / np.maximum((self.tangent(t) / chord).real, 1e-3), 0, 1)
+        return bracketed_root(miss, np.zeros(len(self)), np.ones(len(self)))
+
+    def parameter_nearest(self, points: Points) -> Floats:
+        """The t of the foot of the perpendicular from points that are near their curves."""
+        t = self.parameter_above(points)
+        for _ in range(3 if self.bend.size else 0):
+            tangent = self.tangent(t)
+            speed = np.maximum(abs(tangent), 0.1 * abs(self.chord))
+            t = np.clip(t + dot(points - self.at(t), tangent) / speed**2, 0, 1)
+        return t
+
+    def between(self, low: Floats, high: Floats) -> Curves:
+        """The part of each curve from t = low to t = high."""
+        bend, terms = self.bend, self.bend.shape[1]
+        rows = (self.curved & ((low != 0) | (high != 1))).nonzero()[0]
+        if len(rows):
+            middle = np.vander((low + high - 1)[rows], terms, increasing=True)
+            half = np.vander((high - low)[rows], terms + 2, increasing=True)[:, 2:]
+            shift = middle[:, _POWER_DROP[:terms, :terms]] * _BINOMIAL[:terms, :terms]
+            bend = bend.copy()
+            bend[rows] = (bend[rows, None] @ shift)[:, 0] * half
+        return Curves(self.at(low), self.at(high), bend, self.free)
+
+    def split(self, index: Ints, t: Floats, at: Points | None = None) -> tuple[Curves, Ints]:
+        """Cut curves `index` at `t`; also gives each piece's parent. `at` places the new ends."""
+        count = len(self)
+        parent = np.concatenate([np.arange(count), index])
+        low = np.concatenate([np.zeros(count), t])
+        order = np.lexsort((low, parent))
+        parent, low = parent[order], low[order]
+        inner = (parent[1:] == parent[:-1]).nonzero()[0]
+        high = np.ones(len(low))
+        high[inner] = low[inner + 1]
+        pieces = self[parent].between(low, high)
+        if at is not None:
+            pieces.start[inner + 1] = at[order[inner + 1] - count]
+        pieces.end[inner] = pieces.start[inner + 1]
+        return pieces, parent
+
+    def reversed_where(self, flip: Mask) -> Curves:
+        """Each flagged curve run backwards, in its old place in the list."""
+        sign = np.where(flip[:, None], (-1.0) ** _POWER[: self.bend.shape[1]], 1)
+        start, end = np.where(flip, self.end, self.start), np.where(flip, self.start, self.end)
+        return Curves(start, end, self.bend * sign, self.free)
+
+    def straightened_where(self, flat: Mask) -> Curves:
+        bend = np.where(flat[:, None], 0, self.bend)
+        return replace(self, bend=bend if bend.any() else bend[:, :0])
+
+    def mapped(self, x_image: complex, y_image: complex) -> Curves:
+        """The image under the linear map that takes (1, 0) to x_image and (0, 1) to y_image."""
+        start, end, bend = (
+            z.real * x_image + z.imag * y_image for z in (self.start, self.end, self.bend)
+        )
+        return Curves(start, end, bend, self.free)
+
+    def times(self, factor: complex) -> Curves:
+        """Scaled and turned about the origin."""
+        return Curves(self.start * factor, self.end * factor, self.bend * factor, self.free)
+
+    def moved(self, shift: complex | Points) -> Curves:
+        return Curves(self.start + shift, self.end + shift, self.bend, self.free)
+
+    def sliver_areas(self) -> Floats:
+        """The area between each curve and its chord; positive where it bulges to the right."""
+        if not self.bend.size:
+            return np.zeros(len(self))
+        single, mixed = _area_forms(self.bend.shape[1])
+        own = ((self.bend.real @ mixed) * self.bend.imag).sum(axis=1)
+        return cross(self.bend @ single, self.chord) + own
+
+    def swept_areas(self, about: complex | Points = 0j) -> Floats:
+        """Each curve's share of the area on the left of a closed loop."""
+        return cross(self.start - about, self.chord) / 2 + self.sliver_areas()
+
+    def lengths(self) -> Floats:
+        """Arc lengths, by Gauss rules on pieces that are halved until two rules agree."""
+        total, owner = abs(self.chord), self.curved.nonzero()[0]
+        pieces, settled = self[owner], 1e-15 * total
+        total[owner] = 0
+        while len(owner):
+            rough, fine = (abs(pieces.tangent(t[None])) @ w for t, w in map(gauss_rule, (12, 20)))
+            done = abs(rough - fine) <= 1e-13 * fine + settled[owner]
+            np.add.at(total, owner[done], fine[done])
+            if done.all():
+                break
+            left = np.count_nonzero(~done)
+            pieces, parent = pieces[~done].split(np.arange(left), np.full(left, 0.5))
+            owner = owner[~done][parent]
+        return total
+
+    def bounds(self) -> tuple[complex, complex]:
+        """The lower left and upper right corners of the tight bounding box."""
+        found, bent = [self.start, self.end], self[self.curved]
+        t = np.linspace(0, 1, 9)
+        for axis in (1, -1j) if len(bent) else ():
+            turned = bent.times(axis)
+            slope = np.sign(turned.tangent(t[None]).real)
+            row, step = (slope[:, 1:] != slope[:, :-1]).nonzero()
+            found.append(bent[row].at(_stationary_x(turned[row], t[step], t[step + 1])))
+        z = np.concatenate(found)
+        return complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
+
+
+def _stationary_x(curves: Curves, low: Floats, high: Floats) -> Floats:
+    return bracketed_root(lambda t: curves.tangent(t).real, low, high)
+
+
+def concatenate(parts: Sequence[Curves]) -> Curves:
+    if len(parts) == 1:
+        return parts[0]
+    terms = max(part.bend.shape[1] for part in parts)
+    bend = np.zeros((sum(map(len, parts)), terms), dtype=complex)
+    row = 0
+    for part in parts:
+        bend[row : row + len(part), : part.bend.shape[1]] = part.bend
+        row += len(part)
+    return Curves(
+        np.concatenate([part.start for part in parts]),
+        np.concatenate([part.end for part in parts]),
+        bend,
+        np.concatenate([part.free for part in parts]),
+    )

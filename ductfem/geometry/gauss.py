@@ -1,0 +1,24 @@
+"""Gauss–Legendre quadrature."""
+
+from functools import cache
+
+import numpy as np
+
+from ductfem.arrays import Floats
+
+
+@cache
+def gauss_rule(count: int) -> tuple[Floats, Floats]:
+    """Nodes and weights on [0, 1].
+
+    NumPy's weights are off by 1e-14 for large counts, so they are polished in long doubles.
+    """
+    x = np.polynomial.legendre.leggauss(count)[0].astype(np.longdouble)
+    for _ in range(2):
+        below, value = np.ones_like(x), x
+        for n in range(2, count + 1):
+            below, value = value, ((2 * n - 1) * x * value - (n - 1) * below) / n
+        slope = count * (below - x * value) / (1 - x * x)
+        weights = 1 / ((1 - x * x) * slope**2)
+        x = x - value / slope
+    return ((x + 1) / 2).astype(float), weights.astype(float)

@@ -1,0 +1,162 @@
+"""An outline: closed loops of curves, each with the fluid on its left."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import EPSILON, Floats, Ints, Mask, cross, cyclic_next, dot, inverse, run_starts
+from ductfem.geometry.curves import Curves
+from ductfem.geometry.network import Network
+from ductfem.geometry.roots import bracketed_root
+
+# Within this angle of a full turn or of none, the walls' bend tells a cusp from a knife edge.
+_FOLDED = 1e-4
+
+
+class TangledError(Exception):
+    """Walls cross at `point`, which is in the curves' own frame."""
+
+    def __init__(self, point: complex) -> None:
+        super().__init__(point)
+        self.point = point
+
+
+class Joints(NamedTuple):
+    """What happens at the start of each curve of an outline."""
+
+    angle: Floats  # across the fluid: π where the wall is smooth
+    exponent: Floats  # the velocity goes as r^exponent there
+    curvature_jump: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """The curves of a loop are consecutive; `loop` numbers them 0, 1, ...
+
+    A passage has one anticlockwise loop, and a clockwise one round each island. Where walls
+    touch, a loop turns the corner of the fluid, so it may visit a point more than once.
+    """
+
+    curves: Curves
+    loop: Ints
+
+    @cached_property
+    def following(self) -> Ints:
+        return cyclic_next(self.loop)
+
+    @cached_property
+    def preceding(self) -> Ints:
+        return inverse(self.following)
+
+    @cached_property
+    def loop_areas(self) -> Floats:
+        starts = run_starts(self.loop)
+        return np.add.reduceat(self.curves.swept_areas(self.curves.start[starts][self.loop]), starts)
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return self.curves.lengths()
+
+    @cached_property
+    def joints(self) -> Joints:
+        curves, before = self.curves, self.preceding
+        tangent, curvature = curves.end_frames()
+        angle = np.pi - np.angle(tangent[:, 0] / tangent[before, 1])
+        folded = (abs(angle - np.pi) > np.pi - _FOLDED).nonzero()[0]
+        if len(folded):
+            back = curves[before[folded]].reversed_where(np.ones(len(folded), dtype=bool))
+            ahead = curves[folded]
+            radius = np.minimum(abs(back.chord), abs(ahead.chord))
+            opens = np.sin(_bearing(back, radius) - _bearing(ahead, radius)) > 0
+            small = np.pi - abs(angle[folded] - np.pi)
+            angle[folded] = np.where(opens, small, 2 * np.pi - small)
+        # Mirrored in a shear-free edge, a wall makes a corner of twice the angle.
+        mirrored = np.where(curves.free != curves.free[before], 2 * angle, angle)
+        exponent = np.pi / np.maximum(mirrored, 1e-9)
+        jump = np.where(mirrored == angle, abs(curvature[:, 0] - curvature[before, 1]), 0)
+        return Joints(angle, exponent, jump)
+
+    def reversed_where(self, flip: Mask) -> Outline:
+        """With the flagged loops run backwards."""
+        if not flip.any():
+            return self
+        index, flipped = np.arange(len(self.loop)), flip[self.loop]
+        order = np.lexsort((np.where(flipped, -index, index), self.loop))
+        return Outline(self.curves.reversed_where(flipped)[order], self.loop)
+
+    def without_idle_vertices(self) -> Outline:
+        """With each row of lines that are collinear to rounding made one line."""
+        curves, before = self.curves, self.preceding
+        back, ahead = curves.chord[before], curves.chord
+        slack = 4 * EPSILON * abs(curves.start).max()
+        idle = (abs(cross(back, ahead)) <= slack * abs(back + ahead)) & (dot(back, ahead) > 0)
+        if not idle.any():
+            return self
+        line = ~curves.curved
+        idle &= line & line[before] & (curves.free == curves.free[before])
+        _, place, visits = np.unique(curves.start, return_inverse=True, return_counts=True)
+        idle &= visits[place] == 1
+        # Slight turns can add up, so each dropped vertex must lie on the line that replaces it.
+        while idle.any():
+            kept = (~idle).nonzero()[0]
+            after = kept[cyclic_next(self.loop[kept])]
+            merged = replace(curves[kept], end=curves.start[after])
+            owner = (~idle).cumsum() - 1
+            wraps = (owner < 0) | (self.loop[kept[owner]] != self.loop)
+            owner[wraps] = self.loop[kept].searchsorted(self.loop[wraps], side="right") - 1
+            chord = merged.chord[owner]
+            astray = abs(cross(chord, curves.start - merged.start[owner])) > slack * abs(chord)
+            if not (astray & idle).any():
+                return Outline(merged, self.loop[kept])
+            idle &= ~np.isin(owner, owner[astray])
+        return self
+
+
+def _bearing(curves: Curves, radius: Floats) -> Floats:
+    """The direction from each curve's start to its point at this distance.
+
+    Unlike the tangent, that tells apart curves which leave a point side by side.
+    """
+    count = len(curves)
+    t = bracketed_root(lambda t: abs(curves.offset(t)) / radius - 1, np.zeros(count), np.ones(count))
+    return np.angle(curves.offset(t))
+
+
+def trace(network: Network) -> Outline:
+    """Chain pieces that have the fluid on their left into loops, turning left at junctions."""
+    count = len(network.pieces)
+    node = np.concatenate([network.tail, network.head])
+    piece, arriving = np.tile(np.arange(count), 2), np.arange(2 * count) >= count
+    leaving = network.pieces[piece].reversed_where(arriving)
+    bearing = arriving.astype(float)
+    busy = np.bincount(node)[node] > 2
+    radius = np.full(node.max() + 1, np.inf)
+    np.minimum.at(radius, node, abs(leaving.chord))
+    bearing[busy] = _bearing(leaving[busy], radius[node[busy]])
+
+    # Going anticlockwise round a node, fluid lies between each departure and the next arrival.
+    order = np.lexsort((bearing, node))
+    after = order[cyclic_next(node[order])]
+    clash = arriving[order] == arriving[after]
+    if clash.any():
+        raise TangledError(complex(leaving.start[order[clash][0]]))
+    following = np.empty(count, dtype=int)
+    following[piece[after[arriving[after]]]] = piece[order[arriving[after]]]
+
+    successor, seen = following.tolist(), [False] * count
+    sequence, loop, loops = [], [], 0
+    for first in range(count):
+        if seen[first]:
+            continue
+        at = first
+        while not seen[at]:
+            seen[at] = True
+            sequence.append(at)
+            loop.append(loops)
+            at = successor[at]
+        loops += 1
+    return Outline(network.pieces[np.array(sequence)], np.array(loop))

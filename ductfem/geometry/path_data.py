@@ -1,0 +1,151 @@
+"""SVG path data as curves. Anything that is not valid path data is refused, never skipped."""
+
+import cmath
+import math
+import re
+
+import numpy as np
+
+from ductfem.errors import DuctError
+from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.primitives import arc, beziers, polyline
+
+_NUMBER = re.compile(r"[\s,]*([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)")
+_FLAG = re.compile(r"[\s,]*([01])")
+_COMMAND = re.compile(r"[\s,]*([MmLlHhVvCcSsQqTtAaZz]|\Z)")
+_ARGUMENTS = {"M": 2, "L": 2, "H": 1, "V": 1, "C": 6, "S": 4, "Q": 4, "T": 2, "A": 7, "Z": 0}
+# No program writes fewer digits than this; a path that shows fewer has round numbers.
+_FEWEST_DIGITS = 6
+_LARGEST_NUMBER = 1e30
+
+
+def _commands(data: str) -> tuple[list[tuple[str, list[float]]], int]:
+    """Each command with one set of arguments, and the most significant digits in any number."""
+    commands: list[tuple[str, list[float]]] = []
+    at, letter, digits = 0, "", _FEWEST_DIGITS
+
+    def refuse(expected: str) -> DuctError:
+        rest = data[at:].lstrip(" ,\t\r\n")
+        found = repr(rest[:12]) if rest else "the end"
+        return DuctError(
+            f"The path data has {found} at character {len(data) - len(rest) + 1}, where "
+            f"{expected} should be. Write it as in 'M 0 0 L 2 0 A 1 1 0 0 1 0 0 Z'."
+        )
+
+    while True:
+        match = _COMMAND.match(data, at)
+        if match and not match[1]:
+            return commands, digits
+        if not commands and not (match and match[1] in "Mm"):
+            raise refuse("the command M")
+        if match:
+            letter, at = match[1], match.end()
+        elif letter in "Zz":
+            raise refuse("a command")
+        else:
+            letter = {"M": "L", "m": "l"}.get(letter, letter)
+        numbers = []
+        for position in range(_ARGUMENTS[letter.upper()]):
+            is_flag = letter in "Aa" and position in (3, 4)
+            match = (_FLAG if is_flag else _NUMBER).match(data, at)
+            if not match or abs(float(match[1])) > _LARGEST_NUMBER:
+                raise refuse("a flag, 0 or 1," if is_flag else f"a finite number for {letter}")
+            numbers.append(float(match[1]))
+            if len(match[1]) > digits:
+                mantissa = match[1].lower().partition("e")[0]
+                digits = max(digits, len(mantissa.replace(".", "").lstrip("+-0")))
+            at = match.end()
+        commands.append((letter, numbers))
+
+
+def _endpoint_arc(start: complex, end: complex, numbers: list[float], blur: float) -> Curves:
+    """The arc of the SVG specification; `blur` is how far rounding may have moved a number."""
+    rx, ry = abs(numbers[0]), abs(numbers[1])
+    axis = cmath.rect(1, math.radians(numbers[2]))
+    large, positive = bool(numbers[3]), bool(numbers[4])
+    local = (end - start) / 2 / axis
+    half = complex(local.real / rx, local.imag / ry)
+    reach = abs(half)
+    # A half turn's centre moves as the square root of a rounding error, so it is snapped.
+    if reach > 1 - min(blur / min(rx, ry), 1e-4):
+        rx, ry, half, reach = rx * reach, ry * reach, half / reach, 1.0
+    sweep = 2 * math.asin(reach)
+    sweep = (2 * math.pi - sweep if large else sweep) * (1 if positive else -1)
+    depth = math.sqrt((1 - reach) * (1 + reach)) * (1 if large != positive else -1)
+    spoke = -half - 1j * half / reach * depth
+    radial, ahead = (axis * complex(rx * z.real, ry * z.imag) for z in (spoke, 1j * spoke))
+    return arc(start, end, radial, ahead, sweep)
+
+
+class _Pen:
+    """Collects strokes, keeping a row of straight lines in one array."""
+
+    def __init__(self) -> None:
+        self.strokes: list[Curves] = []
+        self._parts: list[Curves] = []
+        self._points = [0j]
+        self.home = 0j
+
+    @property
+    def position(self) -> complex:
+        return self._points[-1]
+
+    def _flush(self) -> None:
+        if len(self._points) > 1:
+            self._parts.append(polyline(self._points))
+
+    def line(self, to: complex) -> None:
+        self._points.append(to)
+
+    def curve(self, curves: Curves) -> None:
+        self._flush()
+        self._parts.append(curves)
+        self._points = [complex(curves.end[-1])]
+
+    def lift(self, to: complex) -> None:
+        self._flush()
+        if self._parts:
+            self.strokes.append(concatenate(self._parts))
+        self._parts, self._points, self.home = [], [to], to
+
+
+def parse_path(data: str) -> tuple[list[Curves], complex]:
+    """One stroke for each subpath, relative to the path's first point, and that point."""
+    commands, digits = _commands(data)
+    origin = complex(*commands[0][1]) if commands else 0j
+    rounding = max(10.0 ** (1 - digits), 1e-15)
+    pen, handle, previous = _Pen(), 0j, "M"
+    for letter, numbers in commands[1:]:
+        kind, here = letter.upper(), pen.position
+        base = here if letter.islower() else -origin
+        pairs = numbers[5:] if kind == "A" else numbers
+        points = [base + complex(x, y) for x, y in zip(pairs[::2], pairs[1::2], strict=False)]
+        if kind == "M":
+            pen.lift(points[0])
+        elif kind == "Z":
+            if abs(here - pen.home) > 0:
+                pen.line(pen.home)
+            pen.lift(pen.home)
+        elif kind == "H":
+            pen.line(complex(base.real + numbers[0], here.imag))
+        elif kind == "V":
+            pen.line(complex(here.real, base.imag + numbers[0]))
+        elif kind == "A" and points[0] == here:
+            raise DuctError(
+                f"An arc starts and ends at ({(here + origin).real:g}, {(here + origin).imag:g}), "
+                "so it draws nothing. Draw a full circle as two half circles."
+            )
+        elif kind == "A" and min(abs(numbers[0]), abs(numbers[1])) > 1 / _LARGEST_NUMBER:
+            magnitude = max(abs(here + origin), abs(points[0] + origin), *map(abs, numbers[:2]))
+            pen.curve(_endpoint_arc(here, points[0], numbers, rounding * magnitude))
+        elif kind in "LA":
+            pen.line(points[0])
+        else:
+            if kind in "ST":
+                smooth = previous in ("CS" if kind == "S" else "QT")
+                points.insert(0, 2 * here - handle if smooth else here)
+            handle = points[-2]
+            pen.curve(beziers(np.array([[here, *points]])))
+        previous = kind
+    pen.lift(0j)
+    return pen.strokes, origin

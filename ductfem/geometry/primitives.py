@@ -1,0 +1,151 @@
+"""Lines, arcs, Béziers and NURBS as `Curves`, each good to the last bit."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ductfem.arrays import Floats, Points
+from ductfem.errors import DuctError
+from ductfem.geometry.curves import MAX_DEGREE, Curves, concatenate
+
+# Over a quarter turn, the first Taylor term that is left out is 2e-18 of the radius.
+_QUARTER_TURN = math.pi / 2
+_POWER = np.arange(2, MAX_DEGREE + 1)
+_FACTORIAL = np.array([math.factorial(k) for k in _POWER], dtype=float)
+_I_TO_THE_POWER = np.array([1, 1j, -1, -1j])[_POWER % 4]
+_SERIES_TAIL = 1e-16
+_MAX_HALVINGS = 40
+
+
+def _walls(vertices: Points, bend: Points) -> Curves:
+    return Curves(vertices[:-1], vertices[1:], bend, np.zeros(len(bend), dtype=bool))
+
+
+def polyline(points: ArrayLike, *, close: bool = False) -> Curves:
+    vertices = np.asarray(points, dtype=complex)
+    if close:
+        vertices = np.append(vertices, vertices[:1])
+    return _walls(vertices, np.zeros((max(len(vertices) - 1, 0), 0), dtype=complex))
+
+
+def arc(start: complex, end: complex, radial: complex, ahead: complex, sweep: float) -> Curves:
+    """The curve radial cos θ + ahead sin θ, 0 ≤ θ ≤ sweep, laid from `start` to `end`.
+
+    With ahead = i radial it is a circular arc, and otherwise an elliptic one. Whatever that
+    leaves of the way to `end` is spread evenly, which also makes a sine wave.
+    """
+    count = max(1, math.ceil(abs(sweep) / _QUARTER_TURN - 1e-9))
+    share = np.arange(count + 1) / count
+    travel = ahead * np.sin(sweep * share) - radial * 2 * np.sin(sweep * share / 2) ** 2
+    vertices = start + (travel + share * (end - start - travel[-1]))
+    vertices[-1] = end
+    half = sweep / count / 2
+    phase = np.exp(1j * (sweep * share[:-1, None] + half))
+    series = phase * (_I_TO_THE_POWER * half**_POWER / _FACTORIAL)
+    return _walls(vertices, radial * series.real + ahead * series.imag)
+
+
+def ellipse(centre: complex, radial: complex, ahead: complex) -> Curves:
+    """The whole ellipse with these conjugate semi-axes."""
+    vertices = centre + np.array([radial, ahead, -radial, -ahead, radial], dtype=complex)
+    return _walls(vertices, arc(0, 0, radial, ahead, 2 * math.pi).bend)
+
+
+def circular_arc(start: complex, end: complex, sweep: float) -> Curves:
+    """The arc that turns left by `sweep` radians (right if negative) between two points."""
+    radial = -(end - start) / 2 * (1 + 1j / math.tan(sweep / 2))
+    return arc(start, end, radial, 1j * radial, sweep)
+
+
+def _power_form(degree: int) -> Floats:
+    """(control point, power of x): the Bernstein polynomials in x = 2t − 1."""
+    power = np.polynomial.polynomial.polypow
+    return np.array(
+        [
+            math.comb(degree, k) * np.convolve(power([0.5, 0.5], k), power([0.5, -0.5], degree - k))
+            for k in range(degree + 1)
+        ]
+    )
+
+
+def beziers(control: Points) -> Curves:
+    """Polynomial Béziers from control points (curve, point)."""
+    bend = (control - control[:, :1]) @ _power_form(control.shape[1] - 1)[:, 2:]
+    return Curves(control[:, 0], control[:, -1], bend, np.zeros(len(control), dtype=bool))
+
+
+def _halves(control: Points) -> tuple[Points, Points]:
+    left, right = [control[..., 0]], [control[..., -1]]
+    while control.shape[-1] > 1:
+        control = (control[..., 1:] + control[..., :-1]) / 2
+        left.append(control[..., 0])
+        right.append(control[..., -1])
+    return np.stack(left, axis=-1), np.stack(right[::-1], axis=-1)
+
+
+def _rational_beziers(control: Points, weights: Floats) -> Curves:
+    """Halve each span until the Taylor series of numerator/denominator ends below rounding."""
+    form, degree = _power_form(control.shape[1] - 1), control.shape[1] - 1
+    anchor = control[:, 0]
+    size = abs(control - anchor[:, None]).max(axis=1)
+    spans = np.stack([(control - anchor[:, None]) * weights, weights], axis=1)
+    owner, place = np.arange(len(control)), np.zeros(len(control))
+    found = []
+    for depth in range(1, _MAX_HALVINGS):
+        above, below = spans[:, 0] @ form, spans[:, 1].real @ form
+        series = np.zeros((len(spans), MAX_DEGREE + 3), dtype=complex)
+        series[:, : degree + 1] = above
+        for k in range(MAX_DEGREE + 3):
+            for j in range(1, min(k, degree) + 1):
+                series[:, k] -= below[:, j] * series[:, k - j]
+            series[:, k] /= below[:, 0]
+        done = abs(series[:, -2:]).sum(axis=1) <= _SERIES_TAIL * size[owner]
+        start = anchor[owner] + spans[:, 0, 0] / spans[:, 1, 0]
+        found.append((owner[done], place[done], start[done], series[done, 2:-2]))
+        if done.all():
+            owner, place, start, bend = (np.concatenate(part) for part in zip(*found, strict=True))
+            order = np.lexsort((place, owner))
+            return _walls(np.append(start[order], control[-1, -1]), bend[order])
+        spans = np.concatenate(_halves(spans[~done]))
+        owner = np.tile(owner[~done], 2)
+        place = np.concatenate([place[~done], place[~done] + 0.5**depth])
+    raise DuctError("A spline's weights differ too much to evaluate it. Refit the spline.")
+
+
+def nurbs(control: Points, knots: Floats, degree: int, weights: Floats | None = None) -> Curves:
+    """A B-spline, clamped or not, rational if it has unequal weights."""
+    count = len(control)
+    weights = np.ones(count) if weights is None else weights
+    if not (
+        1 <= degree <= MAX_DEGREE
+        and len(knots) == count + degree + 1
+        and len(weights) == count > degree
+        and (np.diff(knots) >= 0).all()
+        and knots[count] > knots[degree]
+        and (weights > 0).all()
+    ):
+        raise DuctError(
+            f"A spline of degree {degree} with {count} control points has knots or weights "
+            "that do not fit it. Redraw the spline."
+        )
+    span = degree + (np.diff(knots[degree : count + 1]) > 0).nonzero()[0]
+    near = span[:, None] + np.arange(-degree, 1)
+    lifted = np.stack([(control - control[0]) * weights, weights])[:, near]
+    points = []
+    # Bézier point k of a span is the blossom at (its left knot degree − k times, its right k).
+    for k in range(degree + 1):
+        level = lifted
+        for step in range(1, degree + 1):
+            low, high = knots[near[:, step:]], knots[near[:, step:] + degree + 1 - step]
+            share = (knots[span + (step <= k)][:, None] - low) / (high - low)
+            level = (1 - share) * level[..., :-1] + share * level[..., 1:]
+        points.append(level[..., 0])
+    lifted = np.stack(points, axis=-1)
+    bezier = control[0] + lifted[0] / lifted[1].real
+    if np.ptp(weights) == 0:
+        return beziers(bezier)
+    breaks = (np.diff(span) > degree).nonzero()[0] + 1
+    return concatenate(
+        [_rational_beziers(bezier[run], lifted[1].real[run]) for run in np.split(np.arange(len(span)), breaks)]
+    )

@@ -1,0 +1,1 @@
+"""Curved triangles that fill a section exactly."""

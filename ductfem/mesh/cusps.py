@@ -1,0 +1,126 @@
+"""Cut the tips off cusps, where no triangle has a sound Jacobian.
+
+With the cut as a wall the flow can only fall, so the lower bound stands. With the cut shear-free
+it can only rise, and the tip then carries at most (its area)·(its width)²/3, which is added to
+the upper bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import Floats, Ints, Mask, Points
+from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.outline import Outline
+from ductfem.geometry.primitives import polyline
+from ductfem.geometry.roots import bracketed_root
+
+_CUSP_ANGLE = 0.02
+# A tip is nearly straight, so that lines parallel to the cut cross it in about its width.
+_MAX_TURN = 0.2
+_WIDTH_MARGIN = 1.5
+_TRIAL_SHARES = 0.4 * 0.7 ** np.arange(70)[::-1]
+_MAX_PIECES = 64
+
+
+class Tip(NamedTuple):
+    """What was cut off: the curves into the apex, then those out of it."""
+
+    curves: Curves
+    arriving: int  # how many of them come before the apex
+    area: float
+    width: float
+
+    @property
+    def apex(self) -> complex:
+        return complex(self.curves.start[self.arriving])
+
+    @property
+    def flow_bound(self) -> float:
+        return self.area * (_WIDTH_MARGIN * self.width) ** 2 / 3
+
+
+class Trimmed(NamedTuple):
+    outline: Outline
+    cut: Mask
+    tips: tuple[Tip, ...]  # in the order of the cuts
+
+
+def _flank(outline: Outline, apex: int, forwards: bool) -> tuple[Ints, Curves]:
+    """The smooth run of curves that leaves the apex on one side, directed away from it."""
+    curves, smooth = outline.curves, abs(outline.joints.angle - np.pi) < _MAX_TURN / 4
+    step = outline.following if forwards else outline.preceding
+    index = [apex if forwards else int(step[apex])]
+    while len(index) < _MAX_PIECES:
+        following = int(step[index[-1]])
+        joint = following if forwards else index[-1]
+        if not smooth[joint] or curves.free[following] != curves.free[index[0]]:
+            break
+        index.append(following)
+    run = curves[np.array(index)].reversed_where(np.full(len(index), not forwards))
+    distance = abs(run.end - run.start[0])
+    receding = np.logical_and.accumulate(np.diff(distance, prepend=0) > 0)
+    return np.array(index)[receding], run[receding]
+
+
+def _at_distance(flank: Curves, distance: Floats) -> tuple[Ints, Floats, Points]:
+    """The piece, parameter and point at each distance from the flank's start."""
+    piece = abs(flank.end - flank.start[0]).searchsorted(distance)
+    own = flank[piece].moved(-flank.start[0])
+    t = bracketed_root(
+        lambda t: abs(own.at(t)) / distance - 1, np.zeros(len(piece)), np.ones(len(piece))
+    )
+    return piece, t, own.at(t)
+
+
+def _cut_places(outline: Outline, apex: int, width: float) -> list[tuple[int, float]]:
+    """The (curve, t) of both ends of the cut: as far out as the tip is narrow and straight."""
+    flanks = [_flank(outline, apex, forwards) for forwards in (False, True)]
+    distance = _TRIAL_SHARES * min(abs(run.end[-1] - run.start[0]) for _, run in flanks)
+    found = [_at_distance(run, distance) for _, run in flanks]
+    back, ahead = found[0][2], found[1][2]
+    axis = flanks[1][1].end_frames()[0][0, 0]
+    narrow = (abs(back - ahead) <= width) & (abs(np.angle(ahead / axis)) < _MAX_TURN / 2)
+    # Keep clear of existing vertices, which would leave a speck of an edge.
+    clear = np.all([(t > 0.02) | (piece == 0) for piece, t, _ in found], axis=0)
+    clear &= np.all([t < 0.98 for _, t, _ in found], axis=0)
+    usable = (np.logical_and.accumulate(narrow | (distance < 1e-7 * distance[-1])) & clear).nonzero()[0]
+    trial = usable[-1] if len(usable) else 0
+    (index_back, _), (index_ahead, _) = flanks
+    return [
+        (int(index_back[found[0][0][trial]]), float(1 - found[0][1][trial])),
+        (int(index_ahead[found[1][0][trial]]), float(found[1][1][trial])),
+    ]
+
+
+def trim_cusps(outline: Outline, width: float) -> Trimmed:
+    """The outline with each curved cusp cut off where it is at most `width` wide."""
+    curves = outline.curves
+    bent = curves.curved | curves.curved[outline.preceding]
+    apexes = ((outline.joints.angle < _CUSP_ANGLE) & bent).nonzero()[0]
+    if not len(apexes):
+        return Trimmed(outline, np.zeros(len(curves), dtype=bool), ())
+
+    places = np.array([_cut_places(outline, apex, width) for apex in apexes.tolist()])
+    index, t = places[..., 0].astype(int).ravel(), places[..., 1].ravel()
+    pieces, parent = curves.split(index, t)
+    whole = Outline(pieces, outline.loop[parent])
+    rank = np.lexsort((t, index)).argsort()
+    enters, leaves = (index + rank + 1).reshape(-1, 2).T
+    first_piece = parent.searchsorted(apexes)
+
+    keep, tips = np.ones(len(pieces), dtype=bool), {}
+    for enter, leave, apex in zip(enters.tolist(), leaves.tolist(), first_piece, strict=True):
+        run = [enter]
+        while whole.following[run[-1]] != leave:
+            run.append(int(whole.following[run[-1]]))
+        tip = pieces[np.array(run)]
+        area = float(tip.swept_areas(tip.start[0]).sum())
+        tips[enter] = Tip(tip, run.index(apex), abs(area), float(abs(tip.end[-1] - tip.start[0])))
+        keep[run] = False
+
+    cuts = [polyline([pieces.start[a], pieces.start[b]]) for a, b in zip(enters, leaves, strict=True)]
+    position = np.concatenate([keep.nonzero()[0], enters])
+    order = position.argsort()
+    trimmed = Outline(concatenate([pieces[keep], *cuts])[order], whole.loop[position[order]])
+    return Trimmed(trimmed, order >= keep.sum(), tuple(tips[key] for key in sorted(tips)))

@@ -1,0 +1,141 @@
+"""From an outline of unit size to a first mesh, and from a mesh to a finer one."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ductfem.arrays import Floats, Ints, Mask, run_starts
+from ductfem.geometry.outline import Outline
+from ductfem.mesh.corners import K, corner_errors, fan_radii, with_fans
+from ductfem.mesh.cusps import Tip, trim_cusps
+from ductfem.mesh.delaunay import triangulate
+from ductfem.mesh.improve import CLEARANCE_PER_LENGTH, improved
+from ductfem.mesh.layout import Layout, plain_facts
+from ductfem.mesh.mesh import NEXT, Mesh
+
+_MAX_LEAN = np.radians(K("LEAN", 46))
+_MAX_SPEED_RATIO = 2.2
+# What a corner's fan and the grading round it add, as measured on jagged outlines.
+_TRIANGLES_PER_CORNER = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Meshing:
+    """A mesh, what it takes to refine it, and how it differs from the outline."""
+
+    layout: Layout
+    mesh: Mesh
+    tips: tuple[Tip, ...]
+    straightened: float  # the farthest that a wall was moved by making a speck of it straight
+
+    @property
+    def lowest_exponent(self) -> float:
+        return float(self.layout.facts["exponent"][self.mesh.singular].min(initial=np.inf))
+
+
+def _evenly_split(layout: Layout, slack: float) -> tuple[Layout, float]:
+    """Halve curves until each turns little and is traced at a steady speed.
+
+    A Bézier with a doubled control point stalls there, so its last speck is made straight.
+    """
+    moved = 0.0
+    while layout.boundary.curves.bend.size:
+        curves = layout.boundary.curves
+        tangents = curves.probe_tangents()
+        speed = abs(tangents)
+        uneven = speed.max(axis=1) > _MAX_SPEED_RATIO * speed.min(axis=1)
+        uneven |= abs(np.angle(tangents)).max(axis=1) > _MAX_LEAN
+        # A loop needs three chords, and two curves must not share one.
+        corner = layout.facts["pinched"]
+        uneven |= curves.curved & corner & corner[layout.boundary.following]
+        loop = layout.boundary.loop
+        uneven |= curves.curved & (np.bincount(loop)[loop] < 3)
+        if not uneven.any():
+            break
+        sag = curves.sag()
+        speck = uneven & (sag < slack) & (speed.min(axis=1) < 0.01)
+        if speck.any():
+            moved = max(moved, float(sag[speck].max()))
+            layout = replace(layout, boundary=Outline(curves.straightened_where(speck), loop))
+        halve = (uneven & ~speck).nonzero()[0]
+        layout = layout.split(halve, np.full(len(halve), 0.5))
+    return layout, moved
+
+
+def _bend_clearance(boundary: Outline) -> Floats:
+    """At each boundary point, about the radius of the tighter of its two curves."""
+    curves = boundary.curves
+    if not curves.bend.size:
+        return np.full(len(curves), np.inf)
+    direction = np.angle(curves.probe_tangents())
+    radius = abs(curves.chord) / np.maximum(np.ptp(direction, axis=1), 1e-9)
+    # Round a rod the solution has a singularity at the centre; inside a pipe it has none.
+    radius *= np.where(direction[:, -1] < direction[:, 0], K("ROD", 1), K("PIPE", 1.5))
+    return np.minimum(radius, radius[boundary.preceding])
+
+
+def _rough_joints(errors: Floats, budget: float, most: int) -> Mask:
+    """The worst joints, at most `most`, so that the errors of the rest fit in the budget."""
+    order = errors.argsort()
+    rough = np.zeros(len(errors), dtype=bool)
+    rough[order[errors[order].cumsum() > budget][::-1][:most]] = True
+    return rough
+
+
+def generate(outline: Outline, *, degree: int, tol: float, most: int) -> Meshing:
+    """A mesh of at most about `most` triangles, meant to meet `tol` at this degree."""
+    area, lengths = float(outline.loop_areas.sum()), outline.lengths
+    depth = 4 * area / float(lengths[~outline.curves.free].sum())
+    # At this width the shear and the velocity in a tip are below the fields' own tolerance.
+    outline, cut, tips = trim_cusps(outline, width=depth * min(tol, 1e-6) ** 0.5 / 2)
+
+    joints, length = outline.joints, abs(outline.curves.chord)
+    at_cut = cut | cut[outline.preceding]
+    errors = np.where(at_cut, 0, corner_errors(outline, degree, depth))
+    budget = tol * area * depth**2 / 32
+    rough = _rough_joints(errors, 0.3 * budget, max(0, most - 2 * len(cut)) // _TRIANGLES_PER_CORNER)
+
+    # A slight kink is left to ordinary elements, of a size with the edges that meet there.
+    slight = ~at_cut & (corner_errors(outline, 1, depth) > 1e-3 * budget * depth / len(errors))
+    facts = plain_facts(np.where(slight, K("WEAK", 2) * np.minimum(length, length[outline.preceding]), np.inf))
+    facts["exponent"] = np.where(at_cut | (errors < 1e-12 * budget), np.nan, joints.exponent)
+    facts["angle"] = joints.angle
+    facts["reach"][rough] = 0
+    for tip, index in zip(tips, cut.nonzero()[0], strict=True):
+        facts["clearance"][index] = abs(outline.curves.start[index] - tip.apex)
+    order = outline.curves.start.argsort()
+    repeated = (np.diff(outline.curves.start[order]) == 0).nonzero()[0]
+    facts["pinched"][order[repeated]] = facts["pinched"][order[repeated + 1]] = True
+
+    layout = Layout(outline, cut, np.zeros(0, dtype=complex), facts)
+    layout, straightened = _evenly_split(layout, slack=max(1e-3 * min(tol, 1e-6) * depth, 1e-16))
+    facts = layout.facts
+    facts["clearance"] = np.minimum(facts["clearance"], _bend_clearance(layout.boundary))
+    if rough.any():
+        layout, mesh = triangulate(layout)
+        corners = mesh.singular.nonzero()[0]
+        layout = with_fans(layout, corners, fan_radii(mesh, mesh.singular)[corners])
+    return Meshing(*improved(layout, most), tips, straightened)
+
+
+def refined(meshing: Meshing, triangles: Ints, most: int) -> Meshing:
+    """With these triangles made smaller, and corner elements at any joints that they touch."""
+    layout, mesh = meshing.layout, meshing.mesh
+    facts = layout.facts.copy()
+    vertices, length = mesh.triangles[triangles], abs(mesh.sides[triangles])
+    clearance = facts["clearance"].copy()
+    size = length.max(axis=1, keepdims=True).repeat(3, axis=1)
+    np.minimum.at(clearance, vertices, 0.3 * CLEARANCE_PER_LENGTH * size)
+    facts["clearance"] = clearance
+
+    touched = np.zeros(len(facts), dtype=bool)
+    touched[vertices] = True
+    corners = (touched & np.isfinite(facts["exponent"])).nonzero()[0]
+    layout = replace(layout, facts=facts)
+    if len(corners):
+        singular = mesh.singular.copy()
+        singular[corners] = True
+        radius = np.maximum(fan_radii(mesh, singular)[corners], 1e-13)
+        layout = with_fans(layout, corners, np.where(mesh.singular[corners], 0.6, 1) * radius)
+    layout, mesh = improved(layout, most)
+    return replace(meshing, layout=layout, mesh=mesh)

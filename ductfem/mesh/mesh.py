@@ -1,0 +1,79 @@
+"""`Mesh`: triangles, their neighbours, and the boundary curves along their edges."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ductfem.arrays import Floats, Ints, Mask, Points, cross
+from ductfem.geometry.curves import BEND_TERMS
+from ductfem.geometry.outline import Outline
+
+NEXT, PREVIOUS = np.array([1, 2, 0]), np.array([2, 0, 1])
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Point i < len(boundary.curves) is the start of boundary curve i; the rest are inside.
+
+    A triangle with a singular vertex has it first. Side 3t + k is edge k of triangle t.
+    """
+
+    points: Points
+    triangles: Ints  # (triangle, 3), anticlockwise
+    neighbours: Ints  # (triangle, 3), across each edge; −1 at the boundary
+    boundary: Outline
+    cut: Mask  # boundary curves that close off the tip of a cusp
+    singular: Mask  # points at which the solution is not smooth
+
+    def __len__(self) -> int:
+        return len(self.triangles)
+
+    @cached_property
+    def corners(self) -> Points:
+        return self.points[self.triangles]
+
+    @cached_property
+    def sides(self) -> Points:
+        """(triangle, 3): the edges' chords."""
+        return self.corners[:, NEXT] - self.corners
+
+    @cached_property
+    def chord_areas(self) -> Floats:
+        return cross(self.sides[:, 0], self.sides[:, 1]) / 2
+
+    @cached_property
+    def boundary_sides(self) -> Ints:
+        """The side that lies on each boundary curve."""
+        outer = (self.neighbours.ravel() < 0).nonzero()[0]
+        side = np.empty(len(outer), dtype=int)
+        side[self.triangles.ravel()[outer]] = outer
+        return side
+
+    @cached_property
+    def opposite_sides(self) -> Ints:
+        """For each side, the same edge seen from the neighbour, or itself at the boundary."""
+        across = self.neighbours.ravel()
+        back = self.neighbours[across] == np.arange(len(self)).repeat(3)[:, None]
+        return np.where(across < 0, np.arange(len(across)), 3 * across + back.argmax(axis=1))
+
+    @cached_property
+    def curved(self) -> Mask:
+        curved = np.zeros(len(self), dtype=bool)
+        curved[self.boundary_sides[self.boundary.curves.curved] // 3] = True
+        return curved
+
+    @cached_property
+    def at_corner(self) -> Mask:
+        """Triangles whose first vertex is singular."""
+        return self.singular[self.triangles[:, 0]]
+
+    def shape(self, index: Ints) -> Points:
+        """(triangle, function): coefficients of `mapping.blend`, relative to the first vertex."""
+        shape = np.zeros((len(index), 3 + 3 * BEND_TERMS), dtype=complex)
+        shape[:, 1], shape[:, 2] = self.sides[index, 0], -self.sides[index, 2]
+        bend = self.boundary.curves.bend
+        row, edge = (self.neighbours[index] < 0).nonzero()
+        columns = 3 + BEND_TERMS * edge[:, None] + np.arange(bend.shape[1])
+        shape[row[:, None], columns] = bend[self.triangles[index[row], edge]]
+        return shape

@@ -1,0 +1,266 @@
+"""Named cross-sections. Lengths are metres and angles are degrees.
+
+A shape's bounding box is centred on the origin, except that one made from a circle (circle,
+annulus, sector, annular sector, segment) has that circle's centre there.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ductfem.arrays import EPSILON, Points
+from ductfem.errors import DuctError, finite, non_negative, positive, warn
+from ductfem.geometry import primitives
+from ductfem.geometry.builder import MAX_CURVES, Built, build, check_size
+from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.outline import Outline
+from ductfem.geometry.path_data import parse_path
+from ductfem.geometry.primitives import arc, polyline
+from ductfem.geometry.section import Section, as_point, direction
+
+__all__ = [
+    "annular_sector",
+    "annulus",
+    "circle",
+    "ellipse",
+    "isosceles_triangle",
+    "parallel_plates",
+    "path",
+    "polygon",
+    "rectangle",
+    "regular_polygon",
+    "sector",
+    "segment",
+    "sine",
+    "trapezoid",
+    "triangle",
+]
+
+# Sizes that should be equal differ by this much after a unit conversion and a subtraction.
+_SAME = 16 * EPSILON
+
+
+def _length(name: str, value: float) -> float:
+    length = positive(name, value)
+    check_size(length, name)
+    return length
+
+
+def _angle(value: float, limit: int, remedy: str = "") -> float:
+    angle = finite("angle", value)
+    if not 1e-8 < angle < limit - 1e-8:
+        raise DuctError(f"angle is {angle:g}°. Give degrees between 0 and {limit}{remedy}.")
+    return angle
+
+
+def _loops(*loops: Curves) -> Section:
+    loop = np.arange(len(loops)).repeat([len(curves) for curves in loops])
+    return Section(Outline(concatenate(loops), loop))
+
+
+def _centred_polygon(vertices: Sequence[complex] | Points) -> Section:
+    z = np.asarray(vertices, dtype=complex)
+    centre = complex(z.real.min() + z.real.max(), z.imag.min() + z.imag.max()) / 2
+    return _loops(polyline(z - centre, close=True))
+
+
+def _about_origin(start: complex, end: complex, degrees: float) -> Curves:
+    return arc(start, end, start, 1j * start, math.radians(degrees))
+
+
+def _from_drawing(built: Built) -> Section:
+    for repair in built.repairs:
+        warn(repair)
+    return Section(built.outline, built.origin)
+
+
+def circle(diameter: float, centre: Sequence[float] = (0, 0)) -> Section:
+    """A round pipe."""
+    radius = _length("diameter", diameter) / 2
+    place = as_point("centre", centre)
+    return _loops(primitives.ellipse(0, radius, 1j * radius)).translated(place.real, place.imag)
+
+
+def rectangle(width: float, height: float, corner_radius: float = 0) -> Section:
+    """A rectangle with sharp or rounded corners; a stadium at the largest radius."""
+    x, y = _length("width", width) / 2, _length("height", height) / 2
+    radius = non_negative("corner_radius", corner_radius)
+    if radius > min(x, y) * (1 + _SAME):
+        raise DuctError(
+            f"corner_radius is {radius:g}, more than half the shorter side. "
+            f"Give at most {min(x, y):g}."
+        )
+    if radius <= _SAME * min(x, y):
+        return _centred_polygon([complex(-x, -y), complex(x, -y), complex(x, y), complex(-x, y)])
+    x, y = (0 if half - radius <= _SAME * half else half - radius for half in (x, y))
+    centres = [complex(x, -y), complex(x, y), complex(-x, y), complex(-x, -y)]
+    parts = []
+    for corner, centre in enumerate(centres):
+        radial = radius * direction(90 * corner - 90)
+        end, following = centre + 1j * radial, centres[(corner + 1) % 4] + 1j * radial
+        parts.append(arc(centre + radial, end, radial, 1j * radial, math.pi / 2))
+        if end != following:
+            parts.append(polyline([end, following]))
+    return _loops(concatenate(parts))
+
+
+def ellipse(width: float, height: float) -> Section:
+    """An ellipse with these full axes."""
+    x, y = _length("width", width) / 2, _length("height", height) / 2
+    return _loops(primitives.ellipse(0, x, 1j * y))
+
+
+def triangle(a: float, b: float, c: float) -> Section:
+    """A triangle with these sides: a at the bottom, then b and c anticlockwise."""
+    a, b, c = _length("a", a), _length("b", b), _length("c", c)
+    long, middle, short = sorted((a, b, c), reverse=True)
+    slack = short - (long - middle)
+    if slack <= _SAME * long:
+        raise DuctError(
+            f"The sides {a:g}, {b:g} and {c:g} make no triangle. "
+            "Make the longest shorter than the other two together."
+        )
+    # Heron's formula in the order that stays accurate for a needle.
+    product = (long + (middle + short)) * slack * (short + (long - middle))
+    area = math.sqrt(product * (long + (middle - short))) / 4
+    return _centred_polygon([0, a, complex((a + (c - b) * (c + b) / a) / 2, 2 * area / a)])
+
+
+def isosceles_triangle(leg: float, angle: float) -> Section:
+    """A triangle with two equal legs and the whole apex angle between them, apex up."""
+    side = _length("leg", leg) * direction(_angle(angle, 180) / 2)
+    return _centred_polygon([-side.imag, side.imag, 1j * side.real])
+
+
+def trapezoid(bottom: float, top: float, height: float) -> Section:
+    """A symmetric trapezoid; one of its parallel sides may be zero."""
+    low, high = non_negative("bottom", bottom) / 2, non_negative("top", top) / 2
+    rise = 1j * _length("height", height)
+    _length("The wider of bottom and top", 2 * max(low, high))
+    return _centred_polygon(list(dict.fromkeys([-low, low, high + rise, -high + rise])))
+
+
+def regular_polygon(sides: int, side: float) -> Section:
+    """A regular polygon with this many sides of this length, lying on one."""
+    count = finite("sides", sides)
+    if count != int(count) or not 3 <= count <= MAX_CURVES:
+        raise DuctError(f"sides is {count:g}. Give a whole number from 3 to {MAX_CURVES:,}.")
+    radius = _length("side", side) / (2 * math.sin(math.pi / count))
+    return _centred_polygon(-1j * radius * np.exp(1j * np.pi * (2 * np.arange(count) + 1) / count))
+
+
+def annulus(outer_diameter: float, inner_diameter: float, offset: float = 0) -> Section:
+    """A pipe with a round core, moved along +x by `offset`, up to touching."""
+    outer = _length("outer_diameter", outer_diameter) / 2
+    inner = _length("inner_diameter", inner_diameter) / 2
+    offset = non_negative("offset", offset)
+    if inner >= outer:
+        raise DuctError(
+            f"inner_diameter is {2 * inner:g}, so the core does not fit in its pipe. "
+            f"Make it smaller than outer_diameter, {2 * outer:g}."
+        )
+    gap = outer - inner - offset
+    if gap < -_SAME * outer:
+        raise DuctError(
+            f"offset is {offset:g}, which puts the core outside its pipe. "
+            f"Give at most {outer - inner:.12g}, at which they touch."
+        )
+    pipe = primitives.ellipse(0, outer, 1j * outer)
+    core = primitives.ellipse(offset, inner, -1j * inner)
+    if gap > _SAME * outer:
+        return _loops(pipe, core)
+    core.start[0] = core.end[-1] = outer
+    return _loops(concatenate([pipe, core]))
+
+
+def sector(radius: float, angle: float) -> Section:
+    """A slice of a circle, with its apex at the origin, open towards +x."""
+    angle = _angle(angle, 360, "; for a whole pipe use circle")
+    tip = _length("radius", radius) * direction(angle / 2)
+    sides = polyline([tip, 0, tip.conjugate()])
+    return _loops(concatenate([sides, _about_origin(tip.conjugate(), tip, angle)]))
+
+
+def annular_sector(outer_radius: float, inner_radius: float, angle: float) -> Section:
+    """A slice of an annulus, symmetric about +x."""
+    outer, inner = _length("outer_radius", outer_radius), _length("inner_radius", inner_radius)
+    angle = _angle(angle, 360, "; for a whole ring use annulus")
+    if inner >= outer:
+        raise DuctError(f"inner_radius is {inner:g}. Make it smaller than outer_radius, {outer:g}.")
+    far, near = outer * direction(angle / 2), inner * direction(angle / 2)
+    parts = [
+        _about_origin(far.conjugate(), far, angle),
+        polyline([far, near]),
+        _about_origin(near, near.conjugate(), -angle),
+        polyline([near.conjugate(), far.conjugate()]),
+    ]
+    return _loops(concatenate(parts))
+
+
+def segment(diameter: float, depth: float) -> Section:
+    """A circle cut by a chord on top, at y = depth − diameter/2: a pipe filled to `depth`."""
+    diameter, depth = _length("diameter", diameter), _length("depth", depth)
+    if depth > diameter * (1 + _SAME):
+        raise DuctError(f"depth is {depth:g}. Give at most the diameter, {diameter:g}.")
+    if depth >= diameter * (1 - _SAME):
+        return circle(diameter)
+    half, level = math.sqrt(depth * (diameter - depth)), depth - diameter / 2
+    radial = complex(-half, level)
+    bed = arc(-half, half, radial, 1j * radial, 2 * math.atan2(half, -level))
+    return _loops(concatenate([bed, polyline([half, -half])])).translated(0, level)
+
+
+def sine(width: float, height: float) -> Section:
+    """One period of a sine over a flat base, as in a plate-fin core."""
+    x, y = _length("width", width) / 2, _length("height", height) / 2
+    left, right = complex(-x, -y), complex(x, -y)
+    return _loops(concatenate([polyline([left, right]), arc(right, left, -1j * y, 0, 2 * math.pi)]))
+
+
+def parallel_plates(gap: float, width: float = 1) -> Section:
+    """A stretch of the gap between two endless plates; its sides are shear-free."""
+    outline = rectangle(_length("width", width), _length("gap", gap))._outline
+    return _loops(replace(outline.curves, free=outline.curves.chord.real == 0))
+
+
+def _vertices(name: str, points: ArrayLike) -> Points:
+    try:
+        pairs = np.asarray(list(points) if isinstance(points, Iterable) else points)
+        usable = pairs.ndim == 2 and pairs.shape[1] == 2 and pairs.dtype.kind in "iufO"
+        pairs = pairs.astype(float) if usable else pairs
+    except (TypeError, ValueError):
+        usable = False
+    if not usable or len(pairs) < 3:
+        raise DuctError(f"{name} must be three or more pairs of numbers: [(x, y), (x, y), …].")
+    bad = (~np.isfinite(pairs).all(axis=1)).nonzero()[0]
+    if len(bad):
+        x, y = pairs[bad[0]]
+        raise DuctError(f"Point {bad[0] + 1} of {name} is ({x:g}, {y:g}). Give finite numbers.")
+    return np.asarray(pairs[:, 0] + 1j * pairs[:, 1])
+
+
+def polygon(points: ArrayLike, holes: Iterable[ArrayLike] = ()) -> Section:
+    """A polygon through (x, y) points, in either direction, closed or not, less its holes."""
+    if not isinstance(holes, Iterable):
+        raise DuctError(f"holes is {holes!r}. Give a list with one list of points for each hole.")
+    rings = [_vertices("points", points)]
+    rings += [_vertices(f"hole {k + 1} in holes", hole) for k, hole in enumerate(holes)]
+    built = build([polyline(ring, close=True) for ring in rings])
+    for number, holds_fluid in built.holds_fluid.items():
+        if holds_fluid != (number == 0):
+            raise DuctError(
+                f"{f'Hole {number}' if number else 'A hole'} does not lie in the polygon's fluid. "
+                "Put each hole inside the outline and outside the other holes."
+            )
+    return _from_drawing(built)
+
+
+def path(data: str) -> Section:
+    """SVG path data with y up: lines, arcs and Béziers. Loops nest even-odd."""
+    if not isinstance(data, str):
+        raise DuctError(f"data is {data!r}. Give SVG path data, such as 'M 0 0 H 2 V 1 Z'.")
+    strokes, origin = parse_path(data)
+    return _from_drawing(build(strokes, origin=origin))
