@@ -10,7 +10,8 @@ import numpy as np
 from ductfem.arrays import Floats, Ints
 from ductfem.fem.bounds import Bounds, enclose
 from ductfem.fem.graded import family_for
-from ductfem.fem.system import Fields, solve_fields
+from ductfem.fem.fields import Fields
+from ductfem.fem.system import solve_fields
 from ductfem.geometry.outline import Outline
 from ductfem.mesh.delaunay import MeshingError
 from ductfem.mesh.generate import Meshing, generate, refined

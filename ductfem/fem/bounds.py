@@ -13,10 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.arrays import EPSILON, Floats, dot
-from ductfem.fem.elements import FINE_EXTRA, ROUGH_EXTRA, Batch, geometry
+from ductfem.fem.elements import FINE_EXTRA, ROUGH_EXTRA
+from ductfem.fem.fields import Fields, Patch
 from ductfem.fem.reference import table
-from ductfem.fem.system import Fields
-from ductfem.mesh.mesh import NEXT, Mesh
 
 # How far rounding may have moved a wall in a section of unit size, and changed a sum.
 WALL_ROUNDING = 2 * EPSILON
@@ -35,39 +34,26 @@ class Bounds(NamedTuple):
         return (self.upper - self.lower) / (self.upper + self.lower)
 
 
-def _integrals(mesh: Mesh, batch: Batch, velocity: Floats, stream: Floats, extra: int) -> Floats:
+def _integrals(patch: Patch, extra: int) -> Floats:
     """(3, triangle): 2∫v − ∫|∇v|², ∫|σ|² and ∫|σ − ∇v|²."""
-    on = table(batch.element, extra)
-    offset, a, b, determinant = geometry(mesh, batch, on)
-    a, b, area = a / determinant, b / determinant, determinant * on.weight
-    gradient = 1j * (a * (velocity @ on.d_eta) - b * (velocity @ on.d_xi))
-    stress = a * (stream @ on.d_eta) - b * (stream @ on.d_xi) - offset / 2
+    on = table(patch.batch.element, extra)
+    _, determinant, velocity, gradient, stress = patch.sample(on)
     miss = stress - gradient
-    lower = 2 * (velocity @ on.value) - dot(gradient, gradient)
-    return np.array([(f * area).sum(axis=1) for f in (lower, dot(stress, stress), dot(miss, miss))])
-
-
-def wall_forces(fields: Fields) -> Floats:
-    """∫τ ds on each boundary curve, exactly: the flux of σ into it."""
-    mesh = fields.mesh
-    vertex = np.empty((len(mesh), 3))
-    for batch, stream in zip(fields.batches, fields.stream, strict=True):
-        vertex[batch.index] = stream[:, :3]
-    inflow = vertex - vertex[:, NEXT]
-    inflow[:, 1] += mesh.chord_areas
-    return inflow.ravel()[mesh.boundary_sides] + mesh.boundary.curves.sliver_areas()
+    integrands = (2 * velocity - dot(gradient, gradient), dot(stress, stress), dot(miss, miss))
+    return np.array([(f * determinant) @ on.weight for f in integrands])
 
 
 def enclose(fields: Fields, *, beyond_mesh: float = 0, wall_error: float = 0) -> Bounds:
     """`beyond_mesh` bounds the flow outside the mesh; `wall_error` is how far walls were moved."""
     mesh = fields.mesh
     parts, doubt = np.empty((3, len(mesh))), np.zeros(len(mesh))
-    for batch, velocity, stream in zip(fields.batches, fields.velocity, fields.stream, strict=True):
-        found = _integrals(mesh, batch, velocity, stream, FINE_EXTRA if batch.curved else 0)
+    for patch in fields.patches:
+        batch = patch.batch
+        found = _integrals(patch, FINE_EXTRA if batch.curved else 0)
         parts[:, batch.index] = found
         if batch.curved:
             # The change from a coarser rule is far more than the error of the fine one.
-            rough = _integrals(mesh, batch, velocity, stream, ROUGH_EXTRA)
+            rough = _integrals(patch, ROUGH_EXTRA)
             doubt[batch.index] = abs(found - rough).max(axis=0)
     lower, upper, gap = map(math.fsum, parts.tolist())
     # The three sums are independent, so taking the widest reading also covers a fault in one.
@@ -75,7 +61,7 @@ def enclose(fields: Fields, *, beyond_mesh: float = 0, wall_error: float = 0) ->
 
     # Moving a wall by δ changes Q by ∮τ²δ ds (Hadamard); the area enters fRe cubed.
     length = abs(mesh.boundary.curves.chord)
-    sensitivity = float((wall_forces(fields) ** 2 / length).sum())
+    sensitivity = float((fields.wall_forces ** 2 / length).sum())
     sensitivity += upper * float(length.sum() / mesh.chord_areas.sum())
     rounding = (WALL_ROUNDING + wall_error) * sensitivity + _SUM_ROUNDING * upper
     margin = rounding + float(doubt.sum())

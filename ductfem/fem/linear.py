@@ -1,7 +1,10 @@
-"""Solve a symmetric positive definite system given as a list of entries."""
+"""Factorise a symmetric positive definite matrix that is given as a list of entries."""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dposv
+from scipy.linalg.lapack import dpotrf, dpotrs
 
 from ductfem.arrays import Floats, Ints
 
@@ -9,31 +12,46 @@ import os
 # Below this many unknowns, dense Cholesky beats building and ordering a sparse matrix.
 _DENSE_UP_TO = int(os.environ.get("DENSE", 450))
 
+Solver = Callable[[Floats], Floats]
 
-def solve_symmetric(rows: Ints, columns: Ints, values: Floats, right: Floats) -> Floats:
-    """Repeated entries add up. The last unknown is a dummy that stands for zero."""
-    size = len(right)
-    solution = np.zeros(size)
-    if size == 1:
-        return solution
-    if size <= _DENSE_UP_TO:
-        matrix = np.bincount(rows * size + columns, values, size * size).reshape(size, size)
-        matrix[-1], matrix[:, -1], matrix[-1, -1] = 0, 0, 1
-        _, found, failed = dposv(matrix.T, right, lower=1, overwrite_a=1)
-        if not failed:
-            solution[:-1] = found[:-1]
-            return solution
 
+class Entries(NamedTuple):
+    """Repeated entries add up."""
+
+    rows: Ints
+    columns: Ints
+    values: Floats
+
+
+def element_entries(number: Ints, matrices: Floats) -> Entries:
+    width = number.shape[1]
+    return Entries(number.repeat(width), np.tile(number, width).ravel(), matrices.ravel())
+
+
+def _dense(entries: Entries, count: int) -> Solver | None:
+    size = count + 1
+    matrix = np.bincount(entries.rows * size + entries.columns, entries.values, size * size)
+    matrix = matrix.reshape(size, size)
+    matrix[-1], matrix[:, -1], matrix[-1, -1] = 0, 0, 1
+    factor, failed = dpotrf(matrix.T, lower=1, clean=0, overwrite_a=1)
+    if failed:
+        return None
+    return lambda right: dpotrs(factor, np.append(right[:count], 0), lower=1)[0]
+
+
+def _sparse(entries: Entries, count: int) -> Solver:
     from scipy.sparse import coo_array
     from scipy.sparse.linalg import splu
 
-    real = (rows < size - 1) & (columns < size - 1)
-    entries = coo_array((values[real], (rows[real], columns[real])), shape=(size - 1, size - 1))
+    rows, columns, values = entries
+    real = (rows < count) & (columns < count)
+    matrix = coo_array((values[real], (rows[real], columns[real])), shape=(count, count)).tocsc()
     factors = splu(
-        entries.tocsc(),
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        options={"SymmetricMode": True},
+        matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
     )
-    solution[:-1] = factors.solve(right[:-1])
-    return solution
+    return lambda right: np.append(factors.solve(right[:count]), 0)
+
+
+def factorised(entries: Entries, count: int) -> Solver:
+    """A solver for `count` unknowns and one more, the last, which is a dummy held at zero."""
+    return (_dense(entries, count) if count <= _DENSE_UP_TO else None) or _sparse(entries, count)

@@ -59,6 +59,11 @@ class Table:
         return blend(self.xi, self.eta)
 
 
+def tabulate(element: Element, xi: Floats, eta: Floats, weight: Floats | None = None) -> Table:
+    weight = np.zeros(len(xi)) if weight is None else weight
+    return Table(xi, eta, weight, element.values(xi, eta), *element.slopes(xi, eta))
+
+
 @cache
 def table(element: Element, extra: int) -> Table:
     """On a rule that is exact for straight triangles, with `extra` more points each way.
@@ -74,7 +79,7 @@ def table(element: Element, extra: int) -> Table:
         s, s_weight = gauss_rule(element.degree + 1 + extra)
     xi, eta = np.outer(r, 1 - s).ravel(), np.outer(r, s).ravel()
     weight = np.outer(r * r_weight, s_weight).ravel()
-    return Table(xi, eta, weight, element.values(xi, eta), *element.slopes(xi, eta))
+    return tabulate(element, xi, eta, weight)
 
 
 @cache

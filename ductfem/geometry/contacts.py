@@ -120,11 +120,13 @@ def _curved_meetings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Iter
 
     # The stations include those level with the other curve's ends, where contacts are known.
     own = curves[i]
-    level = [own.parameter_nearest(z[j]) for z in (curves.start, curves.end)]
-    s = np.column_stack([np.tile(_SAMPLES, (len(i), 1)), *level])
+    s = np.tile(np.append(_SAMPLES, [0, 0]), (len(i), 1))
+    at_end = (s == 0) | (s == 1)
+    for column, end in ((-2, curves.start[j]), (-1, curves.end[j])):
+        s[:, column] = own.parameter_above(end)
+        at_end[:, column] = abs(own.at(s[:, column]) - end) <= tolerance
     order = s.argsort(axis=1, kind="stable")
-    s = np.take_along_axis(s, order, axis=1)
-    at_end = (order == 0) | (order >= len(_SAMPLES) - 1)
+    s, at_end = (np.take_along_axis(table, order, axis=1) for table in (s, at_end))
     every = np.arange(len(i)).repeat(s.shape[1])
     heights = height(every, s.ravel()).reshape(s.shape)
     climbs = climb(every, s.ravel()).reshape(s.shape)

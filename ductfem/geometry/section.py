@@ -43,6 +43,7 @@ class Section:
     # The curves are kept relative to a point among them, so that moving costs no digits.
     _outline: Outline
     _origin: complex = 0j
+    _in_metres: bool = True  # False for a file that names no unit
 
     def __post_init__(self) -> None:
         curves = self._outline.curves

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, best_in_group, cross
+from ductfem.arrays import Floats, Ints, Mask
 from ductfem.mesh.corners import K
 from ductfem.mesh.delaunay import MeshingError, triangulate
 from ductfem.mesh.layout import Layout
@@ -28,6 +28,7 @@ _WIDE_ANGLE = np.radians(121)
 _POOR_JACOBIAN = K("PJ", 0.35)
 _SHORTEST_EDGE = 1e-14
 _MAX_ROUNDS = 120
+_MAX_HUGGING_LAYERS = 12
 
 
 def _spread_clearance(layout: Layout, mesh: Mesh, length: Floats) -> Layout:
@@ -83,6 +84,39 @@ def _coarse_sides(layout: Layout, mesh: Mesh, length: Floats, facing: Floats) ->
     return (length > longest) | (facing > widest.ravel())
 
 
+def _is_thin(mesh: Mesh, sides: Ints, length: Floats) -> Mask:
+    return 2 * mesh.chord_areas[sides // 3] < K("THIN", 0.25) * length[sides] ** 2
+
+
+def _diagonal(sides: Ints, length: Floats) -> Ints:
+    """The longer of the other two sides of each side's triangle."""
+    first, edge = sides - sides % 3, sides % 3
+    ahead, behind = first + NEXT[edge], first + PREVIOUS[edge]
+    return np.where(length[ahead] > length[behind], ahead, behind)
+
+
+def _hugging_sides(mesh: Mesh, length: Floats) -> tuple[Ints, Ints]:
+    """Inner sides that run close along a boundary side, and that side, longest last.
+
+    It is better to split the wall than to put a point a hair from it.
+    """
+    side = wall = mesh.boundary_sides
+    depth, found = np.zeros(len(wall)), [np.zeros((2, 0), dtype=int)]
+    for _ in range(_MAX_HUGGING_LAYERS):
+        depth = depth + 2 * mesh.chord_areas[side // 3] / length[side]
+        diagonal = _diagonal(side, length)
+        side = mesh.opposite_sides[diagonal]
+        close = (depth < K("THIN", 0.25) * length[diagonal]) & (side != diagonal)
+        close &= length[wall] > 0.5 * length[diagonal]
+        if not close.any():
+            break
+        side, wall, depth = side[close], wall[close], depth[close]
+        found.append(np.array([side, wall]))
+    side, wall = np.hstack(found)
+    order = length[wall].argsort()
+    return side[order], wall[order]
+
+
 def _splittable(mesh: Mesh, sides: Ints, length: Floats, facing: Floats) -> Ints:
     """For each side, itself or a longer one nearby on which a new point crowds no old one."""
     opposite = mesh.opposite_sides
@@ -91,14 +125,9 @@ def _splittable(mesh: Mesh, sides: Ints, length: Floats, facing: Floats) -> Ints
     onward = np.where(facing > _WIDE_ANGLE, longest[opposite // 3], own)
     onward = np.where(facing[opposite] > _WIDE_ANGLE, longest[own // 3], onward)
     onward = np.where(length[onward] > length, onward, own)
-    # In a thin gap, split the wall rather than put a point a hair from it.
-    wall = mesh.boundary_sides
-    thin = wall[2 * mesh.chord_areas[wall // 3] < K("THIN", 0.25) * length[wall] ** 2]
-    beside = 3 * (thin // 3)[:, None] + np.arange(3)
-    long = (length[beside] > 0.7 * length[thin, None]) & (opposite[beside] != beside)
-    thin = np.broadcast_to(thin[:, None], beside.shape)
-    onward[beside[long]] = onward[opposite[beside[long]]] = thin[long]
-    onward[wall] = wall
+    hugging, wall = _hugging_sides(mesh, length)
+    onward[hugging] = onward[opposite[hugging]] = wall
+    onward[mesh.boundary_sides] = mesh.boundary_sides
     for _ in range(20):
         reached = onward[sides]
         if (reached == sides).all():
@@ -107,34 +136,59 @@ def _splittable(mesh: Mesh, sides: Ints, length: Floats, facing: Floats) -> Ints
     return np.unique(np.minimum(sides, opposite[sides]))
 
 
-def _with_new_points(layout: Layout, mesh: Mesh, sides: Ints, facing: Floats) -> Layout:
+def _wall_splits(
+    mesh: Mesh, sides: Ints, t: Floats, length: Floats, facing: Floats
+) -> tuple[Ints, Floats]:
+    """The (curve, t) at which to split these boundary sides, given the even splits `t`.
+
+    Points that face each other across a gap give right angles instead of flat ones, so a split
+    goes opposite a point that is there, or takes a new one on the far wall with it.
+    """
+    tails, curves = mesh.triangles.ravel(), mesh.boundary.curves
+    thin = _is_thin(mesh, sides, length) | (facing[sides] > _WIDE_ANGLE)
+    if not thin.any():
+        return tails[sides], t
+    own = curves[tails[sides]]
+    foot = own.parameter_nearest(mesh.corners[:, PREVIOUS].ravel()[sides])
+    clear = np.minimum(foot, 1 - foot) * length[sides] > 0.2 * abs(own.at(foot) - mesh.corners[:, PREVIOUS].ravel()[sides])
+    aligned = thin & clear & ((facing[sides] > _WIDE_ANGLE) | (abs(foot - 0.5) < 0.35))
+    t = np.where(aligned, foot, t)
+
+    far = _diagonal(mesh.opposite_sides[_diagonal(sides, length)], length)
+    paired = thin & ~aligned & (mesh.opposite_sides[far] == far) & (far // 3 != sides // 3)
+    paired &= _is_thin(mesh, far, length)
+    leads = np.zeros(len(length), dtype=bool)
+    leads[sides[paired]] = True
+    follows = paired & leads[far] & (far < sides)
+    paired &= ~follows
+    far_t = curves[tails[far[paired]]].parameter_nearest(own[paired].at(t[paired]))
+    usable = abs(far_t - 0.5) < 0.5 - 0.3 * np.minimum(t, 1 - t)[paired]
+    index = np.concatenate([tails[sides[~follows]], tails[far[paired]][usable]])
+    index, first = np.unique(index, return_index=True)
+    return index, np.concatenate([t[~follows], far_t[usable]])[first]
+
+
+def _with_new_points(
+    layout: Layout, mesh: Mesh, sides: Ints, lengths: Floats, facing: Floats
+) -> Layout:
     tail, head = mesh.triangles.ravel()[sides], mesh.triangles[:, NEXT].ravel()[sides]
-    chord = mesh.sides.ravel()[sides]
-    length, facts = abs(chord), layout.facts
+    length, clearance = lengths[sides], np.minimum(layout.facts["clearance"], 4)
     # Clearance grows in proportion to the distance, so the even split is the geometric mean.
-    near, far = (np.minimum(facts["clearance"][end], 4) for end in (tail, head))
-    near, far = np.minimum(near, far + length), np.minimum(far, near + length)
-    radial = mesh.singular[tail] | mesh.singular[head]
+    near = np.minimum(clearance[tail], clearance[head] + length)
+    far = np.minimum(clearance[head], clearance[tail] + length)
     near_root, far_root = np.sqrt(near + 1e-300), np.sqrt(far + 1e-300)
-    t = np.where(radial, 0.5, np.clip(near_root / (near_root + far_root), 1e-3, 1 - 1e-3))
+    t = np.clip(near_root / (near_root + far_root), 1e-3, 1 - 1e-3)
+    t[mesh.singular[tail] | mesh.singular[head]] = 0.5
 
-    on_wall = mesh.opposite_sides[sides] == sides
-    walls, curves = sides[on_wall], mesh.boundary.curves[tail[on_wall]]
-    apex = mesh.corners[:, PREVIOUS].ravel()[walls]
-    foot = curves.parameter_nearest(apex)
-    # Points that face each other across a gap give right angles, not flat ones.
-    close = abs(cross(curves.chord, apex - curves.start)) < 0.3 * length[on_wall] ** 2
-    aligned = (facing[walls] > _WIDE_ANGLE) | (close & (abs(foot - 0.5) < 0.35))
-    aligned &= (foot > 0) & (foot < 1)
-    wall_t = np.where(aligned, foot, t[on_wall])
-
-    inner = ~on_wall
-    t, length = t[inner], length[inner]
-    points = mesh.points[tail[inner]] + t * chord[inner]
-    clearance = np.minimum(near[inner] + t * length, far[inner] + (1 - t) * length)
-    room = np.minimum(np.minimum(t, 1 - t) * length, clearance)
-    spaced = well_spaced(points, K("ROOM", 0.8) * room)
-    return layout.with_inner(points[spaced], clearance[spaced]).split(tail[on_wall], wall_t)
+    wall = mesh.opposite_sides[sides] == sides
+    inner = (~wall).nonzero()[0]
+    if len(inner):
+        points = mesh.points[tail] + t * mesh.sides.ravel()[sides]
+        clearance = np.minimum(near + t * length, far + (1 - t) * length)
+        room = np.minimum(np.minimum(t, 1 - t) * length, clearance)
+        inner = inner[well_spaced(points[inner], K("ROOM", 0.8) * room[inner])]
+        layout = layout.with_inner(points[inner], clearance[inner])
+    return layout.split(*_wall_splits(mesh, sides[wall], t[wall], lengths, facing))
 
 
 def improved(layout: Layout, most: int) -> tuple[Layout, Mesh]:
@@ -156,5 +210,5 @@ def improved(layout: Layout, most: int) -> tuple[Layout, Mesh]:
         if (length[unsound] < _SHORTEST_EDGE).any():
             break
         sides = _splittable(mesh, wanted.nonzero()[0], length, between_chords)
-        layout = _with_new_points(layout, mesh, sides, between_chords)
+        layout = _with_new_points(layout, mesh, sides, length, between_chords)
     raise MeshingError(complex(mesh.corners.ravel()[unsound][length[unsound].argmin()]))

@@ -10,43 +10,56 @@
 The quotient is a polynomial, so the map is smooth and puts each edge on its curve exactly.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points, cross
+from ductfem.arrays import Floats, Ints, Points, cross
 from ductfem.geometry.curves import BEND_TERMS
 
 # (x^k − x^(k mod 2))/(1 − x²) is minus the sum of the lower powers of the same parity.
 _LOWER = np.arange(BEND_TERMS)[:, None]
 _QUOTIENT = -((_LOWER <= _LOWER.T) & ((_LOWER - _LOWER.T) % 2 == 0)).astype(float)
-_QUOTIENT_SLOPE = np.vstack([_LOWER[1:] * _QUOTIENT[1:], np.zeros(BEND_TERMS)])
-_LAMBDA_SLOPES = np.array([[-1.0, 1.0, 0.0], [-1.0, 0.0, 1.0]])
-
+_LAMBDA_SLOPES = ((-1, 1, 0), (-1, 0, 1))
+SHAPE_TERMS = 3 + 3 * BEND_TERMS
 VERTICES = np.array([0, 1, 1j])
 
 
 class Blend(NamedTuple):
-    """The map's 3 + 3·BEND_TERMS shape functions and their slopes, each (function, point)."""
+    """What each coefficient of a map adds to z and to its slopes, each (coefficient, point)."""
 
     value: Floats
     d_xi: Floats
     d_eta: Floats
 
 
-def blend(xi: Floats, eta: Floats) -> Blend:
-    lam = np.stack([1 - xi - eta, xi, eta])
-    value = [lam]
-    slopes = [[np.repeat(slope[:, None], len(xi), axis=1)] for slope in _LAMBDA_SLOPES]
+def mapped(shape: Points, which: Ints, xi: Floats, eta: Floats) -> tuple[Points, Points, Points]:
+    """z, ∂z/∂ξ and ∂z/∂η of the maps shape[which] at (ξ, η); the last three broadcast together.
+
+    A row of `shape` has the three vertices, then the bend of each edge.
+    """
+    lam = (1 - xi - eta, xi, eta)
+    first, second, third = shape[:, :3].T[:, which]
+    value = lam[0] * first + xi * second + eta * third
+    slopes = [np.broadcast_to(vertex - first, value.shape) for vertex in (second, third)]
     for a, b in ((0, 1), (1, 2), (2, 0)):
-        powers = np.vander(lam[b] - lam[a], BEND_TERMS, increasing=True).T
-        quotient, rate = 4 * _QUOTIENT.T @ powers, 4 * _QUOTIENT_SLOPE.T @ powers
-        value.append(lam[a] * lam[b] * quotient)
-        for rows, d in zip(slopes, _LAMBDA_SLOPES, strict=True):
-            rows.append(
-                (d[a] * lam[b] + lam[a] * d[b]) * quotient + lam[a] * lam[b] * (d[b] - d[a]) * rate
-            )
-    return Blend(np.vstack(value), np.vstack(slopes[0]), np.vstack(slopes[1]))
+        bend = shape[:, 3 + a * BEND_TERMS : 3 + (a + 1) * BEND_TERMS]
+        if not bend.any():
+            continue
+        x, quotient, rate = lam[b] - lam[a], np.zeros_like(value), np.zeros_like(value)
+        for coefficient in (4 * _QUOTIENT @ bend.T)[::-1]:
+            rate = rate * x + quotient
+            quotient = quotient * x + coefficient[which]
+        value = value + lam[a] * lam[b] * quotient
+        for axis, d in enumerate(_LAMBDA_SLOPES):
+            change = (d[a] * lam[b] + lam[a] * d[b]) * quotient
+            slopes[axis] = slopes[axis] + change + lam[a] * lam[b] * (d[b] - d[a]) * rate
+    return value, slopes[0], slopes[1]
+
+
+def blend(xi: Floats, eta: Floats) -> Blend:
+    unit: Any = np.eye(SHAPE_TERMS)
+    return Blend(*(part.real for part in mapped(unit, np.arange(SHAPE_TERMS)[:, None], xi, eta)))
 
 
 def lattice(divisions: int) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ import numpy as np
 from ductfem.arrays import Floats, Ints, Mask, Points, cross
 from ductfem.geometry.curves import BEND_TERMS
 from ductfem.geometry.outline import Outline
+from ductfem.mesh.mapping import SHAPE_TERMS
 
 NEXT, PREVIOUS = np.array([1, 2, 0]), np.array([2, 0, 1])
 
@@ -69,8 +70,8 @@ class Mesh:
         return self.singular[self.triangles[:, 0]]
 
     def shape(self, index: Ints) -> Points:
-        """(triangle, function): coefficients of `mapping.blend`, relative to the first vertex."""
-        shape = np.zeros((len(index), 3 + 3 * BEND_TERMS), dtype=complex)
+        """(triangle, coefficient): the maps for `mapping.mapped`, relative to the first vertex."""
+        shape = np.zeros((len(index), SHAPE_TERMS), dtype=complex)
         shape[:, 1], shape[:, 2] = self.sides[index, 0], -self.sides[index, 2]
         bend = self.boundary.curves.bend
         row, edge = (self.neighbours[index] < 0).nonzero()

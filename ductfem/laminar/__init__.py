@@ -1,0 +1,1 @@
+"""The laminar solution of a section, and what engineers read from it."""

@@ -1,0 +1,31 @@
+"""The shift and scale between a section and the copy of unit size that is solved."""
+
+import math
+from typing import NamedTuple
+
+from ductfem.arrays import Points
+from ductfem.geometry.outline import Outline
+from ductfem.geometry.section import Section
+
+
+class Frame(NamedTuple):
+    """position = origin + (centre + scale · unit position). The scale is a power of two."""
+
+    origin: complex
+    centre: complex
+    scale: float
+
+    def to_world(self, points: Points) -> Points:
+        return self.origin + (self.centre + self.scale * points)
+
+    def to_unit(self, points: Points) -> Points:
+        return (points - self.origin - self.centre) / self.scale
+
+
+def unit_outline(section: Section) -> tuple[Outline, Frame]:
+    outline = section._outline
+    z = outline.curves.start
+    low, high = complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
+    extent = max((high - low).real, (high - low).imag)
+    frame = Frame(section._origin, (low + high) / 2, 2.0 ** math.ceil(math.log2(extent)))
+    return Outline(outline.curves.moved(-frame.centre).times(1 / frame.scale), outline.loop), frame

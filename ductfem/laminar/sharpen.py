@@ -1,0 +1,53 @@
+"""Refine further for the fields, which need accuracy at every point and not only on average.
+
+The bounds on Q can close while a small part, such as the end of a long slot, is still coarse.
+"""
+
+import math
+
+import numpy as np
+
+from ductfem.arrays import Floats, as_pairs
+from ductfem.fem.adapt import Shortfall, Solution, refine
+from ductfem.laminar.shear import is_corner, sample_boundary
+from ductfem.laminar.velocity import lattice_peaks
+
+# The promise is 10 √tol of the shear, beyond D_h/20 of a corner; the estimate gets a margin.
+_SHEAR_SLACK = 3
+_CORNER_ZONE = 1 / 22
+_VELOCITY_SLACK = 1.0
+
+
+def _shear_excess(solution: Solution, tol: float, depth: float) -> Floats:
+    """For each boundary curve, the squared ratio of the shear's doubt to what is allowed."""
+    mesh = solution.fields.mesh
+    boundary = mesh.boundary
+    t, tau, doubt = sample_boundary(solution.fields, 9)
+    excess = (doubt / np.maximum(abs(tau), depth / 4)) ** 2 / (_SHEAR_SLACK**2 * tol)
+    excess[boundary.curves.free | mesh.cut] = 0
+    corners, rows = boundary.curves.start[is_corner(boundary)], (excess > 1).any(axis=1)
+    if len(corners) and rows.any():
+        from scipy.spatial import KDTree
+
+        distance = KDTree(as_pairs(corners)).query(as_pairs(boundary.curves[rows].at(t[rows])))[0]
+        excess[rows] *= distance > _CORNER_ZONE * depth
+    return np.asarray(excess.max(axis=1))
+
+
+def _shortfall(solution: Solution, tol: float, depth: float) -> Shortfall | None:
+    mesh = solution.fields.mesh
+    # In two dimensions, the error of v is about the root of the local energy error, per width.
+    slenderness = np.maximum(abs(mesh.sides).max(axis=1) ** 2 / (4 * mesh.chord_areas), 1)
+    allowed = tol * (_VELOCITY_SLACK * lattice_peaks(solution.fields)[0].max()) ** 2
+    excess = solution.bounds.gaps / slenderness / allowed
+    np.maximum.at(excess, mesh.boundary_sides // 3, _shear_excess(solution, tol, depth))
+    worst = float(excess.max())
+    return Shortfall(worst, (excess > 0.5).nonzero()[0]) if worst > 1 else None
+
+
+def sharpened(solution: Solution, tol: float, depth: float) -> tuple[Solution, float]:
+    """The solution for the fields, and the tolerance that they reach. `depth` is D_h."""
+    tol = max(tol, solution.bounds.error)
+    solution = refine(solution, lambda trial: _shortfall(trial, tol, depth))
+    left = _shortfall(solution, tol, depth)
+    return solution, tol * (left.factor if left and math.isfinite(left.factor) else 1)

@@ -1,0 +1,109 @@
+"""The velocity at given points, its peak, and its moments, all on the section of unit size."""
+
+from functools import cache
+
+import numpy as np
+
+from ductfem.arrays import Floats, Mask, Points
+from ductfem.fem.adapt import Solution
+from ductfem.fem.elements import geometry
+from ductfem.fem.fields import Fields
+from ductfem.fem.reference import Element, table
+from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.primitives import polyline
+from ductfem.geometry.winding import encloses
+from ductfem.geometry.boxes import BoxTree
+from ductfem.mesh.locate import Locator
+from ductfem.mesh.mapping import lattice, mapped
+
+# A point this near outside a wall, as one computed from printed digits is, counts as on it.
+_OUTSIDE_SLACK = 1e-10
+_POINTS_PER_BATCH = 20_000
+_SEARCH_DIVISIONS = 12
+_ZOOM = np.indices((7, 7)).reshape(2, 1, -1) / 3 - 1
+_MOST_CANDIDATES = 1000
+
+
+def _in_tips(tips: list[Curves], points: Points, slack: float) -> Mask:
+    closed = concatenate([part for tip in tips for part in (tip, polyline([tip.end[-1], tip.start[0]]))])
+    inside = encloses(closed, points)
+    point, curve = BoxTree(closed.hull(), slack).holding(points)
+    near = closed[curve]
+    inside[point[abs(near.at(near.parameter_above(points[point])) - points[point]) <= slack]] = True
+    return inside
+
+
+class Probe:
+    """Evaluates v; `rounding` is how exactly a caller can name a point on a wall."""
+
+    def __init__(self, solution: Solution, rounding: float) -> None:
+        self._fields, self._rounding = solution.fields, rounding
+        self._tips = [tip.curves for tip in solution.meshing.tips]
+        mesh = solution.fields.mesh
+        self._locator = Locator(mesh, _OUTSIDE_SLACK + rounding)
+        self._is_wall = np.zeros((len(mesh), 3), dtype=bool)
+        self._is_wall.ravel()[mesh.boundary_sides] = ~mesh.boundary.curves.free
+        self._wall_point = np.zeros(len(mesh.points), dtype=bool)
+        wall = ~mesh.boundary.curves.free
+        self._wall_point[: len(wall)] = wall | wall[mesh.boundary.preceding]
+
+    def __call__(self, points: Points) -> Floats:
+        mesh, values = self._fields.mesh, np.full(len(points), np.nan)
+        nearby = (abs(points) < 1e3).nonzero()[0]
+        for at in range(0, len(nearby), _POINTS_PER_BATCH):
+            index = nearby[at : at + _POINTS_PER_BATCH]
+            point, triangle, xi, eta, depths = self._locator.find(points[index])
+            on_wall = self._is_wall[triangle] & (depths <= self._rounding)
+            at_vertex = abs(mesh.corners[triangle] - points[index[point], None]) <= self._rounding
+            on_wall |= at_vertex & self._wall_point[mesh.triangles[triangle]]
+            inside = np.maximum(self._fields.velocity_at(triangle, xi, eta), 0)
+            values[index[point]] = np.where(on_wall.any(axis=1), 0, inside)
+            if self._tips:
+                missed = index[np.isnan(values[index])]
+                slack = _OUTSIDE_SLACK + self._rounding
+                values[missed[_in_tips(self._tips, points[missed], slack)]] = 0
+        return values
+
+
+@cache
+def _on_lattice(element: Element) -> Floats:
+    return element.values(*lattice(_SEARCH_DIVISIONS))
+
+
+def lattice_peaks(fields: Fields) -> Floats:
+    """(3, triangle): the highest v on a lattice of each triangle, and its ξ and η."""
+    peaks, (xi, eta) = np.empty((3, len(fields.mesh))), lattice(_SEARCH_DIVISIONS)
+    for patch in fields.patches:
+        values = patch.velocity @ _on_lattice(patch.batch.element)
+        best = values.argmax(axis=1)
+        peaks[:, patch.batch.index] = values.max(axis=1), xi[best], eta[best]
+    return peaks
+
+
+def peak(fields: Fields) -> tuple[float, complex]:
+    """The maximum of v and its place, by zooming in on every triangle that may hold it."""
+    value, xi, eta = lattice_peaks(fields)
+    triangle, span = np.arange(len(value)), 1.5 / _SEARCH_DIVISIONS
+    while span > 1e-7:
+        keep = (value >= value.max() * (1 - 4 * span**2)).nonzero()[0]
+        keep = keep[value[keep].argsort()[-max(8, int(_MOST_CANDIDATES * 8 * span)) :]]
+        triangle = triangle[keep]
+        x, y = np.maximum(np.array([xi[keep], eta[keep]])[:, :, None] + span * _ZOOM, 0)
+        x, y = np.array([x, y]) / np.maximum(x + y, 1)
+        values = fields.velocity_at(triangle.repeat(x.shape[1]), x.ravel(), y.ravel())
+        best = values.reshape(x.shape).argmax(axis=1) + np.arange(len(x)) * x.shape[1]
+        value, xi, eta, span = values[best], x.ravel()[best], y.ravel()[best], span / 2.5
+    top = value.argmax(keepdims=True)
+    offset = mapped(fields.mesh.shape(triangle[top]), np.zeros(1, dtype=int), xi[top], eta[top])[0]
+    return float(value[top[0]]), complex(fields.mesh.corners[triangle[top[0]], 0] + offset[0])
+
+
+def moments(fields: Fields) -> Floats:
+    """∫v, ∫v² and ∫v³."""
+    total = np.zeros(3)
+    for patch in fields.patches:
+        on = table(patch.batch.element, fields.degree // 2 + 3)
+        v = patch.velocity @ on.value
+        weighted = v * geometry(fields.mesh, patch.batch, on).determinant * on.weight
+        total += weighted.sum(), (weighted * v).sum(), (weighted * v * v).sum()
+    return total
