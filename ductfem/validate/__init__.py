@@ -1,0 +1,1 @@
+"""Checks of the solver against closed forms, printed tables and other methods."""

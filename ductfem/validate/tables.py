@@ -1,0 +1,52 @@
+"""The reference tables in `data`, whose sources are in `SOURCES`."""
+
+import csv
+from importlib import resources
+
+from ductfem import exact, shapes
+from ductfem.geometry.section import Section
+
+Row = dict[str, str]
+
+SOURCES = {
+    "exact": "The closed forms of F. M. White, Viscous Fluid Flow, chapter 3, evaluated in "
+    "30-digit arithmetic.",
+    "published": "Darcy fRe as printed in F. M. White, Fluid Mechanics, Tables 6.3 and 6.4, and "
+    "in Çengel & Turner, Fundamentals of Thermal-Fluid Sciences, Table 14-1.",
+    "independent": "NGSolve 6.2.2608 at order 11 to 13, good to 1e-10.",
+    "worked_examples": "Problems from the same books by White and by Çengel & Turner, "
+    "recomputed in SI with the fluids library.",
+    "measured_friction": "Friction measured by R. G. Huebscher (1947), from Andrew Trettel's "
+    "shear layer data compilation (github.com/atrettel/sheardata, CC BY 4.0).",
+    "entrance": "Langhaar's method by a spectral computation, and the Navier–Stokes results of "
+    "Durst et al. (2005).",
+}
+
+
+def table(name: str) -> list[Row]:
+    text = (resources.files(__package__) / "data" / f"{name}.csv").read_text(encoding="utf-8")
+    return list(csv.DictReader(text.splitlines()))
+
+
+def parameters(row: Row) -> dict[str, float]:
+    words = (word.split("=") for word in row["parameters"].split())
+    return {name: float(value) for name, value in words}
+
+
+def title(row: Row) -> str:
+    return row.get("name") or f"{row['shape']} {row['parameters']}"
+
+
+def section_of(row: Row) -> Section:
+    if "path" in row:
+        return shapes.path(row["path"])
+    section: Section = getattr(shapes, row["shape"])(**parameters(row))
+    return section
+
+
+def closed_form(row: Row) -> exact.ExactFlow | None:
+    values = parameters(row)
+    if row["shape"] == "isosceles_triangle":
+        return exact.equilateral_triangle(values["leg"]) if values["angle"] == 60 else None
+    form: exact.ExactFlow = getattr(exact, row["shape"])(**values)
+    return form
