@@ -32,6 +32,11 @@ def expand(counts: Ints) -> tuple[Ints, Ints]:
     return owner, np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
 
 
+def sums_by(label: Ints, values: Floats, count: int) -> Floats:
+    """The sum of the values that have each label from 0 to count − 1."""
+    return np.asarray(np.bincount(label.ravel(), values.ravel(), count), dtype=float)
+
+
 def run_starts(labels: Ints) -> Ints:
     """Where each run of equal labels begins."""
     first = np.ones(len(labels), dtype=bool)

@@ -1,10 +1,15 @@
-"""The error for bad input, the warning for a doubtful result, and checks of single numbers."""
+"""The error for bad input, the warning for a doubtful result, and checks of numbers."""
 
 import math
 import numbers
 import sys
 import warnings
 from types import FrameType
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ductfem.arrays import Points
 
 
 class DuctError(ValueError):
@@ -15,11 +20,15 @@ class DuctWarning(UserWarning):
     """A result that needs care, such as a tolerance not reached or a repaired outline."""
 
 
+# Cached properties call back through functools.
+_INSIDE = ("ductfem", "functools")
+
+
 def warn(message: str) -> None:
     """Issue a DuctWarning that points at the first caller outside this package."""
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "ductfem":
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _INSIDE:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, DuctWarning, stacklevel=level)
 
@@ -51,3 +60,16 @@ def non_negative(name: str, value: object) -> float:
     if number < 0:
         raise DuctError(f"{name} is {number:g}, but cannot be negative. Give zero or more.")
     return number
+
+
+def coordinates(x: ArrayLike, y: ArrayLike) -> Points:
+    """The points x + iy, for numbers or arrays that broadcast."""
+    try:
+        xs, ys = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+    except (TypeError, ValueError) as error:
+        raise DuctError(
+            f"x and y are not coordinates ({error}). Give numbers, or arrays of one shape."
+        ) from None
+    points = xs.astype(complex)
+    points.imag = ys
+    return points

@@ -5,12 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from ductfem.arrays import Floats, Ints
 from ductfem.fem.bounds import Bounds, enclose
-from ductfem.fem.graded import family_for
 from ductfem.fem.fields import Fields
+from ductfem.fem.graded import family_for
 from ductfem.fem.system import solve_fields
 from ductfem.geometry.outline import Outline
 from ductfem.mesh.delaunay import MeshingError

@@ -50,18 +50,18 @@ def enclose(fields: Fields, *, beyond_mesh: float = 0, wall_error: float = 0) ->
     for patch in fields.patches:
         batch = patch.batch
         found = _integrals(patch, FINE_EXTRA if batch.curved else 0)
-        parts[:, batch.index] = found
+        parts[:, batch.triangles] = found
         if batch.curved:
             # The change from a coarser rule is far more than the error of the fine one.
             rough = _integrals(patch, ROUGH_EXTRA)
-            doubt[batch.index] = abs(found - rough).max(axis=0)
+            doubt[batch.triangles] = abs(found - rough).max(axis=0)
     lower, upper, gap = map(math.fsum, parts.tolist())
     # The three sums are independent, so taking the widest reading also covers a fault in one.
     lower, upper = min(lower, upper - gap), max(upper, lower + gap)
 
     # Moving a wall by δ changes Q by ∮τ²δ ds (Hadamard); the area enters fRe cubed.
     length = abs(mesh.boundary.curves.chord)
-    sensitivity = float((fields.wall_forces ** 2 / length).sum())
+    sensitivity = float((fields.wall_forces**2 / length).sum())
     sensitivity += upper * float(length.sum() / mesh.chord_areas.sum())
     rounding = (WALL_ROUNDING + wall_error) * sensitivity + _SUM_ROUNDING * upper
     margin = rounding + float(doubt.sum())

@@ -9,9 +9,8 @@ from ductfem.arrays import Floats, Ints, Points, cross, dot
 from ductfem.fem.reference import Element, Table, straight_integrals, table
 from ductfem.mesh.mesh import Mesh
 
-import os
 # Points each way beyond the rule for straight triangles: for the matrices, then for the bounds.
-ROUGH_EXTRA, FINE_EXTRA = int(os.environ.get("RE", 2)), int(os.environ.get("FE", 5))
+ROUGH_EXTRA, FINE_EXTRA = 2, 5
 # Numbers in the largest array of a batch: enough to amortise Python, few enough for the cache.
 _BATCH_NUMBERS = 400_000
 
@@ -21,7 +20,7 @@ class Batch(NamedTuple):
 
     element: Element
     curved: bool
-    index: Ints
+    triangles: Ints
 
 
 class Geometry(NamedTuple):
@@ -57,21 +56,21 @@ def batches(mesh: Mesh, degree: int, family: float) -> Iterator[Batch]:
 
 def geometry(mesh: Mesh, batch: Batch, on: Table) -> Geometry:
     if batch.curved:
-        shape = mesh.shape(batch.index)
+        shape = mesh.shape(batch.triangles)
         parts = np.concatenate([shape.real, shape.imag])
         x, y = zip(*(np.split(parts @ functions, 2) for functions in on.blend), strict=True)
         offset, a, b = (real + 1j * imag for real, imag in zip(x, y, strict=True))
     else:
-        a, b = mesh.sides[batch.index, :1], -mesh.sides[batch.index, 2:]
+        a, b = mesh.sides[batch.triangles, :1], -mesh.sides[batch.triangles, 2:]
         offset = a * on.xi + b * on.eta
     return Geometry(offset, a, b, cross(a, b))
 
 
 def _straight_integrals(mesh: Mesh, batch: Batch) -> tuple[Floats, Floats, Floats]:
     stiffness, load, swirl = straight_integrals(batch.element)
-    a, b = mesh.sides[batch.index, 0], -mesh.sides[batch.index, 2]
+    a, b = mesh.sides[batch.triangles, 0], -mesh.sides[batch.triangles, 2]
     metric = np.array([dot(a, a), dot(a, b), dot(b, b)]).T
-    determinant = 2 * mesh.chord_areas[batch.index, None]
+    determinant = 2 * mesh.chord_areas[batch.triangles, None]
     matrices = (metric / determinant @ stiffness).reshape(-1, len(load), len(load))
     return matrices, determinant * load, metric @ swirl
 
@@ -90,8 +89,12 @@ def _curved_integrals(mesh: Mesh, batch: Batch) -> tuple[Floats, Floats, Floats]
     return stiffness, (determinant * on.weight) @ on.value.T, swirl
 
 
+def integrals(mesh: Mesh, batch: Batch) -> tuple[Floats, Floats, Floats]:
+    """By triangle: ∫∇φ·∇φ, ∫φ, and ∫(z − z₀)/2 · curl φ for the shared functions."""
+    return (_curved_integrals if batch.curved else _straight_integrals)(mesh, batch)
+
+
 def condensed(mesh: Mesh, batch: Batch) -> Condensed:
-    integrals = _curved_integrals if batch.curved else _straight_integrals
     stiffness, load, swirl = integrals(mesh, batch)
     n = batch.element.shared
     right = np.concatenate([stiffness[:, n:, :n], load[:, n:, None]], axis=2)

@@ -34,7 +34,7 @@ class Patch:
     stream: Floats
 
     def __getitem__(self, rows: Ints | Mask) -> Patch:
-        batch = self.batch._replace(index=self.batch.index[rows])
+        batch = self.batch._replace(triangles=self.batch.triangles[rows])
         return Patch(self.mesh, batch, self.velocity[rows], self.stream[rows])
 
     def sample(self, on: Table) -> Sample:
@@ -57,8 +57,8 @@ class Fields:
         """(2, triangle): each triangle's patch, and its row there."""
         places = np.empty((2, len(self.mesh)), dtype=int)
         for number, patch in enumerate(self.patches):
-            places[0, patch.batch.index] = number
-            places[1, patch.batch.index] = np.arange(len(patch.batch.index))
+            places[0, patch.batch.triangles] = number
+            places[1, patch.batch.triangles] = np.arange(len(patch.batch.triangles))
         return places
 
     def velocity_at(self, triangle: Ints, xi: Floats, eta: Floats) -> Floats:
@@ -77,7 +77,7 @@ class Fields:
         mesh = self.mesh
         vertex = np.empty((len(mesh), 3))
         for patch in self.patches:
-            vertex[patch.batch.index] = patch.stream[:, :3]
+            vertex[patch.batch.triangles] = patch.stream[:, :3]
         inflow = vertex - vertex[:, NEXT]
         inflow[:, 1] += mesh.chord_areas
         return inflow.ravel()[mesh.boundary_sides] + mesh.boundary.curves.sliver_areas()

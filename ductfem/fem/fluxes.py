@@ -46,7 +46,8 @@ def _forest(mesh: Mesh, wall_sides: Ints) -> tuple[Ints, list[Ints]]:
     """Each triangle's side towards its nearest wall, and the triangles by their distance."""
     exit_side = np.full(len(mesh), -1)
     exit_side[wall_sides // 3] = wall_sides
-    levels, opposite = [(exit_side >= 0).nonzero()[0]], mesh.opposite_sides.reshape(-1, 3)
+    levels: list[Ints] = [(exit_side >= 0).nonzero()[0]]
+    opposite = mesh.opposite_sides.reshape(-1, 3)
     while True:
         inward = opposite[levels[-1]].ravel()
         inward = inward[exit_side[inward // 3] < 0]
@@ -76,7 +77,9 @@ def _crossings(mesh: Mesh, loop: Ints, wall_sides: Ints) -> list[tuple[int, int]
         return member
 
     chosen = []
-    for side, a, b in zip(*(v.tolist() for v in (meeting, side_loop[meeting], beyond[meeting])), strict=True):
+    for side, a, b in zip(
+        *(v.tolist() for v in (meeting, side_loop[meeting], beyond[meeting])), strict=True
+    ):
         if find(a) != find(b):
             leader[find(a)] = find(b)
             chosen.append((side, int(opposite[side])))
@@ -114,6 +117,8 @@ def route(mesh: Mesh) -> Fluxes:
                 if opposite[leave] == leave:
                     break
                 side = int(opposite[leave])
-    triangle, bridge_of, enter, leave_by, signs = np.array(sorted(links), dtype=int).reshape(-1, 5).T
+    triangle, bridge_of, enter, leave_by, signs = (
+        np.array(sorted(links), dtype=int).reshape(-1, 5).T
+    )
     outflows = signs[:, None] * (np.eye(3)[leave_by] - np.eye(3)[enter])
     return Fluxes(balance, len(crossings), bridge_of, triangle, _vertex_values(outflows))

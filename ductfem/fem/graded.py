@@ -18,8 +18,7 @@ from ductfem.geometry.gauss import gauss_rule
 _FAMILIES = {1.5: 2, 1.0: 4, 2 / 3: 6, 0.5: 6, 1 / 3: 12, 0.25: 12}
 # The next singularity is about twice as far as the far edge, and the fan narrows the share of
 # high powers further.
-import os
-_DECAY_PER_POWER = float(os.environ.get("DECAY", 2.5))
+_DECAY_PER_POWER = 2.5
 
 
 def family_for(exponent: float) -> float:

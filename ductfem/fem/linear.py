@@ -8,9 +8,8 @@ from scipy.linalg.lapack import dpotrf, dpotrs
 
 from ductfem.arrays import Floats, Ints
 
-import os
 # Below this many unknowns, dense Cholesky beats building and ordering a sparse matrix.
-_DENSE_UP_TO = int(os.environ.get("DENSE", 450))
+_DENSE_UP_TO = 450
 
 Solver = Callable[[Floats], Floats]
 

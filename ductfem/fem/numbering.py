@@ -9,10 +9,10 @@ from ductfem.mesh.mesh import NEXT, Mesh
 
 
 class Numbering(NamedTuple):
-    """`number` is (triangle, shared function); a function held at zero has the number `count`."""
+    """`number` is (triangle, shared function); a function held at zero has the number `size`."""
 
     number: Ints
-    count: int
+    size: int
 
 
 def edge_signs(mesh: Mesh, degree: int) -> Floats:
@@ -25,7 +25,9 @@ def edge_signs(mesh: Mesh, degree: int) -> Floats:
     return signs
 
 
-def _numbered(mesh: Mesh, degree: int, node: Ints, held_nodes: Mask, held_curves: Mask) -> Numbering:
+def _numbered(
+    mesh: Mesh, degree: int, node: Ints, held_nodes: Mask, held_curves: Mask
+) -> Numbering:
     side, opposite = np.arange(3 * len(mesh)), mesh.opposite_sides
     owns = side <= opposite
     owns[mesh.boundary_sides[held_curves]] = False
@@ -50,7 +52,7 @@ def stream_numbering(mesh: Mesh, degree: int) -> Numbering:
     """ψ is constant along each shear-free stretch, and zero at one point of each passage."""
     boundary = mesh.boundary
     sealed = boundary.curves.free | mesh.cut
-    node = np.arange(len(mesh.points))
+    node: Ints = np.arange(len(mesh.points))
     if sealed.any():
         node = components(len(node), sealed.nonzero()[0], boundary.following[sealed])
     held = np.zeros(node.max() + 1, dtype=bool)

@@ -9,7 +9,9 @@ import numpy as np
 from ductfem.arrays import Floats, Points
 
 
-def _jacobi(count: int, a: Floats | float, b: float, x: Points, scale: Points | float = 1) -> Points:
+def _jacobi(
+    count: int, a: Floats | float, b: float, x: Points, scale: Points | float = 1
+) -> Points:
     """(order, ...): scale^n P_n^(a,b)(x/scale) for n < count, by the three-term recurrence."""
     values = [np.ones_like(a * x), ((a + b + 2) * x + (a - b) * scale) / 2]
     for n in range(2, count):

@@ -7,7 +7,7 @@ Both use the same element matrices.
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, expand
+from ductfem.arrays import Floats, Ints, expand, sums_by
 from ductfem.fem.elements import batches, condensed
 from ductfem.fem.fields import Fields, Patch
 from ductfem.fem.fluxes import Fluxes, route
@@ -22,7 +22,7 @@ _STIFF = 300
 def _solve_velocity(mesh: Mesh, degree: int, stiffness: Floats, load: Floats) -> tuple[Floats, int]:
     number, count = velocity_numbering(mesh, degree)
     solve = factorised(element_entries(number, stiffness), count)
-    return solve(np.bincount(number.ravel(), load.ravel(), count + 1))[number], count
+    return solve(sums_by(number, load, count + 1))[number], count
 
 
 def _with_bridges(fluxes: Fluxes, unknown: Ints, number: Ints, stiffness: Floats) -> Entries:
@@ -39,7 +39,7 @@ def _with_bridges(fluxes: Fluxes, unknown: Ints, number: Ints, stiffness: Floats
         (columns, rows, coupling.ravel()),
         (unknown[link], unknown[other], (coupling[link, :3] * values[other]).sum(axis=1)),
     )
-    return Entries(*map(np.concatenate, zip(*parts, strict=True)))
+    return Entries._make(np.concatenate(column) for column in zip(*parts, strict=True))
 
 
 def _solve_stream(mesh: Mesh, degree: int, stiffness: Floats, swirl: Floats) -> Floats:
@@ -58,7 +58,7 @@ def _solve_stream(mesh: Mesh, degree: int, stiffness: Floats, swirl: Floats) -> 
     stream[:, :3] = fluxes.balance
     for _ in range(3 if stiffness[:, [0, 1], [0, 1]].max() > _STIFF else 1):
         residual = swirl - (stiffness @ stream[:, :, None])[:, :, 0]
-        right = np.bincount(number.ravel(), residual.ravel(), total + 1)
+        right = sums_by(number, residual, total + 1)
         np.add.at(right, unknown, (fluxes.link_values * residual[fluxes.triangle, :3]).sum(axis=1))
         solution = solve(right)
         change = solution[number]
@@ -76,7 +76,7 @@ def solve_fields(mesh: Mesh, degree: int, family: float) -> Fields:
     interiors = []
     for batch in groups:
         part = condensed(mesh, batch)
-        stiffness[batch.index], load[batch.index], swirl[batch.index] = part[:3]
+        stiffness[batch.triangles], load[batch.triangles], swirl[batch.triangles] = part[:3]
         interiors.append(part[3:])
     signs = edge_signs(mesh, degree)
     stiffness *= signs[:, :, None]
@@ -88,7 +88,7 @@ def solve_fields(mesh: Mesh, degree: int, family: float) -> Fields:
 
     patches = []
     for batch, (extension, interior_load) in zip(groups, interiors, strict=True):
-        own = shared[batch.index]
+        own = shared[batch.triangles]
         inner = extension @ own
         velocity = np.hstack([own[:, :, 0], interior_load - inner[:, :, 0]])
         patches.append(Patch(mesh, batch, velocity, np.hstack([own[:, :, 1], -inner[:, :, 1]])))

@@ -244,7 +244,8 @@ def build(
         raise _no_area()
     if sum(counts) > MAX_CURVES:
         raise DuctError(f"The outline has more than {MAX_CURVES:,} curves. Simplify it.")
-    curves, stroke = concatenate(strokes), np.arange(len(strokes)).repeat(counts)
+    curves = concatenate(strokes)
+    stroke: Ints = np.arange(len(strokes)).repeat(counts)
     ends = np.concatenate([curves.start, curves.end])
     if not (np.isfinite(ends).all() and np.isfinite(curves.bend).all()):
         raise DuctError("A coordinate is not a finite number. Remove NaN and infinite values.")

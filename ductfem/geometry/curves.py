@@ -89,7 +89,7 @@ class Curves:
         if t.ndim == 1:
             return np.asarray((terms * self.bend).sum(axis=1))
         if len(t) == 1:
-            return self.bend @ terms[0].T
+            return np.asarray(self.bend @ terms[0].T)
         return (terms @ self.bend[:, :, None])[:, :, 0]
 
     def at(self, t: Floats) -> Points:
@@ -215,7 +215,7 @@ class Curves:
             return np.zeros(len(self))
         single, mixed = _area_forms(self.bend.shape[1])
         own = ((self.bend.real @ mixed) * self.bend.imag).sum(axis=1)
-        return cross(self.bend @ single, self.chord) + own
+        return np.asarray(cross(self.bend @ single, self.chord) + own)
 
     def swept_areas(self, about: complex | Points = 0j) -> Floats:
         """Each curve's share of the area on the left of a closed loop."""

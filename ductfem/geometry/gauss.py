@@ -13,7 +13,7 @@ def gauss_rule(count: int) -> tuple[Floats, Floats]:
 
     NumPy's weights are off by 1e-14 for large counts, so they are polished in long doubles.
     """
-    x = np.polynomial.legendre.leggauss(count)[0].astype(np.longdouble)
+    x: Floats = np.polynomial.legendre.leggauss(count)[0].astype(np.longdouble)
     for _ in range(2):
         below, value = np.ones_like(x), x
         for n in range(2, count + 1):

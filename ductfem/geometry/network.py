@@ -76,7 +76,8 @@ def cluster(points: Points, tolerance: float) -> tuple[Ints, Points]:
 
 def connect(curves: Curves, contacts: Sequence[Contacts], tolerance: float) -> Network:
     """Cut the curves at the contacts, merge near ends, and drop pieces of no length."""
-    parent, moved = np.arange(len(curves)), 0.0
+    parent: Ints = np.arange(len(curves))
+    moved = 0.0
     if contacts:
         index, t, point, _ = (np.concatenate(part) for part in zip(*contacts, strict=True))
         inner = np.minimum(abs(point - curves.start[index]), abs(point - curves.end[index]))

@@ -55,7 +55,9 @@ class Outline:
     @cached_property
     def loop_areas(self) -> Floats:
         starts = run_starts(self.loop)
-        return np.add.reduceat(self.curves.swept_areas(self.curves.start[starts][self.loop]), starts)
+        return np.add.reduceat(
+            self.curves.swept_areas(self.curves.start[starts][self.loop]), starts
+        )
 
     @cached_property
     def lengths(self) -> Floats:
@@ -122,7 +124,9 @@ def _bearing(curves: Curves, radius: Floats) -> Floats:
     Unlike the tangent, that tells apart curves which leave a point side by side.
     """
     count = len(curves)
-    t = bracketed_root(lambda t: abs(curves.offset(t)) / radius - 1, np.zeros(count), np.ones(count))
+    t = bracketed_root(
+        lambda t: abs(curves.offset(t)) / radius - 1, np.zeros(count), np.ones(count)
+    )
     return np.angle(curves.offset(t))
 
 

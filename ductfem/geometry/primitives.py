@@ -147,5 +147,8 @@ def nurbs(control: Points, knots: Floats, degree: int, weights: Floats | None = 
         return beziers(bezier)
     breaks = (np.diff(span) > degree).nonzero()[0] + 1
     return concatenate(
-        [_rational_beziers(bezier[run], lifted[1].real[run]) for run in np.split(np.arange(len(span)), breaks)]
+        [
+            _rational_beziers(bezier[run], lifted[1].real[run])
+            for run in np.split(np.arange(len(span)), breaks)
+        ]
     )

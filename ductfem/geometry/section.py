@@ -102,6 +102,9 @@ class Section:
         extent = self._box[1] - self._box[0]
         return max(extent.real, extent.imag)
 
+    def _place(self, point: complex) -> str:
+        return place_text(self._origin + point, self._size)
+
     def _with(self, curves: Curves, origin: complex) -> Section:
         return replace(self, _outline=Outline(curves, self._outline.loop), _origin=origin)
 
@@ -158,7 +161,7 @@ class Section:
         on_line &= abs(cross(np.array(along), curves.chord)) < 0.1 * abs(curves.chord)
         if not on_line.any():
             line = f"x = {x}" if x is not None else f"y = {y}" if y is not None else f"{through}"
-            low, high = (place_text(corner + self._origin, self._size) for corner in self._box)
+            low, high = map(self._place, self._box)
             raise DuctError(
                 f"No straight wall lies on the line {line}. The section spans {low} to {high}; "
                 "give the line of one of its straight walls."
@@ -173,8 +176,8 @@ class Section:
             outline = combine(self._outline, Outline(moved, other._outline.loop), rule, tolerance)
         except TangledError as tangle:
             raise DuctError(
-                f"The walls graze each other near {place_text(self._origin + tangle.point, self._size)}"
-                ", too closely to tell whether they cross. Move one shape a little."
+                f"The walls graze each other near {self._place(tangle.point)}, too closely to "
+                "tell whether they cross. Move one shape a little."
             ) from None
         if outline is None:
             raise DuctError(f"Nothing is left: {empty}. Check their sizes and positions.")

@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ductfem.arrays import EPSILON, Floats
-from ductfem.errors import DuctError, warn
+from ductfem.errors import coordinates, non_negative, warn
 from ductfem.fem.adapt import Solution
 from ductfem.fem.threads import single_threaded
 from ductfem.geometry.section import Section
-from ductfem.laminar import shear, velocity
+from ductfem.laminar import entrance, regimes, shear, velocity
 from ductfem.laminar.frame import Frame
 from ductfem.laminar.sharpen import sharpened
 from ductfem.laminar.shear import WallShear
@@ -88,7 +88,7 @@ class Flow:
 
     @property
     def fRe(self) -> float:
-        """Darcy's friction factor times the Reynolds number on D_h: 2 D_h²/u_mean. A pipe has 64."""
+        """Darcy's friction factor times Re on D_h: 2 D_h²/u_mean. A pipe has 64."""
         return self._poiseuille(self.Q)
 
     @property
@@ -123,7 +123,7 @@ class Flow:
         if self.converged and reached > 4 * self.tol:
             warn(
                 f"The velocity and the wall shear are only as accurate as at tol={reached:.0e}: "
-                "the work limit came first. Q and fRe meet the tolerance."
+                "rounding or the work limit came first. Q and fRe meet the tolerance."
             )
         return solution, reached
 
@@ -175,6 +175,33 @@ class Flow:
         return max(self.tau_mean, shear.peak_shear(self._pointwise.fields) * self._frame.scale)
 
     @cached_property
+    def L_plus(self) -> float:
+        """The laminar entrance length over D_h·Re, by Langhaar's method: 0.0566 for a pipe.
+
+        It is an estimate, which the bounds do not cover.
+        """
+        with single_threaded():
+            return entrance.langhaar_length(self._solution) * (self._frame.scale / self.D_h) ** 2
+
+    def entrance_length(self, Re: float) -> float:
+        """An estimate of the length over which the flow develops, at this Re on D_h.
+
+        Laminar: Durst's blend of `L_plus` with the creeping limit. Turbulent: 4.4 Re^(1/6) D_h.
+        Between the two it is interpolated, with a `DuctWarning`.
+        """
+        Re = non_negative("Re", Re)
+        regimes.warn_of_transition(Re * 64 / self.fRe)
+        return self._entrance_length(Re)
+
+    def _entrance_length(self, Re: float) -> float:
+        per_Re_eff = self.fRe / 64
+        return self.D_h * regimes.blend(
+            Re / per_Re_eff,
+            laminar=lambda Re_eff: entrance.laminar_diameters(self.L_plus, Re_eff * per_Re_eff),
+            turbulent=lambda Re_eff: entrance.turbulent_diameters(Re_eff * per_Re_eff),
+        )
+
+    @cached_property
     def _probe(self) -> velocity.Probe:
         frame = self._frame
         distance = (abs(frame.origin) + abs(frame.centre)) / frame.scale
@@ -182,15 +209,10 @@ class Flow:
 
     def velocity(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """u at (x, y), for numbers or arrays that broadcast: 0 on a wall, NaN outside the fluid."""
-        try:
-            xs, ys = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
-        except (TypeError, ValueError) as error:
-            raise DuctError(
-                f"x and y are not coordinates ({error}). Give numbers, or arrays of one shape."
-            ) from None
+        points = coordinates(x, y)
         with np.errstate(invalid="ignore", over="ignore"):
-            points = self._frame.to_unit((xs + 1j * ys).ravel())
-        return (self._probe(points) * self._frame.scale**2).reshape(xs.shape)[()]
+            unit = self._frame.to_unit(points.ravel())
+        return (self._probe(unit) * self._frame.scale**2).reshape(points.shape)[()]
 
     @cached_property
     def _walls(self) -> tuple[WallShear, ...]:
@@ -210,7 +232,7 @@ class Flow:
         """Write a file of the kind that the suffix names, whole or not at all.
 
         .vtu .vtk .msh: the mesh with its fields; .csv: the wall shear; .json: the figures;
-        .png .svg .pdf: the picture.
+        .png .svg .pdf: the picture; .html: a report.
         """
         from ductfem.export import save_flow
 

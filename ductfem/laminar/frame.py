@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ductfem.arrays import Points
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.section import Section
@@ -16,7 +18,7 @@ class Frame(NamedTuple):
     scale: float
 
     def to_world(self, points: Points) -> Points:
-        return self.origin + (self.centre + self.scale * points)
+        return np.asarray(self.origin + (self.centre + self.scale * points))
 
     def to_unit(self, points: Points) -> Points:
         return (points - self.origin - self.centre) / self.scale

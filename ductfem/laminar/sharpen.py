@@ -25,8 +25,11 @@ def _shear_excess(solution: Solution, tol: float, depth: float) -> Floats:
     t, tau, doubt = sample_boundary(solution.fields, 9)
     excess = (doubt / np.maximum(abs(tau), depth / 4)) ** 2 / (_SHEAR_SLACK**2 * tol)
     excess[boundary.curves.free | mesh.cut] = 0
-    corners, rows = boundary.curves.start[is_corner(boundary)], (excess > 1).any(axis=1)
-    if len(corners) and rows.any():
+    corners, rows = (
+        boundary.curves.start[is_corner(boundary)],
+        (excess.max(axis=1) > 1).nonzero()[0],
+    )
+    if len(corners) and len(rows):
         from scipy.spatial import KDTree
 
         distance = KDTree(as_pairs(corners)).query(as_pairs(boundary.curves[rows].at(t[rows])))[0]

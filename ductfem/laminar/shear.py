@@ -89,12 +89,12 @@ def sample_boundary(fields: Fields, count: int) -> BoundarySamples:
     t, doubt = np.empty((2, len(curves), count))
     stress = np.empty((len(curves), count), dtype=complex)
     for patch in fields.patches:
-        row, edge = (mesh.neighbours[patch.batch.index] < 0).nonzero()
+        row, edge = (mesh.neighbours[patch.batch.triangles] < 0).nonzero()
         if len(row):
             parameters, on = _edge_table(patch.batch.element, count)
             sample = patch[row].sample(on)
             own = np.arange(len(row))[:, None], edge[:, None] * count + np.arange(count)
-            curve = mesh.triangles[patch.batch.index[row], edge]
+            curve = mesh.triangles[patch.batch.triangles[row], edge]
             t[curve], stress[curve] = parameters[edge], sample.stress[own]
             doubt[curve] = abs(sample.stress[own] - sample.gradient[own])
     tangent = curves.tangent(t)
@@ -140,7 +140,10 @@ def _stretches(solution: Solution) -> _Stretches:
     count = int(np.clip(_MOST_SAMPLES // len(mesh.cut), 3, 25))
     t, tau, _ = sample_boundary(fields, count)
     kept = (~mesh.cut).nonzero()[0]
-    curves, rows = [mesh.boundary.curves[kept]], [(kept, t[kept], tau[kept], fields.wall_forces[kept])]
+    curves, rows = (
+        [mesh.boundary.curves[kept]],
+        [(kept, t[kept], tau[kept], fields.wall_forces[kept])],
+    )
     for index, tip in zip(mesh.cut.nonzero()[0], solution.meshing.tips, strict=True):
         even = np.tile(np.linspace(0, 1, count), (len(tip.curves), 1))
         curves.append(tip.curves)
@@ -155,12 +158,16 @@ def _arc_lengths(curves: Curves, t: Floats) -> Floats:
     """(curve, sample + 1): the length up to each sample, then the whole length."""
     stations = np.hstack([np.zeros((len(t), 1)), t, np.ones((len(t), 1))])
     steps = np.diff(stations, axis=1)
-    parts = [w * abs(curves.tangent(stations[:, :-1] + x * steps)) for x, w in zip(*gauss_rule(4), strict=True)]
+    parts = [
+        w * abs(curves.tangent(stations[:, :-1] + x * steps))
+        for x, w in zip(*gauss_rule(4), strict=True)
+    ]
     return np.asarray((np.sum(parts, axis=0) * steps).cumsum(axis=1))
 
 
 def _connected_walls(outline: Outline) -> list[Ints]:
-    wall, found = ~outline.curves.free, []
+    wall = ~outline.curves.free
+    found: list[Ints] = []
     for loop in np.split(np.arange(len(wall)), run_starts(outline.loop)[1:]):
         loop = np.roll(loop, -int(wall[loop].argmin()))
         runs = np.split(loop, run_starts(wall[loop].astype(int))[1:])

@@ -1,18 +1,19 @@
 """The velocity at given points, its peak, and its moments, all on the section of unit size."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Mask, Points
+from ductfem.arrays import Floats, Ints, Mask, Points
 from ductfem.fem.adapt import Solution
 from ductfem.fem.elements import geometry
 from ductfem.fem.fields import Fields
 from ductfem.fem.reference import Element, table
+from ductfem.geometry.boxes import BoxTree
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.primitives import polyline
 from ductfem.geometry.winding import encloses
-from ductfem.geometry.boxes import BoxTree
 from ductfem.mesh.locate import Locator
 from ductfem.mesh.mapping import lattice, mapped
 
@@ -25,7 +26,9 @@ _MOST_CANDIDATES = 1000
 
 
 def _in_tips(tips: list[Curves], points: Points, slack: float) -> Mask:
-    closed = concatenate([part for tip in tips for part in (tip, polyline([tip.end[-1], tip.start[0]]))])
+    closed = concatenate(
+        [part for tip in tips for part in (tip, polyline([tip.end[-1], tip.start[0]]))]
+    )
     inside = encloses(closed, points)
     point, curve = BoxTree(closed.hull(), slack).holding(points)
     near = closed[curve]
@@ -76,15 +79,24 @@ def lattice_peaks(fields: Fields) -> Floats:
     for patch in fields.patches:
         values = patch.velocity @ _on_lattice(patch.batch.element)
         best = values.argmax(axis=1)
-        peaks[:, patch.batch.index] = values.max(axis=1), xi[best], eta[best]
+        peaks[:, patch.batch.triangles] = values.max(axis=1), xi[best], eta[best]
     return peaks
 
 
-def peak(fields: Fields) -> tuple[float, complex]:
-    """The maximum of v and its place, by zooming in on every triangle that may hold it."""
+class Summit(NamedTuple):
+    """The maximum of v, and where it is as arrays of one entry."""
+
+    value: float
+    triangle: Ints
+    xi: Floats
+    eta: Floats
+
+
+def summit(fields: Fields, resolution: float) -> Summit:
+    """Found by zooming in on every triangle that may hold it, to this share of its size."""
     value, xi, eta = lattice_peaks(fields)
     triangle, span = np.arange(len(value)), 1.5 / _SEARCH_DIVISIONS
-    while span > 1e-7:
+    while span > resolution:
         keep = (value >= value.max() * (1 - 4 * span**2)).nonzero()[0]
         keep = keep[value[keep].argsort()[-max(8, int(_MOST_CANDIDATES * 8 * span)) :]]
         triangle = triangle[keep]
@@ -94,8 +106,14 @@ def peak(fields: Fields) -> tuple[float, complex]:
         best = values.reshape(x.shape).argmax(axis=1) + np.arange(len(x)) * x.shape[1]
         value, xi, eta, span = values[best], x.ravel()[best], y.ravel()[best], span / 2.5
     top = value.argmax(keepdims=True)
-    offset = mapped(fields.mesh.shape(triangle[top]), np.zeros(1, dtype=int), xi[top], eta[top])[0]
-    return float(value[top[0]]), complex(fields.mesh.corners[triangle[top[0]], 0] + offset[0])
+    return Summit(float(value[top[0]]), triangle[top], xi[top], eta[top])
+
+
+def peak(fields: Fields) -> tuple[float, complex]:
+    """The maximum of v and its place."""
+    value, triangle, xi, eta = summit(fields, resolution=1e-7)
+    offset = mapped(fields.mesh.shape(triangle), np.zeros(1, dtype=int), xi, eta)[0]
+    return value, complex(fields.mesh.corners[triangle[0], 0] + offset[0])
 
 
 def moments(fields: Fields) -> Floats:

@@ -10,14 +10,14 @@ from ductfem.mesh.layout import Layout
 from ductfem.mesh.mesh import NEXT, PREVIOUS, Mesh
 from ductfem.mesh.spacing import well_spaced
 
-import os
-def K(name, default): return float(os.environ.get(name, default))
-
 # A corner element's error is set by how near its far edge passes to the corner.
-_FAN_ANGLE = np.radians(K("FAN", 68))
-_MILD_FAN_ANGLE = np.radians(K("MFAN", 68))
+_FAN_ANGLE = np.radians(68)
 # From this exponent up, the first singular term is too smooth to matter much.
-MILD_EXPONENT = 1.75
+_MILD_EXPONENT = 1.75
+# Shares of a fan's radius: the clearance at a mild corner, and the spacing of the ring's points.
+_MILD_CLEARANCE, _RING_SPACING = 0.3, 0.55
+# Two fans share a point on an edge if less than this much of the smaller would lie between them.
+_MERGE_BELOW = 0.7
 
 
 def corner_errors(outline: Outline, degree: int, depth: float) -> Floats:
@@ -32,7 +32,7 @@ def corner_errors(outline: Outline, degree: int, depth: float) -> Floats:
     kink = np.minimum(abs(exponent - 1), 1) ** 2 * (1.5 / degree**2) ** (2 * exponent)
     kink *= np.maximum(exponent - 1, 1) ** (3 * exponent)
     bend = np.minimum(joints.curvature_jump * size, 1) ** 2 * (1.5 / degree**2) ** 4
-    return (depth / 4 * size) ** 2 * (kink + bend) * K("CE", 1)
+    return np.asarray((depth / 4 * size) ** 2 * (kink + bend))
 
 
 def _distance_to_segment(point: Points, start: Points, chord: Points) -> Floats:
@@ -50,22 +50,24 @@ def fan_radii(mesh: Mesh, singular: Mask) -> Floats:
     outer = mesh.neighbours < 0
     facing = mesh.triangles[:, PREVIOUS][outer]
     gap = _distance_to_segment(mesh.points[facing], mesh.corners[outer], mesh.sides[outer])
-    np.minimum.at(radius, facing, K("GAPR", 0.6) * gap)
+    np.minimum.at(radius, facing, 0.6 * gap)
     return radius
 
 
 def with_fans(layout: Layout, corners: Ints, radius: Floats) -> Layout:
     """Make these boundary points singular, and put a ring of points round each."""
     facts, boundary = layout.facts.copy(), layout.boundary
-    mild = facts["exponent"][corners] > MILD_EXPONENT
+    mild = facts["exponent"][corners] > _MILD_EXPONENT
     facts["reach"][corners] = radius
-    facts["clearance"][corners] = np.where(mild, K("SOFT", 0.3) * radius, 0)
+    facts["clearance"][corners] = np.where(mild, _MILD_CLEARANCE * radius, 0)
 
     angle = facts["angle"][corners]
-    sectors = np.ceil(angle / np.where(mild, _MILD_FAN_ANGLE, _FAN_ANGLE)).astype(int)
+    sectors = np.ceil(angle / _FAN_ANGLE).astype(int)
     owner, rank = expand(np.maximum(sectors - 1, 0))
     leaving = boundary.curves[corners]
-    along = leaving.end_frames()[0][:, 0] if leaving.bend.size else leaving.chord / abs(leaving.chord)
+    along = (
+        leaving.end_frames()[0][:, 0] if leaving.bend.size else leaving.chord / abs(leaving.chord)
+    )
     turn = np.exp(1j * (angle / sectors)[owner] * (rank + 1))
     ring = (leaving.start[owner] + (along * radius)[owner] * turn).astype(complex)
 
@@ -75,13 +77,13 @@ def with_fans(layout: Layout, corners: Ints, radius: Floats) -> Layout:
     first, last = share / length, share[boundary.following] / length
     # Two fans that nearly meet on an edge share one point.
     both = np.isfinite(first + last)
-    merged = (both & (1 - first - last < K("MERGE", 0.7) * np.minimum(first, last))).nonzero()[0]
+    merged = (both & (1 - first - last < _MERGE_BELOW * np.minimum(first, last))).nonzero()[0]
     middle = first[merged] / (first + last)[merged]
     first[merged] = last[merged] = np.inf
     from_start, from_end = (first < 0.69).nonzero()[0], (last < 0.69).nonzero()[0]
     index = np.concatenate([merged, from_start, from_end])
     t = np.concatenate([middle, first[from_start], 1 - last[from_end]])
 
-    spaced = well_spaced(ring, K("RS", 0.55) * radius[owner])
+    spaced = well_spaced(ring, _RING_SPACING * radius[owner])
     layout = replace(layout, facts=facts).split(index, t)
     return layout.with_inner(ring[spaced], (facts["clearance"][corners] + radius)[owner][spaced])

@@ -35,6 +35,13 @@ class Tip(NamedTuple):
     def apex(self) -> complex:
         return complex(self.curves.start[self.arriving])
 
+    def flank_middles(self) -> Points:
+        """The points halfway out on the arriving and on the leaving side."""
+        back = self.curves[: self.arriving][::-1].reversed_where(np.ones(self.arriving, dtype=bool))
+        flanks = (back, self.curves[self.arriving :])
+        middles = [_at_distance(run, abs(run.end[-1:] - self.apex) / 2)[2] for run in flanks]
+        return np.concatenate(middles) + self.apex
+
     @property
     def flow_bound(self) -> float:
         return self.area * (_WIDTH_MARGIN * self.width) ** 2 / 3
@@ -84,7 +91,9 @@ def _cut_places(outline: Outline, apex: int, width: float) -> list[tuple[int, fl
     # Keep clear of existing vertices, which would leave a speck of an edge.
     clear = np.all([(t > 0.02) | (piece == 0) for piece, t, _ in found], axis=0)
     clear &= np.all([t < 0.98 for _, t, _ in found], axis=0)
-    usable = (np.logical_and.accumulate(narrow | (distance < 1e-7 * distance[-1])) & clear).nonzero()[0]
+    usable = (
+        np.logical_and.accumulate(narrow | (distance < 1e-7 * distance[-1])) & clear
+    ).nonzero()[0]
     trial = usable[-1] if len(usable) else 0
     (index_back, _), (index_ahead, _) = flanks
     return [
@@ -119,7 +128,9 @@ def trim_cusps(outline: Outline, width: float) -> Trimmed:
         tips[enter] = Tip(tip, run.index(apex), abs(area), float(abs(tip.end[-1] - tip.start[0])))
         keep[run] = False
 
-    cuts = [polyline([pieces.start[a], pieces.start[b]]) for a, b in zip(enters, leaves, strict=True)]
+    cuts = [
+        polyline([pieces.start[a], pieces.start[b]]) for a, b in zip(enters, leaves, strict=True)
+    ]
     position = np.concatenate([keep.nonzero()[0], enters])
     order = position.argsort()
     trimmed = Outline(concatenate([pieces[keep], *cuts])[order], whole.loop[position[order]])

@@ -4,16 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, run_starts
+from ductfem.arrays import Floats, Ints, Mask
 from ductfem.geometry.outline import Outline
-from ductfem.mesh.corners import K, corner_errors, fan_radii, with_fans
+from ductfem.mesh.corners import corner_errors, fan_radii, with_fans
 from ductfem.mesh.cusps import Tip, trim_cusps
 from ductfem.mesh.delaunay import triangulate
 from ductfem.mesh.improve import CLEARANCE_PER_LENGTH, improved
 from ductfem.mesh.layout import Layout, plain_facts
-from ductfem.mesh.mesh import NEXT, Mesh
+from ductfem.mesh.mesh import Mesh
 
-_MAX_LEAN = np.radians(K("LEAN", 46))
+# A quarter circle, which leans 45° from its chord, is still one edge.
+_MAX_LEAN = np.radians(46)
 _MAX_SPEED_RATIO = 2.2
 # What a corner's fan and the grading round it add, as measured on jagged outlines.
 _TRIANGLES_PER_CORNER = 16
@@ -70,8 +71,8 @@ def _bend_clearance(boundary: Outline) -> Floats:
     direction = np.angle(curves.probe_tangents())
     radius = abs(curves.chord) / np.maximum(np.ptp(direction, axis=1), 1e-9)
     # Round a rod the solution has a singularity at the centre; inside a pipe it has none.
-    radius *= np.where(direction[:, -1] < direction[:, 0], K("ROD", 1), K("PIPE", 1.5))
-    return np.minimum(radius, radius[boundary.preceding])
+    radius *= np.where(direction[:, -1] < direction[:, 0], 1, 1.5)
+    return np.asarray(np.minimum(radius, radius[boundary.preceding]))
 
 
 def _rough_joints(errors: Floats, budget: float, most: int) -> Mask:
@@ -93,11 +94,16 @@ def generate(outline: Outline, *, degree: int, tol: float, most: int) -> Meshing
     at_cut = cut | cut[outline.preceding]
     errors = np.where(at_cut, 0, corner_errors(outline, degree, depth))
     budget = tol * area * depth**2 / 32
-    rough = _rough_joints(errors, 0.3 * budget, max(0, most - 2 * len(cut)) // _TRIANGLES_PER_CORNER)
+    rough = _rough_joints(
+        errors, 0.3 * budget, max(0, most - 2 * len(cut)) // _TRIANGLES_PER_CORNER
+    )
 
     # A slight kink is left to ordinary elements, of a size with the edges that meet there.
     slight = ~at_cut & (corner_errors(outline, 1, depth) > 1e-3 * budget * depth / len(errors))
-    facts = plain_facts(np.where(slight, K("WEAK", 2) * np.minimum(length, length[outline.preceding]), np.inf))
+    clearance = np.where(slight, 2 * np.minimum(length, length[outline.preceding]), np.inf)
+    # The flow may be fastest in a bend that matters little to Q, so every bend is resolved.
+    bend = ~at_cut & (joints.exponent < 0.95)
+    facts = plain_facts(np.where(bend, np.minimum(clearance, depth / 2), clearance))
     facts["exponent"] = np.where(at_cut | (errors < 1e-12 * budget), np.nan, joints.exponent)
     facts["angle"] = joints.angle
     facts["reach"][rough] = 0

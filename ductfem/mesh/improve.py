@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from ductfem.arrays import Floats, Ints, Mask
-from ductfem.mesh.corners import K
 from ductfem.mesh.delaunay import MeshingError, triangulate
 from ductfem.mesh.layout import Layout
 from ductfem.mesh.mapping import jacobian_ratio
@@ -19,13 +18,18 @@ from ductfem.mesh.spacing import well_spaced
 
 # An edge is at most the sum of its ends' clearances over this. The error then falls about
 # tenfold with each degree.
-CLEARANCE_PER_LENGTH = K("CPL", 1.6)
-_FAN_SLACK = K("FS", 1.7)
-_WIDEST_FAN_ANGLE = np.radians(K("WFA", 80))
-_FLAT_ANGLE = np.radians(K("FLAT", 140))
+CLEARANCE_PER_LENGTH = 1.6
+# How much longer than its radius, and how wide, a triangle of a corner's fan may be.
+_FAN_SLACK = 1.7
+_WIDEST_FAN_ANGLE = np.radians(80)
+_FLAT_ANGLE = np.radians(140)
 # In a Delaunay triangulation, longest edges lead to one with no wider angle facing it.
 _WIDE_ANGLE = np.radians(121)
-_POOR_JACOBIAN = K("PJ", 0.35)
+_POOR_JACOBIAN = 0.35
+# A triangle is thin if its height over a side is less than this share of that side.
+_THIN = 0.25
+# New points keep this share of their edges' pieces clear of each other.
+_ROOM = 0.8
 _SHORTEST_EDGE = 1e-14
 _MAX_ROUNDS = 120
 _MAX_HUGGING_LAYERS = 12
@@ -81,18 +85,18 @@ def _coarse_sides(layout: Layout, mesh: Mesh, length: Floats, facing: Floats) ->
     longest = np.where(np.isfinite(radial), _FAN_SLACK * radial, longest)
     widest = np.full((len(mesh), 3), _FLAT_ANGLE)
     widest[mesh.at_corner, 1] = _WIDEST_FAN_ANGLE
-    return (length > longest) | (facing > widest.ravel())
+    return np.asarray((length > longest) | (facing > widest.ravel()))
 
 
 def _is_thin(mesh: Mesh, sides: Ints, length: Floats) -> Mask:
-    return 2 * mesh.chord_areas[sides // 3] < K("THIN", 0.25) * length[sides] ** 2
+    return 2 * mesh.chord_areas[sides // 3] < _THIN * length[sides] ** 2
 
 
 def _diagonal(sides: Ints, length: Floats) -> Ints:
     """The longer of the other two sides of each side's triangle."""
     first, edge = sides - sides % 3, sides % 3
     ahead, behind = first + NEXT[edge], first + PREVIOUS[edge]
-    return np.where(length[ahead] > length[behind], ahead, behind)
+    return np.asarray(np.where(length[ahead] > length[behind], ahead, behind))
 
 
 def _hugging_sides(mesh: Mesh, length: Floats) -> tuple[Ints, Ints]:
@@ -106,7 +110,7 @@ def _hugging_sides(mesh: Mesh, length: Floats) -> tuple[Ints, Ints]:
         depth = depth + 2 * mesh.chord_areas[side // 3] / length[side]
         diagonal = _diagonal(side, length)
         side = mesh.opposite_sides[diagonal]
-        close = (depth < K("THIN", 0.25) * length[diagonal]) & (side != diagonal)
+        close = (depth < _THIN * length[diagonal]) & (side != diagonal)
         close &= length[wall] > 0.5 * length[diagonal]
         if not close.any():
             break
@@ -149,8 +153,9 @@ def _wall_splits(
     if not thin.any():
         return tails[sides], t
     own = curves[tails[sides]]
-    foot = own.parameter_nearest(mesh.corners[:, PREVIOUS].ravel()[sides])
-    clear = np.minimum(foot, 1 - foot) * length[sides] > 0.2 * abs(own.at(foot) - mesh.corners[:, PREVIOUS].ravel()[sides])
+    apex = mesh.corners[:, PREVIOUS].ravel()[sides]
+    foot = own.parameter_nearest(apex)
+    clear = np.minimum(foot, 1 - foot) * length[sides] > 0.2 * abs(own.at(foot) - apex)
     aligned = thin & clear & ((facing[sides] > _WIDE_ANGLE) | (abs(foot - 0.5) < 0.35))
     t = np.where(aligned, foot, t)
 
@@ -186,7 +191,7 @@ def _with_new_points(
         points = mesh.points[tail] + t * mesh.sides.ravel()[sides]
         clearance = np.minimum(near + t * length, far + (1 - t) * length)
         room = np.minimum(np.minimum(t, 1 - t) * length, clearance)
-        inner = inner[well_spaced(points[inner], K("ROOM", 0.8) * room[inner])]
+        inner = inner[well_spaced(points[inner], _ROOM * room[inner])]
         layout = layout.with_inner(points[inner], clearance[inner])
     return layout.split(*_wall_splits(mesh, sides[wall], t[wall], lengths, facing))
 
@@ -203,7 +208,6 @@ def improved(layout: Layout, most: int) -> tuple[Layout, Mesh]:
             coarse = _coarse_sides(layout, mesh, length, facing)
             wanted = unsound | (coarse & (length > 100 * _SHORTEST_EDGE))
         if not wanted.any():
-            mesh.__dict__["rounds"] = round_number
             return layout, mesh
         if len(mesh) > 2 * most:
             raise MeshingError

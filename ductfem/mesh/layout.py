@@ -47,7 +47,7 @@ class Layout:
 
     @property
     def singular(self) -> Mask:
-        return np.isfinite(self.facts["reach"])
+        return np.asarray(np.isfinite(self.facts["reach"]))
 
     def with_inner(self, points: Points, clearance: Floats) -> Layout:
         if not len(points):

@@ -70,4 +70,6 @@ class Locator:
         depths *= cross(a, b)[:, None]
         best = best_in_group(point, depths.min(axis=1))
         best = best[depths[best].min(axis=1) >= -self._margin]
-        return Located(point[best], triangle[best], *_into_triangle(xi[best], eta[best]), depths[best])
+        return Located(
+            point[best], triangle[best], *_into_triangle(xi[best], eta[best]), depths[best]
+        )

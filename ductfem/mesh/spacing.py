@@ -31,4 +31,4 @@ def well_spaced(points: Points, spacing: Floats) -> Ints:
     for winner, loser in zip(first[later].tolist(), second[later].tolist(), strict=True):
         if kept[winner]:
             kept[loser] = False
-    return index[np.array(kept, dtype=bool)]
+    return np.asarray(index[np.array(kept, dtype=bool)])

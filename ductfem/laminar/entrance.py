@@ -1,0 +1,79 @@
+"""The entrance length, by Langhaar's linearisation.
+
+The profile at each station is the solution w of ∇²w − b²w = −1 scaled to a mean of 1: a plug
+for large b, developed flow for b = 0. With w_c its value where the developed flow is fastest,
+
+    d(xν/V) = d(w_c²/2 − mean w²) / (b² (w_c − 1)),
+
+and the entrance ends where w_c reaches 99% of its final value.
+"""
+
+import numpy as np
+
+from ductfem.arrays import Floats
+from ductfem.fem.adapt import Solution
+from ductfem.fem.graded import family_for
+from ductfem.fem.modes import Modes
+from ductfem.laminar.velocity import lattice_peaks, summit
+
+_DEVELOPED = 0.99
+# b²·u_max up to which the modes are used. Beyond it, the wall layers are thin: they follow
+# their asymptote and add at most 5% of the length.
+_THIN_LAYERS = 16.0
+_SHIFT, _MODES = 3.0, 9
+_STATIONS = 400
+# (L_plus, L/D_h in creeping flow) of plates and of a pipe (Durst et al. 2005).
+_CREEPING = ((0.0098, 0.0566), (0.316, 0.619))
+# L/(D Re) by the usual rules for round pipes.
+PIPE_RULES = (0.05, 0.06, 0.065)
+
+
+def _degree(solution: Solution) -> int:
+    """Enough for the wall layers whatever the tolerance; a large mesh is fine in itself."""
+    count = len(solution.fields.mesh)
+    return 8 if count < 300 else 6 if count < 10_000 else min(solution.fields.degree, 4)
+
+
+def _travel(b_squared: Floats, centre: Floats, momentum: Floats) -> Floats:
+    """xν/V at each station after the first, by the trapezoid rule."""
+    weight = 1 / (b_squared * (centre - 1))
+    return np.cumsum(np.diff(centre**2 / 2 - momentum) * (weight[1:] + weight[:-1]) / 2)
+
+
+def langhaar_length(solution: Solution) -> float:
+    """The entrance length L ν/V, which is an area."""
+    mesh = solution.fields.mesh
+    area = float(mesh.boundary.loop_areas.sum())
+    fastest = float(lattice_peaks(solution.fields)[0].max())
+    family = family_for(solution.meshing.lowest_exponent)
+    modes = Modes(mesh, _degree(solution), family, _SHIFT / fastest, _MODES)
+    _, triangle, xi, eta = summit(modes.combined(modes.integrals / modes.eigenvalues), 5e-3)
+
+    b_squared = np.append(np.geomspace(_THIN_LAYERS, 1e-3, _STATIONS), 0) / fastest
+    amounts = modes.integrals / (modes.eigenvalues + b_squared[:, None])
+    mean = amounts @ modes.integrals / area
+    centre = amounts @ modes.at(int(triangle[0]), xi, eta) / mean
+    momentum = (amounts**2).sum(axis=1) / area / mean**2
+
+    # Thin layers displace a share of the area that falls as 1/b, and their profile is known.
+    thinning = np.geomspace(1e-2, 1, _STATIONS // 4)
+    core = 1 + (1 / (b_squared[0] * mean[0]) - 1) * thinning
+    centre = np.concatenate([core, centre])
+    momentum = np.concatenate([core * (3 - core) / 2, momentum])
+    b_squared = np.concatenate([b_squared[0] / thinning**2, b_squared])
+
+    goal = _DEVELOPED * centre[-1]
+    stop = int((centre[:-1] < goal).nonzero()[0][-1]) + 2
+    distance = _travel(b_squared[:stop], centre[:stop], momentum[:stop])
+    return float(np.interp(goal, centre[stop - 2 : stop], distance[-2:]))
+
+
+def laminar_diameters(L_plus: float, Re: float) -> float:
+    """L/D_h by Durst's blend. The creeping limit is interpolated in L_plus."""
+    creeping = float(np.interp(L_plus, *_CREEPING))
+    return float((creeping**1.6 + (L_plus * Re) ** 1.6) ** (1 / 1.6))
+
+
+def turbulent_diameters(Re: float) -> float:
+    """L/D_h = 4.4 Re^(1/6) (White, Fluid Mechanics)."""
+    return float(4.4 * Re ** (1 / 6))
