@@ -7,6 +7,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,18 +33,28 @@ def direction(degrees: float) -> complex:
     return (1, 1j, -1, -1j)[int(quarters) % 4] * cmath.rect(1, math.radians(rest))
 
 
+class Source(NamedTuple):
+    """Where a section came from, for titles and reports."""
+
+    name: str
+    unit: str | None = "m"
+    metres: float = 1.0  # in that unit
+    notes: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Section:
     """A cross-section on exact curves, with any number of holes and separate passages.
 
-    Get one from `ductfem.shapes`. Lengths are metres and angles are degrees. A section never
-    changes: its methods return new ones.
+    Get one from `ductfem.shapes` or `ductfem.read`. Lengths are metres and angles are degrees.
+    A section never changes: its methods return new ones.
     """
 
     # The curves are kept relative to a point among them, so that moving costs no digits.
     _outline: Outline
     _origin: complex = 0j
     _in_metres: bool = True  # False for a file that names no unit
+    _source: Source | None = None  # dropped as soon as the shape changes
 
     def __post_init__(self) -> None:
         curves = self._outline.curves
@@ -118,10 +129,11 @@ class Section:
         return self._with(self._outline.curves.times(turn), self._origin * turn)
 
     def scaled(self, factor: float) -> Section:
-        """With every coordinate multiplied by `factor`."""
+        """With every coordinate multiplied by `factor`. The result counts as in metres."""
         factor = positive("factor", factor)
         check_size(self._size * factor)
-        return self._with(self._outline.curves.times(factor), self._origin * factor)
+        curves = self._outline.curves.times(factor)
+        return Section(Outline(curves, self._outline.loop), self._origin * factor)
 
     def mirrored(
         self,
@@ -181,7 +193,7 @@ class Section:
             ) from None
         if outline is None:
             raise DuctError(f"Nothing is left: {empty}. Check their sizes and positions.")
-        return replace(self, _outline=outline)
+        return Section(outline, self._origin, self._in_metres and other._in_metres)
 
     def __sub__(self, other: Section) -> Section:
         """This section less the other."""

@@ -38,7 +38,8 @@ def solve(section: Section, *, tol: float = DEFAULT_TOL) -> Flow:
     """
     if not isinstance(section, Section):
         raise DuctError(
-            f"solve needs a Section, not {type(section).__name__}. Make one with ductfem.shapes."
+            f"solve needs a Section, not {type(section).__name__}. "
+            "Make one with ductfem.shapes or ductfem.read."
         )
     tol = check_tolerance(tol)
     outline, frame = unit_outline(section)

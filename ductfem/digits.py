@@ -1,0 +1,49 @@
+"""Numbers as text, with only the digits that are right."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+_MOST_DIGITS = 12
+
+
+def significant(value: float, digits: int) -> str:
+    """With this many significant digits, trailing zeros included."""
+    if not math.isfinite(value):
+        return "infinite"
+    return f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
+
+
+def estimated(value: float, error: float) -> str:
+    """With as many digits as leave the last one off by a unit at most; `error` is relative."""
+    if not math.isfinite(value) or value == 0:
+        return "0" if value == 0 else "infinite"
+    leading = abs(value) / 10 ** math.floor(math.log10(abs(value)))
+    digits = math.floor(1 - math.log10(2 * leading * max(error, 1e-16)))
+    return significant(value, min(max(digits, 1), _MOST_DIGITS))
+
+
+def _agreed(low: float, high: float) -> int:
+    """The most digits to which both bounds round alike, and so the true value too."""
+    alike = (d for d in range(_MOST_DIGITS, 0, -1) if f"{low:.{d - 1}e}" == f"{high:.{d - 1}e}")
+    return next(alike, 0)
+
+
+def bounded(low: float, high: float) -> str:
+    """The value between two bounds, correctly rounded."""
+    digits = _agreed(low, high)
+    if digits < 2:
+        return f"~{significant((low + high) / 2, 2)}"
+    return significant(low, digits)
+
+
+def outward(low: float, high: float) -> tuple[str, str]:
+    """Two bounds, rounded away from each other so that they stay true."""
+    width = (high - low) / high if math.isfinite(high) else 1
+    digits = min(15, 2 + math.ceil(-math.log10(max(width, 1e-15))))
+    down, up = (Context(prec=digits, rounding=way) for way in (ROUND_FLOOR, ROUND_CEILING))
+    rounded = down.create_decimal_from_float(low), up.create_decimal_from_float(high)
+    return significant(float(rounded[0]), digits), significant(float(rounded[1]), digits)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

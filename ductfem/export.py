@@ -1,0 +1,40 @@
+"""`Flow.save`: the writer for each suffix. Each heavy library is imported only for its format."""
+
+from pathlib import Path
+
+from ductfem.io.atomic import AnyPath, checked_target, replacing
+from ductfem.io.records import flow_record, json_text, write_wall_shear
+from ductfem.laminar.flow import Flow
+
+PICTURES = (".png", ".svg", ".pdf")
+MESHES = (".vtu", ".vtk", ".msh")
+SUFFIXES = (*PICTURES, *MESHES, ".csv", ".json", ".html")
+
+
+def save_text(text: str, target: Path) -> None:
+    with replacing(target) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="replace")
+
+
+def save_flow(flow: Flow, path: AnyPath, Re: float | None = None) -> None:
+    """With `Re`, the figures and the report also give the entrance length at it."""
+    target = checked_target(path, SUFFIXES)
+    suffix = target.suffix.lower()
+    if suffix == ".json":
+        save_text(json_text(flow_record(flow, Re)) + "\n", target)
+    elif suffix == ".html":
+        from ductfem.report.section import section_report
+
+        save_text(section_report(flow, Re), target)
+    elif suffix == ".csv":
+        with replacing(target) as scratch, scratch.open("w", encoding="utf-8") as file:
+            write_wall_shear(flow, file)
+    elif suffix in MESHES:
+        from ductfem.io.mesh_writer import write_mesh
+
+        with replacing(target) as scratch:
+            write_mesh(flow, scratch)
+    else:
+        from ductfem.plot.style import save_figure
+
+        save_figure(flow.plot(), target)

@@ -1,0 +1,1 @@
+"""Figures of finished results. None of them touches pyplot or its global state."""

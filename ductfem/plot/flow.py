@@ -1,0 +1,162 @@
+"""The figure of a flow: velocity contours beside the wall shear."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from ductfem import digits
+from ductfem.arrays import Floats
+from ductfem.laminar.flow import Flow
+from ductfem.laminar.sampling import Sampled
+from ductfem.laminar.shear import WallShear, unbounded_at
+from ductfem.plot.section import draw_outline, draw_velocity, frame_axes, sampled_velocity
+from ductfem.plot.style import COLOURS, GREY, INK, axis_unit, dress, new_figure, set_title
+
+# A passage narrower than this share of the section gets a close-up.
+_NARROW = 1 / 22
+# A section this many times wider than high goes above the shear, not beside it.
+_WIDE = 3.5
+# Walls whose shears differ by more than this, as round a wire in a pipe, get a log scale.
+_LOG_ABOVE = 12
+_MOST_MARKS = 24
+
+
+def _close_up(flow: Flow, sampled: Sampled) -> tuple[float, float, float, float] | None:
+    """A box round the outermost fast fluid, which in a slot takes in its end."""
+    gap = math.sqrt(8 * flow.u_max)
+    if gap > _NARROW * flow.section._size:
+        return None
+    fast = sampled.points[sampled.velocity >= 0.97 * sampled.velocity.max()]
+    centre = fast[abs(fast - fast.mean()).argmax()]
+    left, bottom, right, top = flow.section.bounds
+    x, y = (min(1.8 * gap, 0.75 * span) for span in (right - left, top - bottom))
+    return centre.real - x, centre.imag - y, centre.real + x, centre.imag + y
+
+
+def _panels(flow: Flow, close_up: bool) -> tuple[Figure, dict[str, Axes]]:
+    left, bottom, right, top = flow.section.bounds
+    aspect = (right - left) / (top - bottom)
+    if aspect > _WIDE:
+        strip = 0.45 + 8 / aspect
+        figure = new_figure(9.5, 4.6 + strip)
+        rows = "VV;CS" if close_up else "V;S"
+        return figure, figure.subplot_mosaic(rows, height_ratios=[strip, 3])
+    width = float(np.clip(3.6 * aspect, 0.6, 5.2))
+    widths = [width, 3.2, 4.4] if close_up else [width, 4.4]
+    figure = new_figure(sum(widths) + 2.6, 4.8 if aspect < 2 else 4.2)
+    return figure, figure.subplot_mosaic("VCS" if close_up else "VS", width_ratios=widths)
+
+
+def _draw_walls(axes: Axes, flow: Flow, width: float, marked: bool) -> None:
+    """Each wall in the colour of its shear curve, with a dot and an arrow where that starts."""
+    walls, unit = flow.wall_shear(), axis_unit(flow.section).metres
+    few = len(walls) <= len(COLOURS)
+    draw_outline(axes, flow, width, walls=not few)
+    for wall, colour in zip(walls if few else (), COLOURS, strict=False):
+        x, y = wall.x / unit, wall.y / unit
+        axes.plot(x, y, color=colour, linewidth=width)
+        if marked:
+            ahead = min(int(wall.s.searchsorted(wall.length / 200)) + 1, len(x) - 1)
+            heading = math.degrees(math.atan2(y[ahead] - y[0], x[ahead] - x[0]))
+            arrow = (3, 0, heading - 90)
+            axes.plot(x[0], y[0], marker=arrow, color=colour, markersize=9, mec="white", mew=0.5)
+
+
+def _ceiling(walls: tuple[WallShear, ...]) -> float:
+    """Above all but the 3% of each wall that lies nearest its infinite peaks."""
+
+    def usual_top(wall: WallShear) -> float:
+        order = wall.tau.argsort()
+        covered = np.gradient(wall.s)[order].cumsum()
+        return float(wall.tau[order[covered.searchsorted(0.97 * covered[-1])]])
+
+    return 1.35 * max(map(usual_top, walls))
+
+
+def _infinite_peaks(flow: Flow, stations: list[Floats]) -> list[float]:
+    """Where along the axis the re-entrant corners lie, if they are few enough to mark."""
+    outline, walls = flow.section._outline, flow.wall_shear()
+    corners = outline.curves.start[unbounded_at(outline)] + flow.section._origin
+    if len(corners) > _MOST_MARKS:
+        return []
+    points = np.concatenate([wall.x + 1j * wall.y for wall in walls])
+    return [float(np.concatenate(stations)[abs(points - corner).argmin()]) for corner in corners]
+
+
+def _draw_shear(axes: Axes, flow: Flow) -> None:
+    walls, unit, mean = flow.wall_shear(), axis_unit(flow.section), flow.tau_mean
+    single = len(walls) == 1
+    stations = [wall.s / (unit.metres if single else wall.length) for wall in walls]
+    curves = [np.c_[s, wall.tau / mean] for s, wall in zip(stations, walls, strict=True)]
+    if len(walls) <= len(COLOURS):
+        for number, (curve, colour) in enumerate(zip(curves, COLOURS, strict=False), 1):
+            width = 1.4 if len(curve) < 3000 else 0.6
+            axes.plot(*curve.T, color=colour, linewidth=width, label=f"wall {number}", zorder=3)
+    else:
+        longest = curves.pop(int(np.argmax([wall.length for wall in walls])))
+        faint = {"colors": COLOURS[5], "linewidths": 0.6, "alpha": max(0.15, 3 / len(walls) ** 0.7)}
+        axes.add_collection(LineCollection(curves, label=f"{len(curves)} other walls", **faint))
+        axes.plot(*longest.T, color=INK, linewidth=1.2, label="longest wall")
+    axes.axhline(1, color=GREY, linewidth=0.8, linestyle=":")
+
+    unbounded = math.isinf(flow.tau_max)
+    top = (_ceiling(walls) if unbounded else 1.12 * flow.tau_max) / mean
+    means = [wall.force / wall.length / mean for wall in walls]
+    if max(means) > _LOG_ABOVE:
+        axes.set(yscale="log", ylim=(max(min(means), 0.05) / 3, 2 * top))
+    else:
+        axes.set_ylim(0, top)
+    axes.set_xlim(0, walls[0].length / unit.metres if single else 1)
+    if unbounded:
+        peaks = _infinite_peaks(flow, stations)
+        edge = {"transform": axes.get_xaxis_transform(), "clip_on": False, "in_layout": False}
+        label = r"$\tau \to \infty$ at re-entrant corners"
+        axes.plot(peaks, np.ones(len(peaks)), "^", color=GREY, markersize=5, label=label, **edge)
+    along = unit.label("distance along the wall") if single else "share of each wall's length"
+    dress(axes, along, r"wall shear $\tau / \tau_\mathrm{mean}$")
+    handles, labels = (found[single:] for found in axes.get_legend_handles_labels())
+    if handles:
+        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.01), "columnspacing": 1.2}
+        columns = 3 if unbounded else 4
+        axes.legend(handles, labels, ncols=columns, frameon=False, fontsize=8, **place)
+
+
+def _headline(flow: Flow) -> str:
+    unit, (low, high) = axis_unit(flow.section), flow.fRe_bounds
+    D_h = flow.D_h / unit.metres
+    D_eff = digits.estimated(flow.D_eff / unit.metres, max(flow.error, 1e-5))
+    parts = [
+        rf"$f\,\mathrm{{Re}}$ = {digits.bounded(low, high)} (Darcy)",
+        rf"$D_\mathrm{{h}}$ = {D_h:.5g} {unit.name}",
+        rf"$D_\mathrm{{eff}}$ = {D_eff} {unit.name}",
+    ]
+    return "      ".join(parts)
+
+
+def flow_figure(flow: Flow) -> Figure:
+    sampled = sampled_velocity(flow)
+    box = _close_up(flow, sampled)
+    figure, panels = _panels(flow, close_up=box is not None)
+    whole = panels["V"]
+    contours = draw_velocity(whole, flow, sampled)
+    _draw_walls(whole, flow, width=0.5 if box else 1.3, marked=True)
+    frame_axes(whole, flow)
+    if box:
+        draw_velocity(panels["C"], flow, sampled)
+        _draw_walls(panels["C"], flow, width=1.3, marked=False)
+        frame_axes(panels["C"], flow, box)
+        panels["C"].set_title("close-up of the boxed part", fontsize=9)
+        left, bottom, right, top = np.array(box) / axis_unit(flow.section).metres
+        frame = Rectangle((left, bottom), right - left, top - bottom, fill=False, zorder=5)
+        frame.set(edgecolor=COLOURS[1], linewidth=1)
+        whole.add_patch(frame)
+    label = r"velocity $u / u_\mathrm{mean}$"
+    figure.colorbar(contours, ax=panels.get("C", whole), label=label, pad=0.03, aspect=22)
+    _draw_shear(panels["S"], flow)
+    source = flow.section._source
+    set_title(figure, source.name if source else "", _headline(flow))
+    return figure

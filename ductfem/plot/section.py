@@ -1,0 +1,78 @@
+"""A section at equal scale: its outline, its velocity contours, or its mesh."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.contour import ContourSet
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+
+from ductfem.arrays import Floats, as_pairs
+from ductfem.geometry.curves import Curves
+from ductfem.laminar.flow import Flow
+from ductfem.laminar.sampling import Sampled, sample
+from ductfem.plot.style import GREY, INK, axis_unit
+
+# Enough cells for smooth contours.
+_CELLS = 120_000
+# Light at the walls, so that they stand out, and never as white as the solid.
+_SHADES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.06, 0.95, 256)))
+
+
+def sampled_velocity(flow: Flow) -> Sampled:
+    cuts = int(np.clip((_CELLS / len(flow._pointwise.fields.mesh)) ** 0.5, 1, 40))
+    return sample(flow._pointwise, flow._frame, cuts=cuts, order=1)
+
+
+def frame_axes(axes: Axes, flow: Flow, box: tuple[float, ...] | None = None) -> None:
+    """Equal scales round the section, or round `box`: (x_min, y_min, x_max, y_max)."""
+    unit = axis_unit(flow.section)
+    left, bottom, right, top = np.array(box or flow.section.bounds) / unit.metres
+    width, height = right - left, top - bottom
+    margin = 0 if box else 0.03 * max(width, height)
+    axes.set(xlim=(left - margin, right + margin), ylim=(bottom - margin, top + margin))
+    axes.set(aspect="equal", xlabel=unit.label("$x$"), ylabel=unit.label("$y$"))
+    for axis, span in ((axes.xaxis, width), (axes.yaxis, height)):
+        ticks = round(6 * (span + 2 * margin) / max(width, height))
+        axis.set_major_locator(MaxNLocator(max(ticks, 1), steps=[1, 2, 2.5, 5, 10], min_n_ticks=1))
+
+
+def _traced(flow: Flow, curves: Curves, origin: complex) -> Floats:
+    points = curves.at(np.linspace(0, 1, 33 if curves.bend.size else 2)[None]) + origin
+    return as_pairs(points / axis_unit(flow.section).metres)
+
+
+def draw_outline(axes: Axes, flow: Flow, width: float = 1.1, walls: bool = True) -> None:
+    """Walls are solid lines and shear-free edges dashed."""
+    curves = flow.section._outline.curves
+    lines = _traced(flow, curves, flow.section._origin)
+    if walls:
+        solid = list(lines[~curves.free])
+        axes.add_collection(LineCollection(solid, colors=INK, linewidths=width, capstyle="round"))
+    dashed = list(lines[curves.free])
+    axes.add_collection(LineCollection(dashed, colors="#d62728", linewidths=1.4, linestyles="--"))
+
+
+def draw_velocity(axes: Axes, flow: Flow, sampled: Sampled) -> ContourSet:
+    """Contours of u/u_mean."""
+    z, speed = sampled.points / axis_unit(flow.section).metres, sampled.velocity / flow.u_mean
+    levels = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(0, float(speed.max()))
+    cells = Triangulation(z.real, z.imag, sampled.cells)
+    contours = axes.tricontourf(cells, speed, levels=levels, cmap=_SHADES)
+    # Without edges of their own colour, bands show hairlines between them in a PDF.
+    contours.set(edgecolor="face", linewidth=0.1)
+    return contours
+
+
+def draw_mesh(axes: Axes, flow: Flow) -> None:
+    """The triangles on which the bounds were found."""
+    mesh = flow._solution.fields.mesh
+    inner = mesh.opposite_sides > np.arange(3 * len(mesh))
+    ends = np.stack([mesh.corners, mesh.corners + mesh.sides], axis=-1).reshape(-1, 2)[inner]
+    lines = as_pairs(flow._frame.to_world(ends) / axis_unit(flow.section).metres)
+    width = 0.6 if len(mesh) < 2000 else 0.2
+    axes.add_collection(LineCollection(list(lines), colors=GREY, linewidths=width))
+    draw_outline(axes, flow, 2 * width)
+    frame_axes(axes, flow)
