@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from ductfem.arrays import EPSILON, Points
 from ductfem.errors import DuctError, finite, non_negative, positive, warn
 from ductfem.geometry import primitives
-from ductfem.geometry.builder import MAX_CURVES, Built, build, check_size
+from ductfem.geometry.builder import MAX_CURVES, Built, build, check_size, gathered
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.path_data import parse_path
@@ -248,7 +248,7 @@ def polygon(points: ArrayLike, holes: Iterable[ArrayLike] = ()) -> Section:
         raise DuctError(f"holes is {holes!r}. Give a list with one list of points for each hole.")
     rings = [_vertices("points", points)]
     rings += [_vertices(f"hole {k + 1} in holes", hole) for k, hole in enumerate(holes)]
-    built = build([polyline(ring, close=True) for ring in rings])
+    built = build(gathered([polyline(ring, close=True) for ring in rings]))
     for number, holds_fluid in built.holds_fluid.items():
         if holds_fluid != (number == 0):
             raise DuctError(
@@ -263,4 +263,4 @@ def path(data: str) -> Section:
     if not isinstance(data, str):
         raise DuctError(f"data is {data!r}. Give SVG path data, such as 'M 0 0 H 2 V 1 Z'.")
     strokes, origin = parse_path(data)
-    return _from_drawing(build(strokes, origin=origin))
+    return _from_drawing(build(gathered(strokes), origin=origin))

@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ductfem.arrays import Mask
+from ductfem.arrays import Mask, best_in_group
 from ductfem.geometry.builder import beside
 from ductfem.geometry.contacts import find_contacts, tamed
 from ductfem.geometry.curves import concatenate
 from ductfem.geometry.network import connect
 from ductfem.geometry.outline import Outline, trace
-from ductfem.geometry.winding import encloses
+from ductfem.geometry.primitives import polyline
+from ductfem.geometry.winding import encloses, windings
 
 Rule = Callable[[Mask, Mask], Mask]
 
@@ -41,3 +42,21 @@ def combine(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Ou
     if (left == right).all():
         return None
     return trace(unique.reversed_where(right)[left != right]).without_idle_vertices()
+
+
+def cavities(solid: Outline, tolerance: float) -> Outline | None:
+    """The outline of the spaces that the solid shuts in, if there are any."""
+    low, high = solid.curves.bounds()
+    corners = (low + high) / 2 + abs(high - low) * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
+    box = Outline(polyline(corners, close=True), np.zeros(4, dtype=int))
+    spaces = combine(box, solid, lambda in_box, in_solid: in_box & ~in_solid, tolerance)
+    assert spaces is not None
+    areas, loop = spaces.loop_areas, spaces.loop
+    shut_in = areas > 0
+    shut_in[areas.argmax()] = False
+    if not shut_in.any():
+        return None
+    beside_loops = beside(spaces.curves[best_in_group(loop, spaces.lengths)], tolerance / 4)[0]
+    shut_in |= windings(spaces.curves[shut_in[loop]], beside_loops) > 0
+    kept = shut_in[loop]
+    return Outline(spaces.curves[kept], (shut_in.cumsum() - 1)[loop[kept]])

@@ -21,8 +21,15 @@ ROUNDING_TOLERANCE = 1e-12
 DRAWING_TOLERANCE = 1e-6
 # Q goes as the fourth power of the size and ∫u³ as the eighth; both must fit in a float.
 SMALLEST_SIZE, LARGEST_SIZE = 1e-20, 1e20
-MAX_CURVES = 1_000_000
+MAX_CURVES = 500_000
 _MAX_CONTACTS_PER_CURVE = 40
+
+
+class Strokes(NamedTuple):
+    """Rows of joined curves, as a pen draws them. `stroke` numbers each curve's row."""
+
+    curves: Curves
+    stroke: Ints
 
 
 class Built(NamedTuple):
@@ -45,6 +52,11 @@ def check_size(size: float, name: str = "The section's size") -> None:
             f"{name} is {size:g}. Give a length from {SMALLEST_SIZE:g} to "
             f"{LARGEST_SIZE:g}, and check the unit."
         )
+
+
+def check_count(curves: float) -> None:
+    if curves > MAX_CURVES:
+        raise DuctError(f"The outline has more than {MAX_CURVES:,} points or curves. Simplify it.")
 
 
 def place_text(point: complex, size: float) -> str:
@@ -227,25 +239,28 @@ def _assembled(
     return outline, {number: left == anticlockwise[number] for number, left in sides}
 
 
+def gathered(strokes: Sequence[Curves]) -> Strokes:
+    counts = [len(stroke) for stroke in strokes]
+    if not any(counts):
+        raise _no_area()
+    check_count(sum(counts))
+    return Strokes(concatenate(strokes), np.arange(len(strokes)).repeat(counts))
+
+
 def build(
-    strokes: Sequence[Curves],
+    strokes: Strokes,
     *,
     origin: complex = 0j,
     rounded: bool = False,
     ignore_open: bool | None = None,
 ) -> Built:
-    """Make an outline of strokes, each a row of joined curves relative to `origin`.
+    """Make an outline of strokes that are given relative to `origin`.
 
     `rounded` says that the coordinates were cut to a few digits, so that walls which nearly
     touch are meant to. `ignore_open` is None where the caller has no such option.
     """
-    counts = [len(stroke) for stroke in strokes]
-    if not any(counts):
-        raise _no_area()
-    if sum(counts) > MAX_CURVES:
-        raise DuctError(f"The outline has more than {MAX_CURVES:,} curves. Simplify it.")
-    curves = concatenate(strokes)
-    stroke: Ints = np.arange(len(strokes)).repeat(counts)
+    curves, stroke = strokes
+    check_count(len(curves))
     ends = np.concatenate([curves.start, curves.end])
     if not (np.isfinite(ends).all() and np.isfinite(curves.bend).all()):
         raise DuctError("A coordinate is not a finite number. Remove NaN and infinite values.")

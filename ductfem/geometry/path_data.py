@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from ductfem.errors import DuctError
+from ductfem.geometry.builder import check_count
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.primitives import arc, beziers, polyline
 
@@ -56,6 +57,7 @@ def _commands(data: str) -> tuple[list[tuple[str, list[float]]], int]:
                 digits = max(digits, len(mantissa.replace(".", "").lstrip("+-0")))
             at = match.end()
         commands.append((letter, numbers))
+        check_count(len(commands))
 
 
 def _endpoint_arc(start: complex, end: complex, numbers: list[float], blur: float) -> Curves:

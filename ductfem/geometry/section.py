@@ -39,7 +39,8 @@ class Source(NamedTuple):
     name: str
     unit: str | None = "m"
     metres: float = 1.0  # in that unit
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # what was skipped or assumed as a matter of course
+    repairs: tuple[str, ...] = ()  # what was warned of
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,12 +1,12 @@
-"""Which points lie inside closed curves, by the even-odd rule."""
+"""Which points lie inside closed curves."""
 
 import numpy as np
 
-from ductfem.arrays import Mask, Points, cross, expand
+from ductfem.arrays import Ints, Mask, Points, cross, expand, sums_by
 from ductfem.geometry.curves import Curves
 
 
-def encloses(curves: Curves, points: Points) -> Mask:
+def windings(curves: Curves, points: Points) -> Ints:
     """Count the chords that a ray to the right crosses, and the slivers that hold the point."""
     order = points.imag.argsort()
     heights = points.imag[order]
@@ -21,11 +21,17 @@ def encloses(curves: Curves, points: Points) -> Mask:
     # A point on a chord counts as a hair to the right of, and less of a hair above, where it is.
     tie = (chord.imag < 0) | ((chord.imag == 0) & (chord.real > 0))
     left = (side > 0) | ((side == 0) & tie)
-    flips = ((start.imag <= z.imag) != (end.imag <= z.imag)) & (left == (chord.imag > 0))
+    crosses = ((start.imag <= z.imag) != (end.imag <= z.imag)) & (left == (chord.imag > 0))
+    turns = crosses * np.sign(chord.imag)
 
     along = ((z - start) / chord).real
     beside = (curves.curved[curve] & (along > 0) & (along < 1)).nonzero()[0]
     bent = curves[curve[beside]]
     height = cross(bent.chord, bent.offset(bent.parameter_above(z[beside])))
-    flips[beside] ^= left[beside] != (side[beside] > height)
-    return np.asarray(np.bincount(point[flips], minlength=len(points)) % 2 == 1)
+    turns[beside] += (side[beside] > height).astype(int) - left[beside]
+    return sums_by(point, turns, len(points)).astype(int)
+
+
+def encloses(curves: Curves, points: Points) -> Mask:
+    """By the even-odd rule."""
+    return windings(curves, points) % 2 == 1

@@ -98,7 +98,7 @@ def _draw_shear(axes: Axes, flow: Flow) -> None:
             axes.plot(*curve.T, color=colour, linewidth=width, label=f"wall {number}", zorder=3)
     else:
         longest = curves.pop(int(np.argmax([wall.length for wall in walls])))
-        faint = {"colors": COLOURS[5], "linewidths": 0.6, "alpha": max(0.15, 3 / len(walls) ** 0.7)}
+        faint = {"colors": COLOURS[5], "linewidths": 0.6, "alpha": max(0.3, 4 / len(walls) ** 0.7)}
         axes.add_collection(LineCollection(curves, label=f"{len(curves)} other walls", **faint))
         axes.plot(*longest.T, color=INK, linewidth=1.2, label="longest wall")
     axes.axhline(1, color=GREY, linewidth=0.8, linestyle=":")
@@ -110,7 +110,7 @@ def _draw_shear(axes: Axes, flow: Flow) -> None:
         axes.set(yscale="log", ylim=(max(min(means), 0.05) / 3, 2 * top))
     else:
         axes.set_ylim(0, top)
-    axes.set_xlim(0, walls[0].length / unit.metres if single else 1)
+    axes.set_xlim(*np.array([-0.015, 1.015]) * (walls[0].length / unit.metres if single else 1))
     if unbounded:
         peaks = _infinite_peaks(flow, stations)
         edge = {"transform": axes.get_xaxis_transform(), "clip_on": False, "in_layout": False}

@@ -35,8 +35,9 @@ def frame_axes(axes: Axes, flow: Flow, box: tuple[float, ...] | None = None) -> 
     axes.set(xlim=(left - margin, right + margin), ylim=(bottom - margin, top + margin))
     axes.set(aspect="equal", xlabel=unit.label("$x$"), ylabel=unit.label("$y$"))
     for axis, span in ((axes.xaxis, width), (axes.yaxis, height)):
-        ticks = round(6 * (span + 2 * margin) / max(width, height))
-        axis.set_major_locator(MaxNLocator(max(ticks, 1), steps=[1, 2, 2.5, 5, 10], min_n_ticks=1))
+        share = (span + 2 * margin) / max(width, height)
+        ticks, fewest = max(1, round((5 if box else 6) * share)), 2 if share > 0.15 else 1
+        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10], min_n_ticks=fewest))
 
 
 def _traced(flow: Flow, curves: Curves, origin: complex) -> Floats:

@@ -1,0 +1,176 @@
+"""From the cells of a 2D mesh to the outline of their boundary. Curved edges stay curved."""
+
+import math
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import Floats, Ints, Points, cross, run_starts
+from ductfem.digits import counted
+from ductfem.errors import DuctError
+from ductfem.geometry.builder import Built, Strokes, build, check_count, place_text
+from ductfem.geometry.curves import Curves, concatenate
+from ductfem.io.plane import fit_plane
+from ductfem.io.reading import Request, is_free, listed
+
+# Reference nodes and the centres of arcs belong to no cell; many more mean that cells are lost.
+_SPARE_NODES = 3
+
+
+class Block(NamedTuple):
+    """Cells of one kind, by meshio's name for it. Their corners come first, then edge nodes."""
+
+    kind: str
+    nodes: Ints
+    groups: tuple[str, ...] = ()
+
+
+def _shape(block: Block) -> tuple[int, int] | None:
+    """The corners of a 2D cell and the order of its edges; None for a point or a line."""
+    kind, count = block.kind.lower(), block.nodes.shape[1]
+    if re.search("vertex|line|curve", kind):
+        return None
+    if kind.startswith("polygon"):
+        return count, 1
+    if "triangle" in kind:
+        return 3, (math.isqrt(8 * count + 1) - 3) // 2
+    if kind.startswith("quad") or (kind == "vtk_lagrange_quadrilateral" and count <= 9):
+        return 4, 2 if count == 8 else math.isqrt(count) - 1
+    raise DuctError(
+        f"It has cells of the kind {block.kind!r}, so it is not a 2D mesh of triangles and "
+        "quadrilaterals. Export the mesh of one cross-section, such as the inlet."
+    )
+
+
+def _faces(request: Request, blocks: list[Block]) -> list[tuple[Ints, int, int]]:
+    """The chosen 2D cells, each once: (nodes, corners, order)."""
+    request.check_layers({name for block in blocks for name in block.groups})
+    chosen = [b for b in blocks if len(b.nodes) and (not request.layers or request.picks(*b.groups))]
+    by_shape: dict[tuple[int, int], list[Ints]] = {}
+    for block in chosen:
+        if shape := _shape(block):
+            by_shape.setdefault(shape, []).append(block.nodes[:, : shape[0] * shape[1]])
+    if not by_shape:
+        raise DuctError(
+            "It has no triangles or quadrilaterals. Mesh the section's area; in Gmsh, also put "
+            "the surface in a physical group, or set Mesh.SaveAll."
+        )
+    regions = {block.groups for block in chosen if _shape(block)}
+    if len(regions) > 1 and not request.layers:
+        names = listed({name for groups in regions for name in groups})
+        request.notes.append(f"All its groups count as fluid: {names}. Pick with layer (--layer).")
+    return [(np.concatenate(parts), *shape) for shape, parts in by_shape.items()]
+
+
+def _interpolated(z: Points, blur: float) -> Curves:
+    """Curves through rows of evenly spaced nodes; straight where the nodes are in line."""
+    start, end, order = z[:, 0], z[:, -1], z.shape[1] - 1
+    x, power = np.linspace(-1, 1, order + 1)[1:-1, None], np.arange(2, order + 1)
+    departure = z[:, 1:-1] - start[:, None] - (x.T + 1) / 2 * (end - start)[:, None]
+    bend = np.linalg.solve(x**power - x ** (power % 2), departure.T).T
+    curves = Curves(start, end, bend, np.zeros(len(z), dtype=bool))
+    return curves.straightened_where(curves.sag() <= blur)
+
+
+def _edges(nodes: Ints, corners: int, order: int, z: Points) -> tuple[Ints, float]:
+    """Each edge's nodes in a row, with its cell on the left, and the area within the chords."""
+    nodes = nodes[np.unique(np.sort(nodes[:, :corners]), axis=0, return_index=True)[1]]
+    start, end = nodes[:, :corners], np.roll(nodes[:, :corners], -1, axis=1)
+    areas = cross(z[start] - z[start[:, :1]], z[end] - z[start]).sum(axis=1) / 2
+    inner = nodes[:, corners:].reshape(len(nodes), corners, order - 1)
+    edges = np.concatenate([start[..., None], inner, end[..., None]], axis=2)
+    edges[areas < 0] = edges[areas < 0, :, ::-1]
+    edges = edges[areas != 0].reshape(-1, order + 1)
+    return edges[edges[:, 0] != edges[:, -1]], float(abs(areas).sum())
+
+
+def _keys(edges: Ints, count: int) -> Ints:
+    return np.asarray(edges.min(axis=1) * count + edges.max(axis=1))
+
+
+def _lone(edges: list[Ints], count: int) -> list[Ints]:
+    """Of each array of edges, those that only one cell has."""
+    keys = [_keys(part[:, [0, -1]], count) for part in edges]
+    known, uses = np.unique(np.concatenate(keys), return_counts=True)
+    return [part[uses[known.searchsorted(key)] == 1] for part, key in zip(edges, keys, strict=True)]
+
+
+def _loops(tail: Ints, head: Ints) -> tuple[Ints, Ints] | None:
+    """The edges in the order of their loops, and each one's loop."""
+    leaving, arriving = tail.argsort(kind="stable"), head.argsort(kind="stable")
+    if (tail[leaving] != head[arriving]).any():
+        return None
+    following = dict(zip(arriving.tolist(), leaving.tolist(), strict=True))
+    order, first = [], []
+    for start in range(len(tail)):
+        edge = start
+        while edge in following:
+            order.append(edge)
+            first.append(start)
+            edge = following.pop(edge)
+    return np.array(order), np.array(first)
+
+
+def check_spare_nodes(request: Request, count: int, blocks: list[Block]) -> None:
+    """For formats with no count and no end mark, where only this shows that a file is cut off."""
+    spare = count - len(np.unique(np.concatenate([[], *(b.nodes.ravel() for b in blocks)])))
+    if spare > _SPARE_NODES:
+        raise DuctError(
+            f"{spare} of its {count} nodes belong to no element, so it seems to be cut off. "
+            "Export it again, without unused nodes."
+        )
+    if spare > 0:
+        request.doubts.append(
+            f"Skipped {counted(spare, 'node')} in no element. Check that the file is whole."
+        )
+
+
+def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:
+    """`points` is (node, 2 or 3), of any float type."""
+    if any(((b.nodes < 0) | (b.nodes >= len(points))).any() for b in blocks):
+        raise DuctError("A cell refers to a node that is not in the file. Export it again.")
+    faces = _faces(request, blocks)
+    single = bool((points == points.astype(np.float32)).all()) or request.path.suffix == ".inp"
+    space = points.astype(float)
+    used = np.unique(np.concatenate([nodes.ravel() for nodes, _, _ in faces]))
+    plane = fit_plane(space[used], request.notes)
+    places, node = np.unique(plane.flattened(space), return_inverse=True)
+    extent = np.ptp(space[used], axis=0).max() or 1.0
+
+    found = [_edges(node[nodes], corners, order, places) for nodes, corners, order in faces]
+    boundary = _lone([edges for edges, _ in found], len(places))
+    tail, head = (np.concatenate([edges[:, k] for edges in boundary]) for k in (0, -1))
+    check_count(len(tail))
+    if len(np.unique(node[used])) < len(used) and request.path.suffix.lower() != ".stl":
+        apart = [_edges(nodes, corners, order, places[node])[0] for nodes, corners, order in faces]
+        if sum(map(len, _lone(apart, len(space)))) > len(tail):
+            request.doubts.append(
+                "Cells that touch without sharing nodes were joined. If a wall of no thickness "
+                "is meant to lie between them, give it a thickness."
+            )
+    loops = _loops(tail, head) if len(tail) else None
+    if loops is None:
+        odd = np.bincount(tail, minlength=len(places)) != np.bincount(head, minlength=len(places))
+        where = place_text(places[odd.argmax() if odd.any() else node[used[0]]], extent)
+        raise DuctError(f"Its cells fold over, overlap or have no area near {where}. Mesh it again.")
+
+    blur = (1e-7 if single else 1e-14) * abs(space[used]).max() + 1e-12 * extent
+    blur = min(blur, 1e-6 * extent)
+    curves = concatenate([_interpolated(places[edges], blur) for edges in boundary])
+    marked = [node[b.nodes[:, :2]] for b in blocks if b.kind.startswith("line") and is_free(*b.groups)]
+    if marked:
+        free = np.isin(_keys(np.c_[tail, head], len(places)), _keys(np.vstack(marked), len(places)))
+        flat = curves.sag() <= 1e-6 * abs(curves.chord)
+        if (free & ~flat).any():
+            request.doubts.append("Only straight edges can be shear-free: curved ones remain walls.")
+        curves = replace(curves.straightened_where(free & flat), free=free & flat)
+
+    order, first = loops
+    built = build(Strokes(curves[order], first), rounded=single)
+    area = sum(area for _, area in found) + curves.sliver_areas().sum()
+    if not math.isclose(built.outline.loop_areas.sum(), area, rel_tol=1e-4):
+        where = place_text(curves.start[order[run_starts(first)[-1]]], extent)
+        raise DuctError(f"Parts of the mesh overlap, as near {where}. Keep one layer of cells.")
+    return built

@@ -1,0 +1,84 @@
+"""From the strokes of a drawing, some of them shear-free, to an outline."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import Ints, Points, cross
+from ductfem.errors import DuctError
+from ductfem.geometry.boxes import BoxTree, spatial_order
+from ductfem.geometry.builder import DRAWING_TOLERANCE, Built, Strokes, build, gathered
+from ductfem.geometry.curves import Curves
+from ductfem.io.reading import Request, is_free, listed
+
+# Lines that lie on one another are parallel to within this many radians.
+_PARALLEL = 1e-3
+
+
+class Drawn(NamedTuple):
+    """A row of joined curves, and the layers or groups that it is in, outermost first."""
+
+    curves: Curves
+    groups: tuple[str, ...]
+
+
+def _on_lines(lines: Curves, points: Points, slack: float) -> tuple[Ints, Ints]:
+    """The pairs (point, line) in which the point lies on the line."""
+    order = spatial_order(lines.start)
+    point, item = BoxTree(lines[order].hull(), slack).holding(points)
+    return point, order[item]
+
+
+def _parallel(a: Curves, b: Curves) -> np.ndarray:
+    return abs(cross(a.chord, b.chord)) <= _PARALLEL * abs(a.chord) * abs(b.chord)
+
+
+def _overlaid(strokes: Strokes) -> Strokes:
+    """A shear-free line that is drawn over a wall, or a part of one, marks it and goes."""
+    curves, stroke = strokes
+    ends = np.concatenate([curves.start, curves.end])
+    slack = DRAWING_TOLERANCE * max(np.ptp(ends.real), np.ptp(ends.imag))
+    line = ~curves.curved & (abs(curves.chord) > slack)
+    markers, walls = curves[curves.free & line], (line & ~curves.free).nonzero()[0]
+    if not (len(markers) and len(walls) and np.isfinite(ends).all()):
+        return strokes
+    tips = np.concatenate([markers.start, markers.end])
+    tip, wall = _on_lines(curves[walls], tips, slack)
+    under = curves[walls[wall]]
+    cuts = np.minimum(abs(tips[tip] - under.start), abs(tips[tip] - under.end)) > 2 * slack
+    cuts &= _parallel(under, markers[tip % len(markers)])
+    pieces, parent = curves.split(walls[wall[cuts]], under[cuts].parameter_above(tips[tip[cuts]]))
+
+    candidates = (np.isin(parent, walls) & (pieces.chord != 0)).nonzero()[0]
+    piece, marker = _on_lines(markers, (pieces.start + pieces.chord / 2)[candidates], slack)
+    covers = _parallel(pieces[candidates[piece]], markers[marker])
+    pieces.free[candidates[piece[covers]]] = True
+    spent = np.isin(parent, (curves.free & line).nonzero()[0][marker[covers]])
+    return Strokes(pieces[~spent], (stroke[parent] + spent.cumsum())[~spent])
+
+
+def assemble(request: Request, drawn: list[Drawn], origin: complex = 0j) -> Built:
+    """The outline of the strokes that `layer` picks, which are given relative to `origin`."""
+    groups = {name for stroke in drawn for name in stroke.groups}
+    request.check_layers(groups)
+    if request.layers:
+        drawn = [s for s in drawn if request.picks(*s.groups) or is_free(*s.groups)]
+    if not drawn:
+        raise DuctError("It has no lines or curves. Draw the walls as closed loops.")
+    curves, stroke = gathered([each.curves for each in drawn])
+    free_groups = {groups: is_free(*groups) for groups in {each.groups for each in drawn}}
+    free = np.array([free_groups[each.groups] for each in drawn])[stroke]
+    straight = ~curves.curved
+    if free.any():
+        straight |= curves.sag() <= 1e-9 * abs(curves.chord)
+        curves = curves.straightened_where(free & straight)
+    if (free & ~straight).any():
+        request.doubts.append("Only straight edges can be shear-free: curved ones remain walls.")
+    strokes = _overlaid(Strokes(replace(curves, free=free & straight), stroke))
+    try:
+        return build(strokes, origin=origin, rounded=True, ignore_open=request.ignore_open)
+    except DuctError as error:
+        if request.layers or len(groups) < 2:
+            raise
+        raise DuctError(f"{error} To read one layer, give layer (--layer): {listed(groups)}.") from None

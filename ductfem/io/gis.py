@@ -1,0 +1,114 @@
+"""WKT and GeoJSON. Coordinates are taken as lengths in a plane, never as longitudes."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry import shape
+
+from ductfem.errors import DuctError
+from ductfem.geometry.builder import check_count, place_text
+from ductfem.geometry.primitives import polyline
+from ductfem.io.drawing import Drawn, assemble
+from ductfem.io.plane import fit_plane
+from ductfem.io.reading import Reading, Request, decoded, is_free
+
+# Both parsers recurse, and GEOS does so in native code.
+MAX_NESTING = 64
+_WKT_START = re.compile(r"^[ \t\"]*(?:SRID=\d+;)?(?=[A-Za-z])", re.IGNORECASE | re.MULTILINE)
+
+_Named = tuple[Any, tuple[str, ...]]
+
+
+def _depths(text: str, opening: str, closing: str) -> np.ndarray:
+    codes = np.frombuffer(text.encode("ascii", "replace"), dtype=np.uint8)
+    steps = np.isin(codes, list(opening.encode())).astype(np.int8)
+    depths = (steps - np.isin(codes, list(closing.encode()))).cumsum(dtype=np.int32)
+    if depths.max(initial=0) > MAX_NESTING:
+        raise DuctError(f"Its brackets are nested over {MAX_NESTING} deep. Give plain polygons.")
+    return depths
+
+
+def _wkt(text: str) -> Iterator[_Named]:
+    """One geometry, or several that each start a line."""
+    check_count(text.count(","))
+    depths = _depths(text, "(", ")")
+    starts = [m for m in _WKT_START.finditer(text) if depths[m.start()] == 0]
+    if not starts or text[: starts[0].start()].strip():
+        raise DuctError("It does not start as WKT does. Write POLYGON ((x y, x y, …)).")
+    for match, stop in zip(starts, [m.start() for m in starts[1:]] + [len(text)], strict=True):
+        try:
+            yield shapely.from_wkt(text[match.end() : stop].strip().rstrip('";')), ()
+        except (shapely.errors.ShapelyError, NotImplementedError, ValueError) as error:
+            line = text.count("\n", 0, match.start()) + 1
+            raise DuctError(
+                f"The geometry that starts at line {line} cannot be read ({str(error)[:150]}). "
+                "Give whole POLYGONs of straight edges, each ring ending at its first point."
+            ) from None
+
+
+def _features(node: Any) -> Iterator[_Named]:
+    if node["type"] == "FeatureCollection":
+        for feature in node["features"]:
+            yield from _features(feature)
+    elif node["type"] != "Feature":
+        yield shape(node), ()
+    elif node["geometry"]:
+        labels = (node.get("properties") or {}).items()
+        names = tuple(str(value) for key, value in labels if key.lower() in ("layer", "name"))
+        yield shape(node["geometry"]), names
+
+
+def _geojson(text: str) -> list[_Named]:
+    check_count(text.count("["))
+    _depths(text, "[{", "]}")
+    try:
+        return list(_features(json.loads(text)))
+    except json.JSONDecodeError as error:
+        raise DuctError(f"It is cut off or is not JSON ({error}). Export it again.") from None
+    except Exception as error:  # shapely raises errors of many classes for a wrong structure
+        raise DuctError(
+            f"It is not valid GeoJSON ({type(error).__name__}: {str(error)[:150]}). "
+            "Give a Polygon, a Feature or a FeatureCollection."
+        ) from None
+
+
+def _rows(geometry: Any) -> Iterator[list[Any]]:
+    """Each polygon's rings, the outer one first, and each line by itself."""
+    if hasattr(geometry, "geoms"):
+        for part in geometry.geoms:
+            yield from _rows(part)
+    elif not geometry.is_empty and geometry.geom_type == "Polygon":
+        yield [geometry.exterior, *geometry.interiors]
+    elif not geometry.is_empty and geometry.geom_type != "Point":
+        yield [geometry]
+
+
+def read(request: Request) -> Reading:
+    text = decoded(request.data)
+    named = list(_wkt(text) if request.path.suffix.lower() == ".wkt" else _geojson(text))
+    request.check_layers({name for _, names in named for name in names})
+    named = [n for n in named if not request.layers or request.picks(*n[1]) or is_free(*n[1])]
+    rings, groups, shells = [], [], []
+    for geometry, names in named:
+        for row in _rows(geometry):
+            shells += [len(rings)] * len(row)
+            for ring in row:
+                points = shapely.get_coordinates(ring, include_z=ring.has_z)
+                rings.append(np.pad(points, ((0, 0), (0, 3 - points.shape[1]))))
+                groups.append(names)
+    if not rings:
+        raise DuctError("It has no polygons or lines. Give the section as a polygon.")
+    plane = fit_plane(np.vstack(rings), request.notes)
+    drawn = [Drawn(polyline(plane.flattened(r)), g) for r, g in zip(rings, groups, strict=True)]
+    built = assemble(request, drawn)
+    sides = {} if any(is_free(*names) for names in groups) else built.holds_fluid
+    for ring, shell in enumerate(shells):
+        if ring != shell and ring in sides and sides[ring] == sides.get(shell):
+            curves = drawn[ring].curves
+            where = place_text(curves.start[0], float(abs(curves.chord).max()))
+            raise DuctError(f"The hole through {where} is not inside its polygon. Move it there.")
+    return Reading(built)

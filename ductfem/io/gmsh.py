@@ -1,0 +1,202 @@
+"""Gmsh meshes of format 2 and 4.1, ASCII or binary.
+
+meshio refuses files in which only some entities are in physical groups, as is usual when just
+the shear-free edges are named, and reads a cut-off file as far as it goes. Hence this parser.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ductfem.arrays import Floats, Ints
+from ductfem.errors import DuctError
+from ductfem.io import meshes
+from ductfem.io.cells import Block, outline_of
+from ductfem.io.reading import Reading, Request, decoded
+
+# Gmsh's element types: (kind, dimension, nodes).
+_TYPES = {15: ("vertex", 0, 1)}
+_TYPES |= {code: ("line", 1, n) for code, n in {1: 2, 8: 3, 26: 4, 27: 5, 28: 6}.items()}
+_TYPES |= {code: ("triangle", 2, n) for code, n in {2: 3, 9: 6, 21: 10, 23: 15, 25: 21}.items()}
+_TYPES |= {c: ("quad", 2, n) for c, n in {3: 4, 16: 8, 10: 9, 36: 16, 37: 25, 38: 36}.items()}
+_TYPES |= {c: ("solid", 3, n) for c, n in {4: 4, 5: 8, 6: 6, 7: 5, 11: 10, 12: 27, 17: 20}.items()}
+_SECTION = re.compile(rb"\s*\$(\w+)[ \t\r]*\n")
+_INT, _SIZE, _REAL = "<i4", "<u8", "<f8"
+
+# (dimension, physical tags, element type, node tags)
+_Raw = tuple[int, tuple[int, ...], int, Ints]
+
+
+class _Cursor:
+    """The numbers of one section, in order. Asking for too many or too few is an error."""
+
+    def __init__(self, body: bytes, binary: bool) -> None:
+        self._body, self._binary, self._at = body, binary, 0
+        self._values = np.zeros(0) if binary else np.array(body.split(), dtype=float)
+
+    def take(self, count: int, kind: str) -> NDArray[np.generic]:
+        start = self._at
+        self._at += count * (np.dtype(kind).itemsize if self._binary else 1)
+        if count < 0 or self._at > len(self._body if self._binary else self._values):
+            raise ValueError("it holds fewer numbers than it says")
+        if self._binary:
+            return np.frombuffer(self._body, kind, count, start)
+        return self._values[start : self._at]
+
+    def reals(self, count: int) -> Floats:
+        return self.take(count, _REAL).astype(float)
+
+    def whole(self, count: int, kind: str) -> Ints:
+        return _whole(self.take(count, kind))
+
+    def few(self, count: int, kind: str) -> list[int]:
+        return list(self.whole(count, kind).tolist())
+
+    def count_line(self) -> int:
+        """Format 2 gives a count as text even in a binary file."""
+        if not self._binary:
+            return self.few(1, _INT)[0]
+        self._at = self._body.index(b"\n") + 1
+        return int(self._body[: self._at])
+
+    def finish(self) -> None:
+        if self._body[self._at :].strip() if self._binary else self._at < len(self._values):
+            raise ValueError("it holds more numbers than it says")
+
+
+def _whole(values: NDArray[np.generic]) -> Ints:
+    whole = values.astype(np.int64)
+    if (whole != values).any():
+        raise ValueError("a tag is not a whole number")
+    return whole
+
+
+def _sections(data: bytes) -> dict[str, tuple[int, bytes]]:
+    """Each section's first line and body."""
+    sections, at = {}, 0
+    while data[at : at + 1000].strip():
+        start = _SECTION.match(data, at)
+        line = data.count(b"\n", 0, start.end() if start else at + 1)
+        if not start:
+            raise DuctError(f"No Gmsh section starts at line {line + 1}. Save it from Gmsh again.")
+        stop, name = data.find(b"$End" + start[1], start.end()), start[1].decode()
+        if stop < 0:
+            raise DuctError(f"It is cut off in ${name}, which starts at line {line}. Save it again.")
+        if name in sections and name in ("Nodes", "Elements"):
+            raise DuctError(f"It has a second ${name} at line {line}. Save it as one mesh.")
+        sections[name], at = (line, data[start.end() : stop]), stop + 4 + len(name)
+    return sections
+
+
+def _element(code: int) -> tuple[str, int, int]:
+    if code not in _TYPES:
+        raise ValueError(f"element type {code} is not a complete 2D one of order 1 to 5")
+    return _TYPES[code]
+
+
+def _nodes_2(cursor: _Cursor, binary: bool) -> tuple[Ints, Floats]:
+    count = cursor.count_line()
+    if binary:
+        table = cursor.take(count, f"{_INT},(3,){_REAL}")
+        return table["f0"].astype(int), table["f1"]  # type: ignore[call-overload]
+    rows = cursor.reals(4 * count).reshape(-1, 4)
+    return _whole(rows[:, 0]), rows[:, 1:]
+
+
+def _elements_2(body: bytes, binary: bool) -> Iterator[_Raw]:
+    head, _, rest = body.lstrip().partition(b"\n")
+    rows: dict[tuple[int, int], list[list[int]]] = defaultdict(list)
+    if binary:
+        values, at = np.frombuffer(rest, _INT, len(rest) // 4).tolist(), 0
+        while at < len(values):
+            code, count, tags = values[at : at + 3]
+            width, at = 1 + max(tags, 0) + _element(code)[2], at + 3
+            for _ in range(min(count, len(values))):
+                rows[code, values[at + 1] if tags else 0].append(values[at + 1 + tags : at + width])
+                at += width
+    else:
+        for line in filter(bytes.strip, rest.splitlines()):
+            _, code, tags, *others = map(int, line.split())
+            rows[code, others[0] if tags else 0].append(others[tags:])
+    if sum(map(len, rows.values())) != int(head):
+        raise ValueError(f"it does not hold the {int(head)} elements that it says")
+    for (code, physical), nodes in rows.items():
+        if {len(row) for row in nodes} != {_element(code)[2]}:
+            raise ValueError("an element has the wrong number of nodes")
+        yield _element(code)[1], (physical,), code, np.array(nodes, dtype=np.int64)
+
+
+def _entities_4(cursor: _Cursor) -> dict[tuple[int, int], tuple[int, ...]]:
+    physical = {}
+    for dimension, count in enumerate(cursor.few(4, _SIZE)):
+        for _ in range(count):
+            [tag] = cursor.few(1, _INT)
+            cursor.reals(6 if dimension else 3)
+            physical[dimension, tag] = tuple(cursor.few(cursor.few(1, _SIZE)[0], _INT))
+            if dimension:
+                cursor.few(cursor.few(1, _SIZE)[0], _INT)
+    cursor.finish()
+    return physical
+
+
+def _nodes_4(cursor: _Cursor) -> tuple[Ints, Floats]:
+    tags, points = [], []
+    for _ in range(cursor.few(4, _SIZE)[0]):
+        dimension, _, parametric = cursor.few(3, _INT)
+        count, width = cursor.few(1, _SIZE)[0], 3 + dimension * bool(parametric)
+        tags.append(cursor.whole(count, _SIZE))
+        points.append(cursor.reals(count * width).reshape(count, width)[:, :3])
+    return np.concatenate(tags), np.concatenate(points)
+
+
+def _elements_4(cursor: _Cursor, physical: dict[tuple[int, int], tuple[int, ...]]) -> Iterator[_Raw]:
+    for _ in range(cursor.few(4, _SIZE)[0]):
+        dimension, tag, code = cursor.few(3, _INT)
+        count, width = cursor.few(1, _SIZE)[0], 1 + _element(code)[2]
+        nodes = cursor.whole(count * width, _SIZE).reshape(count, width)[:, 1:]
+        yield dimension, physical.get((dimension, tag), ()), code, nodes
+    cursor.finish()
+
+
+def read(request: Request) -> Reading:
+    data = request.data
+    header = re.search(rb"\$MeshFormat\s+(\d[\d.]*)\s+([01])\s", data[:4000].replace(b"\0", b""))
+    if not header:
+        raise DuctError(
+            "It is not a Gmsh mesh: it has no $MeshFormat. Save an ANSYS or Fluent mesh as .vtu, "
+            ".stl or .inp."
+        )
+    old, binary = header[1].startswith(b"2"), header[2] == b"1"
+    if not old and header[1] != b"4.1":
+        return meshes.read(request)
+    sections = _sections(data if binary else decoded(data).encode())
+    name = "PhysicalNames"
+    try:
+        labels = re.findall(rb'(\d+)\s+(\d+)\s+"(.*)"', sections.get(name, (0, b""))[1])
+        names = {(int(d), int(tag)): text.decode(errors="replace") for d, tag, text in labels}
+        name = "Entities"
+        listed = name in sections and not old
+        physical = _entities_4(_Cursor(sections[name][1], binary)) if listed else {}
+        name = "Nodes"
+        cursor = _Cursor(sections[name][1], binary)
+        tags, points = _nodes_2(cursor, binary) if old else _nodes_4(cursor)
+        cursor.finish()
+        name = "Elements"
+        body = sections[name][1]
+        raw = list(_elements_2(body, binary) if old else _elements_4(_Cursor(body, binary), physical))
+    except KeyError:
+        raise DuctError(f"It has no ${name} section: it is cut off or not meshed.") from None
+    except (ValueError, IndexError, OverflowError) as error:
+        raise DuctError(
+            f"Its ${name} section, from line {sections[name][0]}, cannot be read "
+            f"({str(error)[:100]}). Save it from Gmsh again."
+        ) from None
+    index = meshes.node_lookup(tags)
+    blocks = [
+        Block(_TYPES[code][0], index(nodes), tuple(names.get((d, g), str(g)) for g in groups if g))
+        for d, groups, code, nodes in raw
+    ]
+    return Reading(outline_of(request, points, blocks))

@@ -1,0 +1,69 @@
+"""A script that reads one mesh with meshio and saves its arrays: FILE SCRATCH_FOLDER.
+
+It has a process of its own because, on a damaged file, meshio's readers may print, exit, loop
+for ever or ask for all memory.
+"""
+
+import contextlib
+import json
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import meshio
+import numpy as np
+
+_MEMORY = 8 * 2**30
+_MODULES = {"dolfin-xml": "dolfin"}
+
+
+def _pieces(path: Path, scratch: Path) -> Iterator[Path]:
+    """Of a VTU file with several pieces meshio keeps the last, so each gets its own file."""
+    data = path.read_bytes() if path.suffix.lower() == ".vtu" else b""
+    spans = [match.span() for match in re.finditer(rb"<Piece\b.*?</Piece>", data, re.DOTALL)]
+    if len(spans) < 2:
+        yield path
+        return
+    for start, stop in spans:
+        piece = scratch / "piece.vtu"
+        piece.write_bytes(data[: spans[0][0]] + data[start:stop] + data[spans[-1][1] :])
+        yield piece
+
+
+def _blocks(mesh: Any) -> Iterator[tuple[str, Any, list[str]]]:
+    """(kind, nodes, groups). A cell array that is named like a group marks its members."""
+    for number, block in enumerate(mesh.cells):
+        nodes = np.asarray(block.data)
+        if (nodes != nodes.astype(np.int64)).any():
+            raise ValueError("a node number is not whole")
+        members = {name: sets[number] for name, sets in mesh.cell_sets.items() if ":" not in name}
+        for name, arrays in mesh.cell_data.items() if "line" in block.type else ():
+            members[name] = np.flatnonzero(arrays[number]) if np.ndim(arrays[number]) == 1 else None
+        yield block.type, nodes.astype(np.int64), []
+        for name, index in members.items():
+            if index is not None and len(index):
+                yield block.type, nodes[index].astype(np.int64), [name]
+
+
+def main(path: Path, scratch: Path) -> None:
+    with contextlib.suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
+    name = meshio.extension_to_filetypes[path.suffix.lower()][-1]
+    reader = getattr(meshio, _MODULES.get(name, name)).read
+    points, arrays, labels = [], [], []
+    for piece in _pieces(path, scratch):
+        mesh = reader(str(piece))
+        for kind, nodes, groups in _blocks(mesh):
+            arrays.append(nodes + sum(map(len, points)))
+            labels.append((kind, groups))
+        points.append(np.asarray(mesh.points, dtype=float))
+    np.savez(scratch / "mesh.npz", *arrays, points=np.concatenate(points))
+    (scratch / "labels.json").write_text(json.dumps(labels))
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:]))

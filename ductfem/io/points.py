@@ -1,0 +1,97 @@
+"""Point lists and airfoils: how the points make loops."""
+
+import numpy as np
+
+from ductfem.arrays import Points
+from ductfem.errors import DuctError
+from ductfem.geometry.builder import Built, build, check_count, gathered
+from ductfem.geometry.primitives import polyline
+from ductfem.io.columns import Table, table_of
+from ductfem.io.plane import fit_plane
+from ductfem.io.reading import Reading, Request, decoded
+from ductfem.io.table import Row, rows_of
+
+
+def _built(loops: list[Points]) -> Built:
+    return build(gathered([polyline(loop, close=True) for loop in loops]), rounded=True)
+
+
+def _lednicer(z: Points, line: int) -> Points | None:
+    """The loop of an airfoil given as two counts, then each surface from nose to tail."""
+    upper, lower, rest = z[0].real, z[0].imag, z[1:]
+    if min(upper, lower) < 3 or upper % 1 or lower % 1:
+        return None
+    top, bottom = rest[: int(upper)], rest[int(upper) :]
+    if len(bottom) == lower and all(side[0].real < side[-1].real for side in (top, bottom)):
+        chord = np.ptp(rest.real)
+        if abs(top[0] - bottom[0]) <= 0.02 * chord and abs((top[-1] - bottom[-1]).real) < 0.1 * chord:
+            return np.concatenate([top[::-1], bottom])
+    if abs(rest).max() < 1.1 and min(upper, lower) > 5:
+        raise DuctError(
+            f"Line {line} announces {upper:.0f} + {lower:.0f} points of an airfoil, but "
+            f"{len(rest)} follow, or they do not run from nose to tail. It may be cut off."
+        )
+    return None
+
+
+def _closed_runs(z: Points) -> list[Points] | None:
+    """The points as loops that each end on their first point, if they are all so."""
+    loops, start, points = [], 0, z.tolist()
+    for k, point in enumerate(points):
+        if k >= start + 3 and point == points[start] and points[k + 1 : k + 2] != [point]:
+            loops.append(z[start : k + 1])
+            start = k + 1
+    return loops if start == len(z) else None
+
+
+def _breaks(table: Table, lines: list[Row]) -> list[int]:
+    """The points that follow blank lines; in a double-spaced file, those after longer gaps."""
+    blanks = np.cumsum([not row.cells and not row.comment for row in lines])
+    gaps = np.diff(blanks[[row.line - 1 for row in table.rows]])
+    return list(((gaps > gaps.min()).nonzero()[0] + 1).tolist())
+
+
+def _by_blank_lines(request: Request, z: Points, breaks: list[int], line: int) -> Built:
+    parts = np.split(z, breaks)
+    try:
+        apart = _built(parts) if min(map(len, parts)) >= 3 else None
+    except DuctError:
+        apart = None
+    try:
+        whole = _built([z])
+    except DuctError:
+        if min(map(len, parts)) < 3:
+            raise
+        return apart or _built(parts)
+    if apart is None:
+        request.notes.append("Its blank lines were ignored: the points make one loop.")
+        return whole
+    measures = [(b.outline.loop_areas.sum(), b.outline.lengths.sum()) for b in (apart, whole)]
+    if not np.allclose(*measures, rtol=1e-12, atol=0):
+        raise DuctError(
+            f"The blank line before line {line} is ambiguous: the points make a valid outline "
+            f"both as one loop and as {len(parts)}. For one loop, remove the blank lines. For "
+            "several, end each by repeating its first point."
+        )
+    return apart
+
+
+def read(request: Request) -> Reading:
+    request.check_layers(set())
+    lines, separator = rows_of(decoded(request.data))
+    table = table_of(request, lines, separator)
+    check_count(len(table.rows))
+    z = fit_plane(table.points, request.notes).flattened(table.points)
+    changes = [k for k in range(1, len(table.labels)) if table.labels[k] != table.labels[k - 1]]
+    if (airfoil := _lednicer(z, table.rows[0].line)) is not None:
+        request.notes.append("It was read as an airfoil in Lednicer's layout.")
+        built = _built([airfoil])
+    elif changes and min(map(len, np.split(z, changes))) >= 3:
+        built = _built(np.split(z, changes))
+    elif loops := _closed_runs(z):
+        built = _built(loops)
+    elif breaks := _breaks(table, lines):
+        built = _by_blank_lines(request, z, breaks, table.rows[breaks[0]].line)
+    else:
+        built = _built([z])
+    return Reading(built, table.unit)

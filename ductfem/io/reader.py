@@ -1,0 +1,147 @@
+"""`read`: from a file to a `Section`. Each format's library is imported only for that format."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+from ductfem.errors import DuctError, warn
+from ductfem.geometry.booleans import cavities
+from ductfem.geometry.builder import Built, check_size, contact_tolerance
+from ductfem.geometry.outline import Outline, TangledError
+from ductfem.geometry.section import Section, Source
+from ductfem.io.atomic import AnyPath, as_path
+from ductfem.io.reading import Reading, Request, Unit
+from ductfem.units import metres_per
+
+MAX_BYTES = 100_000_000
+REGIONS = ("inside", "holes")
+
+# Each is a module of this package with a function `read`.
+_READERS = {
+    "dxf": ".dxf",
+    "svg": ".svg",
+    "points": ".csv .tsv .txt .dat .xy",
+    "gis": ".wkt .geojson .json",
+    "gmsh": ".msh",
+    "abaqus": ".inp",
+    "meshes": ".vtu .vtk .stl .ply .obj .off .mesh .meshb .bdf .nas .fem .xdmf .xmf .xml .su2 "
+    ".vol .tec .avs .mdpa .post .dato .ugrid .med .h5m .e .exo",
+}
+SUFFIXES = {suffix: name for name, listed in _READERS.items() for suffix in listed.split()}
+
+# How a file begins, what that makes it, and the suffix to read it by or the way out.
+_SIGNATURES = (
+    (rb"AC10\d\d", "a DWG drawing", "Save it as DXF"),
+    (rb"ISO-10303-21", "a STEP model", "Export a section through it as DXF"),
+    (rb"%PDF", "a PDF", "Export the drawing as DXF or SVG"),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8", "a picture", "Export the drawing as DXF or SVG"),
+    (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "a workbook or an archive", "Save the points as CSV"),
+    (rb"\x1f\x8b", "compressed", "Unpack it"),
+    (rb"version https://git-lfs", "a Git LFS pointer", "Fetch the file itself"),
+    (rb"(?:999\s*\n.*\n\s*)*0\s*\nSECTION|AutoCAD Binary DXF", "a DXF drawing", ".dxf"),
+    (rb"(?:<[?!][^>]*>\s*)*<svg\b", "an SVG drawing", ".svg"),
+    (rb"(?:<[?!][^>]*>\s*)*<VTKFile type=.Unstructured", "a VTU mesh", ".vtu"),
+    (rb"# vtk DataFile", "a VTK mesh", ".vtk"),
+    (rb"\$MeshFormat", "a Gmsh mesh", ".msh"),
+)
+
+
+def _contents(path: Path) -> bytes:
+    try:
+        if not os.path.isfile(path):
+            problem = "It is not a file" if os.path.exists(path) else "There is no such file"
+            raise DuctError(f"{problem}. Check the name and the folder.")
+        if path.stat().st_size > MAX_BYTES:
+            raise DuctError(f"It is over {MAX_BYTES // 10**6} MB. Export the outline alone.")
+        data = path.read_bytes()
+    except OSError as error:
+        raise DuctError(f"It cannot be opened: {error.strerror}.") from None
+    if not data.strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe"):
+        raise DuctError("It is empty. Export it again.")
+    return data
+
+
+def _reader(path: Path, data: bytes) -> Callable[[Request], Reading]:
+    suffix, head = path.suffix.lower(), data[:2000].lstrip(b"\xef\xbb\xbf \t\r\n")
+    for signature, kind, remedy in _SIGNATURES:
+        if re.match(signature, head) and remedy != suffix:
+            remedy = f"Rename it to end in {remedy}" if remedy in SUFFIXES else remedy
+            raise DuctError(f"It is {kind}, whatever its name says. {remedy}.")
+    if suffix not in SUFFIXES:
+        raise DuctError(
+            "Its suffix names no format that can be read. Use a drawing (.dxf .svg), a point list "
+            "(.csv .txt .dat), .wkt, .geojson, or a 2D mesh (.msh .vtu .vtk .inp .stl)."
+        )
+    reader: Callable[[Request], Reading] = import_module(f"ductfem.io.{SUFFIXES[suffix]}").read
+    return reader
+
+
+def _holes_of(built: Built) -> Outline:
+    low, high = built.outline.curves.bounds()
+    try:
+        outline = cavities(built.outline, contact_tolerance(abs(high - low), 0))
+    except TangledError:
+        raise DuctError("Its walls graze too closely to find its holes. Part them.") from None
+    if outline is None:
+        raise DuctError(
+            "It has no holes, so region='holes' leaves nothing. "
+            "If the outline is that of the fluid, leave region out."
+        )
+    return outline
+
+
+def _layers(layer: str | Sequence[str] | None) -> tuple[str, ...]:
+    names = () if layer is None else (layer,) if isinstance(layer, str) else layer
+    if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
+        raise DuctError(f"layer is {layer!r}. Give a layer's name as text, or a list of names.")
+    return tuple(names)
+
+
+def read(
+    path: AnyPath,
+    *,
+    unit: str | None = None,
+    region: str = "inside",
+    layer: str | Sequence[str] | None = None,
+    ignore_open: bool = False,
+) -> Section:
+    """The section in a drawing, a point list or a 2D mesh, in metres.
+
+    `unit`, such as "mm", wins over the file's own; with neither, the numbers are taken as they
+    are. `region="holes"` is for a drawing of the metal, whose holes hold the fluid. `layer` picks
+    one or several layers or groups. `ignore_open` skips curves that close no loop. Whatever is
+    repaired gets a `DuctWarning`.
+    """
+    file = as_path(path)
+    given = None if unit is None else Unit(unit, metres_per(unit))
+    if region not in REGIONS:
+        raise DuctError(f"region is {region!r}. Give 'inside' or 'holes'.")
+    layers = _layers(layer)
+    try:
+        data = _contents(file)
+        request = Request(file, data, layers, bool(ignore_open), unit_given=given is not None)
+        # Absurd numbers overflow on their way to the builder, which refuses them.
+        with np.errstate(all="ignore"):
+            built, own = _reader(file, data)(request)
+        outline = _holes_of(built) if region == "holes" else built.outline
+        if given and own and abs(given.metres / own.metres - 1) > 1e-9:
+            request.notes.append(f"Read in {given.name}, though the file says {own.name}.")
+        chosen = given or own
+        name, metres = chosen or (None, 1.0)
+        check_size(metres, "The unit")
+        repairs = (*request.doubts, *built.repairs)
+        section = Section(
+            Outline(outline.curves.times(metres), outline.loop),
+            built.origin * metres,
+            _in_metres=chosen is not None,
+            _source=Source(file.name, name, metres, tuple(request.notes), repairs),
+        )
+    except DuctError as error:
+        raise DuctError(f"{file}: {error}") from None
+    for repair in repairs:
+        warn(f"{file}: {repair}")
+    return section

@@ -1,0 +1,95 @@
+"""What every reader takes and gives, and the decoding of text."""
+
+import codecs
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from ductfem.errors import DuctError
+from ductfem.geometry.builder import Built
+
+_FREE_NAMES = ("free", "free_surface", "symmetry")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_MOST_LISTED = 12
+
+
+class Unit(NamedTuple):
+    name: str
+    metres: float
+
+
+@dataclass
+class Request:
+    """A file with the options to read it by. The reader adds what it skips or doubts."""
+
+    path: Path
+    data: bytes
+    layers: tuple[str, ...] = ()
+    ignore_open: bool = False
+    unit_given: bool = False
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def picks(self, *groups: str) -> bool:
+        """Whether `layer` names one of these groups."""
+        return any(a.casefold() == b.casefold() for a in groups for b in self.layers)
+
+    def check_layers(self, present: set[str]) -> None:
+        known = {name.casefold() for name in present}
+        for layer in self.layers:
+            if layer.casefold() not in known:
+                remedy = f"Choose from {listed(present)}" if present else "It has none: omit layer"
+                raise DuctError(f"Nothing is drawn in a layer or group {layer!r}. {remedy}.")
+
+    def unknown_unit(self, name: str) -> None:
+        if not self.unit_given:
+            raise DuctError(
+                f"The file's unit is {name!r}, which is not a known unit of length. "
+                "Give the unit with unit (--unit)."
+            )
+
+
+class Reading(NamedTuple):
+    built: Built
+    unit: Unit | None = None
+
+
+def is_free(*groups: str) -> bool:
+    """Whether one of these layers or groups holds shear-free edges."""
+    return any(re.sub(r"[ -]", "_", name.strip().casefold()) in _FREE_NAMES for name in groups)
+
+
+def listed(names: set[str]) -> str:
+    shown = ", ".join(map(repr, sorted(names)[:_MOST_LISTED]))
+    return shown + (", …" if len(names) > _MOST_LISTED else "")
+
+
+def quoted(text: str) -> str:
+    """A short, printable excerpt for a message."""
+    text = text.strip()
+    return repr(text if len(text) <= 50 else text[:47] + "...")
+
+
+def decoded(data: bytes) -> str:
+    """Text in any usual encoding, with plain newlines."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    head = data[:400]
+    if encoding == "utf-8-sig" and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8-sig":
+            raise DuctError(f"It is cut off or damaged as {encoding} text. Save it again.") from None
+        # Legacy code pages differ only in names and titles, never in numbers.
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    text = text.rstrip("\0\x1a").replace("\ufeff", "")
+    if "\0" in text:
+        raise DuctError("It is binary, not text. Check that its suffix names its format.")
+    return re.sub(r"\r+\n?", "\n", text) if "\r\n" in text else text.replace("\r", "\n")

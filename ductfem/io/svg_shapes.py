@@ -1,0 +1,119 @@
+"""SVG lengths, transforms and basic shapes. What is not valid is refused, never guessed."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from svgelements import Matrix
+
+from ductfem.errors import DuctError
+from ductfem.geometry import primitives
+from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.path_data import parse_path
+from ductfem.io.reading import quoted
+
+PIXEL = 0.0254 / 96
+# In metres. svgelements' own millimetre is 5.4e-7 too long, so its lengths are not used.
+UNITS = {"mm": 1e-3, "cm": 1e-2, "in": 0.0254, "pt": 0.0254 / 72, "pc": 0.0254 / 6, "q": 2.5e-4}
+SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
+
+NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_LENGTH = re.compile(rf"\s*({NUMBER})\s*(px|%|{'|'.join(UNITS)}|)\s*", re.IGNORECASE)
+_STEP = re.compile(r"[\s,]*([a-zA-Z]+)\s*\(([^()]*)\)[\s,]*")
+_ARGUMENT_COUNTS = {
+    "matrix": (6,),
+    "translate": (1, 2),
+    "scale": (1, 2),
+    "rotate": (1, 3),
+    "skewX": (1,),
+    "skewY": (1,),
+}
+
+
+def _invalid(name: str, text: str) -> DuctError:
+    return DuctError(f"its {name} is {quoted(text)}, which is not valid SVG. Export it again.")
+
+
+def numbers(name: str, text: str) -> list[float]:
+    values = [float(found) for found in re.findall(NUMBER, text)]
+    if re.sub(NUMBER, "", text).strip(", \t\n") or not all(abs(value) < 1e30 for value in values):
+        raise _invalid(name, text)
+    return values
+
+
+def measure(name: str, text: str) -> tuple[float, str]:
+    """A length's number and unit; pixels have no unit."""
+    match = _LENGTH.fullmatch(text)
+    if not match or not abs(float(match[1])) < 1e30:
+        raise _invalid(name, text)
+    return float(match[1]), match[2].lower().removesuffix("px")
+
+
+def length(attributes: Mapping[str, str], name: str, page: complex | None) -> float:
+    """In user units. Percentages are of `page`: its width + i its height."""
+    value, unit = measure(name, attributes.get(name, "0"))
+    if unit != "%":
+        return value * UNITS[unit] / PIXEL if unit else value
+    if page is None:
+        raise DuctError(f"its {name} is a percentage of a page that has no size. Give a length.")
+    vertical = "y" in name or name == "height"
+    return value / 100 * (abs(page) / 2**0.5 if name == "r" else page.imag if vertical else page.real)
+
+
+def transform(text: str) -> Matrix:
+    """svgelements skips what it cannot parse, so each step is checked first."""
+    steps, text = [], text.strip().removeprefix("none")
+    if _STEP.sub("", text):
+        raise _invalid("transform", text)
+    for name, arguments in _STEP.findall(text):
+        values = numbers("transform", re.sub("px|deg", "", arguments))
+        if len(values) not in _ARGUMENT_COUNTS.get(name, ()):
+            raise _invalid("transform", text)
+        steps.append(f"{name}({','.join(map(repr, values))})")
+    return Matrix(" ".join(steps))
+
+
+def _rectangle(width: float, height: float, rx: float, ry: float) -> Curves:
+    corners = [0, width, complex(width, height), 1j * height]
+    if not (rx and ry):
+        return primitives.polyline(corners, close=True)
+    radii = [min(rx, width / 2), 1j * min(ry, height / 2)]
+    ahead = [*radii, -radii[0], -radii[1]]
+    parts = []
+    for k, corner in enumerate(corners):
+        start, end = corner - ahead[k - 1], corner + ahead[k]
+        parts.append(primitives.arc(start, end, -ahead[k], ahead[k - 1], math.pi / 2))
+        parts.append(primitives.polyline([end, corners[(k + 1) % 4] - ahead[k]]))
+    return concatenate(parts)
+
+
+def strokes(tag: str, given: Mapping[str, str], page: complex | None) -> tuple[list[Curves], complex]:
+    """The curves of a shape relative to a point, and that point."""
+
+    def point(x: str, y: str) -> complex:
+        return complex(length(given, x, page), length(given, y, page))
+
+    def size(*names: str) -> float:
+        name = next((name for name in names if given.get(name, "auto") != "auto"), None)
+        if name and length(given, name, page) < 0:
+            raise _invalid(name, given[name])
+        return length(given, name, page) if name else 0
+
+    if tag == "path":
+        return parse_path(given.get("d", ""))
+    if tag == "line":
+        return [primitives.polyline([point("x1", "y1"), point("x2", "y2")])], 0
+    if tag in ("polygon", "polyline"):
+        values = numbers("points", given.get("points", ""))
+        if len(values) % 2:
+            raise DuctError("its points have an odd count of numbers. Give x and y for each.")
+        z = [complex(x, y) for x, y in zip(values[::2], values[1::2], strict=True)]
+        return [primitives.polyline(z, close=tag == "polygon")] if z else [], 0
+    needed = {"rect": ("width", "height"), "circle": ("r",)}.get(tag, ())
+    if missing := [name for name in needed if name not in given]:
+        raise DuctError(f"it has no {missing[0]}. Give one.")
+    rx, ry = (size("r"),) * 2 if tag == "circle" else (size("rx", "ry"), size("ry", "rx"))
+    if tag == "rect":
+        width, height = size("width"), size("height")
+        return [_rectangle(width, height, rx, ry)] if width and height else [], point("x", "y")
+    return [primitives.ellipse(0, rx, 1j * ry)] if rx and ry else [], point("cx", "cy")
