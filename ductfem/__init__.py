@@ -3,11 +3,31 @@
 from ductfem import exact, shapes
 from ductfem.errors import DuctError, DuctWarning
 from ductfem.geometry.section import Section
+from ductfem.hydraulics.duct import Duct, OperatingPoint
+from ductfem.hydraulics.fluid import Fluid
 from ductfem.io.reader import read
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solve import solve
+from ductfem.sweeping import sweep
+from ductfem.validate.comparison import CrossCheck, cross_check
 
 __version__ = "0.1.0"
 
-__all__ = ["DuctError", "DuctWarning", "Flow", "Section", "WallShear", "exact", "read", "shapes", "solve"]
+__all__ = [
+    "CrossCheck",
+    "Duct",
+    "DuctError",
+    "DuctWarning",
+    "Flow",
+    "Fluid",
+    "OperatingPoint",
+    "Section",
+    "WallShear",
+    "cross_check",
+    "exact",
+    "read",
+    "shapes",
+    "solve",
+    "sweep",
+]

@@ -7,10 +7,11 @@ _MOST_DIGITS = 12
 
 
 def significant(value: float, digits: int) -> str:
-    """With this many significant digits, trailing zeros included."""
+    """With this many significant digits, trailing zeros included: 0.0250, 120."""
     if not math.isfinite(value):
         return "infinite"
-    return f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
+    text = f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
+    return f"{float(text):.0f}" if 10**digits <= abs(float(text)) < 1e6 else text
 
 
 def estimated(value: float, error: float) -> str:

@@ -4,6 +4,9 @@ import math
 import numbers
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 import numpy as np
@@ -24,8 +27,25 @@ class DuctWarning(UserWarning):
 _INSIDE = ("ductfem", "functools")
 
 
+_collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather DuctWarnings in a list. Unlike `warnings.catch_warnings`, this is safe in threads."""
+    messages: list[str] = []
+    token = _collector.set(messages)
+    try:
+        yield messages
+    finally:
+        _collector.reset(token)
+
+
 def warn(message: str) -> None:
     """Issue a DuctWarning that points at the first caller outside this package."""
+    if (messages := _collector.get()) is not None:
+        messages += [message] * (message not in messages)
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _INSIDE:

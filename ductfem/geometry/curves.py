@@ -237,21 +237,22 @@ class Curves:
             owner = owner[~done][parent]
         return total
 
+    def turning_points(self) -> tuple[Ints, Floats]:
+        """The (curve, t) at which x turns back."""
+        bent, t = self.curved.nonzero()[0], np.linspace(0, 1, 9)
+        slope = np.sign(self[bent].tangent(t[None]).real)
+        row, step = (slope[:, 1:] != slope[:, :-1]).nonzero()
+        turning = self[bent[row]]
+        return bent[row], bracketed_root(lambda t: turning.tangent(t).real, t[step], t[step + 1])
+
     def bounds(self) -> tuple[complex, complex]:
         """The lower left and upper right corners of the tight bounding box."""
-        found, bent = [self.start, self.end], self[self.curved]
-        t = np.linspace(0, 1, 9)
-        for axis in (1, -1j) if len(bent) else ():
-            turned = bent.times(axis)
-            slope = np.sign(turned.tangent(t[None]).real)
-            row, step = (slope[:, 1:] != slope[:, :-1]).nonzero()
-            found.append(bent[row].at(_stationary_x(turned[row], t[step], t[step + 1])))
+        found = [self.start, self.end]
+        for axis in (1, -1j) if self.bend.size else ():
+            index, t = self.times(axis).turning_points()
+            found.append(self[index].at(t))
         z = np.concatenate(found)
         return complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
-
-
-def _stationary_x(curves: Curves, low: Floats, high: Floats) -> Floats:
-    return bracketed_root(lambda t: curves.tangent(t).real, low, high)
 
 
 def concatenate(parts: Sequence[Curves]) -> Curves:

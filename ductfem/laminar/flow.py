@@ -24,6 +24,9 @@ from ductfem.laminar.shear import WallShear
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# The cached figures that do not depend on the section's size.
+_SIZE_FREE = ("L_plus", "_profile_coefficients", "_sharpened")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Flow:
@@ -194,12 +197,19 @@ class Flow:
         return self._entrance_length(Re)
 
     def _entrance_length(self, Re: float) -> float:
-        per_Re_eff = self.fRe / 64
         return self.D_h * regimes.blend(
-            Re / per_Re_eff,
-            laminar=lambda Re_eff: entrance.laminar_diameters(self.L_plus, Re_eff * per_Re_eff),
-            turbulent=lambda Re_eff: entrance.turbulent_diameters(Re_eff * per_Re_eff),
+            Re,
+            self.fRe,
+            laminar=lambda Re: entrance.laminar_diameters(self.L_plus, Re),
+            turbulent=entrance.turbulent_diameters,
         )
+
+    def _scaled(self, factor: float) -> Flow:
+        """The flow of the scaled section, without a new solve."""
+        frame = Frame(*(part * factor for part in self._frame))  # type: ignore[arg-type]
+        flow = Flow(self.section.scaled(factor), self.tol, self._solution, frame)
+        vars(flow).update({name: vars(self)[name] for name in _SIZE_FREE if name in vars(self)})
+        return flow
 
     @cached_property
     def _probe(self) -> velocity.Probe:

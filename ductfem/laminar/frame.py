@@ -11,7 +11,7 @@ from ductfem.geometry.section import Section
 
 
 class Frame(NamedTuple):
-    """position = origin + (centre + scale · unit position). The scale is a power of two."""
+    """position = origin + (centre + scale · unit position)."""
 
     origin: complex
     centre: complex
@@ -29,5 +29,6 @@ def unit_outline(section: Section) -> tuple[Outline, Frame]:
     z = outline.curves.start
     low, high = complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
     extent = max((high - low).real, (high - low).imag)
+    # Scaling by a power of two is exact.
     frame = Frame(section._origin, (low + high) / 2, 2.0 ** math.ceil(math.log2(extent)))
     return Outline(outline.curves.moved(-frame.centre).times(1 / frame.scale), outline.loop), frame

@@ -1,5 +1,6 @@
 """Laminar, transitional or turbulent, by the Reynolds number on the effective diameter."""
 
+import math
 from collections.abc import Callable
 
 from ductfem.errors import warn
@@ -16,15 +17,16 @@ def regime(Re_eff: float) -> str:
 
 
 def blend(
-    Re_eff: float, *, laminar: Callable[[float], float], turbulent: Callable[[float], float]
+    Re: float, fRe: float, *, laminar: Callable[[float], float], turbulent: Callable[[float], float]
 ) -> float:
-    """The law of the regime, or between them the straight line that joins the two laws."""
-    if Re_eff <= LAMINAR_UP_TO:
-        return laminar(Re_eff)
-    if Re_eff >= TURBULENT_FROM:
-        return turbulent(Re_eff)
-    share = (Re_eff - LAMINAR_UP_TO) / (TURBULENT_FROM - LAMINAR_UP_TO)
-    return (1 - share) * laminar(LAMINAR_UP_TO) + share * turbulent(TURBULENT_FROM)
+    """The regime's law of Re on D_h. Between regimes, the power law that joins the two."""
+    low, high = LAMINAR_UP_TO * fRe / 64, TURBULENT_FROM * fRe / 64
+    if Re <= low:
+        return laminar(Re)
+    if Re >= high:
+        return turbulent(Re)
+    share = math.log(Re / low) / math.log(high / low)
+    return float(laminar(low) ** (1 - share) * turbulent(high) ** share)
 
 
 def warn_of_transition(Re_eff: float) -> None:

@@ -1,0 +1,37 @@
+"""The command line: one module a command, for parsing and printing only."""
+
+import io
+import sys
+
+import click
+
+from ductfem import __version__
+from ductfem.cli import pipe, shapes, solve, sweep, validate
+from ductfem.errors import DuctError, collected_warnings
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> None:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        with collected_warnings() as messages:
+            try:
+                super().invoke(ctx)
+            except DuctError as error:
+                messages.clear()
+                click.echo(f"Error: {error}", err=True)
+                ctx.exit(2)
+            finally:
+                for message in messages:
+                    click.echo(f"Warning: {message}", err=True)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="ductfem")
+def main() -> None:
+    """Laminar flow in ducts of any cross-section, between two bounds that are true."""
+
+
+for _module in (solve, pipe, sweep, validate, shapes):
+    main.add_command(_module.command)

@@ -1,0 +1,105 @@
+"""The options and the printing that commands share."""
+
+import functools
+import os
+import sys
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from ductfem import units
+from ductfem.cli.sections import Options
+from ductfem.errors import DuctError
+from ductfem.geometry.section import Section
+from ductfem.io.atomic import checked_target
+from ductfem.io.reader import REGIONS
+from ductfem.laminar.solve import DEFAULT_TOL
+from ductfem.report.figures import description
+
+Command = Callable[..., None]
+Item = TypeVar("Item")
+
+_SECTION_OPTIONS = (
+    click.argument("words", nargs=-1, required=True, metavar="SHAPE NAME=VALUE... | FILE"),
+    click.option("--unit", help="The unit of a file's numbers, or of a shape's plain ones."),
+    click.option(
+        "--region",
+        type=click.Choice(REGIONS),
+        default="inside",
+        help="'holes' if the drawing shows the metal, and the fluid is in its holes.",
+    ),
+    click.option("--layer", multiple=True, help="Read only this layer or group. May repeat."),
+    click.option("--ignore-open", is_flag=True, help="Skip curves that close no loop."),
+    click.option(
+        "--shear-free",
+        multiple=True,
+        metavar="LINE",
+        help="Make the straight walls on x=X, y=Y or through=X1,Y1,X2,Y2 shear-free. May repeat.",
+    ),
+)
+
+
+def quantity_option(flag: str, kind: units.Kind, about: str, **settings: Any) -> Any:
+    def parse(_context: click.Context, _option: click.Parameter, text: str | None) -> float | None:
+        return None if text is None else units.quantity(flag, text, kind)
+
+    return click.option(flag, callback=parse, metavar="VALUE", help=about, **settings)
+
+
+def takes_section(command: Command) -> Command:
+    """Gives the command `words`, `options`, `tol` and `as_json`."""
+
+    @functools.wraps(command)
+    def with_options(**given: Any) -> None:
+        options = Options(**{name: given.pop(name) for name in Options.__annotations__})
+        command(options=options, **given)
+
+    about = f"The relative error of fRe, from 1e-2 to 1e-11.  [default: {DEFAULT_TOL:g}]"
+    decorators = (
+        *_SECTION_OPTIONS,
+        quantity_option("--tol", units.NUMBER, about, default=str(DEFAULT_TOL)),
+        click.option("--json", "as_json", is_flag=True, help="Print one JSON object, in SI."),
+    )
+    decorated: Command = with_options
+    for decorator in reversed(decorators):
+        decorated = decorator(decorated)
+    return decorated
+
+
+def save_option(about: str) -> Any:
+    return click.option("--save", multiple=True, metavar="FILE", help=f"{about} May repeat.")
+
+
+def targets(names: Iterable[str], suffixes: Collection[str], inputs: Sequence[str]) -> list[Path]:
+    """Checked before any work is done, so that a mistyped name costs nothing."""
+    paths = {os.path.realpath(p): p for p in (checked_target(name, suffixes) for name in names)}
+    for path in filter(os.path.exists, paths.values()):
+        if any(os.path.exists(word) and path.samefile(word) for word in inputs):
+            raise DuctError(f"Saving {path} would overwrite the input. Choose another name.")
+    return list(paths.values())
+
+
+def what_was_read(section: Section) -> str:
+    assert section._source
+    name = section._source.name
+    name = name if len(name) < 200 else name[:80] + "..."
+    return "\n".join([name, description(section), *section._source.notes])
+
+
+def aligned(*blocks: Sequence[Sequence[str]]) -> str:
+    """Blocks of rows in shared columns, with an empty line between blocks."""
+    rows = [row for block in blocks for row in block]
+    widths = [max(len(row[k]) for row in rows) for k in range(len(rows[0]))]
+    return "\n\n".join(
+        "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in block)
+        for block in blocks
+    )
+
+
+def progress(items: Iterable[Item], length: int, label: str, hide: bool = False) -> Iterator[Item]:
+    """With a bar on stderr, if that is a terminal."""
+    hidden = hide or not sys.stderr.isatty()
+    with click.progressbar(items, length, label, hidden, show_pos=True, file=sys.stderr) as bar:
+        yield from bar

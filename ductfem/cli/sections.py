@@ -1,0 +1,149 @@
+"""From the words of a command to a section: a shape with name=value words, or a file."""
+
+import difflib
+import inspect
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from ductfem import shapes, units
+from ductfem.errors import DuctError, warn
+from ductfem.geometry.section import Section, Source
+from ductfem.io.reader import read
+
+_KINDS = {"angle": units.ANGLE, "sides": units.NUMBER}
+NOT_NUMBERS = ("centre", "points", "holes", "data")
+
+
+@cache
+def parameters_of(shape: str) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(getattr(shapes, shape)).parameters
+
+
+def usage(shape: str) -> str:
+    words = [(f"{p.name}=", p.default is p.empty) for p in parameters_of(shape).values()]
+    return " ".join([shape, *(word if needed else f"[{word}]" for word, needed in words)])
+
+
+def _suggestion(word: str, known: Sequence[str]) -> str:
+    close = difflib.get_close_matches(word, known, 1)
+    return f" Did you mean {close[0]}?" if close else ""
+
+
+def shape_named(word: str) -> str | None:
+    """None if the word is a file's name."""
+    name = word.lower().replace("-", "_")
+    if name in shapes.__all__:
+        return name
+    if "=" not in word and (Path(word).suffix or os.sep in word) or os.path.exists(word):
+        return None
+    raise DuctError(
+        f"{word!r} is neither a shape nor a file.{_suggestion(name, shapes.__all__)} "
+        "'ductfem shapes' lists the shapes."
+    )
+
+
+def assignments(shape: str, words: Sequence[str]) -> dict[str, str]:
+    known, given = parameters_of(shape), {}
+    write = f"Write: {usage(shape)}"
+    for word in words:
+        name, equals, text = word.partition("=")
+        name = name.strip().lower().replace("-", "_")
+        if not equals:
+            raise DuctError(f"{word!r} is not name=value; leave no space before a unit. {write}")
+        if name not in known:
+            raise DuctError(
+                f"{shape} has no parameter {name!r}.{_suggestion(name, list(known))} {write}"
+            )
+        if name in given:
+            raise DuctError(f"{name} is given twice. Give it once.")
+        given[name] = text
+    if missing := [p.name for p in known.values() if p.default is p.empty and p.name not in given]:
+        raise DuctError(f"{shape} needs {' and '.join(missing)}. {write}")
+    return given
+
+
+def _length(name: str, text: str, metres: float) -> float:
+    return units.quantity(name, text, units.LENGTH) * (1 if units.has_unit(text) else metres)
+
+
+def _pairs(name: str, text: str, metres: float) -> list[list[float]]:
+    numbers = [_length(name, part, metres) for part in re.findall(r"[^\s,()\[\]]+", text)]
+    if len(numbers) % 2 or not numbers:
+        raise DuctError(f"{name} is {text!r}. Give each point as x,y with spaces between points.")
+    return [numbers[k : k + 2] for k in range(0, len(numbers), 2)]
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options that every command takes with a section."""
+
+    unit: str | None = None
+    region: str = "inside"
+    layer: tuple[str, ...] = ()
+    ignore_open: bool = False
+    shear_free: tuple[str, ...] = ()
+
+    @property
+    def metres(self) -> float:
+        return 1.0 if self.unit is None else units.metres_per(self.unit)
+
+    def value(self, name: str, text: str) -> object:
+        """A shape's parameter in SI."""
+        if name in _KINDS:
+            return units.quantity(name, text, _KINDS[name])
+        if name == "holes":
+            return [_pairs(name, hole, self.metres) for hole in text.split(";")]
+        if name in ("centre", "points"):
+            pairs = _pairs(name, text, self.metres)
+            return pairs[0] if name == "centre" and len(pairs) == 1 else pairs
+        return text if name == "data" else _length(name, text, self.metres)
+
+    def check_for_shape(self, texts: Mapping[str, str]) -> None:
+        if self.region != "inside" or self.layer or self.ignore_open:
+            raise DuctError("--region, --layer and --ignore-open are for files. Leave them out.")
+        sizes = {n: re.split("[,:]", t)[0] for n, t in texts.items() if n not in (*_KINDS, *NOT_NUMBERS)}
+        bare = [name for name, text in sizes.items() if text.strip("0.") and not units.has_unit(text)]
+        if self.unit is None and bare and any(map(units.has_unit, sizes.values())):
+            warn(f"{bare[0]} has no unit, so it is in metres.")
+
+    def _freed(self, section: Section, source: Source) -> Section:
+        for line in self.shear_free:
+            axis, _, text = (part.strip() for part in line.partition("="))
+            if axis in ("x", "y"):
+                section = section.shear_free(**{axis: _length(axis, text, source.metres)})  # type: ignore[arg-type]
+            elif axis == "through":
+                section = section.shear_free(through=_pairs(axis, text, source.metres))
+            else:
+                raise DuctError(f"--shear-free is {line!r}. Give x=…, y=… or through=x1,y1,x2,y2.")
+        return replace(section, _source=source)
+
+    def shape(self, shape: str, values: Mapping[str, object], title: str = "") -> Section:
+        section: Section = getattr(shapes, shape)(**values)
+        if shape == "path" and self.unit:
+            section = section.scaled(self.metres)
+        return self._freed(section, Source(title, self.unit or "m", self.metres))
+
+    def file(self, path: str) -> Section:
+        section = read(
+            path, unit=self.unit, region=self.region, layer=self.layer, ignore_open=self.ignore_open
+        )
+        assert section._source
+        return self._freed(section, section._source)
+
+    def section(self, words: Sequence[str]) -> Section:
+        shape = shape_named(words[0])
+        if shape is None:
+            if len(words) > 1:
+                raise DuctError(
+                    f"{words[1]!r} follows the file {words[0]}. Give one file, in quotes if its "
+                    "name has spaces; 'ductfem sweep' takes many."
+                )
+            return self.file(words[0])
+        texts = assignments(shape, words[1:])
+        values = {name: self.value(name, text) for name, text in texts.items()}
+        self.check_for_shape(texts)
+        return self.shape(shape, values, " ".join(words))

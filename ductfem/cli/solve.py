@@ -1,0 +1,59 @@
+"""`ductfem solve`."""
+
+import textwrap
+from dataclasses import asdict
+
+import click
+
+from ductfem import export, units
+from ductfem.cli import common
+from ductfem.cli.sections import Options
+from ductfem.errors import non_negative
+from ductfem.io.records import flow_record, json_text
+from ductfem.laminar.solve import check_tolerance, solve
+from ductfem.report import figures
+from ductfem.validate import comparison
+
+
+@click.command("solve")
+@common.takes_section
+@common.quantity_option("--re", units.NUMBER, "Give the entrance length at this Re, on D_h.")
+@click.option("--cross-check", is_flag=True, help="Also solve by finite differences, and compare.")
+@common.save_option(
+    "Write a picture (.png .svg .pdf), a report (.html), the mesh with its fields "
+    "(.vtu .vtk .msh), the wall shear (.csv) or the figures (.json)."
+)
+def command(
+    words: tuple[str, ...],
+    options: Options,
+    tol: float,
+    as_json: bool,
+    re: float | None,
+    cross_check: bool,
+    save: tuple[str, ...],
+) -> None:
+    """Solve a section: fRe with its bounds, D_eff and more.
+
+    \b
+    ductfem solve rectangle width=20mm height=10mm --save flow.png
+    ductfem solve profile.dxf --region holes --tol 1e-9 --json
+    """
+    check_tolerance(tol)
+    non_negative("--re", re or 0)
+    paths = common.targets(save, export.SUFFIXES, words)
+    flow = solve(options.section(words), tol=tol)
+    record = flow_record(flow, re)
+    blocks = [figures.friction_lines(flow), figures.profile_lines(flow)]
+    if re is not None:
+        blocks.append(figures.entrance_lines(flow, re))
+    if cross_check:
+        check = comparison.cross_check(flow)
+        record["cross_check"] = asdict(check)
+        blocks[0][1:1] = figures.cross_check_lines(check)
+    for path in paths:
+        export.save_flow(flow, path, re)
+    click.echo(common.what_was_read(flow.section), err=as_json)
+    if as_json:
+        click.echo(json_text(record))
+    else:
+        click.echo(f"\n{common.aligned(*blocks)}\n\n{textwrap.fill(figures.CONVENTION, 79)}")

@@ -1,0 +1,1 @@
+"""Fluids, friction factors, and the loss of a duct in any regime."""

@@ -1,0 +1,1 @@
+"""Finished results in words: for the terminal, and as HTML and Markdown reports."""

@@ -1,0 +1,110 @@
+"""A flow's figures as rows of text, with their units and only the digits that are right."""
+
+import math
+from typing import NamedTuple
+
+from ductfem.digits import bounded, counted, estimated, outward, significant
+from ductfem.geometry.section import Section, Source
+from ductfem.laminar import regimes
+from ductfem.laminar.entrance import PIPE_RULES, turbulent_diameters
+from ductfem.laminar.flow import Flow
+from ductfem.validate.comparison import CrossCheck
+
+CONVENTION = (
+    "The fields solve div grad u = -1. For a pressure gradient G and a viscosity mu, "
+    "the velocity is u G/mu, the flow rate Q G/mu and the wall shear tau G."
+)
+_ENTRANCE_ERROR = 0.01
+
+
+class Line(NamedTuple):
+    name: str
+    value: str
+    meaning: str = ""
+
+
+def description(section: Section) -> str:
+    """The size in the unit that the section came in, and its passages and holes."""
+    source = section._source or Source("", "m" if section._in_metres else None)
+    extent = (section._box[1] - section._box[0]) / source.metres
+    unit = f" {source.unit}" if source.unit else " (no unit)"
+    parts = [f"{extent.real:.6g} x {extent.imag:.6g}{unit}"]
+    parts += [counted(section.passages, "passage"), counted(section.holes, "hole")]
+    if free := int(section._outline.curves.free.sum()):
+        parts.append(counted(free, "shear-free edge"))
+    return ", ".join(parts)
+
+
+def metres(flow: Flow, power: int = 1) -> str:
+    return f" m{f'^{power}' if power > 1 else ''}" if flow.section._in_metres else ""
+
+
+def _between(low: float, high: float) -> str:
+    return "between {} and {}".format(*outward(low, high))
+
+
+def friction_lines(flow: Flow) -> list[Line]:
+    """What the bounds cover, and the exact geometry."""
+    (low, high), m = flow.fRe_bounds, metres(flow)
+    verdict = "within" if flow.converged else "NOT within"
+    u_mean = bounded(*(Q / flow.area for Q in flow.Q_bounds))
+    return [
+        Line("fRe", bounded(low, high), f"Darcy, on D_h; {_between(low, high)}"),
+        Line("fRe_fanning", bounded(low / 4, high / 4), "Fanning"),
+        Line("error", f"{flow.error:.1e}", f"half-width of the bounds, {verdict} tol={flow.tol:g}"),
+        Line("D_h", f"{flow.D_h:.7g}{m}", "hydraulic diameter, 4 area/perimeter"),
+        Line("D_eff", bounded(64 * flow.D_h / high, 64 * flow.D_h / low) + m, "64 D_h/fRe"),
+        Line("area", f"{flow.area:.7g}{metres(flow, 2)}"),
+        Line("perimeter", f"{flow.perimeter:.7g}{m}", "wetted"),
+        Line("Q", bounded(*flow.Q_bounds) + metres(flow, 4), _between(*flow.Q_bounds)),
+        Line("u_mean", u_mean + metres(flow, 2)),
+        Line("tau_mean", f"{flow.tau_mean:.7g}{m}", "mean wall shear"),
+    ]
+
+
+def _peak_place(flow: Flow, error: float) -> str:
+    """A peak is flat, so its place is known to about the root of its error."""
+    decimals = -math.floor(math.log10(flow.D_h * max(error, 1e-6) ** 0.5) + 0.5)
+    x, y = (round(c, decimals) + 0.0 for c in flow.u_max_at)
+    return f"near ({x:.12g}, {y:.12g})"
+
+
+def profile_lines(flow: Flow) -> list[Line]:
+    """What the bounds do not cover."""
+    pointwise = math.sqrt(flow._sharpened[1])
+    integral = max(30 * flow.error, 1e-6)
+    tau_max = estimated(flow.tau_max, 3 * pointwise)
+    corner = math.isinf(flow.tau_max)
+    return [
+        Line("u_max", estimated(flow.u_max, pointwise / 3) + metres(flow, 2), _peak_place(flow, pointwise)),
+        Line("tau_max", tau_max + metres(flow) * (not corner), "at a re-entrant corner" * corner),
+        Line("alpha", estimated(flow.alpha, integral), "kinetic-energy coefficient"),
+        Line("beta", estimated(flow.beta, integral), "momentum-flux coefficient"),
+        Line("K_inf", estimated(flow.K_inf, max(3 * integral, 2e-3)), "Hagenbach factor, estimate"),
+        Line("L_plus", estimated(flow.L_plus, _ENTRANCE_ERROR), "entrance length/(D_h Re), estimate"),
+    ]
+
+
+def entrance_lines(flow: Flow, Re: float) -> list[Line]:
+    length, Re_eff, m = flow.entrance_length(Re), Re * 64 / flow.fRe, metres(flow)
+    regime = regimes.regime(Re_eff)
+    diameters = significant(length / flow.D_h, 2)
+    lines = [
+        Line("Re", f"{Re:.7g}", f"on D_h; {regime}, at Re_eff = {Re_eff:.4g}"),
+        Line("entrance_length", significant(length, 2) + m, f"estimate; {diameters} D_h"),
+    ]
+    if regime != "turbulent":
+        rules = [(f"{rule:g} Re D_h", rule * Re) for rule in PIPE_RULES]
+    else:
+        rules = [("4.4 Re^(1/6) D_h", turbulent_diameters(Re))]
+    return lines + [Line("round-pipe rule", significant(n * flow.D_h, 3) + m, rule) for rule, n in rules]
+
+
+def cross_check_lines(check: CrossCheck) -> list[Line]:
+    if check.fRe is None or check.error is None:
+        return [Line("cross-check", "none", f"finite differences: {check.note}")]
+    order = f"order {check.order:.2f}" if check.order else "no steady order"
+    value = estimated(check.fRe, check.error)
+    verdict = "agrees" if check.agrees else "DISAGREES"
+    about = f"finite differences, {order}; {verdict} within their error, {check.error:.1e}"
+    return [Line("cross-check", value, about)]
