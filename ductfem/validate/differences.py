@@ -61,8 +61,8 @@ def _fixed_lines(outline: Outline, curves: Curves) -> Floats:
     lines = [everything.min(), everything.max(), *np.unique(corners[upright])]
     most = len(lines) + _MOST_LINES
     for k in (-weight).argsort(kind="stable")[: np.count_nonzero(weight)].tolist():
-        if len(lines) < most:
-            lines += [everything[k]] * (min(abs(everything[k] - x) for x in lines) > _ALIGNED)
+        if len(lines) < most and min(abs(everything[k] - x) for x in lines) > _ALIGNED:
+            lines.append(everything[k])
     ordered = np.sort(lines)
     return ordered[np.diff(ordered, prepend=-np.inf) > 1e-3 * _ALIGNED]
 
