@@ -83,7 +83,9 @@ def _spelled_for_pint(unit: str) -> str | None:
         power = factor[2] or _POWERS.get(factor[3])
         return f"{name}**{power}" if power else name
 
-    if len(unit) > 60 or not re.fullmatch(r"\(?\0\)?(?:[*/.·\- ]\(?\0\)?)*", _FACTOR.sub("\0", unit)):
+    if len(unit) > 60 or not re.fullmatch(
+        r"\(?\0\)?(?:[*/.·\- ]\(?\0\)?)*", _FACTOR.sub("\0", unit)
+    ):
         return None
     return _FACTOR.sub(spelled, re.sub(r"[.· ]|-(?!\d)", "*", unit))
 
@@ -95,9 +97,13 @@ def _converted(value: float, unit: str, kind: Kind) -> float | None:
         return value * _DEGREES[unit] if unit in _DEGREES else None
     if kind is LENGTH and unit in METRES:
         return value * METRES[unit]
-    spelled = _spelled_for_pint(_TEMPERATURE_SCALES.get(unit, unit) if kind is TEMPERATURE else unit)
+    spelled = _spelled_for_pint(
+        _TEMPERATURE_SCALES.get(unit, unit) if kind is TEMPERATURE else unit
+    )
     try:
-        return float(_registry().Quantity(value, spelled).to(kind.si).magnitude) if spelled else None
+        return (
+            float(_registry().Quantity(value, spelled).to(kind.si).magnitude) if spelled else None
+        )
     except Exception:  # pint raises errors of many classes for text that it cannot parse
         return None
 

@@ -40,9 +40,13 @@ class _List(NamedTuple):
 
 def _axis(name: str, text: str, options: Options) -> _Range | _List:
     if name in NOT_NUMBERS or ":" not in text:
-        return _List([options.value(name, t) for t in ([text] if name in NOT_NUMBERS else text.split(","))])
+        return _List(
+            [options.value(name, t) for t in ([text] if name in NOT_NUMBERS else text.split(","))]
+        )
     *ends, count = text.split(":")
-    if len(ends) != 2 or not (count.isascii() and count.isdigit() and 0 < int(count[:12]) <= _MOST_VALUES):
+    if len(ends) != 2 or not (
+        count.isascii() and count.isdigit() and 0 < int(count[:12]) <= _MOST_VALUES
+    ):
         raise DuctError(f"{name} is {text!r}. Give start:stop:count, such as 0.1:1:10, or a list.")
     start, stop = (options.value(name, end) for end in ends)
     assert isinstance(start, float) and isinstance(stop, float)

@@ -155,7 +155,9 @@ def command(
     else:
         material, roughness = "", units.quantity("--roughness", text, units.LENGTH)
     section = options.section(words)
-    settings = {key: given[key] for key in ("length", "rise", "minor_loss", "diameter", "developing")}
+    settings = {
+        key: given[key] for key in ("length", "rise", "minor_loss", "diameter", "developing")
+    }
     duct = Duct(solve(section, tol=tol), roughness=roughness, **settings)
     answer = _answer(duct, fluid, givens)
     try:

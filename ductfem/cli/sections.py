@@ -105,8 +105,12 @@ class Options:
     def check_for_shape(self, texts: Mapping[str, str]) -> None:
         if self.region != "inside" or self.layer or self.ignore_open:
             raise DuctError("--region, --layer and --ignore-open are for files. Leave them out.")
-        sizes = {n: re.split("[,:]", t)[0] for n, t in texts.items() if n not in (*_KINDS, *NOT_NUMBERS)}
-        bare = [name for name, text in sizes.items() if text.strip("0.") and not units.has_unit(text)]
+        sizes = {
+            n: re.split("[,:]", t)[0] for n, t in texts.items() if n not in (*_KINDS, *NOT_NUMBERS)
+        }
+        bare = [
+            name for name, text in sizes.items() if text.strip("0.") and not units.has_unit(text)
+        ]
         if self.unit is None and bare and any(map(units.has_unit, sizes.values())):
             warn(f"{bare[0]} has no unit, so it is in metres.")
 

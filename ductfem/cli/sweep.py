@@ -61,7 +61,11 @@ def _ignore_interrupts() -> None:
 def _stop_request() -> Iterator[threading.Event]:
     """The first interrupt lets the running cases finish and be written; a second one aborts."""
     stop = threading.Event()
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    numbers = (
+        (signal.SIGINT, signal.SIGTERM)
+        if threading.current_thread() is threading.main_thread()
+        else ()
+    )
 
     def handle(*_: object) -> None:
         if stop.is_set():
@@ -112,11 +116,15 @@ def _loaded(case: Case) -> Case:
             return replace(case, loaded=error)
 
 
-def _tables(paths: list[Path], grid: Grid, as_json: bool, stack: ExitStack) -> list[CsvRows | JsonRows]:
+def _tables(
+    paths: list[Path], grid: Grid, as_json: bool, stack: ExitStack
+) -> list[CsvRows | JsonRows]:
     tables: list[CsvRows | JsonRows] = []
     for path in paths:
         with writing(path):
-            file = stack.enter_context(path.open("w", encoding="utf-8", errors="replace", newline=""))
+            file = stack.enter_context(
+                path.open("w", encoding="utf-8", errors="replace", newline="")
+            )
         is_csv = path.suffix.lower() == ".csv"
         tables.append(CsvRows(file, list(grid.axes)) if is_csv else JsonRows(file, seek=True))
     if as_json:
@@ -142,7 +150,9 @@ class _Tally:
     def report(self) -> None:
         for key, verb in (("warning", "have warnings"), ("message", "failed")):
             if self.counts[key]:
-                warn(f"{self.counts[key]} of {self.done} cases {verb}. The first: {self.first[key]}")
+                warn(
+                    f"{self.counts[key]} of {self.done} cases {verb}. The first: {self.first[key]}"
+                )
 
 
 @click.command("sweep")

@@ -98,7 +98,11 @@ class Modes:
             if square <= _EXHAUSTED**2 * removed:
                 break
             norm = np.sqrt(square)
-            basis[found], loads[found], weighted[found] = field / norm, load / norm, with_mass / norm
+            basis[found], loads[found], weighted[found] = (
+                field / norm,
+                load / norm,
+                with_mass / norm,
+            )
             load, found = weighted[found], found + 1
 
         values, mix = np.linalg.eigh(basis[:found] @ loads[:found].T)

@@ -40,7 +40,11 @@ class Friction:
         return Re * ratio, self.relative_roughness / ratio
 
     def _laminar(self, Re: float) -> float:
-        return self.fRe if self.K_inf is None else shah(self.fRe, self.K_inf, Re / self.relative_length)
+        return (
+            self.fRe
+            if self.K_inf is None
+            else shah(self.fRe, self.K_inf, Re / self.relative_length)
+        )
 
     def _turbulent(self, Re: float) -> float:
         from fluids.friction import Clamond

@@ -47,7 +47,9 @@ def _shape(block: Block) -> tuple[int, int] | None:
 def _faces(request: Request, blocks: list[Block]) -> list[tuple[Ints, int, int]]:
     """The chosen 2D cells, each once: (nodes, corners, order)."""
     request.check_layers({name for block in blocks for name in block.groups})
-    chosen = [b for b in blocks if len(b.nodes) and (not request.layers or request.picks(*b.groups))]
+    chosen = [
+        b for b in blocks if len(b.nodes) and (not request.layers or request.picks(*b.groups))
+    ]
     by_shape: dict[tuple[int, int], list[Ints]] = {}
     for block in chosen:
         if shape := _shape(block):
@@ -154,17 +156,23 @@ def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:
     if loops is None:
         odd = np.bincount(tail, minlength=len(places)) != np.bincount(head, minlength=len(places))
         where = place_text(places[odd.argmax() if odd.any() else node[used[0]]], extent)
-        raise DuctError(f"Its cells fold over, overlap or have no area near {where}. Mesh it again.")
+        raise DuctError(
+            f"Its cells fold over, overlap or have no area near {where}. Mesh it again."
+        )
 
     blur = (1e-7 if single else 1e-14) * abs(space[used]).max() + 1e-12 * extent
     blur = min(blur, 1e-6 * extent)
     curves = concatenate([_interpolated(places[edges], blur) for edges in boundary])
-    marked = [node[b.nodes[:, :2]] for b in blocks if b.kind.startswith("line") and is_free(*b.groups)]
+    marked = [
+        node[b.nodes[:, :2]] for b in blocks if b.kind.startswith("line") and is_free(*b.groups)
+    ]
     if marked:
         free = np.isin(_keys(np.c_[tail, head], len(places)), _keys(np.vstack(marked), len(places)))
         flat = curves.sag() <= 1e-6 * abs(curves.chord)
         if (free & ~flat).any():
-            request.doubts.append("Only straight edges can be shear-free: curved ones remain walls.")
+            request.doubts.append(
+                "Only straight edges can be shear-free: curved ones remain walls."
+            )
         curves = replace(curves.straightened_where(free & flat), free=free & flat)
 
     order, first = loops

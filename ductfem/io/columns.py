@@ -73,7 +73,9 @@ def _headings(preamble: list[Row], width: int) -> list[tuple[str, str]]:
         if len(cells) < 2 or (found and len(cells) != len(found)):
             break
         if found:
-            return [(name, unit or below) for (name, unit), (_, below) in zip(cells, found, strict=True)]
+            return [
+                (name, unit or below) for (name, unit), (_, below) in zip(cells, found, strict=True)
+            ]
         found = cells
         if any(name for name, _ in cells):
             break
@@ -103,7 +105,9 @@ def _guessed_axes(rows: list[Row], separator: str, notes: list[str]) -> list[int
     if len(axes) > 2 and not (len(axes) > 3 and separator == ","):
         first = columns[axes[0]]
         counts = any(first == [str(n + k) for k in range(len(rows))] for n in (0, 1))
-        level = [k for k in axes if len(set(columns[k])) == 1 or not "".join(columns[k]).strip("-0.,")]
+        level = [
+            k for k in axes if len(set(columns[k])) == 1 or not "".join(columns[k]).strip("-0.,")
+        ]
         axes = [k for k in axes if k not in level[-1:]]
         if len(axes) > 2 and counts:
             notes.append("The first column was taken for the points' numbers.")

@@ -81,4 +81,6 @@ def assemble(request: Request, drawn: list[Drawn], origin: complex = 0j) -> Buil
     except DuctError as error:
         if request.layers or len(groups) < 2:
             raise
-        raise DuctError(f"{error} To read one layer, give layer (--layer): {listed(groups)}.") from None
+        raise DuctError(
+            f"{error} To read one layer, give layer (--layer): {listed(groups)}."
+        ) from None

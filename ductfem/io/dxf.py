@@ -120,7 +120,9 @@ class _Walker:
         if not self._request.picks(*layers):
             if layer and (layer.is_frozen() or (layer.is_off() and kind != "INSERT")):
                 return f"on the hidden layer {name!r}"
-            if _ANNOTATION_LAYER.fullmatch(name) or (kind == "LINE" and _AXIS_LAYER.fullmatch(name)):
+            if _ANNOTATION_LAYER.fullmatch(name) or (
+                kind == "LINE" and _AXIS_LAYER.fullmatch(name)
+            ):
                 return f"on the annotation layer {name!r}"
         if kind != "INSERT" and _CENTRE_LINETYPE.search(linetype) and not is_free(*layers):
             return "drawn as centre lines"
@@ -154,7 +156,9 @@ class _Walker:
                 self.skipped[reason] += 1
             elif kind == "INSERT" and not self._block(entity).block.is_xref:
                 block = self._block(entity)
-                for inner in _copies(entity, block, place._replace(layers=layers, linetype=linetype)):
+                for inner in _copies(
+                    entity, block, place._replace(layers=layers, linetype=linetype)
+                ):
                     yield from self.walk(block, inner)
             elif is_curve(entity):
                 if id(entity) not in self._pieces:

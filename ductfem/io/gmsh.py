@@ -84,7 +84,9 @@ def _sections(data: bytes) -> dict[str, tuple[int, bytes]]:
             raise DuctError(f"No Gmsh section starts at line {line + 1}. Save it from Gmsh again.")
         stop, name = data.find(b"$End" + start[1], start.end()), start[1].decode()
         if stop < 0:
-            raise DuctError(f"It is cut off in ${name}, which starts at line {line}. Save it again.")
+            raise DuctError(
+                f"It is cut off in ${name}, which starts at line {line}. Save it again."
+            )
         if name in sections and name in ("Nodes", "Elements"):
             raise DuctError(f"It has a second ${name} at line {line}. Save it as one mesh.")
         sections[name], at = (line, data[start.end() : stop]), stop + 4 + len(name)
@@ -152,7 +154,9 @@ def _nodes_4(cursor: _Cursor) -> tuple[Ints, Floats]:
     return np.concatenate(tags), np.concatenate(points)
 
 
-def _elements_4(cursor: _Cursor, physical: dict[tuple[int, int], tuple[int, ...]]) -> Iterator[_Raw]:
+def _elements_4(
+    cursor: _Cursor, physical: dict[tuple[int, int], tuple[int, ...]]
+) -> Iterator[_Raw]:
     for _ in range(cursor.few(4, _SIZE)[0]):
         dimension, tag, code = cursor.few(3, _INT)
         count, width = cursor.few(1, _SIZE)[0], 1 + _element(code)[2]
@@ -186,7 +190,9 @@ def read(request: Request) -> Reading:
         cursor.finish()
         name = "Elements"
         body = sections[name][1]
-        raw = list(_elements_2(body, binary) if old else _elements_4(_Cursor(body, binary), physical))
+        raw = list(
+            _elements_2(body, binary) if old else _elements_4(_Cursor(body, binary), physical)
+        )
     except KeyError:
         raise DuctError(f"It has no ${name} section: it is cut off or not meshed.") from None
     except (ValueError, IndexError, OverflowError) as error:

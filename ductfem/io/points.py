@@ -24,7 +24,10 @@ def _lednicer(z: Points, line: int) -> Points | None:
     top, bottom = rest[: int(upper)], rest[int(upper) :]
     if len(bottom) == lower and all(side[0].real < side[-1].real for side in (top, bottom)):
         chord = np.ptp(rest.real)
-        if abs(top[0] - bottom[0]) <= 0.02 * chord and abs((top[-1] - bottom[-1]).real) < 0.1 * chord:
+        if (
+            abs(top[0] - bottom[0]) <= 0.02 * chord
+            and abs((top[-1] - bottom[-1]).real) < 0.1 * chord
+        ):
             return np.concatenate([top[::-1], bottom])
     if abs(rest).max() < 1.1 and min(upper, lower) > 5:
         raise DuctError(

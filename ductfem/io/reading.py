@@ -86,7 +86,9 @@ def decoded(data: bytes) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         if encoding != "utf-8-sig":
-            raise DuctError(f"It is cut off or damaged as {encoding} text. Save it again.") from None
+            raise DuctError(
+                f"It is cut off or damaged as {encoding} text. Save it again."
+            ) from None
         # Legacy code pages differ only in names and titles, never in numbers.
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     text = text.rstrip("\0\x1a").replace("\ufeff", "")

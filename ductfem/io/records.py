@@ -63,4 +63,6 @@ def write_wall_shear(flow: Flow, file: TextIO) -> None:
     file.write("wall,s,x,y,tau\n")
     for number, wall in enumerate(flow.wall_shear(), 1):
         columns = (column.tolist() for column in (wall.s, wall.x, wall.y, wall.tau))
-        file.writelines(f"{number},{s},{x},{y},{tau}\n" for s, x, y, tau in zip(*columns, strict=True))
+        file.writelines(
+            f"{number},{s},{x},{y},{tau}\n" for s, x, y, tau in zip(*columns, strict=True)
+        )

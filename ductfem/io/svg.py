@@ -103,7 +103,9 @@ class _Walker:
 
     def _style(self, tag: str, given: dict[str, str], outer: _Context) -> dict[str, str]:
         style = {name: outer.style[name] for name in _INHERITED if name in outer.style} | given
-        classes = [f"{kind}.{name}" for name in given.get("class", "").split() for kind in ("", tag)]
+        classes = [
+            f"{kind}.{name}" for name in given.get("class", "").split() for kind in ("", tag)
+        ]
         for selector in ("*", tag, *classes, f"#{given.get('id')}"):
             style |= self._rules.get(selector, {})
         return style | _declarations(given.get("style", ""))
@@ -143,7 +145,10 @@ class _Walker:
             return
         self.clipped |= style.get("clip-path", style.get("mask", "none")) != "none"
         try:
-            matrix, page = svg_shapes.transform(style.get("transform", "")) * outer.matrix, outer.page
+            matrix, page = (
+                svg_shapes.transform(style.get("transform", "")) * outer.matrix,
+                outer.page,
+            )
             if outer.depth and tag in ("use", "svg", "symbol"):
                 x, y = (length(given, name, page) for name in ("x", "y"))
                 matrix = Matrix(1, 0, 0, 1, x, y) * matrix

@@ -57,7 +57,9 @@ def length(attributes: Mapping[str, str], name: str, page: complex | None) -> fl
     if page is None:
         raise DuctError(f"its {name} is a percentage of a page that has no size. Give a length.")
     vertical = "y" in name or name == "height"
-    return value / 100 * (abs(page) / 2**0.5 if name == "r" else page.imag if vertical else page.real)
+    return (
+        value / 100 * (abs(page) / 2**0.5 if name == "r" else page.imag if vertical else page.real)
+    )
 
 
 def transform(text: str) -> Matrix:
@@ -87,7 +89,9 @@ def _rectangle(width: float, height: float, rx: float, ry: float) -> Curves:
     return concatenate(parts)
 
 
-def strokes(tag: str, given: Mapping[str, str], page: complex | None) -> tuple[list[Curves], complex]:
+def strokes(
+    tag: str, given: Mapping[str, str], page: complex | None
+) -> tuple[list[Curves], complex]:
     """The curves of a shape relative to a point, and that point."""
 
     def point(x: str, y: str) -> complex:

@@ -24,7 +24,9 @@ def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
     axes, own = figure.add_subplot(xscale="log", yscale="log"), duct._friction()
     laminar, turbulent = (limit * own.fRe / 64 for limit in (LAMINAR_UP_TO, TURBULENT_FROM))
     low, high = min(laminar / 6, (point.Re or laminar) / 3), max(1e8, 3 * point.Re)
-    Re = np.union1d(np.geomspace(low, high, 300), [laminar, turbulent, *np.geomspace(2300, 4000, 9)])
+    Re = np.union1d(
+        np.geomspace(low, high, 300), [laminar, turbulent, *np.geomspace(2300, 4000, 9)]
+    )
     Re = Re[Re >= low]
 
     axes.axvspan(laminar, turbulent, color=PALE, label="transition, interpolated")
@@ -35,7 +37,9 @@ def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
         place = {"xytext": (4, 0), "textcoords": "offset points", "va": "center"}
         axes.annotate(label, (high, f[-1]), fontsize=8, color=GREY, **place)  # type: ignore[arg-type]
     round_pipe = _darcy_f(duct._on_D_h_alone()._friction(), Re)
-    axes.plot(Re, round_pipe, "--", color=COLOURS[5], linewidth=1.1, label=r"by $D_\mathrm{h}$ alone")
+    axes.plot(
+        Re, round_pipe, "--", color=COLOURS[5], linewidth=1.1, label=r"by $D_\mathrm{h}$ alone"
+    )
     ratio = rf"$\varepsilon / D_\mathrm{{h}}$ = {own.relative_roughness:.3g}"
     axes.plot(Re, _darcy_f(own, Re), color=INK, linewidth=1.8, label=f"this duct, {ratio}")
     if point.Re:
@@ -48,10 +52,14 @@ def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
     axes.yaxis.set_minor_formatter(NullFormatter())
-    axes.text(1.01, 1, r"$\varepsilon / D_\mathrm{h}$", transform=axes.transAxes, va="top", color=GREY)
+    axes.text(
+        1.01, 1, r"$\varepsilon / D_\mathrm{h}$", transform=axes.transAxes, va="top", color=GREY
+    )
     axes.legend(loc="upper right", fontsize=9, framealpha=1, edgecolor=PALE)
     law = "eff" if own.on_effective else "h"
     set_title(
-        figure, name, rf"laminar $f\,\mathrm{{Re}}$ = {own.fRe:.4g}; Colebrook on $D_\mathrm{{{law}}}$"
+        figure,
+        name,
+        rf"laminar $f\,\mathrm{{Re}}$ = {own.fRe:.4g}; Colebrook on $D_\mathrm{{{law}}}$",
     )
     return figure

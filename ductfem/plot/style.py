@@ -50,7 +50,9 @@ def literal(text: str) -> str:
 def set_title(figure: Figure, name: str, figures: str) -> None:
     """A title of the user's own words, if any, over a line that may hold formulas."""
     lines = textwrap.wrap(name, _TITLE_WIDTH, max_lines=2, placeholder=" …")
-    figure.suptitle("\n".join([*map(literal, lines), figures]).strip(), fontsize=11, linespacing=1.5)
+    figure.suptitle(
+        "\n".join([*map(literal, lines), figures]).strip(), fontsize=11, linespacing=1.5
+    )
 
 
 def dress(axes: Axes, x: str, y: str) -> None:

@@ -76,12 +76,18 @@ def profile_lines(flow: Flow) -> list[Line]:
     tau_max = estimated(flow.tau_max, 3 * pointwise)
     corner = math.isinf(flow.tau_max)
     return [
-        Line("u_max", estimated(flow.u_max, pointwise / 3) + metres(flow, 2), _peak_place(flow, pointwise)),
+        Line(
+            "u_max",
+            estimated(flow.u_max, pointwise / 3) + metres(flow, 2),
+            _peak_place(flow, pointwise),
+        ),
         Line("tau_max", tau_max + metres(flow) * (not corner), "at a re-entrant corner" * corner),
         Line("alpha", estimated(flow.alpha, integral), "kinetic-energy coefficient"),
         Line("beta", estimated(flow.beta, integral), "momentum-flux coefficient"),
         Line("K_inf", estimated(flow.K_inf, max(3 * integral, 2e-3)), "Hagenbach factor, estimate"),
-        Line("L_plus", estimated(flow.L_plus, _ENTRANCE_ERROR), "entrance length/(D_h Re), estimate"),
+        Line(
+            "L_plus", estimated(flow.L_plus, _ENTRANCE_ERROR), "entrance length/(D_h Re), estimate"
+        ),
     ]
 
 
@@ -97,7 +103,9 @@ def entrance_lines(flow: Flow, Re: float) -> list[Line]:
         rules = [(f"{rule:g} Re D_h", rule * Re) for rule in PIPE_RULES]
     else:
         rules = [("4.4 Re^(1/6) D_h", turbulent_diameters(Re))]
-    return lines + [Line("round-pipe rule", significant(n * flow.D_h, 3) + m, rule) for rule, n in rules]
+    return lines + [
+        Line("round-pipe rule", significant(n * flow.D_h, 3) + m, rule) for rule, n in rules
+    ]
 
 
 def cross_check_lines(check: CrossCheck) -> list[Line]:

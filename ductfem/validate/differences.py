@@ -41,7 +41,11 @@ def _upright(section: Section) -> Outline:
     outline = section._outline
     curves = outline.curves
     score = abs(curves.chord) * (curves.free if curves.free.any() else ~curves.curved)
-    lead = curves.chord[score.argmax()] if score.max() > 0.05 * section._size or curves.free.any() else 1
+    lead = (
+        curves.chord[score.argmax()]
+        if score.max() > 0.05 * section._size or curves.free.any()
+        else 1
+    )
     turned = curves.moved(-curves.start[0]).times(abs(lead) / lead / section._size)
     free = turned.chord[turned.free]
     if (np.minimum(abs(free.real), abs(free.imag)) > _ALIGNED * abs(free)).any():
@@ -55,7 +59,9 @@ def _fixed_lines(outline: Outline, curves: Curves) -> Floats:
     extremes, corners = curves[index].at(t).real, curves.start.real
     everything = np.concatenate([extremes, corners])
     reach = np.minimum(outline.lengths, outline.lengths[outline.preceding])
-    weight = abs(outline.joints.exponent - 1).clip(0, 0.3) + 0.01 * (outline.joints.curvature_jump > 1e-6)
+    weight = abs(outline.joints.exponent - 1).clip(0, 0.3) + 0.01 * (
+        outline.joints.curvature_jump > 1e-6
+    )
     weight = np.concatenate([np.full(len(t), 0.02), weight * (weight > 0.005) * reach**0.5])
     upright = curves.free & (abs(curves.chord.real) <= _ALIGNED * abs(curves.chord))
     lines = [everything.min(), everything.max(), *np.unique(corners[upright])]
@@ -91,7 +97,10 @@ def _grids(outline: Outline, nodes: int) -> list[GridSolution]:
         raise too_narrow
 
     def solved(refinement: int) -> GridSolution:
-        x, y = _faces(lines[0], spacing * stretch, refinement), _faces(lines[1], spacing / stretch, refinement)
+        x, y = (
+            _faces(lines[0], spacing * stretch, refinement),
+            _faces(lines[1], spacing / stretch, refinement),
+        )
         return solve_grid(curves, x, y)
 
     spacing *= float(np.clip(solved(1).across / (2 * _FEWEST_ACROSS), 0.5, 1))
@@ -123,6 +132,10 @@ def finite_differences(section: Section, nodes: int = NODES) -> Differences:
     values = [grid.Q * section._size**4 for grid in grids]
     limit, error, order = extrapolated(values)
     if not error < _USELESS_ERROR * limit:
-        raise UnresolvedError("the grids do not converge: it has detail that is finer than they are")
+        raise UnresolvedError(
+            "the grids do not converge: it has detail that is finer than they are"
+        )
     sizes = [grid.nodes for grid in grids]
-    return Differences(limit, max(error / limit, 1e-10), order, list(zip(sizes, values, strict=True)))
+    return Differences(
+        limit, max(error / limit, 1e-10), order, list(zip(sizes, values, strict=True))
+    )

@@ -43,7 +43,9 @@ def _crossings(curves: Curves, lines: Floats) -> tuple[Ints, Floats, Mask]:
     first = lines.searchsorted(low)
     piece, rank = expand(lines.searchsorted(high) - first)
     line, met = first[piece] + rank, pieces[piece]
-    t = bracketed_root(lambda t: met.at(t).real - lines[line], *np.outer([0, 1.0], np.ones(len(line))))
+    t = bracketed_root(
+        lambda t: met.at(t).real - lines[line], *np.outer([0, 1.0], np.ones(len(line)))
+    )
     y = met.at(t).imag
     order = np.lexsort((y, line))
     return line[order], y[order], met.free[order]
@@ -93,4 +95,6 @@ def solve_grid(curves: Curves, x_faces: Floats, y_faces: Floats) -> GridSolution
         factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
     except RuntimeError:  # no wall crosses the grid's lines in some passage
         return GridSolution(0, count, 0)
-    return GridSolution(float(weight @ factors.solve(1 / diagonal)), count, 2 * count / max(walls, 1))
+    return GridSolution(
+        float(weight @ factors.solve(1 / diagonal)), count, 2 * count / max(walls, 1)
+    )

@@ -1,0 +1,142 @@
+"""The report on a user's own section."""
+
+from collections.abc import Iterator, Sequence
+
+from ductfem.digits import bounded, outward, significant
+from ductfem.errors import collected_warnings
+from ductfem.fem.adapt import LOWEST_DEGREE, Pass, solve_on
+from ductfem.fem.threads import single_threaded
+from ductfem.geometry.section import Source
+from ductfem.laminar.flow import Flow
+from ductfem.plot.evidence import closing_figure, mesh_figure
+from ductfem.plot.style import rendered
+from ductfem.report import figures
+from ductfem.report.document import Block, Heading, Picture, Table, Verdict, html
+from ductfem.report.figures import Line
+from ductfem.validate.comparison import CrossCheck, cross_check
+from ductfem.validate.suite import provenance
+
+_DPI = 150
+_EXAMPLE_REYNOLDS = (1, 100, 500, 1000, 1e4, 1e5, 1e6)
+
+
+def _table(lines: Sequence[Line]) -> Table:
+    return Table(("quantity", "value", "meaning"), "lrl", lines)
+
+
+def _verdict(flow: Flow, check: CrossCheck) -> Verdict:
+    low, high = outward(*flow.fRe_bounds)
+    text = (
+        f"fRe = {bounded(*flow.fRe_bounds)} (Darcy). The true value lies between {low} and {high}."
+    )
+    if not flow.converged:
+        text += f" The tolerance of {flow.tol:g} was not reached; the bounds still hold."
+    if check.resolved:
+        text += f" Independent finite differences {'agree' if check.agrees else 'DO NOT agree'}."
+    return Verdict(text, flow.converged and check.agrees is not False)
+
+
+def _what_was_read(flow: Flow, source: Source) -> Iterator[Block]:
+    yield Heading("The section")
+    yield f"{source.name or 'Given in Python'}: {figures.description(flow.section)}."
+    yield from source.notes
+    yield from (f"Warning: {repair}" for repair in source.repairs)
+    if not flow.section._in_metres:
+        yield "The file names no unit, so lengths are in its own numbers. fRe does not depend on it."
+
+
+def _passes(flow: Flow) -> list[Pass]:
+    """The solver often needs one pass, so lower degrees on its mesh come first if they are wider."""
+    solution = flow._solution
+    passes = list(solution.passes)
+    if len(passes) < 3:
+        with single_threaded():
+            degrees = range(LOWEST_DEGREE, solution.fields.degree)
+            passes = [solve_on(solution.meshing, degree).passes[0] for degree in degrees]
+        passes.append(solution.passes[-1])
+    return passes
+
+
+def _bounds(flow: Flow) -> Iterator[Block]:
+    passes, scale, mesh = _passes(flow), flow._frame.scale**4, flow._solution.fields.mesh
+    yield Heading("The mesh, and how the bounds closed")
+    caption = (
+        f"{len(mesh):,} triangles of degree {flow._solution.fields.degree}, on the exact walls."
+    )
+    yield Picture("mesh", caption, rendered(mesh_figure(flow), "png", _DPI))
+    yield (
+        "Any velocity field that is zero on the walls carries too little flow, and any stress field "
+        "that balances the pressure carries too much. So each step below encloses the true value, "
+        "however coarse it is. The bounds are widened for rounding and quadrature; they are not "
+        "interval arithmetic."
+    )
+    rows = [
+        (
+            *(f"{count:,}" for count in (step, *done[:3])),
+            *outward(flow._poiseuille(done.upper * scale), flow._poiseuille(done.lower * scale)),
+        )
+        for step, done in enumerate(passes, 1)
+    ]
+    head = ("step", "triangles", "degree", "unknowns", "fRe at least", "fRe at most")
+    yield Table(head, "rrrrrr", rows)
+    yield Picture(
+        "bounds", "The bounds at each step.", rendered(closing_figure(flow, passes), "png", _DPI)
+    )
+
+
+def _cross_check(flow: Flow, check: CrossCheck) -> Iterator[Block]:
+    yield Heading("Cross-check by finite differences")
+    yield (
+        "A five-point scheme on Cartesian grids, cut at the walls, shares only the geometry with "
+        "the solver. Its results on four grids are extrapolated, and its error is an estimate."
+    )
+    if check.resolved:
+        rows = [(f"{nodes:,}", f"{flow._poiseuille(Q):.7g}") for nodes, Q in check.grids]
+        yield Table(("nodes", "fRe on that grid"), "rr", rows)
+    yield _table(figures.cross_check_lines(check))
+
+
+def _engineering(flow: Flow, Re: float | None) -> Iterator[Block]:
+    yield Heading("Entrance length and effective diameter")
+    yield (
+        "fRe applies beyond the entrance length. That is an estimate, which the bounds do not "
+        "cover: Langhaar's method for this shape in laminar flow, 4.4 Re^(1/6) D_h in turbulent."
+    )
+    if Re is not None:
+        yield _table(figures.entrance_lines(flow, Re))
+    lengths = [flow._entrance_length(each) for each in _EXAMPLE_REYNOLDS]
+    rows = [
+        ("entrance length", *(significant(length, 2) + figures.metres(flow) for length in lengths)),
+        ("in D_h", *(significant(length / flow.D_h, 2) for length in lengths)),
+    ]
+    head = ("Re on D_h", *(f"{each:,.0f}" for each in _EXAMPLE_REYNOLDS))
+    yield Table(head, "l" + "r" * len(lengths), rows)
+    yield (
+        f"D_eff is {flow.D_eff / flow.D_h:.3f} D_h. For turbulent flow, put D_eff into the Reynolds "
+        "number and the relative roughness of Colebrook's equation; keep D_h in f L/D_h, and take "
+        "the velocity from the true area. This is a correlation (F. M. White, Fluid Mechanics), "
+        "and in open rod bundles it can do worse than D_h."
+    )
+
+
+def section_report(flow: Flow, Re: float | None = None) -> str:
+    source = flow.section._source or Source("")
+    with collected_warnings():
+        check = cross_check(flow)
+    caption = (
+        "The velocity, and the shear along each wall from its arrow. Dashed edges are shear-free."
+    )
+    blocks = [
+        _verdict(flow, check),
+        *_what_was_read(flow, source),
+        Picture("fields", caption, rendered(flow.plot(), "png", _DPI)),
+        Heading("Results"),
+        f"Fully developed laminar flow of a Newtonian fluid. {figures.CONVENTION}",
+        _table([*figures.friction_lines(flow), *figures.profile_lines(flow)]),
+        *_bounds(flow),
+        *_cross_check(flow, check),
+        *_engineering(flow, Re),
+        Heading("Versions"),
+        f"{provenance()} The command 'ductfem validate' checks the solver itself.",
+    ]
+    return html(f"Laminar flow in {source.name or 'a duct'}", blocks)

@@ -1,0 +1,235 @@
+"""The validation report."""
+
+import io
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from matplotlib.figure import Figure
+from PIL import Image
+
+from ductfem.digits import bounded, counted, estimated, outward
+from ductfem.export import save_text
+from ductfem.io.atomic import replacing
+from ductfem.io.records import json_text
+from ductfem.plot import validation as charts
+from ductfem.plot.style import rendered
+from ductfem.report.document import Block, Heading, Picture, Table, Verdict, html, markdown
+from ductfem.validate.part import Check, Part
+from ductfem.validate.suite import Results, provenance
+from ductfem.validate.tables import SOURCES
+
+_TITLE = "Validation of ductfem"
+
+
+def verdict(results: Results) -> str:
+    total = sum(len(part.checks) for part in results.parts.values())
+    failed = sum(len(part.failures) for part in results.parts.values())
+    return f"FAILED: {failed} of {total} checks." if failed else f"PASSED: all {total} checks."
+
+
+def summary_rows(results: Results) -> list[tuple[str, str, str]]:
+    return [
+        (p.title, f"{len(p.checks) - len(p.failures)} of {len(p.checks)}", _word(not p.failures))
+        for p in results.parts.values()
+    ]
+
+
+def _word(passed: bool) -> str:
+    return "pass" if passed else "FAIL"
+
+
+def _picture(name: str, caption: str, figure: Figure) -> Picture:
+    """A chart needs few colours, and is a third of the size with a palette."""
+    image, small = Image.open(io.BytesIO(rendered(figure, "png", 130))), io.BytesIO()
+    image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(small, "png", optimize=True)
+    return Picture(name, caption, small.getvalue())
+
+
+def _table(part: Part, head: str, align: str, cells: Callable[[Check], Sequence[str]]) -> Table:
+    rows = [(check["name"], *cells(check), _word(check["passed"])) for check in part.checks]
+    failed = [number for number, check in enumerate(part.checks) if not check["passed"]]
+    return Table(("case", *head.split("|"), "result"), f"l{align}l", rows, failed)
+
+
+def _enclosures(part: Part, reference: str, digits: int) -> Table:
+    def cells(check: Check) -> Sequence[str]:
+        widths = (f"{check[key]:.1e}" for key in ("half_width", "true_error"))
+        value = f"{check['reference_fRe']:#.{digits}g}"
+        return f"{check['tol']:.0e}", value, *outward(*check["fRe_bounds"]), *widths
+
+    return _table(
+        part, f"tol|{reference}|lower bound|upper bound|half-width|true error", "rrrrrr", cells
+    )
+
+
+def _closed_forms(part: Part) -> Iterator[Block]:
+    yield (
+        "The solver knows none of these formulas. Each is evaluated here and also matches its "
+        "30-digit value to 1e-12. fRe is Darcy's on D_h; errors are relative."
+    )
+    caption = "A point above the line would be a bound that excludes the true value."
+    yield _picture("bounds", caption, charts.enclosures_figure(part))
+    yield _enclosures(part, "exact fRe", 14)
+
+
+def _fields(part: Part) -> Iterator[Block]:
+    yield (
+        "At the default tolerance. The velocity's error is over its peak, on a grid across the "
+        "section. The shear's is over the larger of its mean and its local value, farther than "
+        "D_h/20 from a corner. The walls' forces must add up to the area."
+    )
+    caption = "Velocity on the upright line through its peak."
+    yield _picture("velocity", caption, charts.overlays_figure(part, "velocity"))
+    caption = "Wall shear, wall after wall. At the apex of the 270° sector it is infinite."
+    yield _picture("shear", caption, charts.overlays_figure(part, "shear"))
+    keys = ("velocity_error", "shear_error", "balance")
+    yield _table(part, "velocity|wall shear|forces", "rrr", lambda c: [f"{c[k]:.1e}" for k in keys])
+
+
+def _published(part: Part) -> Iterator[Block]:
+    def cells(check: Check) -> Sequence[str]:
+        evidence = "agrees"
+        if not check["agrees"]:
+            value = estimated(check["witness_fRe"], max(check["witness_error"], 1e-6))
+            evidence = f"differs; {check['witness']}: {value}"
+        difference = f"{float(check['printed']) / check['fRe'] - 1:+.2%}"
+        return check["source"], check["printed"], f"{check['fRe']:.4f}", difference, evidence
+
+    differing = [number for number, check in enumerate(part.checks) if not check["agrees"]]
+    worst = max(part.checks, key=lambda check: abs(float(check["printed"]) / check["fRe"] - 1))
+    yield (
+        f"{len(differing)} of the {len(part.checks)} printed values are not the converged value "
+        f"rounded; the farthest is {worst['printed']} for {worst['fRe']:.3f}. For each of them the "
+        "evidence is a closed form, or finite differences where there is none."
+    )
+    table = _table(part, "source|printed|ductfem|table's error|evidence", "lrrrl", cells)
+    yield table._replace(marked=[*table.marked, *differing])
+
+
+def _families(part: Part) -> Iterator[Block]:
+    caption = (
+        "Left and middle: fRe of five families. An annulus nears the pipe's 64 only as the "
+        "logarithm of its core. Right: the gain in flow when the core is off centre."
+    )
+    yield _picture("families", caption, charts.families_figure(part))
+    yield _table(
+        part,
+        "ductfem|limit|which is",
+        "rrl",
+        lambda c: (f"{c['value']:.4g}", f"{c['limit']:.4g}", c["meaning"]),
+    )
+
+
+def _convergence(part: Part) -> Iterator[Block]:
+    def cells(check: Check) -> Sequence[str]:
+        rate = (
+            f"÷{check['gain']:.1f} a degree" if "gain" in check else f"order {check['order']:.2f}"
+        )
+        return rate, f"{check['errors'][0]:.1e}", f"{check['errors'][-1]:.1e}"
+
+    caption = (
+        "The elements converge exponentially, also at the L-shape's re-entrant corner. "
+        "That corner lowers the order of the differences."
+    )
+    yield _picture("convergence", caption, charts.convergence_figure(part))
+    yield _table(part, "observed rate|first error|last error", "rrr", cells)
+
+
+def _differences(part: Part) -> Iterator[Block]:
+    def cells(check: Check) -> Sequence[str]:
+        errors = (f"{check[key]:.1e}" for key in ("stated_error", "difference"))
+        order = f"{check['order']:.2f}" if check["order"] else "unsteady"
+        return bounded(*check["fRe_bounds"]), f"{check['differences_fRe']:.7g}", order, *errors
+
+    yield (
+        "Shortley–Weller differences on four Cartesian grids, extrapolated at the order that they "
+        "show. They share only the geometry with the finite elements. One case of each named shape."
+    )
+    yield _table(part, "elements|differences|order|stated error|difference", "rrrrr", cells)
+
+
+def _ngsolve(part: Part) -> Iterator[Block]:
+    yield "Sections with no closed form. NGSolve's own error of 1e-10 is allowed for."
+    yield _enclosures(part, "NGSolve's fRe", 11)
+
+
+def _entrance(part: Part) -> Iterator[Block]:
+    def cells(check: Check) -> Sequence[str]:
+        ours, listed, full = check["L_plus"], check["spectral"], check["navier_stokes"]
+        return f"{ours:.4f}", f"{listed:.4f}", f"{ours / listed - 1:+.1%}", f"{full or ''}"
+
+    yield "L_plus = L/(D_h Re) by Langhaar's method. It is an estimate, as the last figure shows."
+    yield _table(part, "ductfem|spectral|difference|Navier–Stokes", "rrrr", cells)
+
+
+def _examples(part: Part) -> Iterator[Block]:
+    def cells(check: Check) -> Sequence[str]:
+        numbers = (f"{check[key]:.6g}" for key in ("flow_rate", "pressure_drop", "darcy_f"))
+        return *numbers, f"{max(check['errors'].values()):.0e}", check["printed"]
+
+    yield "Each is solved for the loss, the flow rate and the size, and compared with its recomputed answer."
+    yield _table(
+        part, "flow (m³/s)|drop (Pa)|Darcy f|largest error|printed in the book", "rrrrl", cells
+    )
+
+
+def _measurements(part: Part) -> Iterator[Block]:
+    yield (
+        "D_eff is a correlation, and these data do not show that it always beats D_h: in open rod "
+        "bundles it can be much worse."
+    )
+    yield _picture("measurements", "Smooth ducts.", charts.measurements_figure(part))
+    yield _table(
+        part,
+        "measurements|mean error on D_h|mean error on D_eff",
+        "rrr",
+        lambda c: (str(c["points"]), f"{c['on_D_h']:+.1%}", f"{c['on_D_eff']:+.1%}"),
+    )
+
+
+_SECTIONS = {
+    "closed_forms": _closed_forms,
+    "fields": _fields,
+    "published": _published,
+    "families": _families,
+    "convergence": _convergence,
+    "differences": _differences,
+    "ngsolve": _ngsolve,
+    "entrance": _entrance,
+    "examples": _examples,
+    "measurements": _measurements,
+}
+
+
+def _blocks(results: Results) -> Iterator[Block]:
+    parts = list(results.parts.values())
+    yield Verdict(verdict(results), results.passed)
+    rows = [
+        (row[0], p.criterion, *row[1:]) for row, p in zip(summary_rows(results), parts, strict=True)
+    ]
+    failing = [number for number, part in enumerate(parts) if part.failures]
+    yield Table(("against", "a case passes if", "passed", "result"), "llrl", rows, failing)
+    yield "Made by 'ductfem validate'. Every number is computed in that run, or has a source below."
+    for part in parts:
+        yield Heading(part.title)
+        if part.failures:
+            yield Verdict(f"{counted(len(part.failures), 'check')} failed.", good=False)
+        yield from _SECTIONS[part.key](part)
+    yield Heading("Sources and versions")
+    rows = [(name.replace("_", " "), source) for name, source in SOURCES.items()]
+    yield Table(("values", "source"), "ll", rows)
+    yield provenance()
+
+
+def save_validation(results: Results, folder: Path, with_markdown: bool) -> Path:
+    """Gives the page."""
+    blocks = list(_blocks(results))
+    save_text(json_text(results.record(), indent=1) + "\n", folder / "results.json")
+    save_text(html(_TITLE, blocks), folder / "index.html")
+    if with_markdown:
+        save_text(markdown(_TITLE, blocks), folder / "README.md")
+        for block in blocks:
+            if isinstance(block, Picture):
+                with replacing(folder / f"{block.name}.png") as scratch:
+                    scratch.write_bytes(block.png)
+    return folder / "index.html"

@@ -1,0 +1,85 @@
+"""Entrance lengths, textbook problems, and measured turbulent friction."""
+
+import numpy as np
+
+from ductfem import shapes
+from ductfem.errors import collected_warnings
+from ductfem.hydraulics.duct import Duct
+from ductfem.hydraulics.fluid import Fluid
+from ductfem.laminar.solve import solve
+from ductfem.validate import tables
+from ductfem.validate.part import Check, Part, check
+
+_SETTINGS = ("length", "roughness", "rise", "minor_loss")
+
+
+def entrance_check(row: tables.Row) -> Check:
+    ours, listed = solve(tables.section_of(row)).L_plus, float(row["L_plus"])
+    return check(
+        tables.title(row),
+        abs(ours / listed - 1) <= 0.02,
+        L_plus=ours,
+        spectral=listed,
+        navier_stokes=float(row["navier_stokes"]) if row["navier_stokes"] else None,
+    )
+
+
+def entrance() -> Part:
+    checks = [entrance_check(row) for row in tables.table("entrance")]
+    return Part("entrance", "Entrance lengths", "within 2% of a spectral computation", checks)
+
+
+def example_check(row: tables.Row) -> Check:
+    """Forwards, backwards, and for the size from a section three times too large."""
+    fluid = Fluid(float(row["density"]), float(row["viscosity"]))
+    section, rate, drop = (
+        tables.section_of(row),
+        float(row["flow_rate"]),
+        float(row["pressure_drop"]),
+    )
+    settings = {name: float(row[name]) for name in _SETTINGS}
+    duct, large = (
+        Duct(shape, diameter=row["diameter"], developing=False, **settings)
+        for shape in (section, section.scaled(3))
+    )
+    with collected_warnings():
+        point = duct.operate(fluid, flow_rate=rate)
+        ratios = {
+            "pressure_drop": point.pressure_drop / drop,
+            "darcy_f": point.darcy_f / float(row["darcy_f"]),
+            "flow_rate": duct.operate(fluid, pressure_drop=drop).flow_rate / rate,
+            "size": large.sized(fluid, flow_rate=rate, pressure_drop=drop).section.D_h
+            / section.D_h,
+        }
+    errors = {name: abs(ratio - 1) for name, ratio in ratios.items()}
+    numbers = {"pressure_drop": point.pressure_drop, "darcy_f": point.darcy_f, "flow_rate": rate}
+    passed = all(error <= 1e-5 for error in errors.values())
+    return check(row["source"], passed, **numbers, errors=errors, printed=row["printed"])
+
+
+def worked_examples() -> Part:
+    checks = [example_check(row) for row in tables.table("worked_examples")]
+    criterion = "the loss, the flow rate and the size are each within 1e-5"
+    return Part("examples", "Worked examples", criterion, checks)
+
+
+def measurements() -> Part:
+    series: dict[str, list[tables.Row]] = {}
+    for row in tables.table("measured_friction"):
+        series.setdefault(row["aspect_ratio"], []).append(row)
+    checks, curves = [], {}
+    for aspect, rows in series.items():
+        name = f"rectangle {float(aspect):g}:1" if aspect else "circle"
+        flow = solve(shapes.rectangle(float(aspect), 1) if aspect else shapes.circle(1))
+        Re, measured = np.array(sorted((float(r["Re"]), float(r["darcy_f"])) for r in rows)).T
+        curves[name] = {"Re": Re, "measured": measured}
+        for diameter in ("hydraulic", "effective"):
+            friction = Duct(flow, length=1, diameter=diameter)._friction()
+            curves[name][diameter] = np.array([friction.times_Re(each) for each in Re]) / Re
+        on_D_h, on_D_eff = (
+            float((curves[name][key] / measured - 1).mean()) for key in ("hydraulic", "effective")
+        )
+        passed = abs(on_D_eff) <= 0.02 and abs(on_D_eff) <= abs(on_D_h) + 1e-5
+        checks.append(check(name, passed, points=len(Re), on_D_h=on_D_h, on_D_eff=on_D_eff))
+    criterion = "on D_eff, the mean error is within 2% and no worse than on D_h"
+    return Part("measurements", "Measured turbulent friction", criterion, checks, curves)

@@ -1,0 +1,64 @@
+"""fRe across families of shapes, and the limits that they must approach."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ductfem import shapes
+from ductfem.geometry.section import Section
+from ductfem.laminar.solve import solve
+from ductfem.validate.part import Part, check
+
+_CHART_TOL, _NEAR = 1e-4, 3e-3
+_FAMILIES: dict[str, Callable[[float], Section]] = {
+    "rectangle": lambda ratio: shapes.rectangle(1, ratio),
+    "ellipse": lambda ratio: shapes.ellipse(1, ratio),
+    "annulus": lambda ratio: shapes.annulus(1, ratio),
+    "triangle": lambda angle: shapes.isosceles_triangle(1, angle),
+    "sector": lambda angle: shapes.sector(1, angle),
+}
+_RATIOS = [0.001, *np.linspace(0.04, 1, 25)]
+_STATIONS = {
+    "rectangle": _RATIOS,
+    "ellipse": _RATIOS,
+    "annulus": [1e-9, 1e-5, 1e-3, 0.004, 0.01, 0.02, *_RATIOS[1:-1], 0.99],
+    "triangle": [0.1, *range(5, 180, 5), 179.9],
+    "sector": [0.1, *range(10, 360, 10), 359],
+}
+# (family, parameter, limit, what it then is)
+_LIMITS = (
+    ("rectangle", 0.001, 96, "plates"),
+    ("annulus", 0.99, 96, "plates"),
+    ("triangle", 0.1, 48, "a thin wedge"),
+    ("triangle", 179.9, 48, "a thin wedge"),
+    ("sector", 0.1, 48, "a thin wedge"),
+    ("ellipse", 1.0, 64, "a pipe"),
+    ("ellipse", 0.001, 8 * math.pi**2, "8π²"),
+)
+_CORES = (0.2, 0.5, 0.8, 0.98)
+
+
+def _eccentric(core: float, eccentricities: list[float]) -> list[float]:
+    sections = (shapes.annulus(1, core, share * (1 - core) / 2) for share in eccentricities)
+    rates = [solve(section, tol=_CHART_TOL).Q for section in sections]
+    return [rate / rates[0] for rate in rates]
+
+
+def families() -> Part:
+    curves = {
+        name: {float(x): solve(make(x), tol=_CHART_TOL).fRe for x in _STATIONS[name]}
+        for name, make in _FAMILIES.items()
+    }
+    found = [(f"{name} at {x:g}", curves[name][x], limit, what) for name, x, limit, what in _LIMITS]
+    shares = [k / 8 for k in range(9)]
+    eccentric = {core: _eccentric(core, shares) for core in _CORES}
+    for k in (4, 8):
+        name = f"Q/Q_concentric, core 0.98, eccentricity {shares[k]:g}"
+        found.append((name, eccentric[0.98][k], 1 + 1.5 * shares[k] ** 2, "the narrow-gap law"))
+    checks = [
+        check(name, abs(value / limit - 1) <= _NEAR, value=value, limit=limit, meaning=what)
+        for name, value, limit, what in found
+    ]
+    drawn = {"fRe": curves, "eccentricity": shares, "eccentric": eccentric}
+    return Part("families", "Limits of shape families", "within 0.3% of the limit", checks, drawn)

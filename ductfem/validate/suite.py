@@ -1,0 +1,68 @@
+"""The whole validation: its steps and their results."""
+
+from __future__ import annotations
+
+import datetime
+import platform
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from importlib import metadata
+
+import ductfem
+from ductfem.io.records import Record
+from ductfem.validate import engineering, families, rates, references
+from ductfem.validate.part import Part
+from ductfem.validate.tables import SOURCES
+
+_LIBRARIES = ("numpy", "scipy", "pythoncdt", "fluids", "mpmath", "matplotlib")
+
+
+def steps() -> list[Callable[[], Part]]:
+    return [
+        references.closed_forms,
+        references.fields,
+        references.published,
+        families.families,
+        rates.convergence,
+        rates.agreement,
+        references.ngsolve,
+        engineering.entrance,
+        engineering.worked_examples,
+        engineering.measurements,
+    ]
+
+
+def versions() -> dict[str, str]:
+    own = {"ductfem": ductfem.__version__, "Python": platform.python_version()}
+    return own | {name: metadata.version(name) for name in _LIBRARIES}
+
+
+def provenance() -> str:
+    listed = ", ".join(f"{name} {version}" for name, version in versions().items())
+    machine = f"{platform.system()} {platform.machine()}"
+    return f"Computed on {datetime.date.today()} with {listed}, on {machine}."
+
+
+@dataclass(frozen=True)
+class Results:
+    parts: dict[str, Part]
+
+    @classmethod
+    def of(cls, parts: Iterable[Part]) -> Results:
+        return cls({part.key: part for part in parts})
+
+    @property
+    def passed(self) -> bool:
+        return not any(part.failures for part in self.parts.values())
+
+    def record(self) -> Record:
+        parts = {
+            key: {
+                "title": p.title,
+                "criterion": p.criterion,
+                "passed": not p.failures,
+                "checks": p.checks,
+            }
+            for key, p in self.parts.items()
+        }
+        return {"passed": self.passed, "versions": versions(), "sources": SOURCES, "parts": parts}
