@@ -11,7 +11,8 @@ from ductfem.geometry.section import Section
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.solve import DEFAULT_TOL, check_tolerance, solve
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 # Cases handed out ahead: enough to keep workers busy behind a slow case, and no more, so that
 # memory does not grow with the number of cases.

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ductfem.cli.sections import NOT_NUMBERS, Options, assignments, shape_named
 from ductfem.errors import DuctError, collected_warnings
@@ -49,8 +49,7 @@ def _axis(name: str, text: str, options: Options) -> _Range | _List:
     ):
         raise DuctError(f"{name} is {text!r}. Give start:stop:count, such as 0.1:1:10, or a list.")
     start, stop = (options.value(name, end) for end in ends)
-    assert isinstance(start, float) and isinstance(stop, float)
-    return _Range(start, stop, int(count))
+    return _Range(cast(float, start), cast(float, stop), int(count))
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from ductfem.laminar.solve import DEFAULT_TOL
 from ductfem.report.figures import description
 
 Command = Callable[..., None]
+Decorator = Callable[[Command], Command]
 Item = TypeVar("Item")
 
 _SECTION_OPTIONS = (
@@ -41,7 +42,7 @@ _SECTION_OPTIONS = (
 )
 
 
-def quantity_option(flag: str, kind: units.Kind, about: str, **settings: Any) -> Any:
+def quantity_option(flag: str, kind: units.Kind, about: str, **settings: Any) -> Decorator:
     def parse(_context: click.Context, _option: click.Parameter, text: str | None) -> float | None:
         return None if text is None else units.quantity(flag, text, kind)
 
@@ -68,7 +69,7 @@ def takes_section(command: Command) -> Command:
     return decorated
 
 
-def save_option(about: str) -> Any:
+def save_option(about: str) -> Decorator:
     return click.option("--save", multiple=True, metavar="FILE", help=f"{about} May repeat.")
 
 

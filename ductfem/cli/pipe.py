@@ -31,6 +31,7 @@ _UNITS = {
     "D_eff": ("m", "in", 0.0254),
     "area": ("m^2", "in^2", 0.0254**2),
 }
+_DENSEST_GAS = 200
 _ROWS = (*_GIVENS, "power", "wall_shear", "darcy_f", "fanning_f", "Re", "Re_eff")
 
 
@@ -165,9 +166,9 @@ def command(
             alone = _answer(duct._on_D_h_alone(), fluid, givens)
     except DuctError:
         alone = None
-    if given["fluid"] and fluid.density < 50:
-        if abs(answer.point.pressure_drop) > 0.1 * (given["pressure"] or ATMOSPHERE):
-            warn("The gas loses over 10% of its pressure, but is treated as incompressible.")
+    is_gas = given["fluid"] and fluid.density < _DENSEST_GAS
+    if is_gas and abs(answer.point.pressure_drop) > 0.1 * (given["pressure"] or ATMOSPHERE):
+        warn("The gas loses over 10% of its pressure, but is treated as incompressible.")
 
     flow = answer.duct.flow
     record = answer.record() | {"fRe": flow.fRe, "D_eff": flow.D_eff} | settings | asdict(fluid)

@@ -38,7 +38,7 @@ def shape_named(word: str) -> str | None:
     name = word.lower().replace("-", "_")
     if name in shapes.__all__:
         return name
-    if "=" not in word and (Path(word).suffix or os.sep in word) or os.path.exists(word):
+    if ("=" not in word and (Path(word).suffix or os.sep in word)) or os.path.exists(word):
         return None
     raise DuctError(
         f"{word!r} is neither a shape nor a file.{_suggestion(name, shapes.__all__)} "

@@ -34,4 +34,4 @@ def windings(curves: Curves, points: Points) -> Ints:
 
 def encloses(curves: Curves, points: Points) -> Mask:
     """By the even-odd rule."""
-    return windings(curves, points) % 2 == 1
+    return np.asarray(windings(curves, points) % 2 == 1)

@@ -89,9 +89,10 @@ def material_roughness(name: str) -> tuple[str, float]:
     fitting = [known for known in names if words(name) == words(known)]
     fitting = fitting or [known for known in names if words(name) and words(name) <= words(known)]
     if len(fitting) != 1:
+        found = "several materials" if fitting else "no material"
         raise DuctError(
-            f"roughness is {name!r}, which names {'several materials' if fitting else 'no material'}"
-            f". Give a length such as 0.046mm, or one of: {'; '.join(fitting or names)}."
+            f"roughness is {name!r}, which names {found}. "
+            f"Give a length such as 0.046mm, or one of: {'; '.join(fitting or names)}."
         )
     if fitting == ["Steel"]:
         warn("'Steel' is smooth, drawn tubing. For ordinary pipe give 'commercial steel'.")

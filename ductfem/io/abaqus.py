@@ -145,7 +145,9 @@ class _Deck:
 
 def _check_structure(cards: list[_Card]) -> None:
     for card in cards:
-        if card.keyword in _MOVES_NODES and (card.rows or card.options) or "input" in card.options:
+        if (
+            card.keyword in _MOVES_NODES and (card.rows or card.options)
+        ) or "input" in card.options:
             raise DuctError(
                 f"The *{card.keyword} at line {card.line} makes or moves nodes elsewhere. "
                 "Write one flat deck that lists every node and element."

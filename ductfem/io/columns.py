@@ -29,6 +29,8 @@ _AXIS = re.compile(
 _POLAR = re.compile(r"theta|phi|angle|winkel|θ|φ|\bdeg|\brad\b|°")
 _LOOP_COLUMN = re.compile(r"(loop|ring|contour|wall|part|path|polygon)([ _]?(id|no|index))?")
 _MISSING = re.compile(r"(?i)[+-]?(nan|inf(inity)?)|n/?a|null|none|#.*")
+_SUMMARY = re.compile(r"(?i)(grand |sub)?(total|sum(me)?|mean|average|min(imum)?|max(imum)?):?")
+_COMMA_HINT = "Correct it; with decimal commas, separate the cells by semicolons."
 _STATED_UNIT = re.compile(r"(?i)\b(?:units?|einheit)\b\W+(?:are\W+|in\W+)*([^\W\d]+)")
 
 
@@ -100,7 +102,7 @@ def _guessed_axes(rows: list[Row], separator: str, notes: list[str]) -> list[int
         if len(row.cells) != usual and any(map(is_numeric, row.cells[usual:] or ["0"])):
             raise DuctError(
                 f"Line {row.line}, {quoted(row.text)}, has {len(row.cells)} cells where most have "
-                f"{usual}. Correct it; with decimal commas, separate the cells by semicolons."
+                f"{usual}. {_COMMA_HINT}"
             )
     if len(axes) > 2 and not (len(axes) > 3 and separator == ","):
         first = columns[axes[0]]
@@ -163,6 +165,9 @@ def table_of(request: Request, lines: list[Row], separator: str) -> Table:
     if len(rows) < 3:
         raise DuctError(f"It has only {len(rows)} points. Give three or more, a point a line.")
     _check_preamble(request, preamble, rows[0], len(rows))
+    for row in rows[-4:]:
+        if any(map(_SUMMARY.fullmatch, row.cells)):
+            raise DuctError(f"Line {row.line}, {quoted(row.text)}, is no point. Remove that line.")
     width = max(len(row.cells) for row in rows)
     headings = _headings(preamble, width)
     axes = _named_axes(headings)
@@ -173,7 +178,7 @@ def table_of(request: Request, lines: list[Row], separator: str) -> Table:
         if any(map(is_numeric, row.cells[len(headings) :])):
             raise DuctError(
                 f"Line {row.line}, {quoted(row.text)}, has {width} cells but the header has "
-                f"{len(headings)}. Correct it; with decimal commas, separate the cells by semicolons."
+                f"{len(headings)}. {_COMMA_HINT}"
             )
     axes = axes or _guessed_axes(rows, separator, request.notes)
     cells = [(row, row.cells[k] if k < len(row.cells) else "") for row in rows for k in axes]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Ints, Points, cross
+from ductfem.arrays import Ints, Mask, Points, cross
 from ductfem.errors import DuctError
 from ductfem.geometry.boxes import BoxTree, spatial_order
 from ductfem.geometry.builder import DRAWING_TOLERANCE, Built, Strokes, build, gathered
@@ -30,8 +30,8 @@ def _on_lines(lines: Curves, points: Points, slack: float) -> tuple[Ints, Ints]:
     return point, order[item]
 
 
-def _parallel(a: Curves, b: Curves) -> np.ndarray:
-    return abs(cross(a.chord, b.chord)) <= _PARALLEL * abs(a.chord) * abs(b.chord)
+def _parallel(a: Curves, b: Curves) -> Mask:
+    return np.asarray(abs(cross(a.chord, b.chord)) <= _PARALLEL * abs(a.chord) * abs(b.chord))
 
 
 def _overlaid(strokes: Strokes) -> Strokes:

@@ -58,7 +58,7 @@ class _Place(NamedTuple):
 def _document(request: Request) -> tuple[Any, bool]:
     """The drawing, and whether it states a unit: ezdxf would otherwise report its default."""
     binary = request.data.startswith(b"AutoCAD Binary DXF")
-    text = "" if binary else decoded(request.data).lstrip()
+    text = "" if binary else re.sub(r"(?<![ \t])[ \t]+\n", "\n", decoded(request.data)).lstrip()
     check_count(text.count("\n 10\n") + text.count("\n10\n"))
     try:
         stream = io.StringIO(text)
@@ -114,7 +114,7 @@ class _Walker:
         kind, name = entity.dxftype(), layers[-1]
         layer = self._layers.get(name.casefold())
         if _ANNOTATION.fullmatch(kind):
-            return kind
+            return str(kind)
         if entity.dxf.get("invisible", 0):
             return "invisible"
         if not self._request.picks(*layers):

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry import shape
 
+from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import check_count, place_text
 from ductfem.geometry.primitives import polyline
@@ -23,7 +24,7 @@ _WKT_START = re.compile(r"^[ \t\"]*(?:SRID=\d+;)?(?=[A-Za-z])", re.IGNORECASE | 
 _Named = tuple[Any, tuple[str, ...]]
 
 
-def _depths(text: str, opening: str, closing: str) -> np.ndarray:
+def _depths(text: str, opening: str, closing: str) -> Ints:
     codes = np.frombuffer(text.encode("ascii", "replace"), dtype=np.uint8)
     steps = np.isin(codes, list(opening.encode())).astype(np.int8)
     depths = (steps - np.isin(codes, list(closing.encode()))).cumsum(dtype=np.int32)
@@ -92,7 +93,8 @@ def read(request: Request) -> Reading:
     named = list(_wkt(text) if request.path.suffix.lower() == ".wkt" else _geojson(text))
     request.check_layers({name for _, names in named for name in names})
     named = [n for n in named if not request.layers or request.picks(*n[1]) or is_free(*n[1])]
-    rings, groups, shells = [], [], []
+    rings: list[Floats] = []
+    groups, shells = [], []
     for geometry, names in named:
         for row in _rows(geometry):
             shells += [len(rings)] * len(row)

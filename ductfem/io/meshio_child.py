@@ -54,7 +54,8 @@ def main(path: Path, scratch: Path) -> None:
         resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
     name = meshio.extension_to_filetypes[path.suffix.lower()][-1]
     reader = getattr(meshio, _MODULES.get(name, name)).read
-    points, arrays, labels = [], [], []
+    points: list[Any] = []
+    arrays, labels = [], []
     for piece in _pieces(path, scratch):
         mesh = reader(str(piece))
         for kind, nodes, groups in _blocks(mesh):

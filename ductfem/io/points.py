@@ -70,7 +70,7 @@ def _by_blank_lines(request: Request, z: Points, breaks: list[int], line: int) -
         request.notes.append("Its blank lines were ignored: the points make one loop.")
         return whole
     measures = [(b.outline.loop_areas.sum(), b.outline.lengths.sum()) for b in (apart, whole)]
-    if not np.allclose(*measures, rtol=1e-12, atol=0):
+    if not np.allclose(measures[0], measures[1], rtol=1e-12, atol=0):
         raise DuctError(
             f"The blank line before line {line} is ambiguous: the points make a valid outline "
             f"both as one loop and as {len(parts)}. For one loop, remove the blank lines. For "

@@ -21,7 +21,7 @@ class Frame(NamedTuple):
         return np.asarray(self.origin + (self.centre + self.scale * points))
 
     def to_unit(self, points: Points) -> Points:
-        return (points - self.origin - self.centre) / self.scale
+        return np.asarray((points - self.origin - self.centre) / self.scale)
 
 
 def unit_outline(section: Section) -> tuple[Outline, Frame]:

@@ -31,7 +31,7 @@ class Sampled(NamedTuple):
 def _lattice_index(divisions: int) -> Ints:
     """(row, column): the place of each point in `lattice`."""
     row, column = np.indices((divisions + 1, divisions + 1))
-    return (row + column <= divisions).cumsum().reshape(row.shape) - 1
+    return np.asarray((row + column <= divisions).cumsum().reshape(row.shape) - 1)
 
 
 def _along_edges(divisions: int) -> Ints:
@@ -113,7 +113,7 @@ def sample(solution: Solution, frame: Frame, *, cuts: int, order: int) -> Sample
         number[:, _local_cells(cuts, order)].reshape(-1, 3 * order),
         _runs(boundary[free], order),
         np.maximum(velocity, 0),
-        total / np.bincount(number.ravel()),
+        np.asarray(total / np.bincount(number.ravel())),
     )
     for tip, cut in zip(solution.meshing.tips, boundary[mesh.cut], strict=True):
         sampled = _with_tip(sampled, tip, cut, order)

@@ -1,6 +1,7 @@
 """The figure of a flow: velocity contours beside the wall shear."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -113,16 +114,24 @@ def _draw_shear(axes: Axes, flow: Flow) -> None:
     axes.set_xlim(*np.array([-0.015, 1.015]) * (walls[0].length / unit.metres if single else 1))
     if unbounded:
         peaks = _infinite_peaks(flow, stations)
-        edge = {"transform": axes.get_xaxis_transform(), "clip_on": False, "in_layout": False}
+        edge: dict[str, Any] = {
+            "transform": axes.get_xaxis_transform(),
+            "clip_on": False,
+            "in_layout": False,
+        }
         label = r"$\tau \to \infty$ at re-entrant corners"
         axes.plot(peaks, np.ones(len(peaks)), "^", color=GREY, markersize=5, label=label, **edge)
     along = unit.label("distance along the wall") if single else "share of each wall's length"
     dress(axes, along, r"wall shear $\tau / \tau_\mathrm{mean}$")
-    handles, labels = (found[single:] for found in axes.get_legend_handles_labels())
+    handles = axes.get_legend_handles_labels()[0][single:]
     if handles:
-        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.01), "columnspacing": 1.2}
+        place: dict[str, Any] = {
+            "loc": "lower center",
+            "bbox_to_anchor": (0.5, 1.01),
+            "columnspacing": 1.2,
+        }
         columns = 3 if unbounded else 4
-        axes.legend(handles, labels, ncols=columns, frameon=False, fontsize=8, **place)
+        axes.legend(handles=handles, ncols=columns, frameon=False, fontsize=8, **place)
 
 
 def _headline(flow: Flow) -> str:

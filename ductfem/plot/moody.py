@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from ductfem.arrays import Floats
+from ductfem.digits import significant
 from ductfem.hydraulics.duct import Duct, OperatingPoint
 from ductfem.hydraulics.friction import Friction
 from ductfem.laminar.regimes import LAMINAR_UP_TO, TURBULENT_FROM
@@ -43,7 +44,7 @@ def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
     ratio = rf"$\varepsilon / D_\mathrm{{h}}$ = {own.relative_roughness:.3g}"
     axes.plot(Re, _darcy_f(own, Re), color=INK, linewidth=1.8, label=f"this duct, {ratio}")
     if point.Re:
-        label = f"operating point: Re = {point.Re:.4g}, $f$ = {point.darcy_f:.4g}"
+        label = f"operating point: Re = {significant(point.Re, 4)}, $f$ = {point.darcy_f:.4g}"
         axes.plot(point.Re, point.darcy_f, "o", color=COLOURS[1], markersize=8, label=label)
 
     axes.set_xlim(low, high)

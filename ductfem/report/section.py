@@ -42,11 +42,11 @@ def _what_was_read(flow: Flow, source: Source) -> Iterator[Block]:
     yield from source.notes
     yield from (f"Warning: {repair}" for repair in source.repairs)
     if not flow.section._in_metres:
-        yield "The file names no unit, so lengths are in its own numbers. fRe does not depend on it."
+        yield "The file names no unit, so lengths are its own numbers. fRe is the same in any unit."
 
 
 def _passes(flow: Flow) -> list[Pass]:
-    """The solver often needs one pass, so lower degrees on its mesh come first if they are wider."""
+    """The solver's passes or, as it often needs just one, each lower degree on its mesh."""
     solution = flow._solution
     passes = list(solution.passes)
     if len(passes) < 3:
@@ -65,8 +65,8 @@ def _bounds(flow: Flow) -> Iterator[Block]:
     )
     yield Picture("mesh", caption, rendered(mesh_figure(flow), "png", _DPI))
     yield (
-        "Any velocity field that is zero on the walls carries too little flow, and any stress field "
-        "that balances the pressure carries too much. So each step below encloses the true value, "
+        "Any velocity field that is zero on the walls gives too little flow, and any stress field "
+        "that balances the pressure gives too much. So each step below encloses the true value, "
         "however coarse it is. The bounds are widened for rounding and quadrature; they are not "
         "interval arithmetic."
     )
@@ -112,10 +112,10 @@ def _engineering(flow: Flow, Re: float | None) -> Iterator[Block]:
     head = ("Re on D_h", *(f"{each:,.0f}" for each in _EXAMPLE_REYNOLDS))
     yield Table(head, "l" + "r" * len(lengths), rows)
     yield (
-        f"D_eff is {flow.D_eff / flow.D_h:.3f} D_h. For turbulent flow, put D_eff into the Reynolds "
-        "number and the relative roughness of Colebrook's equation; keep D_h in f L/D_h, and take "
-        "the velocity from the true area. This is a correlation (F. M. White, Fluid Mechanics), "
-        "and in open rod bundles it can do worse than D_h."
+        f"D_eff is {flow.D_eff / flow.D_h:.3f} D_h. For turbulent flow, put D_eff into the "
+        "Reynolds number and the relative roughness of Colebrook's equation; keep D_h in "
+        "f L/D_h, and take the velocity from the true area. This is a correlation (F. M. White, "
+        "Fluid Mechanics), and in open rod bundles it can do worse than D_h."
     )
 
 
@@ -123,9 +123,7 @@ def section_report(flow: Flow, Re: float | None = None) -> str:
     source = flow.section._source or Source("")
     with collected_warnings():
         check = cross_check(flow)
-    caption = (
-        "The velocity, and the shear along each wall from its arrow. Dashed edges are shear-free."
-    )
+    caption = "Velocity, and shear along each wall from its arrow. Dashed edges are shear-free."
     blocks = [
         _verdict(flow, check),
         *_what_was_read(flow, source),

@@ -65,7 +65,8 @@ def _enclosures(part: Part, reference: str, digits: int) -> Table:
 def _closed_forms(part: Part) -> Iterator[Block]:
     yield (
         "The solver knows none of these formulas. Each is evaluated here and also matches its "
-        "30-digit value to 1e-12. fRe is Darcy's on D_h; errors are relative."
+        "30-digit value to 1e-12. fRe is Darcy's on D_h; errors are relative. An annulus is "
+        "named by its core over its pipe, and its eccentricity e."
     )
     caption = "A point above the line would be a bound that excludes the true value."
     yield _picture("bounds", caption, charts.enclosures_figure(part))
@@ -158,7 +159,7 @@ def _entrance(part: Part) -> Iterator[Block]:
         ours, listed, full = check["L_plus"], check["spectral"], check["navier_stokes"]
         return f"{ours:.4f}", f"{listed:.4f}", f"{ours / listed - 1:+.1%}", f"{full or ''}"
 
-    yield "L_plus = L/(D_h Re) by Langhaar's method. It is an estimate, as the last figure shows."
+    yield "L_plus = L/(D_h Re) by Langhaar's method. It is an estimate, as the last column shows."
     yield _table(part, "ductfem|spectral|difference|Navier–Stokes", "rrrr", cells)
 
 
@@ -167,7 +168,7 @@ def _examples(part: Part) -> Iterator[Block]:
         numbers = (f"{check[key]:.6g}" for key in ("flow_rate", "pressure_drop", "darcy_f"))
         return *numbers, f"{max(check['errors'].values()):.0e}", check["printed"]
 
-    yield "Each is solved for the loss, the flow rate and the size, and compared with its recomputed answer."
+    yield "Each is solved for the loss, the flow rate and the size, against its recomputed answer."
     yield _table(
         part, "flow (m³/s)|drop (Pa)|Darcy f|largest error|printed in the book", "rrrrl", cells
     )
@@ -216,8 +217,8 @@ def _blocks(results: Results) -> Iterator[Block]:
             yield Verdict(f"{counted(len(part.failures), 'check')} failed.", good=False)
         yield from _SECTIONS[part.key](part)
     yield Heading("Sources and versions")
-    rows = [(name.replace("_", " "), source) for name, source in SOURCES.items()]
-    yield Table(("values", "source"), "ll", rows)
+    sources = [(name.replace("_", " "), source) for name, source in SOURCES.items()]
+    yield Table(("values", "source"), "ll", sources)
     yield provenance()
 
 

@@ -79,7 +79,8 @@ def solve_grid(curves: Curves, x_faces: Floats, y_faces: Floats) -> GridSolution
     node, diagonal, weight, walls = np.arange(count), np.zeros(count), np.zeros(count), 0
     entries = []
     for arms, own, step, faces in ((up, in_up, 1, x_faces), (right, in_right, len(y), y_faces)):
-        length, at_end, mirrored = (part[:, own] for part in arms[2:])
+        length = arms.length[:, own]
+        at_end, mirrored = arms.ends_on_edge[:, own], arms.mirrored[:, own]
         coefficient = np.where(mirrored, 0, 2 / (length * length.sum(axis=0)))
         diagonal += coefficient.sum(axis=0)
         for side, wanted in enumerate((keys - step, keys + step)):

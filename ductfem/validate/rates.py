@@ -1,6 +1,7 @@
 """How fast both methods converge, and whether they agree."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -22,7 +23,7 @@ _LEAST_GAIN = 3.0
 _L_SHAPE = [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]
 
 # One of each named shape.
-NAMED_CASES = {
+NAMED_CASES: dict[str, Callable[[], Section]] = {
     "circle": lambda: shapes.circle(1),
     "rectangle": lambda: shapes.rectangle(2, 1, corner_radius=0.2),
     "ellipse": lambda: shapes.ellipse(3, 1),

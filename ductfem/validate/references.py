@@ -1,11 +1,12 @@
 """The solver against closed forms, printed tables and NGSolve."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from ductfem import exact
-from ductfem.arrays import Floats
+from ductfem.arrays import Floats, Mask
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.shear import WallShear, is_corner
 from ductfem.laminar.solve import DEFAULT_TOL, solve
@@ -19,7 +20,7 @@ _EXACT_DOUBT, _NGSOLVE_DOUBT = 1e-14, 1e-10
 # Enough for the three or four digits of a printed table.
 _TABLE_NODES = 20_000
 
-FIELD_CASES = {
+FIELD_CASES: dict[str, Callable[[], exact.ExactFlow]] = {
     "circle": lambda: exact.circle(1),
     "plates": lambda: exact.parallel_plates(1, 2),
     "rectangle 2:1": lambda: exact.rectangle(2, 1),
@@ -57,7 +58,7 @@ def ngsolve() -> Part:
     return Part("ngsolve", "NGSolve", criterion, checks)
 
 
-def _clear_of_corners(flow: Flow, wall: WallShear) -> np.ndarray:
+def _clear_of_corners(flow: Flow, wall: WallShear) -> Mask:
     outline = flow.section._outline
     corners = outline.curves.start[is_corner(outline)] + flow.section._origin
     distance = abs((wall.x + 1j * wall.y)[:, None] - corners).min(axis=1, initial=np.inf)

@@ -34,7 +34,18 @@ def parameters(row: Row) -> dict[str, float]:
 
 
 def title(row: Row) -> str:
-    return row.get("name") or f"{row['shape']} {row['parameters']}"
+    if "name" in row:
+        return row["name"].replace("_", " ")
+    values = parameters(row)
+    if "height" in values:
+        return f"{row['shape']} {values['width'] / values['height']:.4g}:1"
+    if "angle" in values:
+        return f"{row['shape'].removeprefix('isosceles_')} {values['angle']:g}°"
+    if "inner_diameter" not in values:
+        return row["shape"].replace("_", " ")
+    outer, inner = values["outer_diameter"], values["inner_diameter"]
+    offset = f", e = {2 * values['offset'] / (outer - inner):g}" if "offset" in values else ""
+    return f"annulus {inner / outer:g}{offset}"
 
 
 def section_of(row: Row) -> Section:

@@ -1,0 +1,204 @@
+import math
+
+import ezdxf
+import numpy as np
+import pytest
+
+from ductfem import DuctError, DuctWarning, read, shapes, solve
+
+PI = math.pi
+SQUARE = [(0, 0), (4, 0), (4, 4), (0, 4)]
+
+
+@pytest.fixture
+def doc():
+    return ezdxf.new(units=6)
+
+
+@pytest.fixture
+def model(doc):
+    return doc.modelspace()
+
+
+@pytest.fixture
+def load(doc, tmp_path):
+    def saved_and_read(fmt="asc", **options):
+        doc.saveas(tmp_path / "part.dxf", fmt=fmt)
+        return read(tmp_path / "part.dxf", **options)
+
+    return saved_and_read
+
+
+def measures(section):
+    return pytest.approx((section.area, section.perimeter), rel=1e-12)
+
+
+def draw_keyhole(layout):
+    """A 40 × 20 rectangle with one round end, and a hole of diameter 8."""
+    layout.add_lwpolyline([(40, 20, 0), (0, 20, 0), (0, 0, 0), (40, 0, 1)], "xyb", close=True)
+    layout.add_lwpolyline([(26, 8, -1), (34, 8, -1)], "xyb", close=True)
+
+
+def draw_loose(model):
+    rng = np.random.default_rng(3)
+    lines = [((0, 0), (40, 0)), ((0, 20), (40, 20)), ((0, 20), (0, 9)), ((0, 0), (0, 9))]
+    jobs = [(model.add_line, np.add(ends, rng.uniform(-2e-6, 2e-6, (2, 2)))) for ends in lines]
+    jobs += [(model.add_line, lines[0][::-1]), (model.add_arc, ((40, 10), 10, 270, 450))]
+    jobs += [(model.add_arc, ((30, 8), 4, *ends)) for ends in ((10, 200), (200, 10), (10, 200))]
+    for k in rng.permutation(len(jobs)):
+        jobs[k][0](*jobs[k][1])
+
+
+@pytest.mark.parametrize("form", ["polylines", "loose", "mirrored block", "svg"])
+def test_one_section_in_every_form(form, doc, model, load, write):
+    doc.units = 4
+    if form == "polylines":
+        draw_keyhole(model)
+        section = load()
+    elif form == "loose":
+        draw_loose(model)
+        with pytest.warns(DuctWarning, match="Dropped|Closed gaps"):
+            section = load()
+    elif form == "mirrored block":
+        draw_keyhole(doc.blocks.new("key", base_point=(5, 5)))
+        model.add_blockref("key", (100, 7), dxfattribs={"xscale": -1, "rotation": 33})
+        section = load()
+    else:
+        svg = """<svg width="6cm" height="3cm" viewBox="0 0 60 30">
+            <path d="M0 0H40A10 10 0 0 1 40 20H0Z"/><circle cx="30" cy="8" r="4"/></svg>"""
+        section = read(write("part.svg", svg))
+    built = shapes.rectangle(0.04, 0.02).translated(0.02, 0.01) | shapes.circle(0.02, (0.04, 0.01))
+    built -= shapes.circle(0.008, (0.03, 0.008))
+    assert section.area == pytest.approx((800 + 34 * PI) * 1e-6, rel=1e-6)
+    assert solve(section).fRe == pytest.approx(solve(built, tol=1e-9).fRe, rel=1e-6)
+
+
+@pytest.mark.parametrize("fmt", ["asc", "bin"])
+def test_circles_and_ellipses_are_exact(model, load, fmt):
+    model.add_ellipse((1e6, 1e6), (3, 4), 0.5)
+    model.add_circle((1e6, 1e6), 1)
+    assert load(fmt).area == pytest.approx(11.5 * PI, rel=1e-13)
+
+
+def test_a_large_bulge_on_the_closing_edge_of_an_old_polyline(model, load):
+    model.add_polyline2d([(1, 0, 0), (0, 0, 0), (0, 1, 1 + 2**0.5)], "xyb", close=True)
+    assert measures(load()) == (0.75 * PI, 2 + 1.5 * PI)
+
+
+def test_mirrored_entities_are_in_object_coordinates(model, load):
+    model.add_arc((-5, 0), 1, -90, 90, dxfattribs={"extrusion": (0, 0, -1)})
+    model.add_line((5, -1), (5, 1))
+    assert load().bounds == pytest.approx((4, -1, 5, 1))
+
+
+def test_a_rational_spline_circle_without_its_closed_flag(model, load):
+    control = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0)]
+    knots = [0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4]
+    model.add_rational_spline(control, [1, 0.5**0.5] * 4 + [1], degree=2, knots=knots)
+    assert measures(load()) == (PI, 2 * PI)
+
+
+def test_splines_through_fit_points(model, load):
+    angles = np.linspace(0, 2 * PI, 41)
+    ring = np.c_[np.cos(angles), np.sin(angles)]
+    model.add_spline(2 * ring)
+    model.add_spline(ring[:-1]).closed = True
+    assert load().area == pytest.approx(3 * PI, rel=1e-4)
+
+
+def test_an_array_of_stretched_blocks_with_no_z_scale(doc, model, load, tmp_path):
+    doc.blocks.new("rod").add_circle((0, 0), 0.25)
+    model.add_lwpolyline(SQUARE, close=True)
+    rods = model.add_blockref("rod", (1, 1), dxfattribs={"xscale": 2, "zscale": 77})
+    rods.grid(size=(3, 2), spacing=(1, 2))
+    load()
+    path = tmp_path / "part.dxf"
+    path.write_text(path.read_text().replace("77.0", "0.0"))
+    assert (read(path).area, read(path).holes) == pytest.approx((16 - 6 * PI / 8, 6))
+
+
+def test_a_drawing_in_an_upright_plane(model, load):
+    model.add_circle((0, 0, 7), 1, dxfattribs={"extrusion": (0, 1, 0)})
+    assert measures(load()) == (PI, 2 * PI)
+
+
+def test_annotation_is_skipped_and_named(doc, model, load):
+    model.add_lwpolyline(SQUARE, close=True)
+    model.add_text("A-A")
+    model.add_linear_dim((0, -1), (0, 0), (4, 0)).render()
+    model.add_line((-1, 2), (5, 2), dxfattribs={"linetype": "CENTER2"})
+    doc.layers.add("old").off()
+    model.add_circle((2, 2), 1, dxfattribs={"layer": "old"})
+    assert measures(load()) == (16, 16)
+    assert "1 on the hidden layer 'old'" in load()._source.notes[0]
+    assert load(layer="OLD").area == pytest.approx(PI)
+    with pytest.raises(DuctError, match="'pipe'. Choose from '0', 'old'"):
+        load(layer="pipe")
+
+
+def test_what_cannot_be_read_is_warned_of(model, load):
+    model.add_lwpolyline(SQUARE, close=True)
+    model.add_3dface(SQUARE)
+    with pytest.warns(DuctWarning, match="1 3DFACE"):
+        load()
+
+
+@pytest.mark.parametrize(
+    ("closed", "line", "perimeter"),
+    [(False, ((0, 0), (0, 4)), 12), (True, ((0, -3), (0, 9)), 12), (True, ((1, 4), (2, 4)), 15)],
+)
+def test_a_free_line_closes_a_loop_or_marks_a_wall(model, load, closed, line, perimeter):
+    model.add_lwpolyline(SQUARE, close=closed)
+    model.add_line(*line, dxfattribs={"layer": "Symmetry", "linetype": "CENTER"})
+    assert measures(load()) == (16, perimeter)
+
+
+def test_the_holes_of_a_tube_with_a_cable_lying_in_it(model, load):
+    for centre, radius in (((0, 0), 3), ((0, 0), 2), ((0, -1), 1)):
+        model.add_circle(centre, radius)
+    section = load(region="holes")
+    assert measures(section) == (3 * PI, 6 * PI)
+    assert solve(section).fRe == pytest.approx(solve(shapes.annulus(4, 2, 1)).fRe, rel=2e-6)
+
+
+def test_the_holes_of_nested_tubes(model, load):
+    for radius in (1, 2, 3, 4):
+        model.add_circle((0, 0), radius)
+    assert measures(load(region="holes")) == (6 * PI, 12 * PI)
+
+
+def test_units(doc, model, load, write):
+    model.add_lwpolyline(SQUARE, close=True)
+    doc.units = 1
+    assert load().D_h == pytest.approx(4 * 0.0254)
+    assert load(unit="mm").D_h == pytest.approx(0.004)
+    bare = "0 SECTION 2 ENTITIES 0 CIRCLE 8 0 10 0 20 0 40 1 0 ENDSEC 0 EOF ".replace(" ", "  \r\n")
+    assert not read(write("bare.dxf", bare))._in_metres
+
+
+def test_open_curves_are_refused_or_skipped(model, load):
+    model.add_lwpolyline(SQUARE, close=True)
+    model.add_line((5, 5), (6, 7))
+    with pytest.raises(DuctError, match=r"part\.dxf: .*open at \(5, 5\), \(6, 7\).*ignore-open"):
+        load()
+    with pytest.warns(DuctWarning, match="Skipped open"):
+        assert load(ignore_open=True).area == 16
+
+
+@pytest.mark.parametrize(
+    ("draw", "cause"),
+    [
+        (lambda model: model.add_circle((4, 2), 1), r"cross at \(4, [13]\)"),
+        (lambda model: model.add_circle((2, 2, 1), 1), "not flat"),
+        (lambda model: model.add_blockref("absent", (0, 0)), "missing"),
+        (lambda model: model.add_blockref("loop", (0, 0)), "holds itself"),
+        (lambda model: model.add_blockref("dot", (0, 0)).grid((3000, 3000), (1, 1)), "more than"),
+    ],
+)
+def test_bad_drawings_are_refused(doc, model, load, draw, cause):
+    doc.blocks.new("loop").add_blockref("loop", (0, 0))
+    doc.blocks.new("dot").add_circle((0, 0), 0.1)
+    model.add_lwpolyline(SQUARE, close=True)
+    draw(model)
+    with pytest.raises(DuctError, match=cause):
+        load()

@@ -1,0 +1,97 @@
+import math
+
+import pytest
+
+from ductfem import DuctError, DuctWarning, read
+
+PI = math.pi
+PAGE = 'width="100mm" height="50mm" viewBox="0 0 100 50"'
+
+
+@pytest.fixture
+def load(write):
+    def made_and_read(body, page=PAGE, **options):
+        text = f'<?xml version="1.0"?>\n<svg xmlns="http://www.w3.org/2000/svg" {page}>{body}</svg>'
+        return read(write("part.svg", text), **options)
+
+    return made_and_read
+
+
+@pytest.mark.parametrize(
+    ("body", "area"),
+    [
+        ('<rect width="8" height="4" rx="1"/>', 28 + PI),
+        ('<rect width="8" height="4" rx="9" ry="9"/>', 8 * PI),
+        ('<rect width="10%" height="10%"/>', 50),
+        ('<ellipse rx="3" ry="2"/><circle r="1"/>', 5 * PI),
+        ('<polygon points="0,0 4,0 0-3"/>', 6),
+        ('<polyline points="0 0 4 0 4 3"/><line x2="4" y2="3"/>', 6),
+        ('<g transform="scale(-2,1) skewX(30)"><path d="M0 0A1 1 0 0 1 2 0Z"/></g>', PI),
+        ('<path d="M0 0A.70710678 .70710678 0 0 1 1 1Z"/>', PI / 4),
+        ('<defs><circle id="a" r="1"/></defs><use href="#a"/><use href="#a" x="5"/>', 2 * PI),
+        ('<svg width="4" height="4" viewBox="0 0 2 2"><circle r="1"/></svg>', 4 * PI),
+        ('<rect width="100%" height="100%" fill="#fff"/><circle cx="9" cy="9" r="1"/>', PI),
+        ('<rect width="100" height="50"/><circle cx="9" cy="9" r="1" fill="#fff"/>', 5000 - PI),
+        ('<style>.a{display:none}</style><circle class="a" r="2"/><circle r="1"/>', PI),
+        ('<g style="display: none"><circle r="2"/></g><circle r="1"/><text>A</text>', PI),
+    ],
+)
+def test_areas_in_exact_millimetres(load, body, area):
+    assert load(body).area * 1e6 == pytest.approx(area, rel=1e-12)
+
+
+def test_transforms_nest_and_y_points_down(load):
+    body = '<g transform="translate(10 20)"><rect transform="rotate(90)" width="4" height="2"/></g>'
+    assert load(body).bounds == pytest.approx((0.008, -0.024, 0.010, -0.020))
+
+
+@pytest.mark.parametrize(
+    ("page", "unit", "diameter"),
+    [
+        ('width="2in" height="2in" viewBox="0 0 4 4"', None, 0.0254),
+        ('width="2in" height="9in" viewBox="0 0 4 4"', "cm", 0.01),
+        ('width="10mm" height="10mm"', None, 0.0254 / 48),
+        ('width="400px" height="400px" viewBox="0 0 4 4"', "mm", 0.002),
+    ],
+)
+def test_the_size_of_the_page(load, page, unit, diameter):
+    assert load('<circle r="1"/>', page, unit=unit).D_h == pytest.approx(diameter, rel=1e-13)
+
+
+def test_pixels_are_no_unit(load):
+    assert not load('<circle r="1"/>', 'width="40" height="40"')._in_metres
+
+
+def test_groups_are_layers(load):
+    body = """<g id="bed"><path d="M0 0V2H4V0"/></g><g id="free_surface"><path d="M0 0H4"/></g>
+        <g id="logo"><circle cx="9" r="1"/></g>"""
+    assert load(body, layer="bed").perimeter == pytest.approx(0.008)
+
+
+def test_clipping_is_warned_of(load):
+    with pytest.warns(DuctWarning, match="Clipping"):
+        load('<circle r="1" clip-path="url(#a)"/>')
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ('<circle r="1" transform="scale(2"/>', "transform"),
+        ('<circle id="rod" r="2em"/>', "<circle id='rod'>: its r is '2em'"),
+        ('<path d="M0 0H1V1L0"/>', "character"),
+        ('<polygon points="0 0 1 0 1"/>', "odd count"),
+        ('<g id="a"><use href="#a"/></g>', "hold themselves"),
+        ('<use href="other.svg#a"/>', "not in the file"),
+        ("<circle", "cut off.*line 2"),
+        ("<text>A</text>", "no lines or curves"),
+    ],
+)
+def test_bad_drawings_are_refused(load, body, cause):
+    with pytest.raises(DuctError, match=cause):
+        load(body)
+
+
+def test_a_tree_of_copies_is_refused_before_it_is_expanded(load):
+    uses = "".join(f'<g id="g{k + 1}">' + f'<use href="#g{k}"/>' * 9 + "</g>" for k in range(12))
+    with pytest.raises(DuctError, match="more than"):
+        load(f'<circle id="g0" r="1"/>{uses}')

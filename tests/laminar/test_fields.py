@@ -1,0 +1,73 @@
+import math
+import pickle
+
+import numpy as np
+import pytest
+from sections import L_SHAPE
+
+from ductfem import DuctError, DuctWarning, shapes, solve
+from ductfem.validate import engineering, references, tables
+
+FORMS = [(tables.title(row), tables.closed_form(row)) for row in tables.table("exact")]
+FORMS = {name: form for name, form in FORMS if form.has_fields}
+
+
+@pytest.mark.parametrize("tol", [1e-3, 1e-6, 1e-9])
+@pytest.mark.parametrize("name", FORMS)
+def test_fields_match_the_closed_forms(name, tol):
+    check, _ = references.field_check(name, FORMS[name], tol)
+    assert check["passed"], check
+
+
+def test_the_figures_of_a_pipe():
+    flow = solve(shapes.circle(4, (5, 7)), tol=1e-9)
+    found = (flow.fRe_fanning, flow.D_eff, flow.u_mean, flow.alpha, flow.beta, flow.K_inf)
+    assert found == pytest.approx((16, 4, 0.5, 2, 4 / 3, 4 / 3), rel=1e-7)
+    assert (flow.u_max, flow.tau_mean, flow.tau_max) == pytest.approx((1, 1, 1), rel=1e-4)
+    assert flow.u_max_at == pytest.approx((5, 7), abs=1e-3)
+
+
+def test_the_figures_of_plates():
+    flow = solve(shapes.parallel_plates(2))
+    assert (flow.fRe, flow.u_max, flow.K_inf) == pytest.approx((96, 0.5, 24 / 35), rel=1e-6)
+    assert [wall.force for wall in flow.wall_shear()] == pytest.approx([1, 1])
+
+
+def test_velocity_is_zero_on_walls_and_nan_outside():
+    flow = solve(shapes.annulus(4, 2))
+    speeds = flow.velocity([[0, 1, 1.5, 2, 3, math.nan]], [[0], [0]])
+    np.testing.assert_equal(np.sign(speeds), [[math.nan, 0, 1, 0, math.nan, math.nan]] * 2)
+    with pytest.raises(DuctError, match="not coordinates"):
+        flow.velocity([1, 2], [1, 2, 3])
+
+
+def test_a_re_entrant_corner_has_infinite_shear_but_finite_samples():
+    flow = solve(shapes.polygon(L_SHAPE))
+    [wall] = flow.wall_shear()
+    assert flow.tau_max == math.inf
+    assert np.trapezoid(wall.tau, wall.s) == pytest.approx(3, rel=5e-3)
+
+
+def test_a_flow_is_immutable_and_picklable():
+    flow = solve(shapes.circle(2))
+    assert pickle.loads(pickle.dumps(flow)).velocity(0, 0) == pytest.approx(0.25, rel=1e-3)
+    with pytest.raises(AttributeError):
+        flow.u_max = 1
+    with pytest.raises(ValueError, match="read-only"):
+        flow.wall_shear()[0].tau[0] = 1
+
+
+@pytest.mark.parametrize("row", tables.table("entrance"), ids=tables.title)
+def test_L_plus_matches_the_spectral_values(row):
+    assert engineering.entrance_check(row)["passed"]
+
+
+def test_the_entrance_length_follows_the_regime():
+    flow = solve(shapes.circle(2))
+    assert "L_plus" not in vars(flow)
+    diameters = [flow.entrance_length(Re) / 2 for Re in (0, 2000, 1e4, 1e8)]
+    assert diameters == pytest.approx([0.619, 0.0567 * 2000, 20, 95], rel=0.025)
+    with pytest.warns(DuctWarning, match="transitional"):
+        assert 18 < flow.entrance_length(3000) / 2 < 130
+    with pytest.raises(DuctError, match="negative"):
+        flow.entrance_length(-1)

@@ -1,0 +1,49 @@
+import subprocess
+import sys
+
+import pytest
+from sections import HARD, L_SHAPE
+
+from ductfem import read, shapes, solve
+from ductfem.plot.style import rendered
+
+
+def shear_axes(figure):
+    return next(axes for axes in figure.axes if "wall shear" in axes.get_ylabel())
+
+
+def test_the_figure_is_to_scale_and_names_its_figures():
+    figure = solve(shapes.circle(0.05), tol=1e-8).plot()
+    assert figure.axes[0].get_aspect() == 1
+    assert "= 64.0000" in figure.get_suptitle()
+    assert "= 50 mm" in figure.get_suptitle()
+
+
+def test_an_infinite_peak_does_not_flatten_the_curve():
+    assert 1.4 < shear_axes(solve(shapes.polygon(L_SHAPE)).plot()).get_ylim()[1] < 3
+
+
+def test_a_slot_gets_a_close_up_of_its_end():
+    figure = solve(shapes.rectangle(100, 1)).plot()
+    left, right = next(axes for axes in figure.axes if "close-up" in axes.get_title()).get_xlim()
+    assert 50 < max(-left, right) < 52
+    assert right - left < 5
+
+
+@pytest.mark.parametrize(
+    "name", ["touching bundle", "half-free wall", "needle", "long thin L", "pin"]
+)
+def test_hard_shapes_are_drawn_without_a_warning(name, recwarn):
+    assert rendered(solve(HARD[name](), tol=1e-3).plot(), "png", 40).startswith(b"\x89PNG")
+    assert not recwarn
+
+
+def test_a_name_is_no_formula(write):
+    figure = solve(read(write("$x^$ 管.csv", "0,0\n1,0\n0,1\n"))).plot()
+    assert figure.get_suptitle().startswith(r"\$x^\$")
+    assert rendered(figure, "png", 40).startswith(b"\x89PNG")
+
+
+def test_pyplot_is_never_loaded():
+    script = "import sys, ductfem as d; d.solve(d.shapes.circle(1)).plot(); print(*sys.modules)"
+    assert b"pyplot" not in subprocess.check_output([sys.executable, "-c", script])

@@ -1,0 +1,34 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import ductfem
+
+# A package may import only from those after it.
+LAYERS = (
+    "cli export report plot validate exact sweeping io hydraulics laminar fem mesh shapes geometry"
+)
+
+
+def test_a_plain_solve_loads_no_heavy_library():
+    script = (
+        "import sys; from ductfem.cli import main\n"
+        "main('solve rectangle width=2 height=1'.split(), standalone_mode=False)\n"
+        "print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "ductfem.laminar.solve" in loaded
+    assert not {"matplotlib", "meshio", "ezdxf", "pint", "fluids", "mpmath"} & set(loaded)
+
+
+def test_imports_run_one_way():
+    rank = {name: number for number, name in enumerate(LAYERS.split())}
+    root, upward = Path(ductfem.__file__).parent, []
+    for path in root.rglob("*.py"):
+        own = rank.get(path.relative_to(root).parts[0].removesuffix(".py"))
+        for node in ast.parse(path.read_text(encoding="utf-8")).body if own else ():
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("ductfem"):
+                names = node.module.split(".")[1:2] or [alias.name for alias in node.names]
+                upward += [(path.name, name) for name in names if rank.get(name, 99) < own]
+    assert upward == []

@@ -1,0 +1,50 @@
+import pytest
+
+from ductfem import DuctError, digits, units
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "value"),
+    [
+        ("50mm", units.LENGTH, 0.05),
+        ("20 µm", units.LENGTH, 2e-5),
+        ("3/4in", units.LENGTH, 0.01905),
+        ("2inches", units.LENGTH, 0.0508),
+        ("5mils", units.LENGTH, 1.27e-4),
+        ("1e-3", units.LENGTH, 1e-3),
+        ("3.141592653589793rad", units.ANGLE, 180),
+        ("36m3/h", units.FLOW_RATE, 0.01),
+        ("36 m³/h", units.FLOW_RATE, 0.01),
+        ("10L/s", units.FLOW_RATE, 0.01),
+        ("60gpm", units.FLOW_RATE, 3.785411784e-3),
+        ("60bbl/min", units.FLOW_RATE, 42 * 3.785411784e-3),
+        ("1cP", units.VISCOSITY, 1e-3),
+        ("2mPa.s", units.VISCOSITY, 2e-3),
+        ("2 Pa-s", units.VISCOSITY, 2),
+        ("2kg/(m*s)", units.VISCOSITY, 2),
+        ("2kg/m.s", units.VISCOSITY, 2),
+        ("1lb/ft^3", units.DENSITY, 0.45359237 / 0.3048**3),
+        ("1mmH2O", units.PRESSURE, 9.80665),
+        ("20degC", units.TEMPERATURE, 293.15),
+        ("68F", units.TEMPERATURE, 293.15),
+    ],
+)
+def test_typed_quantities(text, kind, value):
+    assert units.quantity("x", text, kind) == pytest.approx(value, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    "text", ["5kg", "5 furlongz", "mm", "", "nan", "1e999", "1,5mm", "1/0", "2m**9**9**9", "1 2mm"]
+)
+def test_anything_else_is_refused(text):
+    with pytest.raises(DuctError, match="not a length"):
+        units.quantity("width", text, units.LENGTH)
+
+
+def test_only_right_digits_are_printed():
+    assert digits.bounded(56.90829, 56.90832) == "56.9083"
+    assert digits.bounded(63.99999, 64.00001) == "64.0000"
+    assert digits.bounded(64.4, 65.6) == "~65"
+    assert digits.outward(1.234567, 1.234789) == ("1.23456", "1.23479")
+    assert digits.estimated(123.456, 1e-3) == "123"
+    assert digits.significant(1234.5, 2) == "1200"
