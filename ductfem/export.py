@@ -1,19 +1,12 @@
 """`Flow.save`: the writer for each suffix. Each heavy library is imported only for its format."""
 
-from pathlib import Path
-
-from ductfem.io.atomic import AnyPath, checked_target, replacing
+from ductfem.io.atomic import AnyPath, checked_target, replacing, save_text
 from ductfem.io.records import flow_record, json_text, write_wall_shear
 from ductfem.laminar.flow import Flow
 
 PICTURES = (".png", ".svg", ".pdf")
 MESHES = (".vtu", ".vtk", ".msh")
 SUFFIXES = (*PICTURES, *MESHES, ".csv", ".json", ".html")
-
-
-def save_text(text: str, target: Path) -> None:
-    with replacing(target) as scratch:
-        scratch.write_text(text, encoding="utf-8", errors="replace")
 
 
 def save_flow(flow: Flow, path: AnyPath, Re: float | None = None) -> None:

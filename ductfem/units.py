@@ -87,6 +87,8 @@ def _spelled_for_pint(unit: str) -> str | None:
         r"\(?\0\)?(?:[*/.·\- ]\(?\0\)?)*", _FACTOR.sub("\0", unit)
     ):
         return None
+    # Engineers write kg/m.s for kg/(m s).
+    unit = re.sub(r"/([^/*()]+)$", r"/(\1)", unit)
     return _FACTOR.sub(spelled, re.sub(r"[.· ]|-(?!\d)", "*", unit))
 
 

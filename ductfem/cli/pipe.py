@@ -13,6 +13,7 @@ from ductfem.errors import DuctError, collected_warnings, warn
 from ductfem.hydraulics.duct import DIAMETERS, Duct, OperatingPoint
 from ductfem.hydraulics.fluid import ATMOSPHERE, Fluid
 from ductfem.hydraulics.friction import material_roughness
+from ductfem.io.atomic import save_text
 from ductfem.io.records import Record, json_text
 from ductfem.laminar.solve import solve
 from ductfem.report.figures import description
@@ -175,7 +176,7 @@ def command(
     record |= {"roughness": roughness, "D_h_alone": alone and alone.record()}
     for path in paths:
         if path.suffix.lower() == ".json":
-            export.save_text(json_text(record) + "\n", path)
+            save_text(json_text(record) + "\n", path)
         else:
             from ductfem.plot.moody import moody_figure
             from ductfem.plot.style import save_figure

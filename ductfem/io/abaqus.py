@@ -20,6 +20,7 @@ _SURFACE = re.compile(
 )
 _LINE = re.compile(r"(?:T[23]D|DC1D|R2D)([23])\w*|B[23]([123])\w*")
 _MOVES_NODES = ("include", "ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "system")
+_REFERENCE_NODES = 2
 _FACE = re.compile(r"[SE]([1-4])", re.IGNORECASE)
 
 
@@ -185,5 +186,5 @@ def read(request: Request) -> Reading:
         raise DuctError("It has no *Node or no *Element data: it is cut off or not an Abaqus deck.")
     blocks = deck.blocks()
     if cards[-1].keyword == "element":
-        check_spare_nodes(request, len(deck.tags), blocks)
+        check_spare_nodes(request, len(deck.tags), blocks, _REFERENCE_NODES)
     return Reading(outline_of(request, np.array(deck.points), blocks))

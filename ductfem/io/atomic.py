@@ -59,3 +59,8 @@ def replacing(target: Path) -> Iterator[Path]:
             scratch.replace(real)
         finally:
             scratch.unlink(missing_ok=True)
+
+
+def save_text(text: str, target: Path) -> None:
+    with replacing(target) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="replace")

@@ -15,8 +15,6 @@ from ductfem.geometry.curves import Curves, concatenate
 from ductfem.io.plane import fit_plane
 from ductfem.io.reading import Request, is_free, listed
 
-# Reference nodes and the centres of arcs belong to no cell; many more mean that cells are lost.
-_SPARE_NODES = 3
 
 
 class Block(NamedTuple):
@@ -115,18 +113,22 @@ def _loops(tail: Ints, head: Ints) -> tuple[Ints, Ints] | None:
     return np.array(order), np.array(first)
 
 
-def check_spare_nodes(request: Request, count: int, blocks: list[Block]) -> None:
+def check_spare_nodes(request: Request, count: int, blocks: list[Block], allowed: int = 0) -> None:
     """For formats with no count and no end mark, where only this shows that a file is cut off."""
-    spare = count - len(np.unique(np.concatenate([[], *(b.nodes.ravel() for b in blocks)])))
-    if spare > _SPARE_NODES:
+    unused = np.ones(count, dtype=bool)
+    for block in blocks:
+        unused[block.nodes[(block.nodes >= 0) & (block.nodes < count)]] = False
+        if block.kind.startswith("line"):
+            # Gmsh lists the centres of arcs, which no cell uses, before the nodes of lines.
+            unused[: block.nodes.max(initial=0)] = False
+    spare = counted(int(unused.sum()), "node")
+    if unused.sum() > allowed:
         raise DuctError(
-            f"{spare} of its {count} nodes belong to no element, so it seems to be cut off. "
+            f"It has {spare} in no element, so it seems to be cut off. "
             "Export it again, without unused nodes."
         )
-    if spare > 0:
-        request.doubts.append(
-            f"Skipped {counted(spare, 'node')} in no element. Check that the file is whole."
-        )
+    if unused.any():
+        request.doubts.append(f"Skipped {spare} in no element. Check that the file is whole.")
 
 
 def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:

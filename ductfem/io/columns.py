@@ -131,7 +131,9 @@ def _check_preamble(request: Request, preamble: list[Row], first: Row, count: in
     cells = [cell for cell in row.cells if cell]
     numeric = [is_numeric(cell) or bool(_MISSING.fullmatch(cell)) for cell in cells]
     if any(numeric) and len(row.cells) <= len(first.cells):
-        if numeric[0] or any(map(_MISSING.fullmatch, cells)) or re.search("[,;\t]", row.text):
+        under_header = any(_named_axes(_headings([above], len(first.cells))) for above in preamble)
+        spoilt = numeric[0] or any(map(_MISSING.fullmatch, cells)) or re.search("[,;\t]", row.text)
+        if spoilt or under_header:
             raise DuctError(
                 f"Line {row.line}, {quoted(row.text)}, is neither a point nor a header. "
                 "Correct it, or start it with # if it is a title."

@@ -93,7 +93,7 @@ def _through_meshio(request: Request) -> tuple[Floats, list[Block]]:
 def read(request: Request) -> Reading:
     _check_whole(request)
     points, blocks = _through_meshio(request)
-    if request.path.suffix.lower() not in _COUNTED:
+    if request.path.suffix.lower() not in (*_COUNTED, *_END_MARKS):
         check_spare_nodes(request, len(points), blocks)
     # A pixel is a quadrilateral whose corners go row by row.
     blocks = [

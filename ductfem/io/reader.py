@@ -141,7 +141,9 @@ def read(
             _source=Source(file.name, name, metres, tuple(request.notes), repairs),
         )
     except DuctError as error:
-        raise DuctError(f"{file}: {error}") from None
+        # A library's message may quote a line of the file, with its end and any control codes.
+        cause = "".join(c if c.isprintable() else " " * (c != "\n") for c in str(error))
+        raise DuctError(f"{file}: {cause}") from None
     for repair in repairs:
         warn(f"{file}: {repair}")
     return section

@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ductfem.digits import bounded, counted, estimated, outward
-from ductfem.export import save_text
-from ductfem.io.atomic import replacing
+from ductfem.io.atomic import replacing, save_text
 from ductfem.io.records import json_text
 from ductfem.plot import validation as charts
 from ductfem.plot.style import rendered

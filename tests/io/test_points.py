@@ -62,7 +62,7 @@ def test_the_unit_in_a_header(write, header, square_metres):
     [
         (FRAME.format("0 0\n", "1 1"), 8),
         (FRAME.format("0 0", "1 1"), 8),
-        ("0 0\n3 0\n3 3\n0 3\n\n2 2\n1 2\n1 1\n2 1\n", 8),
+        ("0 0\n3 0\n3 3\n0 3\n\n2 1\n1 1\n1 2\n2 2\n", 8),
         ("0 0\n3 0\n\n3 3\n0 3\n", 9),
         ("loop,x,y\na,0,0\na,1,0\na,0,1\nb,5,0\nb,6,0\nb,5,1\n", 1),
         ("0;0\n1.234,5;0\n0;2\n", 1234.5),
