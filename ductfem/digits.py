@@ -3,6 +3,8 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
+# The pattern of a number. It never backtracks, which would take minutes on a long run of digits.
+DECIMAL = r"(?>[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
 _MOST_DIGITS = 12
 
 

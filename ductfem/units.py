@@ -5,6 +5,7 @@ import re
 from functools import cache
 from typing import Any, NamedTuple
 
+from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
 
 
@@ -62,8 +63,7 @@ _TEMPERATURE_SCALES = {"C": "degC", "°C": "degC", "F": "degF", "°F": "degF", "
 _DEGREES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0}
 _DEGREES |= dict.fromkeys(("rad", "radian", "radians"), 180 / math.pi)
 
-_DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_QUANTITY = re.compile(rf"\s*([-+]?{_DECIMAL})(?:/({_DECIMAL}))?\s*\*?\s*(.*?)\s*", re.ASCII)
+_QUANTITY = re.compile(rf"\s*({DECIMAL})(?:/({DECIMAL}))?\s*\*?\s*(.*?)\s*", re.ASCII)
 _FACTOR = re.compile(r"(°?(?:[^\W\d²³]+(?:2O)?))(?:(?:\^|\*\*)?(-?\d)|([²³]))?")
 _POWERS = {"²": "2", "³": "3"}
 

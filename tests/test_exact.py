@@ -9,7 +9,7 @@ from ductfem.validate import references, tables
 
 @pytest.mark.parametrize("row", tables.table("exact"), ids=tables.title)
 def test_Q_matches_thirty_digit_arithmetic(row):
-    assert tables.closed_form(row).Q == pytest.approx(float(row["Q"]), rel=1e-12, abs=0)
+    assert pytest.approx(float(row["Q"]), rel=1e-12, abs=0) == tables.closed_form(row).Q
 
 
 def test_narrow_gaps_do_not_cancel():
@@ -17,7 +17,7 @@ def test_narrow_gaps_do_not_cancel():
     concentric = exact.annulus(2, 2 - 2 * gap)
     assert concentric.fRe == pytest.approx(96, rel=1e-6)
     assert concentric.Q / (math.pi * (2 - gap) * gap**3 / 12) == pytest.approx(1, rel=1e-12)
-    assert exact.annulus(2, 2 - 2 * gap, gap).Q / concentric.Q == pytest.approx(2.5, rel=1e-8)
+    assert pytest.approx(2.5, rel=1e-8) == exact.annulus(2, 2 - 2 * gap, gap).Q / concentric.Q
 
 
 @pytest.mark.parametrize("name", references.FIELD_CASES)

@@ -6,12 +6,13 @@ import re
 
 import numpy as np
 
+from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import check_count
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.primitives import arc, beziers, polyline
 
-_NUMBER = re.compile(r"[\s,]*([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)")
+_NUMBER = re.compile(rf"[\s,]*+({DECIMAL})")
 _FLAG = re.compile(r"[\s,]*([01])")
 _COMMAND = re.compile(r"[\s,]*([MmLlHhVvCcSsQqTtAaZz]|\Z)")
 _ARGUMENTS = {"M": 2, "L": 2, "H": 1, "V": 1, "C": 6, "S": 4, "Q": 4, "T": 2, "A": 7, "Z": 0}

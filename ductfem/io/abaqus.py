@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.errors import DuctError
-from ductfem.io.cells import Block, check_spare_nodes, outline_of
-from ductfem.io.meshes import node_lookup
+from ductfem.io.cells import Block, check_not_cut_off, node_lookup, outline_of
 from ductfem.io.reading import Reading, Request, decoded, is_free, quoted
 
 _SURFACE = re.compile(
@@ -20,7 +19,6 @@ _SURFACE = re.compile(
 )
 _LINE = re.compile(r"(?:T[23]D|DC1D|R2D)([23])\w*|B[23]([123])\w*")
 _MOVES_NODES = ("include", "ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "system")
-_REFERENCE_NODES = 2
 _FACE = re.compile(r"[SE]([1-4])", re.IGNORECASE)
 
 
@@ -185,6 +183,7 @@ def read(request: Request) -> Reading:
     if not deck.tags or not deck.elements:
         raise DuctError("It has no *Node or no *Element data: it is cut off or not an Abaqus deck.")
     blocks = deck.blocks()
+    built = outline_of(request, points := np.array(deck.points), blocks)
     if cards[-1].keyword == "element":
-        check_spare_nodes(request, len(deck.tags), blocks, _REFERENCE_NODES)
-    return Reading(outline_of(request, np.array(deck.points), blocks))
+        check_not_cut_off(request, points, blocks, built)
+    return Reading(built)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,13 +17,28 @@ from ductfem.io.plane import fit_plane
 from ductfem.io.reading import Request, is_free, listed
 
 
-
 class Block(NamedTuple):
     """Cells of one kind, by meshio's name for it. Their corners come first, then edge nodes."""
 
     kind: str
     nodes: Ints
     groups: tuple[str, ...] = ()
+
+
+def node_lookup(tags: Ints) -> Callable[[Ints], Ints]:
+    """From the file's node numbers to their places in `tags`; −1 for one that is missing."""
+    order = tags.argsort()
+    known = tags[order]
+    if not len(known):
+        raise DuctError("It has no nodes. Mesh the section, and save it again.")
+    if (repeated := known[1:][np.diff(known) == 0]).size:
+        raise DuctError(f"Node {repeated[0]} is defined twice. Export the mesh as one part.")
+
+    def index(nodes: Ints) -> Ints:
+        place = np.minimum(known.searchsorted(nodes), len(known) - 1)
+        return np.where(known[place] == nodes, order[place], -1)
+
+    return index
 
 
 def _shape(block: Block) -> tuple[int, int] | None:
@@ -113,22 +129,21 @@ def _loops(tail: Ints, head: Ints) -> tuple[Ints, Ints] | None:
     return np.array(order), np.array(first)
 
 
-def check_spare_nodes(request: Request, count: int, blocks: list[Block], allowed: int = 0) -> None:
-    """For formats with no count and no end mark, where only this shows that a file is cut off."""
-    unused = np.ones(count, dtype=bool)
+def check_not_cut_off(request: Request, points: Floats, blocks: list[Block], built: Built) -> None:
+    """For a list of cells with no count and no end mark, where only the cells can show a cut."""
+    unused = np.ones(len(points), dtype=bool)
     for block in blocks:
-        unused[block.nodes[(block.nodes >= 0) & (block.nodes < count)]] = False
-        if block.kind.startswith("line"):
-            # Gmsh lists the centres of arcs, which no cell uses, before the nodes of lines.
-            unused[: block.nodes.max(initial=0)] = False
-    spare = counted(int(unused.sum()), "node")
-    if unused.sum() > allowed:
+        unused[block.nodes] = False
+    # Meshers list the centres of arcs, which no cell uses, among the first nodes.
+    spare = int(unused[len(points) // 4 :].sum())
+    outline = built.outline
+    gaps = int(((np.bincount(outline.loop) == 3) & (outline.loop_areas < 0)).sum())
+    if spare or (gaps and not outline.curves.bend.size):
+        found = f"{counted(spare, 'node')} in no element" if spare else "holes of one triangle"
         raise DuctError(
-            f"It has {spare} in no element, so it seems to be cut off. "
-            "Export it again, without unused nodes."
+            f"It has {found}, so it seems to be cut off. Export it again; if it is whole, as .vtu."
         )
-    if unused.any():
-        request.doubts.append(f"Skipped {spare} in no element. Check that the file is whole.")
+    request.notes.append("Its format has no end mark: check that the outline is complete.")
 
 
 def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:

@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 
 from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
-from ductfem.io import meshes
-from ductfem.io.cells import Block, outline_of
-from ductfem.io.reading import Reading, Request, decoded
+from ductfem.io.cells import Block, node_lookup, outline_of
+from ductfem.io.reading import Reading, Request, decoded, is_free
 
 # Gmsh's element types: (kind, dimension, nodes).
 _TYPES = {15: ("vertex", 0, 1)}
@@ -175,7 +174,7 @@ def read(request: Request) -> Reading:
         )
     old, binary = header[1].startswith(b"2"), header[2] == b"1"
     if not old and header[1] != b"4.1":
-        return meshes.read(request)
+        raise DuctError(f"It is in Gmsh's format {header[1].decode()}. Save it as 4.1 or 2.2.")
     sections = _sections(data if binary else decoded(data).encode())
     name = "PhysicalNames"
     try:
@@ -200,9 +199,14 @@ def read(request: Request) -> Reading:
             f"Its ${name} section, from line {sections[name][0]}, cannot be read "
             f"({str(error)[:100]}). Save it from Gmsh again."
         ) from None
-    index = meshes.node_lookup(tags)
+    index = node_lookup(tags)
     blocks = [
         Block(_TYPES[code][0], index(nodes), tuple(names.get((d, g), str(g)) for g in groups if g))
         for d, groups, code, nodes in raw
     ]
+    if is_free(*names.values()) and not any(is_free(*block.groups) for block in blocks):
+        request.doubts.append(
+            "It names a shear-free group but has no edge in it, so every edge is a wall. "
+            "In format 2, Mesh.SaveAll drops the groups: save it as 4.1."
+        )
     return Reading(outline_of(request, points, blocks))

@@ -38,4 +38,8 @@ def write_mesh(flow: Flow, path: Path) -> None:
         return
     if len(blocks) > 1:
         mesh.cell_data = {"free": [(group == _FREE).astype(np.int32) for group in groups]}
-    (meshio.vtu if path.suffix == ".vtu" else meshio.vtk).write(path, mesh)
+    if path.suffix == ".vtu":
+        meshio.vtu.write(path, mesh)
+    else:
+        # VTK itself does not know the name that meshio gives integers in the newer format.
+        meshio.vtk.write(path, mesh, fmt_version="4.2")

@@ -6,43 +6,27 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints
+from ductfem.arrays import Floats
 from ductfem.errors import DuctError
-from ductfem.io.cells import Block, check_spare_nodes, outline_of
-from ductfem.io.reading import Reading, Request
+from ductfem.io.cells import Block, check_not_cut_off, outline_of
+from ductfem.io.reading import Reading, Request, is_free
 
 # Several times what the slowest reader needs on a busy machine.
 _SECONDS, _SECONDS_PER_BYTE = 12, 3e-6
-# These state how many cells they hold, and meshio checks it.
-_COUNTED = (".vtu", ".vtk", ".msh", ".xdmf", ".xmf", ".xml", ".med", ".h5m", ".e", ".exo", ".meshb")
+# These do not state how many cells they hold, or meshio does not check it.
+_UNCOUNTED = (".obj", ".mdpa", ".post", ".dato")
+_ENDS_IN_CELLS = (".obj", ".off", ".ply", ".tec", ".avs")
 _END_MARKS = {".mesh": rb"\bEnd\b", ".bdf": b"ENDDATA", ".nas": b"ENDDATA", ".fem": b"ENDDATA"}
-
-
-def node_lookup(tags: Ints) -> Callable[[Ints], Ints]:
-    """From the file's node numbers to their places in `tags`; −1 for one that is missing."""
-    order = tags.argsort()
-    known = tags[order]
-    if not len(known):
-        raise DuctError("It has no nodes. Mesh the section, and save it again.")
-    if (repeated := known[1:][np.diff(known) == 0]).size:
-        raise DuctError(f"Node {repeated[0]} is defined twice. Export the mesh as one part.")
-
-    def index(nodes: Ints) -> Ints:
-        place = np.minimum(known.searchsorted(nodes), len(known) - 1)
-        return np.where(known[place] == nodes, order[place], -1)
-
-    return index
 
 
 def _unreadable(request: Request, cause: str) -> DuctError:
     return DuctError(
         f"It is cut off, damaged or not a {request.path.suffix} mesh ({cause}). Export it again, "
-        "as an unstructured grid in .vtu or .msh."
+        "as one piece of unstructured grid in .vtu or .msh."
     )
 
 
@@ -56,7 +40,7 @@ def _check_whole(request: Request) -> None:
             raise _unreadable(request, "it has neither 'endsolid' nor the length that it states")
     elif suffix in _END_MARKS and not re.search(_END_MARKS[suffix], data):
         raise _unreadable(request, f"it ends at line {lines} without its end mark")
-    elif suffix not in _COUNTED and b"\0" not in data and data[-1:].isdigit():
+    elif suffix in _ENDS_IN_CELLS and b"\0" not in data and data[-1:].isdigit():
         request.doubts.append(f"Its last line, {lines}, has no end. Check that the file is whole.")
 
 
@@ -93,11 +77,18 @@ def _through_meshio(request: Request) -> tuple[Floats, list[Block]]:
 def read(request: Request) -> Reading:
     _check_whole(request)
     points, blocks = _through_meshio(request)
-    if request.path.suffix.lower() not in (*_COUNTED, *_END_MARKS):
-        check_spare_nodes(request, len(points), blocks)
+    named = re.search(rb"(?i)\b(symmetry|free_surface)\b", request.data)
+    if named and not any(is_free(*block.groups) for block in blocks):
+        request.doubts.append(
+            f"It mentions {named[0].decode()!r}, but no shear-free edge can be read from it, so "
+            "every edge is a wall. Mark those edges with shear_free (--shear-free)."
+        )
     # A pixel is a quadrilateral whose corners go row by row.
     blocks = [
         Block("quad", block.nodes[:, [0, 1, 3, 2]]) if block.kind == "pixel" else block
         for block in blocks
     ]
-    return Reading(outline_of(request, points, blocks))
+    built = outline_of(request, points, blocks)
+    if request.path.suffix.lower() in _UNCOUNTED:
+        check_not_cut_off(request, points, blocks, built)
+    return Reading(built)

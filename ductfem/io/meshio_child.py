@@ -20,8 +20,11 @@ _MODULES = {"dolfin-xml": "dolfin"}
 
 
 def _pieces(path: Path, scratch: Path) -> Iterator[Path]:
-    """Of a VTU file with several pieces meshio keeps the last, so each gets its own file."""
-    data = path.read_bytes() if path.suffix.lower() == ".vtu" else b""
+    """Files that meshio reads rightly. Of a VTU with several pieces it would keep the last."""
+    data = path.read_bytes()
+    if path.suffix.lower() in (".bdf", ".nas", ".fem") and b"BEGIN BULK" not in data:
+        path = scratch / "bulk.bdf"
+        path.write_bytes(b"BEGIN BULK\n" + data)
     spans = [match.span() for match in re.finditer(rb"<Piece\b.*?</Piece>", data, re.DOTALL)]
     if len(spans) < 2:
         yield path

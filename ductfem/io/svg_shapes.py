@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from svgelements import Matrix
 
+from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
 from ductfem.geometry import primitives
 from ductfem.geometry.curves import Curves, concatenate
@@ -17,9 +18,8 @@ PIXEL = 0.0254 / 96
 UNITS = {"mm": 1e-3, "cm": 1e-2, "in": 0.0254, "pt": 0.0254 / 72, "pc": 0.0254 / 6, "q": 2.5e-4}
 SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
 
-NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_LENGTH = re.compile(rf"\s*({NUMBER})\s*(px|%|{'|'.join(UNITS)}|)\s*", re.IGNORECASE)
-_STEP = re.compile(r"[\s,]*([a-zA-Z]+)\s*\(([^()]*)\)[\s,]*")
+_LENGTH = re.compile(rf"\s*({DECIMAL})\s*(px|%|{'|'.join(UNITS)}|)\s*", re.IGNORECASE)
+_STEP = re.compile(r"(?<![a-zA-Z])([a-zA-Z]++)\s*+\(([^()]*+)\)[\s,]*+")
 _ARGUMENT_COUNTS = {
     "matrix": (6,),
     "translate": (1, 2),
@@ -35,8 +35,8 @@ def _invalid(name: str, text: str) -> DuctError:
 
 
 def numbers(name: str, text: str) -> list[float]:
-    values = [float(found) for found in re.findall(NUMBER, text)]
-    if re.sub(NUMBER, "", text).strip(", \t\n") or not all(abs(value) < 1e30 for value in values):
+    values = [float(found) for found in re.findall(DECIMAL, text)]
+    if re.sub(DECIMAL, "", text).strip(", \t\n") or not all(abs(value) < 1e30 for value in values):
         raise _invalid(name, text)
     return values
 

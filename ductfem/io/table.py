@@ -4,16 +4,18 @@ import csv
 import re
 from typing import NamedTuple
 
+from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import check_count
 from ductfem.io.reading import quoted
 
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|REF!|VALUE!|DIV/0|NAME\?|NUM!|NULL!|NV\b)|%|//|!)')
-_PLAIN = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
+_PLAIN = re.compile(DECIMAL)
 _NUMERIC = re.compile(r"[+-]?[.,]?[0-9][0-9.,' ]*(?:[eEdD][+-]?[0-9]+)?")
 _SAME_MEANING = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "’": "'"})
 _BRACKETED_ROW = re.compile(r"^\s*[\[(]+([-+.0-9][^\[\]()]*)[\])]+\s*,?\s*$")
 _SAMPLE = 400
+_LONGEST_LINE = 5000
 
 
 class Row(NamedTuple):
@@ -50,7 +52,7 @@ def _cells(line: str, separator: str) -> list[str]:
         return [cell.strip('"') for cell in cells]
     if separator == ", ":
         cells = re.split(r",\s+|,$|(?<![0-9]),", line)
-    elif '"' in line and len(line) < 10_000:
+    elif '"' in line:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator)
@@ -62,13 +64,16 @@ def _cells(line: str, separator: str) -> list[str]:
 
 def rows_of(text: str) -> tuple[list[Row], str]:
     """Every line, and the separator. A blank line has no cells."""
-    check_count(text.count("\n") / 2)
+    check_count(len(re.findall(r"[0-9].*", text)))
+    if long := re.search(rf"^.{{{_LONGEST_LINE}}}", text, re.MULTILINE):
+        line = text.count("\n", 0, long.start()) + 1
+        raise DuctError(f"Line {line} is over {_LONGEST_LINE:,} characters. Give a point a line.")
     lines = [_BRACKETED_ROW.sub(r"\1", line) for line in text.translate(_SAME_MEANING).split("\n")]
     comment = [_COMMENT.match(line) for line in lines]
     separator = _separator([line for line, c in zip(lines, comment, strict=True) if not c])
     rows = []
     for number, (line, mark) in enumerate(zip(lines, comment, strict=True), 1):
-        content = line[mark.end() :] if mark else re.sub(r"\s+(#\s|//).*", "", line)
+        content = line[mark.end() :] if mark else re.sub(r"\s(#\s|//).*", "", line)
         blank = not content.strip(' \t,;|"')
         rows.append(Row(number, line, [] if blank else _cells(content, separator), bool(mark)))
     return rows, separator
@@ -127,14 +132,14 @@ def numbers_of(cells: list[tuple[Row, str]], separator: str) -> list[float]:
     decimal = _decimal_mark(cells, separator)
     values = []
     for row, cell in cells:
-        plain = cell
+        plain = cell.lower().replace("d", "e")
         if decimal == "," or not _PLAIN.fullmatch(cell):
             for mark in (",."[decimal == ","], " ", "'"):
                 whole, _, rest = plain.partition(decimal)
                 if mark in whole and _grouped(whole, mark):
                     plain = plain.replace(mark, "") if mark not in rest else plain
             plain = "" if decimal == "," and "." in plain else plain.replace(decimal, ".")
-        value = float(plain.lower().replace("d", "e")) if _PLAIN.fullmatch(plain) else float("nan")
+        value = float(plain) if _PLAIN.fullmatch(plain) else float("nan")
         if not abs(value) < 1e100:
             raise refuse(row, cell)
         values.append(value)

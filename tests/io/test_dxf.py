@@ -132,7 +132,7 @@ def test_annotation_is_skipped_and_named(doc, model, load):
     assert measures(load()) == (16, 16)
     assert "1 on the hidden layer 'old'" in load()._source.notes[0]
     assert load(layer="OLD").area == pytest.approx(PI)
-    with pytest.raises(DuctError, match="'pipe'. Choose from '0', 'old'"):
+    with pytest.raises(DuctError, match=r"'pipe'\. Choose from '0', 'old'"):
         load(layer="pipe")
 
 

@@ -28,7 +28,7 @@ def saved(tmp_path):
 def test_mixed_cells_with_a_free_edge(write, name):
     section = read(write(name, MESHES[name]))
     assert (section.area, section.perimeter) == (2, 5)
-    assert solve(section).Q == pytest.approx(exact.rectangle(4, 1).Q / 2, rel=1e-6)
+    assert pytest.approx(exact.rectangle(4, 1).Q / 2, rel=1e-6) == solve(section).Q
 
 
 def test_a_layer_picks_a_group(write):

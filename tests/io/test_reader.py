@@ -20,7 +20,8 @@ SAMPLES = MESHES | {
     "a.wkt": "POLYGON ((0 0, 3 0, 3 3, 0 3, 0 0), (1 1, 2 1, 2 2, 1 1))\n",
     "a.geojson": '{"type": "Polygon", "coordinates": [[[0, 0], [3, 0], [3, 3], [0, 0]]]}',
     "a.svg": """<svg width="9mm" height="9mm" viewBox="0 0 9 9"><g transform="rotate(30 1 1)">
-        <path d="M0 0H4A2 2 0 0 1 4 4C2 5 1 5 0 4Z"/><rect x="1" y="1" width="2" height="2" rx=".5"/>
+        <path d="M0 0H4A2 2 0 0 1 4 4C2 5 1 5 0 4Z"/>
+        <rect x="1" y="1" width="2" height="2" rx=".5"/>
         </g></svg>""",
 }
 JUNK = [
@@ -108,9 +109,11 @@ def test_a_cut_off_file_is_always_refused(write, name):
         ("a.csv", TRIANGLE, {"region": "outside"}, "region"),
         ("a.csv", TRIANGLE, {"unit": "kg"}, "not a unit of length"),
         ("a.csv", TRIANGLE, {"layer": "walls"}, "omit layer"),
-        ("a.csv", TRIANGLE * MAX_CURVES, {}, "more than 500,000"),
+        ("a.csv", TRIANGLE * (MAX_CURVES // 2), {}, "more than 500,000"),
+        ("a.csv", " " * 10**6 + TRIANGLE, {}, "Line 1 is over"),
+        ("a.svg", f'<svg><circle r="{"1" * 10**5}x"/></svg>', {}, "not valid SVG"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_refusals(write, name, content, options, cause):
     with pytest.raises(DuctError, match=cause):
