@@ -138,8 +138,9 @@ def check_not_cut_off(request: Request, points: Floats, blocks: list[Block], bui
     spare = int(unused[len(points) // 4 :].sum())
     outline = built.outline
     gaps = int(((np.bincount(outline.loop) == 3) & (outline.loop_areas < 0)).sum())
+    gaps += len(outline.loop) - len(np.unique(outline.curves.start))
     if spare or (gaps and not outline.curves.bend.size):
-        found = f"{counted(spare, 'node')} in no element" if spare else "holes of one triangle"
+        found = f"{counted(spare, 'node')} in no element" if spare else "gaps among its cells"
         raise DuctError(
             f"It has {found}, so it seems to be cut off. Export it again; if it is whole, as .vtu."
         )

@@ -32,7 +32,8 @@ def write_mesh(flow: Flow, path: Path) -> None:
     )
     if path.suffix == ".msh":
         mesh.cell_data = {"gmsh:physical": groups, "gmsh:geometrical": groups}
-        mesh.field_data = {"fluid": np.array([_FLUID, 2]), "free": np.array([_FREE, 1])}
+        names = {"fluid": np.array([_FLUID, 2]), "free": np.array([_FREE, 1])}
+        mesh.field_data = dict(list(names.items())[: len(blocks)])
         # meshio's ASCII Gmsh files with fields are corrupt under NumPy 2.
         meshio.gmsh.write(path, mesh, fmt_version="2.2", binary=True)
         return

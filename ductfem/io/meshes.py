@@ -18,9 +18,16 @@ from ductfem.io.reading import Reading, Request, is_free
 # Several times what the slowest reader needs on a busy machine.
 _SECONDS, _SECONDS_PER_BYTE = 12, 3e-6
 # These do not state how many cells they hold, or meshio does not check it.
-_UNCOUNTED = (".obj", ".mdpa", ".post", ".dato")
+_UNCOUNTED = (".obj", ".mdpa")
 _ENDS_IN_CELLS = (".obj", ".off", ".ply", ".tec", ".avs")
-_END_MARKS = {".mesh": rb"\bEnd\b", ".bdf": b"ENDDATA", ".nas": b"ENDDATA", ".fem": b"ENDDATA"}
+_END_MARKS = {
+    ".mesh": rb"\bEnd\b",
+    ".post": rb"\$END STRUCTURE|\$FIN",
+    ".dato": rb"\$END STRUCTURE|\$FIN",
+    ".bdf": b"ENDDATA",
+    ".nas": b"ENDDATA",
+    ".fem": b"ENDDATA",
+}
 
 
 def _unreadable(request: Request, cause: str) -> DuctError:

@@ -1,0 +1,174 @@
+"""Print the tables of docs/speed.md: python validation/benchmark.py [PART ...]
+
+The parts are ngsolve, others, large, start and sweep. The first two need the extra `benchmark`.
+"""
+
+import os
+
+os.environ.update(
+    dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NGS_NUM_THREADS"), "1")
+)
+
+import math
+import multiprocessing
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import peers
+
+from ductfem import Flow, Section, shapes, solve
+from ductfem.validate.tables import table
+
+ROUNDS = 15
+
+
+def side_by_side(*jobs: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
+    """Median seconds. The jobs take turns, so that a busy spell of the machine slows all alike."""
+    times: list[list[float]] = [[] for _ in jobs]
+    for _ in range(rounds + 1):
+        for job, own in zip(jobs, times, strict=True):
+            start = time.perf_counter()
+            job()
+            own.append(time.perf_counter() - start)
+    return [statistics.median(own[1:]) for own in times]
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def head(names: str) -> None:
+    print()
+    row(*names.split("|"))
+    row("---", *["--:"] * names.count("|"))
+
+
+def from_outline(path: str, tol: float) -> Flow:
+    flow = solve(shapes.path(path), tol=tol)
+    assert flow.converged
+    assert flow.fRe > 0
+    return flow
+
+
+def ngsolve() -> None:
+    head("section|tol|ductfem, ms|NGSolve, ms|ratio|our bound|NGSolve's error")
+    ratios = []
+    for case in table("independent"):
+        loops = peers.loops_of(shapes.path(case["path"]))
+        for tol in ("1e-6", "1e-9"):
+            settings = dict(word.split("=") for word in case[f"ngsolve_{tol}"].split())
+            ours = partial(from_outline, case["path"], float(tol))
+            theirs = partial(peers.by_ngsolve, loops, **settings)
+            times = side_by_side(ours, theirs)
+            ratios.append(times[0] / times[1])
+            errors = ours().error, abs(theirs() / float(case["Q"]) - 1)
+            shown = [f"{1e3 * t:.1f}" for t in times] + [f"{ratios[-1]:.2f}"]
+            row(case["name"].replace("_", " "), tol, *shown, *(f"{e:.0e}" for e in errors))
+    print(f"\nGeometric mean {statistics.geometric_mean(ratios):.2f}, largest {max(ratios):.2f}.")
+
+
+def others() -> None:
+    head("section|program|ms|true error")
+    for case in table("independent")[:2]:
+        loops = peers.loops_of(shapes.path(case["path"]))
+        jobs = {
+            "ductfem": lambda path=case["path"]: from_outline(path, 1e-6).Q,
+            "scikit-fem, refined twice": partial(peers.by_scikit_fem, case["name"], 2),
+            "scikit-fem, refined 4 times": partial(peers.by_scikit_fem, case["name"], 4),
+            "sectionproperties, area/1000": partial(peers.by_sectionproperties, loops, 1000),
+        }
+        for (name, job), took in zip(
+            jobs.items(), side_by_side(*jobs.values(), rounds=3), strict=True
+        ):
+            error = abs(job() / float(case["Q"]) - 1)
+            row(case["name"].replace("_", " "), name, f"{1e3 * took:.1f}", f"{error:.0e}")
+
+
+def outline(count: int, roughness: float = 0) -> Section:
+    angle = np.linspace(0, 2 * math.pi, count, endpoint=False)
+    radius = 1 + 0.2 * np.cos(5 * angle) + roughness * np.random.default_rng(0).random(count)
+    return shapes.polygon(np.c_[radius * np.cos(angle), radius * np.sin(angle)])
+
+
+def bundle(columns: int, rows: int) -> Section:
+    """Rods of diameter 0.6 at a pitch of 1, in a box."""
+    rods = (
+        f"M {x + 0.2} {y + 0.5} a 0.3 0.3 0 0 1 0.6 0 a 0.3 0.3 0 0 1 -0.6 0 Z"
+        for x in range(columns)
+        for y in range(rows)
+    )
+    return shapes.path(f"M 0 0 H {columns} V {rows} H 0 Z {' '.join(rods)}")
+
+
+def peak_megabytes() -> float:
+    """Linux only. The portable ru_maxrss would start from the parent's peak."""
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1e3
+
+
+def measured(make: Callable[[], Section]) -> tuple[float, float, float, int, float]:
+    solve(bundle(2, 2))
+    before, flow = peak_megabytes(), solve(make())
+    peak, triangles, error = peak_megabytes(), len(flow._solution.fields.mesh), flow.error
+    del flow
+    return side_by_side(lambda: solve(make()), rounds=3)[0], peak, peak - before, triangles, error
+
+
+def large() -> None:
+    head("section|seconds|peak MB|MB for the solve|triangles|bound")
+    cases = {
+        "smooth, 1,000 vertices": partial(outline, 1000),
+        "smooth, 10,000 vertices": partial(outline, 10_000),
+        "40 rods": partial(bundle, 8, 5),
+        "400 rods": partial(bundle, 25, 16),
+        "jagged, 2,000 vertices": partial(outline, 2000, 0.02),
+    }
+    for name, make in cases.items():
+        # A new process for each, since a process remembers only its highest memory.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            took, peak, extra, triangles, error = pool.submit(measured, make).result()
+        row(name, f"{took:.2f}", f"{peak:.0f}", f"{extra:.0f}", f"{triangles:,}", f"{error:.0e}")
+
+
+def python(*words: str) -> Callable[[], object]:
+    return partial(subprocess.run, [sys.executable, *words], check=True, capture_output=True)
+
+
+def start() -> None:
+    head("whole process|seconds|ratio")
+    words = "-m ductfem solve rectangle width=2 height=1".split()
+    ours, floor = side_by_side(python(*words), python("-c", "import scipy.sparse.linalg"))
+    row("`import scipy.sparse.linalg`", f"{floor:.2f}", 1)
+    row(f"`{' '.join(words[1:])}`", f"{ours:.2f}", f"{ours / floor:.2f}")
+
+
+def sweep() -> None:
+    head("jobs|seconds for 2,000 rectangles|speed-up|same table")
+    with tempfile.TemporaryDirectory() as folder:
+        words = "-m ductfem sweep rectangle width=1 height=0.1:1:2000 --jobs".split()
+        files = {jobs: Path(folder, f"{jobs}.csv") for jobs in "12"}
+        times = side_by_side(
+            *(python(*words, j, "--save", str(f)) for j, f in files.items()), rounds=1
+        )
+        for (jobs, file), took in zip(files.items(), times, strict=True):
+            row(
+                jobs,
+                f"{took:.1f}",
+                f"{times[0] / took:.2f}",
+                file.read_text() == files["1"].read_text(),
+            )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (ngsolve, others, large, start, sweep)}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"No part {unknown.pop()!r}. Choose from {', '.join(parts)}.")
+    for name in sys.argv[1:] or parts:
+        parts[name]()

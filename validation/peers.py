@@ -1,0 +1,78 @@
+"""Q by other programs, from an outline, with the meshing included."""
+
+import math
+
+import numpy as np
+
+from ductfem import Section
+
+
+def loops_of(section: Section) -> list[list[tuple[complex, complex | None, float]]]:
+    """For each edge: its start, the meeting of its end tangents if it is an arc, and its corner."""
+    outline = section._outline
+    curves = outline.curves.moved(section._origin)
+    tangent = curves.end_frames()[0][:, 0]
+    apex = curves.start + tangent * abs(curves.chord) ** 2 / 2 / (curves.chord / tangent).real
+    edges = [
+        (complex(start), complex(top) if curved else None, float(angle))
+        for start, top, curved, angle in zip(
+            curves.start, apex, curves.curved, outline.joints.angle, strict=True
+        )
+    ]
+    return [[edges[k] for k in np.flatnonzero(outline.loop == n)] for n in np.unique(outline.loop)]
+
+
+def by_ngsolve(loops: list, *, order: str, levels: str, corners: str, maxh: str) -> float:
+    import ngsolve as ng
+    from netgen.geom2d import SplineGeometry
+
+    geometry = SplineGeometry()
+    for loop in loops:
+        points = []
+        for start, _, angle in loop:
+            graded = angle > math.pi + 1e-6 or (corners == "all" and angle < math.pi - 1e-6)
+            points.append(geometry.AppendPoint(start.real, start.imag, hpref=int(graded)))
+        for (_, apex, _), first, last in zip(loop, points, points[1:] + points[:1], strict=True):
+            if apex is None:
+                geometry.Append(["line", first, last], bc="wall")
+            else:
+                middle = geometry.AppendPoint(apex.real, apex.imag)
+                geometry.Append(["spline3", first, middle, last], bc="wall")
+    mesh = ng.Mesh(geometry.GenerateMesh(maxh=float(maxh)))
+    if int(levels):
+        mesh.RefineHP(int(levels), 0.2)
+    if any(apex is not None for loop in loops for _, apex, _ in loop):
+        mesh.Curve(int(order))
+    space = ng.H1(mesh, order=int(order), dirichlet="wall")
+    u, v = space.TnT()
+    stiffness = ng.BilinearForm(ng.grad(u) * ng.grad(v) * ng.dx, condense=True, symmetric=True)
+    stiffness.Assemble()
+    load = ng.LinearForm(v * ng.dx).Assemble().vec
+    right, solution = load.CreateVector(), load.CreateVector()
+    right.data = load + stiffness.harmonic_extension_trans * load
+    solution.data = stiffness.mat.Inverse(space.FreeDofs(True), inverse="sparsecholesky") * right
+    solution.data += stiffness.harmonic_extension * solution
+    solution.data += stiffness.inner_solve * load
+    return ng.InnerProduct(load, solution)
+
+
+def by_scikit_fem(name: str, refinements: int) -> float:
+    """Degree 4 on its own meshes of the unit square and of the L-shape, uniformly refined."""
+    import skfem
+    from skfem.models.poisson import laplace, unit_load
+
+    mesh = skfem.MeshTri.init_symmetric() if name == "square" else skfem.MeshTri.init_lshaped()
+    basis = skfem.Basis(mesh.refined(refinements), skfem.ElementTriP4())
+    load = unit_load.assemble(basis)
+    return load @ skfem.solve(*skfem.condense(laplace.assemble(basis), load, D=basis.get_dofs()))
+
+
+def by_sectionproperties(loops: list, cells: int) -> float:
+    """The torsion constant of a section without holes is 4Q."""
+    from sectionproperties.analysis import Section as Beam
+    from sectionproperties.pre import Geometry
+    from shapely import Polygon
+
+    polygon = Polygon([(start.real, start.imag) for start, _, _ in loops[0]])
+    beam = Beam(Geometry(polygon).create_mesh(mesh_sizes=polygon.area / cells))
+    return beam.calculate_frame_properties()[4] / 4
