@@ -124,11 +124,13 @@ def refine(solution: Solution, judge: Callable[[Solution], Shortfall | None]) ->
 
 def converge(outline: Outline, tol: float) -> Solution:
     """The solution on an outline of unit size."""
-    degree = min(HIGHEST_DEGREE, max(3, math.ceil(-1.04 * math.log10(tol) - 0.3)))
+    degree = min(HIGHEST_DEGREE, max(3, math.ceil(-math.log10(tol) - 0.05)))
     most = max(WORK_LIMIT // 25, min(3 * len(outline.loop), WORK_LIMIT // 8))
     meshing = generate(outline, degree=degree, tol=tol, most=most)
     count = len(meshing.mesh)
     if count > _LARGE_MESH and not meshing.mesh.singular.any():
         degree = max(3, degree - 2)
+    elif count > 5 * _LARGE_MESH:
+        degree = max(3, degree - 1)
     degree = max(LOWEST_DEGREE, min(degree, _affordable_degree(count)))
     return refine(solve_on(meshing, degree), lambda solution: bounds_shortfall(solution, tol))

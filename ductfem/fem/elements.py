@@ -81,9 +81,15 @@ def _curved_integrals(mesh: Mesh, batch: Batch) -> tuple[Floats, Floats, Floats]
     # |∇φ|² det = |a φ_η − b φ_ξ|²/det, written as two squares: along a, and across it.
     length = abs(a)
     root = np.sqrt(on.weight / determinant)
-    along = (root * length)[:, None] * on.d_eta - (root * dot(a, b) / length)[:, None] * on.d_xi
-    across = (root * determinant / length)[:, None] * on.d_xi
-    stiffness = along @ along.transpose(0, 2, 1) + across @ across.transpose(0, 2, 1)
+    along, skew, across = root * length, root * dot(a, b) / length, root * determinant / length
+    stiffness = np.empty((len(a), len(on.value), len(on.value)))
+    slopes = np.empty((len(on.value), 2, len(on.weight)))
+    # One triangle's slopes fit in the cache, which gains more than the loop costs.
+    for k, matrix in enumerate(stiffness):
+        np.subtract(along[k] * on.d_eta, skew[k] * on.d_xi, out=slopes[:, 0])
+        np.multiply(across[k], on.d_xi, out=slopes[:, 1])
+        flat = slopes.reshape(len(slopes), -1)
+        np.matmul(flat, flat.T, out=matrix)
     shared, half = batch.element.shared, offset * on.weight / 2
     swirl = dot(half, a) @ on.d_eta[:shared].T - dot(half, b) @ on.d_xi[:shared].T
     return stiffness, (determinant * on.weight) @ on.value.T, swirl

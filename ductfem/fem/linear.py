@@ -9,7 +9,7 @@ from scipy.linalg.lapack import dpotrf, dpotrs
 from ductfem.arrays import Floats, Ints
 
 # Below this many unknowns, dense Cholesky beats building and ordering a sparse matrix.
-_DENSE_UP_TO = 450
+_DENSE_UP_TO = 400
 
 Solver = Callable[[Floats], Floats]
 
@@ -46,7 +46,12 @@ def _sparse(entries: Entries, count: int) -> Solver:
     real = (rows < count) & (columns < count)
     matrix = coo_array((values[real], (rows[real], columns[real])), shape=(count, count)).tocsc()
     factors = splu(
-        matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        matrix,
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        relax=1,
+        panel_size=8,
+        options={"SymmetricMode": True},
     )
     return lambda right: np.append(factors.solve(right[:count]), 0)
 

@@ -16,7 +16,10 @@ from ductfem.geometry.roots import bracketed_root
 # A little more than the 45° between a quarter circle and its chord.
 _MAX_LEAN = np.radians(50)
 _SAMPLES = np.linspace(0, 1, 17)
-_CURVED_BATCH = 4000
+_CLEARANCE_SAMPLES = np.linspace(0, 1, 33)[None]
+_FAN_SAMPLES = np.linspace(1e-6, 1, 17)[None]
+_PARTING_ANGLE = 1e-6
+_CURVED_BATCH = 2000
 
 
 class Contacts(NamedTuple):
@@ -85,15 +88,38 @@ def _line_crossings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Itera
         yield Contacts(j[crossing], t, point, yes)
 
 
-def _fan_apart(curves: Curves, lean: Floats, i: Ints, j: Ints) -> Mask:
+def _fans(curves: Curves) -> list[tuple[Points, Points, Floats]]:
+    """From each end: the place, and the middle and half-angle of the fan that holds the curve."""
+    fans = []
+    for backwards in (False, True):
+        away = curves.reversed_where(np.full(len(curves), backwards))
+        middle, half = away.chord, np.zeros(len(curves))
+        bent = away.curved.nonzero()[0]
+        bearing = np.angle(away[bent].offset(_FAN_SAMPLES) / middle[bent, None])
+        low, high = bearing.min(axis=1), bearing.max(axis=1)
+        middle[bent] *= np.exp(0.5j * (low + high))
+        # The margin is for what lies between the samples.
+        half[bent] = 0.7 * (high - low)
+        fans.append((away.start, middle, half))
+    return fans
+
+
+def _fan_apart(fans: list[tuple[Points, Points, Floats]], i: Ints, j: Ints) -> Mask:
     """Pairs that leave a shared end in directions too different to meet again."""
     apart = np.zeros(len(i), dtype=bool)
-    ends = ((curves.start, curves.chord), (curves.end, -curves.chord))
-    for a, away_a in ends:
-        for b, away_b in ends:
+    for a, away_a, half_a in fans:
+        for b, away_b, half_b in fans:
             spread = abs(np.angle(away_a[i] / away_b[j]))
-            apart |= (a[i] == b[j]) & (spread > 1.1 * (lean[i] + lean[j]))
+            apart |= (a[i] == b[j]) & (spread > half_a[i] + half_b[j] + _PARTING_ANGLE)
     return apart
+
+
+def _samples_apart(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Mask:
+    """Pairs whose samples are farther apart than the curves can stray between samples."""
+    a, b = curves[i].at(_CLEARANCE_SAMPLES), curves[j].at(_CLEARANCE_SAMPLES)
+    steps = abs(np.diff(a)).max(axis=1) + abs(np.diff(b)).max(axis=1)
+    stray = steps / (2 * np.cos(_MAX_LEAN))
+    return np.asarray(abs(a[:, :, None] - b[:, None]).min(axis=(1, 2)) > stray + 2 * tolerance)
 
 
 def _curved_meetings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Iterator[Contacts]:
@@ -161,9 +187,7 @@ def find_contacts(
     With `group`, curves of the same group are known to be clear of each other.
     """
     curved = curves.curved
-    lean = np.zeros(len(curves))
-    if curved.any():
-        lean[curved] = abs(np.angle(curves[curved].probe_tangents())).max(axis=1)
+    fans = _fans(curves) if curved.any() else []
     for i, j in BoxTree(curves.hull(), tolerance).overlapping_pairs():
         if group is not None:
             i, j = i[group[i] != group[j]], j[group[i] != group[j]]
@@ -176,9 +200,12 @@ def find_contacts(
         found += _line_crossings(curves, i[~bent], j[~bent], tolerance)
         yield from (contacts for contacts in found if len(contacts.curve))
         if bent.any():
-            bent &= ~_fan_apart(curves, lean, i, j)
+            bent &= ~_fan_apart(fans, i, j)
         i, j = i[bent], j[bent]
         for at in range(0, len(i), _CURVED_BATCH):
-            batch = slice(at, at + _CURVED_BATCH)
-            meetings = _curved_meetings(curves, i[batch], j[batch], tolerance)
+            first, second = i[at : at + _CURVED_BATCH], j[at : at + _CURVED_BATCH]
+            near = ~_samples_apart(curves, first, second, tolerance)
+            if not near.any():
+                continue
+            meetings = _curved_meetings(curves, first[near], second[near], tolerance)
             yield from (contacts for contacts in meetings if len(contacts.curve))

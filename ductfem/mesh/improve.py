@@ -22,6 +22,7 @@ CLEARANCE_PER_LENGTH = 1.6
 # How much longer than its radius, and how wide, a triangle of a corner's fan may be.
 _FAN_SLACK = 1.7
 _WIDEST_FAN_ANGLE = np.radians(80)
+_TINY_FAN = 0.1
 _FLAT_ANGLE = np.radians(140)
 # In a Delaunay triangulation, longest edges lead to one with no wider angle facing it.
 _WIDE_ANGLE = np.radians(121)
@@ -84,7 +85,9 @@ def _coarse_sides(layout: Layout, mesh: Mesh, length: Floats, facing: Floats) ->
     longest = (clearance[tail] + clearance[head]) / CLEARANCE_PER_LENGTH
     longest = np.where(np.isfinite(radial), _FAN_SLACK * radial, longest)
     widest = np.full((len(mesh), 3), _FLAT_ANGLE)
-    widest[mesh.at_corner, 1] = _WIDEST_FAN_ANGLE
+    # Splitting can shrink a fan without making it narrower, and a tiny one matters little.
+    sizeable = length[1::3] > _TINY_FAN * reach[mesh.triangles[:, 0]]
+    widest[sizeable, 1] = _WIDEST_FAN_ANGLE
     return np.asarray((length > longest) | (facing > widest.ravel()))
 
 
