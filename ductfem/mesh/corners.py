@@ -16,6 +16,8 @@ _FAN_ANGLE = np.radians(68)
 _MILD_EXPONENT = 1.75
 # Shares of a fan's radius: the clearance at a mild corner, and the spacing of the ring's points.
 _MILD_CLEARANCE, _RING_SPACING = 0.3, 0.55
+# Not zero, or a fan whose triangles stay wide could be split for ever.
+_SHARP_CLEARANCE = 0.02
 # Two fans share a point on an edge if less than this much of the smaller would lie between them.
 _MERGE_BELOW = 0.7
 
@@ -59,7 +61,7 @@ def with_fans(layout: Layout, corners: Ints, radius: Floats) -> Layout:
     facts, boundary = layout.facts.copy(), layout.boundary
     mild = facts["exponent"][corners] > _MILD_EXPONENT
     facts["reach"][corners] = radius
-    facts["clearance"][corners] = np.where(mild, _MILD_CLEARANCE * radius, 0)
+    facts["clearance"][corners] = np.where(mild, _MILD_CLEARANCE, _SHARP_CLEARANCE) * radius
 
     angle = facts["angle"][corners]
     sectors = np.ceil(angle / _FAN_ANGLE).astype(int)

@@ -10,6 +10,7 @@ from ductfem.mesh.corners import corner_errors, fan_radii, with_fans
 from ductfem.mesh.cusps import Tip, trim_cusps
 from ductfem.mesh.delaunay import triangulate
 from ductfem.mesh.improve import CLEARANCE_PER_LENGTH, improved
+from ductfem.mesh.layers import with_layers
 from ductfem.mesh.layout import Layout, plain_facts
 from ductfem.mesh.mesh import Mesh
 
@@ -18,6 +19,8 @@ _MAX_LEAN = np.radians(46)
 _MAX_SPEED_RATIO = 2.2
 # What a corner's fan and the grading round it add, as measured on jagged outlines.
 _TRIANGLES_PER_CORNER = 16
+# A kink whose exponent is this near 1 needs a clearance of one edge, and a slighter one more.
+_KINK_PER_EDGE = 5e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +103,9 @@ def generate(outline: Outline, *, degree: int, tol: float, most: int) -> Meshing
 
     # A slight kink is left to ordinary elements, of a size with the edges that meet there.
     slight = ~at_cut & (corner_errors(outline, 1, depth) > 1e-3 * budget * depth / len(errors))
-    clearance = np.where(slight, 2 * np.minimum(length, length[outline.preceding]), np.inf)
+    edges = np.clip(_KINK_PER_EDGE / np.maximum(abs(joints.exponent - 1), 1e-9), 2, 10)
+    edges = np.where((joints.curvature_jump > 0) | (tol < 1e-7), 2, edges)
+    clearance = np.where(slight, edges * np.minimum(length, length[outline.preceding]), np.inf)
     # The flow may be fastest in a bend that matters little to Q, so every bend is resolved.
     bend = ~at_cut & (joints.exponent < 0.95)
     facts = plain_facts(np.where(bend, np.minimum(clearance, depth / 2), clearance))
@@ -121,7 +126,7 @@ def generate(outline: Outline, *, degree: int, tol: float, most: int) -> Meshing
         layout, mesh = triangulate(layout)
         corners = mesh.singular.nonzero()[0]
         layout = with_fans(layout, corners, fan_radii(mesh, mesh.singular)[corners])
-    return Meshing(*improved(layout, most), tips, straightened)
+    return Meshing(*improved(with_layers(layout, depth), most), tips, straightened)
 
 
 def refined(meshing: Meshing, triangles: Ints, most: int) -> Meshing:
