@@ -143,7 +143,7 @@ def python(*words: str) -> Callable[[], object]:
 
 def start() -> None:
     head("whole process|seconds|ratio")
-    words = "-m ductfem solve rectangle width=2 height=1".split()
+    words = ["-m", "ductfem", "solve", "rectangle", "width=2", "height=1"]
     ours, floor = side_by_side(python(*words), python("-c", "import scipy.sparse.linalg"))
     row("`import scipy.sparse.linalg`", f"{floor:.2f}", 1)
     row(f"`{' '.join(words[1:])}`", f"{ours:.2f}", f"{ours / floor:.2f}")
@@ -152,7 +152,7 @@ def start() -> None:
 def sweep() -> None:
     head("jobs|seconds for 2,000 rectangles|speed-up|same table")
     with tempfile.TemporaryDirectory() as folder:
-        words = "-m ductfem sweep rectangle width=1 height=0.1:1:2000 --jobs".split()
+        words = ["-m", "ductfem", "sweep", "rectangle", "width=1", "height=0.1:1:2000", "--jobs"]
         files = {jobs: Path(folder, f"{jobs}.csv") for jobs in "12"}
         times = side_by_side(
             *(python(*words, j, "--save", str(f)) for j, f in files.items()), rounds=1

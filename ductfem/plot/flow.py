@@ -95,7 +95,8 @@ def _draw_shear(axes: Axes, flow: Flow) -> None:
     curves = [np.c_[s, wall.tau / mean] for s, wall in zip(stations, walls, strict=True)]
     if len(walls) <= len(COLOURS):
         for number, (curve, colour) in enumerate(zip(curves, COLOURS, strict=False), 1):
-            width = 1.4 if len(curve) < 3000 else 0.6
+            # Earlier curves are wider, so that they show beside later ones that coincide.
+            width = (1.2 + 0.25 * (len(walls) - number)) * (1 if len(curve) < 6000 else 0.5)
             axes.plot(*curve.T, color=colour, linewidth=width, label=f"wall {number}", zorder=3)
     else:
         longest = curves.pop(int(np.argmax([wall.length for wall in walls])))
@@ -112,7 +113,9 @@ def _draw_shear(axes: Axes, flow: Flow) -> None:
     else:
         axes.set_ylim(0, top)
     axes.set_xlim(*np.array([-0.015, 1.015]) * (walls[0].length / unit.metres if single else 1))
-    if unbounded:
+    # A slight kink, as between the edges of a mesh, has a peak too thin to see or to name.
+    peaked = unbounded and max(wall.tau.max() for wall in walls) > 0.9 * top * mean
+    if peaked:
         peaks = _infinite_peaks(flow, stations)
         edge: dict[str, Any] = {
             "transform": axes.get_xaxis_transform(),
@@ -130,7 +133,7 @@ def _draw_shear(axes: Axes, flow: Flow) -> None:
             "bbox_to_anchor": (0.5, 1.01),
             "columnspacing": 1.2,
         }
-        columns = 3 if unbounded else 4
+        columns = 3 if peaked else 4
         axes.legend(handles=handles, ncols=columns, frameon=False, fontsize=8, **place)
 
 
