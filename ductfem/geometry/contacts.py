@@ -90,7 +90,7 @@ def _line_crossings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Itera
 
 def _fans(curves: Curves) -> list[tuple[Points, Points, Floats]]:
     """From each end: the place, and the middle and half-angle of the fan that holds the curve."""
-    fans = []
+    fans: list[tuple[Points, Points, Floats]] = []
     for backwards in (False, True):
         away = curves.reversed_where(np.full(len(curves), backwards))
         middle, half = away.chord, np.zeros(len(curves))

@@ -66,8 +66,8 @@ def rows_of(text: str) -> tuple[list[Row], str]:
     """Every line, and the separator. A blank line has no cells."""
     check_count(len(re.findall(r"[0-9].*", text)))
     if long := re.search(rf"^.{{{_LONGEST_LINE}}}", text, re.MULTILINE):
-        line = text.count("\n", 0, long.start()) + 1
-        raise DuctError(f"Line {line} is over {_LONGEST_LINE:,} characters. Give a point a line.")
+        number = text.count("\n", 0, long.start()) + 1
+        raise DuctError(f"Line {number} is over {_LONGEST_LINE:,} characters. Give a point a line.")
     lines = [_BRACKETED_ROW.sub(r"\1", line) for line in text.translate(_SAME_MEANING).split("\n")]
     comment = [_COMMENT.match(line) for line in lines]
     separator = _separator([line for line, c in zip(lines, comment, strict=True) if not c])
