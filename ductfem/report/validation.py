@@ -40,7 +40,7 @@ def _word(passed: bool) -> str:
 def _picture(name: str, caption: str, figure: Figure) -> Picture:
     """A chart needs few colours, and is a third of the size with a palette."""
     image, small = Image.open(io.BytesIO(rendered(figure, "png", 130))), io.BytesIO()
-    image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(small, "png", optimize=True)
+    image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(small, "png", optimize=True)
     return Picture(name, caption, small.getvalue())
 
 
