@@ -9,11 +9,15 @@ _MOST_DIGITS = 12
 
 
 def significant(value: float, digits: int) -> str:
-    """With this many significant digits, trailing zeros included: 0.0250, 120."""
+    """With this many significant digits, trailing zeros included: 0.0250, 1.20e+03."""
     if not math.isfinite(value):
         return "infinite"
-    text = f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
-    return f"{float(text):.0f}" if 10**digits <= abs(float(text)) < 1e6 else text
+    return f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
+
+
+def plain(value: float, digits: int) -> str:
+    """The same for the result of a correlation, but up to five whole digits are written out."""
+    return f"{value:.0f}" if 10**digits - 0.5 <= abs(value) < 1e5 else significant(value, digits)
 
 
 def estimated(value: float, error: float) -> str:
@@ -22,7 +26,7 @@ def estimated(value: float, error: float) -> str:
         return "0" if value == 0 else "infinite"
     leading = abs(value) / 10 ** math.floor(math.log10(abs(value)))
     digits = math.floor(1 - math.log10(2 * leading * max(error, 1e-16)))
-    return significant(value, min(max(digits, 1), _MOST_DIGITS))
+    return "~" * (digits < 2) + significant(value, min(max(digits, 2), _MOST_DIGITS))
 
 
 def _agreed(low: float, high: float) -> int:

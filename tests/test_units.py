@@ -47,4 +47,5 @@ def test_only_right_digits_are_printed():
     assert digits.bounded(64.4, 65.6) == "~65"
     assert digits.outward(1.234567, 1.234789) == ("1.23456", "1.23479")
     assert digits.estimated(123.456, 1e-3) == "123"
-    assert digits.significant(1234.5, 2) == "1200"
+    assert digits.significant(1234.5, 2) == "1.2e+03"
+    assert digits.estimated(23.98, 0.03) == "~24"

@@ -1,6 +1,7 @@
 """The cases of a sweep: a grid of a shape's parameters, or files; and the row of each."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, cast
@@ -10,6 +11,7 @@ from ductfem.errors import DuctError, collected_warnings
 from ductfem.geometry.section import Section
 from ductfem.io.records import Record, flow_record
 from ductfem.laminar.solve import solve
+from ductfem.units import has_unit
 
 _MOST_VALUES = 10**9
 
@@ -39,6 +41,13 @@ class _List(NamedTuple):
 
 
 def _axis(name: str, text: str, options: Options) -> _Range | _List:
+    sizes = [
+        part for part in re.split("[,:]", text)[: 2 if ":" in text else None] if part.strip("0.")
+    ]
+    if name not in NOT_NUMBERS and len(set(map(has_unit, sizes))) > 1:
+        raise DuctError(
+            f"{name} is {text!r}, but only some of its values have a unit. Give each one."
+        )
     if name in NOT_NUMBERS or ":" not in text:
         return _List(
             [options.value(name, t) for t in ([text] if name in NOT_NUMBERS else text.split(","))]

@@ -1,6 +1,6 @@
 """`ductfem pipe`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
 import click
@@ -8,8 +8,9 @@ import click
 from ductfem import export, units
 from ductfem.cli import common
 from ductfem.cli.sections import Options
-from ductfem.digits import significant
+from ductfem.digits import plain
 from ductfem.errors import DuctError, collected_warnings, warn
+from ductfem.geometry.section import Source
 from ductfem.hydraulics.duct import DIAMETERS, Duct, OperatingPoint
 from ductfem.hydraulics.fluid import ATMOSPHERE, Fluid
 from ductfem.hydraulics.friction import material_roughness
@@ -79,11 +80,19 @@ def _answer(duct: Duct, fluid: Fluid, givens: dict[str, float]) -> _Answer:
     return _Answer(sized, point, sized.flow.D_h / duct.flow.D_h)
 
 
+def _check_gas(fluid: Fluid, pressure: float, point: OperatingPoint) -> None:
+    mach = abs(point.velocity) / (1.4 * pressure / fluid.density) ** 0.5
+    if mach > 0.3:
+        warn(f"The gas is at about Mach {mach:.1f}, but is treated as incompressible.")
+    elif abs(point.pressure_drop) > 0.1 * pressure:
+        warn("The gas loses over 10% of its pressure, but is treated as incompressible.")
+
+
 def _shown(name: str, value: Any, us: bool) -> str:
     """To four digits, which is already more than a turbulent correlation knows."""
     si, customary, size = _UNITS.get(name, ("", "", 1))
     value /= size if us else 1
-    text = significant(value, 2 if name == "entrance_length" else 4)
+    text = plain(value, 2 if name == "entrance_length" else 4)
     return f"{text} {customary if us else si}".rstrip()
 
 
@@ -136,7 +145,9 @@ def _conditions(duct: Duct, fluid: Fluid, material: str) -> str:
     help="The one that Colebrook's equation gets.",
 )
 @click.option("--developing", is_flag=True, help="Add the extra loss of a short laminar duct.")
-@click.option("--us", is_flag=True, help="Print the results in US units.")
+@click.option(
+    "--us", is_flag=True, help="Print the results in US units; the inputs are echoed in SI."
+)
 @common.save_option("Write the Moody chart (.png .svg .pdf) or the results (.json).")
 def command(
     words: tuple[str, ...], options: Options, tol: float, as_json: bool, **given: Any
@@ -167,9 +178,8 @@ def command(
             alone = _answer(duct._on_D_h_alone(), fluid, givens)
     except DuctError:
         alone = None
-    is_gas = given["fluid"] and fluid.density < _DENSEST_GAS
-    if is_gas and abs(answer.point.pressure_drop) > 0.1 * (given["pressure"] or ATMOSPHERE):
-        warn("The gas loses over 10% of its pressure, but is treated as incompressible.")
+    if given["fluid"] and fluid.density < _DENSEST_GAS:
+        _check_gas(fluid, given["pressure"] or ATMOSPHERE, answer.point)
 
     flow = answer.duct.flow
     record = answer.record() | {"fRe": flow.fRe, "D_eff": flow.D_eff} | settings | asdict(fluid)
@@ -189,5 +199,6 @@ def command(
         return
     click.echo(_conditions(duct, fluid, material and f" ({material})"))
     if answer.scale:
-        click.echo(f"Sized to {description(flow.section)}")
+        source = Source("", "in", 0.0254) if given["us"] else section._source
+        click.echo(f"Sized to {description(replace(flow.section, _source=source))}")
     click.echo(f"\n{_table(answer, alone, given['us'])}")

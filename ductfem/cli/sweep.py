@@ -41,6 +41,8 @@ class _Chart:
         self._others = [name for name in sizes if name != self.parameter and sizes[name] > 1]
         self._point_step = math.ceil(sizes[self.parameter] / _POINTS)
         self._curve_step = math.ceil(grid.size / sizes[self.parameter] / _CURVES)
+        if self._curve_step > 1:
+            warn(f"The chart shows one curve in {self._curve_step}. The table has them all.")
         self.curves: dict[str, list[tuple[object, float]]] = defaultdict(list)
 
     def add(self, number: int, row: Record) -> None:
@@ -201,7 +203,8 @@ def command(
             raise
         except (BrokenExecutor, CancelledError, OSError) as error:
             raise click.ClickException(
-                f"The sweep broke off after {tally.done} rows, which are saved: {error}"
+                f"The sweep broke off after {tally.done} rows, which are saved. "
+                f"{str(error) or 'Its workers went away.'}"
             ) from None
     for path in pictures if chart and chart.curves else ():
         from ductfem.plot.style import save_figure

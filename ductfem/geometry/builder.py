@@ -125,6 +125,10 @@ def _joined(
         return curves, stroke
     chains = join(curves, stroke, is_open, gap)
     if len(chains.open_ends):
+        # A file that is written to four decimals has wider gaps.
+        wider = join(curves, stroke, is_open, 10 * gap)
+        chains = wider if len(wider.open_ends) < len(chains.open_ends) else chains
+    if len(chains.open_ends):
         where = frame.places(chains.open_ends)
         if not ignore_open or not len(chains.curves):
             skip = ignore_open is False and len(chains.curves)

@@ -115,6 +115,8 @@ class Duct:
             )
         if diameter not in DIAMETERS:
             raise DuctError(f"diameter is {diameter!r}. Give 'effective' or 'hydraulic'.")
+        if developing not in (True, False):
+            raise DuctError(f"developing is {developing!r}. Give True or False.")
         if isinstance(roughness, str):
             roughness = material_roughness(roughness)[1]
         vars(self).update(
@@ -198,15 +200,17 @@ class Duct:
             return
         regimes.warn_of_transition(point.Re_eff)
         self._friction().warn_outside_range(point.Re)
-        short = f"The duct, {self.length:.3g} m, is short for its entrance length of about "
-        short += f"{point.entrance_length:.3g} m"
+        share = self.length / point.entrance_length
+        short = f"The duct is short, only {share:.2g} times its entrance length"
         if point.regime != "laminar":
             if point.entrance_length > self.length:
                 warn(f"{short}, so it loses more than fully developed turbulent flow does.")
         elif not self.developing:
             extra = shah(flow.fRe, flow.K_inf, flow.D_h * point.Re / self.length) / flow.fRe - 1
             if extra > _SHORT or point.entrance_length > self.length:
-                warn(f"{short}: its friction is {extra:.0%} higher. Add that with developing.")
+                warn(
+                    f"{short}: its friction is {extra:.0%} more. Add that: developing (--developing)."
+                )
 
     def operate(
         self,

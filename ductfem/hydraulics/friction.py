@@ -61,6 +61,8 @@ class Friction:
 
     def warn_outside_range(self, Re: float) -> None:
         reynolds, roughness = self._colebrook_arguments(Re)
+        if regime(Re * 64 / self.fRe) == "turbulent" and self.times_Re(Re) == self._laminar(Re):
+            warn("In so short a duct Shah's laminar friction exceeds Colebrook's, and is used.")
         if regime(Re * 64 / self.fRe) == "laminar":
             if self.relative_roughness > _ROUGHEST:
                 warn(
@@ -92,7 +94,7 @@ def material_roughness(name: str) -> tuple[str, float]:
         found = "several materials" if fitting else "no material"
         raise DuctError(
             f"roughness is {name!r}, which names {found}. "
-            f"Give a length such as 0.046mm, or one of: {'; '.join(fitting or names)}."
+            f"Give a length as a number, or one of: {'; '.join(fitting or names)}."
         )
     if fitting == ["Steel"]:
         warn("'Steel' is smooth, drawn tubing. For ordinary pipe give 'commercial steel'.")

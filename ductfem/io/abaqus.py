@@ -35,7 +35,7 @@ def _cards(text: str) -> Iterator[_Card]:
         if line.startswith("*") and not line.startswith("**"):
             yield card
             keyword, *options = (part.partition("=") for part in line[1:].split(","))
-            named = {key.strip().lower(): value.strip(' "') for key, _, value in options}
+            named = {key.strip().lower(): value.strip(' "').lower() for key, _, value in options}
             card = _Card(number, " ".join(keyword[0].lower().split()), named, [])
         elif line and not line.startswith("**"):
             card.rows.append((number, [cell.strip() for cell in line.rstrip(", \t").split(",")]))
@@ -61,7 +61,7 @@ class _Deck:
         self.points: list[list[float]] = []
         self.elements: dict[int, tuple[str, list[int]]] = {}
         self.sets: dict[str, set[int]] = defaultdict(set)
-        self.free_nodes: set[int] = set()
+        self.node_sets: dict[str, set[int]] = defaultdict(set)
         self.free_edges: list[list[int]] = []
 
     def add_nodes(self, card: _Card) -> None:
@@ -74,6 +74,7 @@ class _Deck:
             if len(point) < 2 or not np.isfinite(point).all():
                 raise _refuse(line, cells, expected)
             self.tags += _tags(line, cells[:1], expected)
+            self.node_sets[card.options.get("nset", "")].add(self.tags[-1])
             self.points.append([*point, 0.0][:3])
 
     def add_elements(self, card: _Card) -> None:
@@ -101,7 +102,8 @@ class _Deck:
             raise _refuse(*card.rows[-1], expected)
 
     def members(self, card: _Card) -> set[int]:
-        """The numbers in a set. Names of other sets are expanded for sets of elements."""
+        """The numbers in a set, which may name other sets."""
+        others = self.node_sets if card.keyword == "nset" else self.sets
         members: set[int] = set()
         for line, cells in card.rows:
             if "generate" in card.options:
@@ -112,7 +114,7 @@ class _Deck:
             else:
                 for cell in cells:
                     known = re.fullmatch("[0-9]{1,15}", cell)
-                    members |= {int(cell)} if known else self.sets.get(cell, set())
+                    members |= {int(cell)} if known else others.get(cell.strip('"').lower(), set())
         return members
 
     def add_free_faces(self, card: _Card) -> None:
@@ -130,12 +132,15 @@ class _Deck:
         for name, members in self.sets.items():
             for tag in members if name and not name.startswith("_") else ():
                 groups[tag].append(name)
+        free_sets = [nodes for name, nodes in self.node_sets.items() if is_free(name)]
         rows = defaultdict(list)
         for tag, (kind, nodes) in self.elements.items():
             rows[kind, len(nodes), tuple(groups[tag])].append(nodes)
-            corners = nodes[: 3 if kind == "triangle" else 4] if self.free_nodes else []
+            corners = nodes[: 3 if kind == "triangle" else 4] if free_sets else []
             edges = zip(corners, corners[1:] + corners[:1], strict=True)
-            self.free_edges += [list(edge) for edge in edges if self.free_nodes.issuperset(edge)]
+            self.free_edges += [
+                list(edge) for edge in edges if any(s.issuperset(edge) for s in free_sets)
+            ]
         if self.free_edges:
             rows["line", 2, ("free",)] += self.free_edges
         index = node_lookup(np.array(self.tags, dtype=int))
@@ -151,6 +156,8 @@ def _check_structure(cards: list[_Card]) -> None:
                 f"The *{card.keyword} at line {card.line} makes or moves nodes elsewhere. "
                 "Write one flat deck that lists every node and element."
             )
+        if card.keyword == "node" and card.options.get("system", "r") != "r":
+            raise DuctError(f"The nodes at line {card.line} are polar. Write them as x and y.")
     keywords = [card.keyword for card in cards]
     for keyword in ("part", "instance"):
         opened = [card for card in cards if card.keyword == keyword]
@@ -176,8 +183,8 @@ def read(request: Request) -> Reading:
             deck.add_elements(card)
         elif card.keyword == "elset":
             deck.sets[card.options.get("elset", "")] |= deck.members(card)
-        elif card.keyword == "nset" and is_free(card.options.get("nset", "")):
-            deck.free_nodes |= deck.members(card)
+        elif card.keyword == "nset":
+            deck.node_sets[card.options.get("nset", "")] |= deck.members(card)
         elif card.keyword == "surface" and is_free(card.options.get("name", "")):
             deck.add_free_faces(card)
     if not deck.tags or not deck.elements:

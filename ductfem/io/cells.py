@@ -14,7 +14,9 @@ from ductfem.errors import DuctError
 from ductfem.geometry.builder import Built, Strokes, build, check_count, place_text
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.io.plane import fit_plane
-from ductfem.io.reading import Request, is_free, listed
+from ductfem.io.reading import CURVED_FREE, Request, is_free, listed
+
+_SOLID = re.compile("(?i)solid|metal|steel|wall|baffle|fin(?![a-df-z])")
 
 
 class Block(NamedTuple):
@@ -76,7 +78,8 @@ def _faces(request: Request, blocks: list[Block]) -> list[tuple[Ints, int, int]]
     regions = {block.groups for block in chosen if _shape(block)}
     if len(regions) > 1 and not request.layers:
         names = listed({name for groups in regions for name in groups})
-        request.notes.append(f"All its groups count as fluid: {names}. Pick with layer (--layer).")
+        remarks = request.doubts if _SOLID.search(names) else request.notes
+        remarks.append(f"All its groups count as fluid: {names}. Pick with layer (--layer).")
     return [(np.concatenate(parts), *shape) for shape, parts in by_shape.items()]
 
 
@@ -147,6 +150,28 @@ def check_not_cut_off(request: Request, points: Floats, blocks: list[Block], bui
     request.notes.append("Its format has no end mark: check that the outline is complete.")
 
 
+def _marked(
+    request: Request, curves: Curves, keys: Ints, blocks: list[Block], node: Ints
+) -> Curves:
+    """The boundary curves, whose edges have these keys, with what named lines say of them."""
+    free, inner = np.zeros(len(keys), dtype=bool), set()
+    for block in blocks:
+        if block.kind.startswith("line") and block.groups:
+            lines = _keys(node[block.nodes[:, :2]], int(node.max()) + 1)
+            if is_free(*block.groups):
+                free |= np.isin(keys, lines)
+            elif not np.isin(lines, keys).all():
+                inner |= set(filter(_SOLID.search, block.groups))
+    if inner and not request.layers:
+        request.doubts.append(
+            f"Lines of {listed(inner)} inside the mesh were ignored. A wall needs a thickness."
+        )
+    flat = curves.sag() <= 1e-6 * abs(curves.chord)
+    if (free & ~flat).any():
+        request.doubts.append(CURVED_FREE)
+    return replace(curves.straightened_where(free & flat), free=free & flat)
+
+
 def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:
     """`points` is (node, 2 or 3), of any float type."""
     if any(((b.nodes < 0) | (b.nodes >= len(points))).any() for b in blocks):
@@ -181,18 +206,7 @@ def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:
     blur = (1e-7 if single else 1e-14) * abs(space[used]).max() + 1e-12 * extent
     blur = min(blur, 1e-6 * extent)
     curves = concatenate([_interpolated(places[edges], blur) for edges in boundary])
-    marked = [
-        node[b.nodes[:, :2]] for b in blocks if b.kind.startswith("line") and is_free(*b.groups)
-    ]
-    if marked:
-        free = np.isin(_keys(np.c_[tail, head], len(places)), _keys(np.vstack(marked), len(places)))
-        flat = curves.sag() <= 1e-6 * abs(curves.chord)
-        if (free & ~flat).any():
-            request.doubts.append(
-                "Only straight edges can be shear-free: curved ones remain walls."
-            )
-        curves = replace(curves.straightened_where(free & flat), free=free & flat)
-
+    curves = _marked(request, curves, _keys(np.c_[tail, head], len(places)), blocks, node)
     order, first = loops
     built = build(Strokes(curves[order], first), rounded=single)
     area = sum(area for _, area in found) + curves.sliver_areas().sum()

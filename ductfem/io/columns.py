@@ -7,54 +7,23 @@ import numpy as np
 
 from ductfem.arrays import Floats
 from ductfem.errors import DuctError
+from ductfem.io.headers import Headings, headings_of, named_axes, units_of
 from ductfem.io.reading import Request, Unit, quoted
 from ductfem.io.table import Row, is_numeric, numbers_of
-from ductfem.units import METRES
 
-_UNIT_WORDS = {
-    "um": "[µμu]m|microns?|micromet(er|re)s?",
-    "nm": "nanomet(er|re)s?",
-    "mm": "millimet(er|re)s?",
-    "cm": "centimet(er|re)s?",
-    "m": "met(er|re)s?",
-    "in": 'inch(es)?|"',
-    "ft": "f(oo|ee)t",
-    "mil": "mils|thou",
-}
-_NO_UNIT = re.compile(r"-?|1|c|px|pixels?|a\.?u\.?|[xyz]")
-_AXIS = re.compile(
-    r"(?:(?:coord|koord|pos|point|node|vertex)\w*?[ _.:-]*)?([xyz])"
-    r"(?:[ _-]*(?:coord|koord|pos|val|wert|axis)[a-z]*\.?)?"
-)
-_POLAR = re.compile(r"theta|phi|angle|winkel|θ|φ|\bdeg|\brad\b|°")
 _LOOP_COLUMN = re.compile(r"(loop|ring|contour|wall|part|path|polygon)([ _]?(id|no|index))?")
+_SHAPING_COLUMN = re.compile("bulge|radius|fillet|chamfer|arc")
 _MISSING = re.compile(r"(?i)[+-]?(nan|inf(inity)?)|n/?a|null|none|#.*")
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(total|sum(me)?|mean|average|min(imum)?|max(imum)?):?")
 _COMMA_HINT = "Correct it; with decimal commas, separate the cells by semicolons."
-_STATED_UNIT = re.compile(r"(?i)\b(?:units?|einheit)\b\W+(?:are\W+|in\W+)*([^\W\d]+)")
 
 
 class Table(NamedTuple):
     rows: list[Row]
     points: Floats  # (row, 2 or 3)
-    labels: list[str]  # of each row's loop, where a column names it
+    loops: list[int]  # where a column that names the loops changes
+    groups: list[int]  # where any other column changes, if it does so seldom
     unit: Unit | None
-
-
-def _unit_named(word: str) -> Unit | None:
-    word = word.strip().lower()
-    name = next((name for name, words in _UNIT_WORDS.items() if re.fullmatch(words, word)), word)
-    return Unit(name, METRES[name]) if name in METRES else None
-
-
-def _name_and_unit(heading: str) -> tuple[str, str]:
-    heading = heading.lower().strip()
-    if bracketed := re.fullmatch(r"(.*?)[ _]*[\[({]\s*(?:in )?(.*?)\s*[\])}]", heading):
-        return bracketed[1], bracketed[2]
-    suffixed = re.fullmatch(r"(.*?)(?:\s+in\s+|[ _/,-]+|(?<=^[xyz]))([^\W\d_]+)", heading)
-    if suffixed and (_unit_named(suffixed[2]) or suffixed[2] == "c"):
-        return suffixed[1], suffixed[2]
-    return ("", heading) if _unit_named(heading) else (heading, "")
 
 
 def _is_point(row: Row) -> bool:
@@ -62,40 +31,18 @@ def _is_point(row: Row) -> bool:
     return not row.comment and sum(numeric) >= 2 and sum(numeric) >= len(numeric) - sum(numeric) - 1
 
 
-def _headings(preamble: list[Row], width: int) -> list[tuple[str, str]]:
-    """(name, unit) of each column, from the last row that fits, and a row of units under it."""
-    found: list[tuple[str, str]] = []
-    for row in reversed(preamble[-2:]):
-        cells = [_name_and_unit(cell) for cell in row.cells]
-        if len(cells) > width:
-            # In "x mm y mm" each unit is a cell of its own.
-            for k in reversed(range(1, len(cells))):
-                if not cells[k][0] and cells[k - 1][0] and not cells[k - 1][1]:
-                    cells[k - 1 : k + 1] = [(cells[k - 1][0], cells[k][1])]
-        if len(cells) < 2 or (found and len(cells) != len(found)):
-            break
-        if found:
-            return [
-                (name, unit or below) for (name, unit), (_, below) in zip(cells, found, strict=True)
-            ]
-        found = cells
-        if any(name for name, _ in cells):
-            break
-    return found
-
-
-def _named_axes(headings: list[tuple[str, str]]) -> list[int]:
-    names = [match[1] if (match := _AXIS.fullmatch(name)) else "" for name, _ in headings]
-    if any(names.count(axis) > 1 for axis in "xyz"):
-        raise DuctError("Its header names several x or y columns. Give one list of points.")
-    axes = [names.index(axis) for axis in "xyz" if axis in names]
-    return axes if len(axes) > 1 else []
+def _is_running_number(cells: list[str]) -> bool:
+    try:
+        values = [float(cell) for cell in cells]
+    except ValueError:
+        return False
+    return any(values == list(range(first, first + len(cells))) for first in (0, 1))
 
 
 def _guessed_axes(rows: list[Row], separator: str, notes: list[str]) -> list[int]:
     """Without names: the columns that are left after labels, a running number and a constant z."""
     width = max(len(row.cells) for row in rows)
-    columns = [[row.cells[k] if k < len(row.cells) else "" for row in rows] for k in range(width)]
+    columns = [_column(rows, k) for k in range(width)]
     axes = [k for k, cells in enumerate(columns) if any(map(is_numeric, cells))]
     usual = sorted(len(row.cells) for row in rows)[len(rows) // 2]
     for row in rows:
@@ -105,8 +52,7 @@ def _guessed_axes(rows: list[Row], separator: str, notes: list[str]) -> list[int
                 f"{usual}. {_COMMA_HINT}"
             )
     if len(axes) > 2 and not (len(axes) > 3 and separator == ","):
-        first = columns[axes[0]]
-        counts = any(first == [str(n + k) for k in range(len(rows))] for n in (0, 1))
+        counts = _is_running_number(columns[axes[0]])
         level = [
             k for k in axes if len(set(columns[k])) == 1 or not "".join(columns[k]).strip("-0.,")
         ]
@@ -131,7 +77,7 @@ def _check_preamble(request: Request, preamble: list[Row], first: Row, count: in
     cells = [cell for cell in row.cells if cell]
     numeric = [is_numeric(cell) or bool(_MISSING.fullmatch(cell)) for cell in cells]
     if any(numeric) and len(row.cells) <= len(first.cells):
-        under_header = any(_named_axes(_headings([above], len(first.cells))) for above in preamble)
+        under_header = named_axes(headings_of(preamble, len(first.cells)))
         spoilt = numeric[0] or any(map(_MISSING.fullmatch, cells)) or re.search("[,;\t]", row.text)
         if spoilt or under_header:
             raise DuctError(
@@ -141,19 +87,7 @@ def _check_preamble(request: Request, preamble: list[Row], first: Row, count: in
         request.notes.append(f"Line {row.line}, {quoted(row.text)}, was taken for a title.")
 
 
-def _units(request: Request, words: list[str], preamble: list[Row]) -> list[Unit] | None:
-    stated = [match[1] for row in preamble if (match := _STATED_UNIT.search(row.text))]
-    named = [word for word in words if not _NO_UNIT.fullmatch(word)]
-    named = named or [word for word in stated if _unit_named(word)][:1]
-    for word in named:
-        if not _unit_named(word):
-            request.unknown_unit(word)
-            return None
-    units = [_unit_named(word) or _unit_named(named[0]) for word in words] if named else []
-    return [unit for unit in units if unit] or None
-
-
-def table_of(request: Request, lines: list[Row], separator: str) -> Table:
+def _split_off_preamble(lines: list[Row], separator: str) -> tuple[list[Row], list[Row]]:
     filled = [row for row in lines if row.cells]
     start = next((k for k, row in enumerate(filled) if _is_point(row)), None)
     if start is None:
@@ -163,34 +97,76 @@ def table_of(request: Request, lines: list[Row], separator: str) -> Table:
     usual = [is_numeric(cell) for cell in filled[(start + len(filled)) // 2].cells]
     while all(usual) and re.match(r"[^\W\d]{2}", filled[start].text.strip()) and separator == " ":
         start += 1
-    preamble, rows = filled[:start], [row for row in filled[start:] if not row.comment]
+    rows = [row for row in filled[start:] if not row.comment]
     if len(rows) < 3:
         raise DuctError(f"It has only {len(rows)} points. Give three or more, a point a line.")
-    _check_preamble(request, preamble, rows[0], len(rows))
-    for row in rows[-4:]:
-        if any(map(_SUMMARY.fullmatch, row.cells)):
-            raise DuctError(f"Line {row.line}, {quoted(row.text)}, is no point. Remove that line.")
+    first = rows[0]
+    # pandas numbers columns that have no names, and writes floats with a point.
+    numbered = [cell for cell in first.cells if cell] in (["0", "1"], ["0", "1", "2"])
+    floats = all("." in row.cells[-1] and "." in "".join(row.cells[-2:-1]) for row in rows[1:])
+    if numbered and not start and not first.cells[0] and rows[1].cells[0]:
+        return [], rows[1:]
+    counts = first.cells == [str(len(rows) - 1), "2"]
+    if (counts or (numbered and floats)) and not start:
+        raise DuctError(
+            f"Line {first.line}, {quoted(first.text)}, may be a point or a header. Remove it, or "
+            "if it is a point, put a header such as 'x,y' above it."
+        )
+    return filled[:start], rows
+
+
+def _column(rows: list[Row], k: int) -> list[str]:
+    return [row.cells[k] if k < len(row.cells) else "" for row in rows]
+
+
+def _changes(cells: list[str]) -> list[int]:
+    """Where a column changes, if each run of one value is long enough for a loop."""
+    places = [k for k in range(1, len(cells)) if cells[k] != cells[k - 1]]
+    return places if np.diff([0, *places, len(cells)]).min() >= 3 else []
+
+
+def _fitting_headings(preamble: list[Row], rows: list[Row]) -> Headings:
     width = max(len(row.cells) for row in rows)
-    headings = _headings(preamble, width)
-    axes = _named_axes(headings)
-    if not axes and len(headings) == width and any(_POLAR.search(" ".join(h)) for h in headings):
-        raise DuctError("Its header names an angle. Give the points as x and y.")
-    if axes and width > len(headings):
+    headings = headings_of(preamble, width)
+    if width > len(headings) > 0:
+        if width == len(headings) + 1 and _is_running_number(_column(rows, 0)):
+            return [("", ""), *headings]
         row = next(row for row in rows if len(row.cells) == width)
         if any(map(is_numeric, row.cells[len(headings) :])):
             raise DuctError(
                 f"Line {row.line}, {quoted(row.text)}, has {width} cells but the header has "
                 f"{len(headings)}. {_COMMA_HINT}"
             )
-    axes = axes or _guessed_axes(rows, separator, request.notes)
+    return headings
+
+
+def table_of(request: Request, lines: list[Row], separator: str) -> Table:
+    preamble, rows = _split_off_preamble(lines, separator)
+    _check_preamble(request, preamble, rows[0], len(rows))
+    for row in rows[-4:]:
+        if any(map(_SUMMARY.fullmatch, row.cells)):
+            raise DuctError(f"Line {row.line}, {quoted(row.text)}, is no point. Remove that line.")
+    headings = _fitting_headings(preamble, rows)
+    axes = named_axes(headings) or _guessed_axes(rows, separator, request.notes)
     cells = [(row, row.cells[k] if k < len(row.cells) else "") for row in rows for k in axes]
     points = np.array(numbers_of(cells, separator)).reshape(len(rows), -1)
 
-    fits = len(headings) > max(axes)
-    units = _units(request, [headings[k][1] if fits else "" for k in axes], preamble)
+    words = [headings[k][1] if len(headings) > max(axes) else "" for k in axes]
+    loops: list[int] = []
+    groups: list[int] = []
+    for k in sorted(set(range(len(rows[0].cells))) - set(axes)):
+        name, column = "".join(name for name, _ in headings[k : k + 1]), _column(rows, k)
+        if name in ("unit", "units") and not any(words):
+            if len(set(column)) > 1:
+                raise DuctError("Its column of units is not all alike. Use one unit throughout.")
+            words = [column[0]] * len(axes)
+        elif _SHAPING_COLUMN.search(name) and "".join(column).strip("0.,"):
+            request.doubts.append(f"Its column {name!r} was ignored: all edges are straight.")
+        elif _LOOP_COLUMN.fullmatch(name):
+            loops = loops or _changes(column)
+        else:
+            groups = groups or _changes(column)
+    units = units_of(request, words, preamble)
     if units:
         points *= [unit.metres / units[0].metres for unit in units]
-    named = (k for k, (name, _) in enumerate(headings) if _LOOP_COLUMN.fullmatch(name))
-    loop = next((k for k in named if k not in axes), None)
-    labels = ["".join(row.cells[loop : loop + 1]) for row in rows] if loop is not None else []
-    return Table(rows, points, labels, units[0] if units else None)
+    return Table(rows, points, loops, groups, units[0] if units else None)

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Ints, Mask, Points, cross
+from ductfem.arrays import Ints, Mask, Points, cross, run_starts
 from ductfem.errors import DuctError
 from ductfem.geometry.boxes import BoxTree, spatial_order
 from ductfem.geometry.builder import DRAWING_TOLERANCE, Built, Strokes, build, gathered
-from ductfem.geometry.curves import Curves
-from ductfem.io.reading import Request, is_free, listed
+from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.primitives import polyline
+from ductfem.io.reading import CURVED_FREE, Request, is_free, listed
 
 # Lines that lie on one another are parallel to within this many radians.
 _PARALLEL = 1e-3
@@ -58,6 +59,30 @@ def _overlaid(strokes: Strokes) -> Strokes:
     return Strokes(pieces[~spent], (stroke[parent] + spent.cumsum())[~spent])
 
 
+def _trimmed(strokes: Strokes) -> Strokes:
+    """A shear-free line that runs past or through the ends that it closes is cut back to them."""
+    curves, stroke = strokes
+    first = run_starts(stroke)
+    last = np.append(first[1:], len(stroke)) - 1
+    tips, owner = np.append(curves.start[first], curves.end[last]), np.append(first, last)
+    lone = first[(first == last) & curves.free[first] & (curves.chord[first] != 0)]
+    if not len(lone) or not np.isfinite(tips).all():
+        return strokes
+    slack = DRAWING_TOLERANCE * max(np.ptp(tips.real), np.ptp(tips.imag))
+    tip, line = _on_lines(curves[lone], tips, slack)
+    keep, parts = np.ones(len(curves), dtype=bool), []
+    for index in np.unique(line).tolist():
+        own, met = curves[lone[index : index + 1]], tip[line == index]
+        stops = tips[met[owner[met] != lone[index]]]
+        stops = stops[abs(stops - own.start).argsort()]
+        # The fluid starts and stops in turn at each end along the line.
+        if len(stops) and len(stops) % 2 == 0 and (abs(np.diff(stops)) > slack).all():
+            keep[lone[index]] = False
+            parts += [replace(polyline(pair), free=own.free) for pair in stops.reshape(-1, 2)]
+    added = stroke.max() + 1 + np.arange(len(parts))
+    return Strokes(concatenate([curves[keep], *parts]), np.append(stroke[keep], added))
+
+
 def assemble(request: Request, drawn: list[Drawn], origin: complex = 0j) -> Built:
     """The outline of the strokes that `layer` picks, which are given relative to `origin`."""
     groups = {name for stroke in drawn for name in stroke.groups}
@@ -74,8 +99,8 @@ def assemble(request: Request, drawn: list[Drawn], origin: complex = 0j) -> Buil
         straight |= curves.sag() <= 1e-9 * abs(curves.chord)
         curves = curves.straightened_where(free & straight)
     if (free & ~straight).any():
-        request.doubts.append("Only straight edges can be shear-free: curved ones remain walls.")
-    strokes = _overlaid(Strokes(replace(curves, free=free & straight), stroke))
+        request.doubts.append(CURVED_FREE)
+    strokes = _trimmed(_overlaid(Strokes(replace(curves, free=free & straight), stroke)))
     try:
         return build(strokes, origin=origin, rounded=True, ignore_open=request.ignore_open)
     except DuctError as error:

@@ -17,7 +17,7 @@ from ductfem.geometry.builder import check_count
 from ductfem.io.drawing import Drawn, assemble
 from ductfem.io.dxf_entities import Piece, is_curve, object_axes, piece_of
 from ductfem.io.plane import fit_plane
-from ductfem.io.reading import Reading, Request, Unit, decoded, is_free
+from ductfem.io.reading import DASHED, Reading, Request, Unit, decoded, is_free
 from ductfem.units import METRES
 
 # Without a handler, Python prints a library's log messages.
@@ -35,8 +35,8 @@ _ANNOTATION = re.compile(
     "M?TEXT|RTEXT|ATT(DEF|RIB)|.*DIMENSION|.*LEADER|TOLERANCE|HATCH|MPOLYGON|POINT|SOLID|TRACE|"
     "XLINE|RAY|VIEWPORT|IMAGE|WIPEOUT|OLE2?FRAME|.*UNDERLAY|ACAD_TABLE|SHAPE|LIGHT"
 )
-_CENTRE_LINETYPE = re.compile("cent(er|re)|dash_?dot|mitte|acad_iso(04|08|10)w", re.IGNORECASE)
-_DASHED_LINETYPE = re.compile("dash|hidden|phantom|acad_iso", re.IGNORECASE)
+_CENTRE_LINETYPE = re.compile("cent(er|re)|dash_?dot|mitte|strichp|iso(04|08|10)w", re.IGNORECASE)
+_DASHED_LINETYPE = re.compile("dash|dot|hidden|phantom", re.IGNORECASE)
 _ANNOTATION_LAYER = re.compile(
     r"(defpoints|dim(ension)?|hatch(ing)?|text|annotation|cent(er|re)[ _-]?(line|mark))s?"
     r"( \(.*\))?",
@@ -81,6 +81,11 @@ class _Walker:
     def __init__(self, document: Any, request: Request) -> None:
         self._document, self._request = document, request
         self._layers = {layer.dxf.name.casefold(): layer for layer in document.layers}
+        self._patterned = {
+            kind.dxf.name.casefold()
+            for kind in document.linetypes
+            if kind.simplified_line_pattern()
+        }
         self._pieces: dict[int, Piece | None] = {}
         self._sizes: dict[str, float] = {}
         self.skipped: Counter[str] = Counter()
@@ -117,7 +122,7 @@ class _Walker:
             return str(kind)
         if entity.dxf.get("invisible", 0):
             return "invisible"
-        if not self._request.picks(*layers):
+        if not self._request.picks(name):
             if layer and (layer.is_frozen() or (layer.is_off() and kind != "INSERT")):
                 return f"on the hidden layer {name!r}"
             if _ANNOTATION_LAYER.fullmatch(name) or (
@@ -133,6 +138,9 @@ class _Walker:
         if name.upper() == "BYLAYER" and layer.casefold() in self._layers:
             return str(self._layers[layer.casefold()].dxf.linetype)
         return place.linetype if name.upper() == "BYBLOCK" else name
+
+    def _is_dashed(self, linetype: str) -> bool:
+        return linetype.casefold() in self._patterned or bool(_DASHED_LINETYPE.search(linetype))
 
     def walk(self, layout: Any, place: _Place) -> Iterator[tuple[Piece, tuple[str, ...]]]:
         request = self._request
@@ -156,6 +164,8 @@ class _Walker:
                 self.skipped[reason] += 1
             elif kind == "INSERT" and not self._block(entity).block.is_xref:
                 block = self._block(entity)
+                clipped = entity.has_extension_dict and "ACAD_FILTER" in entity.get_extension_dict()
+                self.unread["clipping boundary"] += clipped
                 for inner in _copies(
                     entity, block, place._replace(layers=layers, linetype=linetype)
                 ):
@@ -164,9 +174,11 @@ class _Walker:
                 if id(entity) not in self._pieces:
                     self._pieces[id(entity)] = piece_of(entity)
                 if piece := self._pieces[id(entity)]:
-                    self.dashed += bool(_DASHED_LINETYPE.search(linetype)) and not is_free(*layers)
+                    self.dashed += self._is_dashed(linetype) and not is_free(*layers)
                     anchor = piece.anchor @ place.matrix + place.shift
                     yield Piece(anchor, piece.vectors @ place.matrix, piece.draw), layers
+                else:
+                    self.unread["ARC of no angle"] += kind == "ARC"
             else:
                 self.unread["external reference" if kind == "INSERT" else kind] += 1
 
@@ -219,7 +231,7 @@ def _pieces(document: Any, request: Request) -> list[tuple[Piece, tuple[str, ...
             f"Skipped what cannot be read: {_tally(unread)}. Explode any that are walls."
         )
     if walker.dashed:
-        request.doubts.append("Dashed curves were read as walls. Remove any that are not.")
+        request.doubts.append(DASHED)
     return pieces
 
 

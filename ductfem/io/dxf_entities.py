@@ -16,6 +16,8 @@ from ductfem.geometry.curves import Curves, concatenate
 # A segment with a smaller bulge is straight to the last bit.
 _FLAT_BULGE = 1e-14
 _SPLINE_FRAME_VERTEX = 16
+# Radians. Some programs write 2π as 6.2832.
+_ANGLE_ROUNDING = 3e-5
 
 
 class Piece(NamedTuple):
@@ -56,24 +58,25 @@ def _conic(centre: Floats, major: Floats, minor: Floats, start: float, sweep: fl
 def _sweep(start: float, end: float) -> float:
     """Anticlockwise from start to end. Ends that are a whole turn apart close the curve."""
     sweep = (end - start) % math.tau
-    closes = min(sweep, math.tau - sweep) < 1e-9 and abs(end - start) > 1
+    closes = min(sweep, math.tau - sweep) < _ANGLE_ROUNDING and abs(end - start) > 1
     return math.tau if closes else sweep
 
 
-def _circular(entity: Any) -> Piece:
+def _circular(entity: Any) -> Piece | None:
     axes, dxf = object_axes(entity), entity.dxf
     start, end = 0.0, math.tau
     if entity.dxftype() == "ARC":
         start, end = math.radians(dxf.start_angle), math.radians(dxf.end_angle)
     major, minor = abs(dxf.radius) * axes[:2]
-    return _conic(np.array(dxf.center.xyz) @ axes, major, minor, start, _sweep(start, end))
+    sweep = _sweep(start, end)
+    return _conic(np.array(dxf.center.xyz) @ axes, major, minor, start, sweep) if sweep else None
 
 
 def _ellipse(entity: Any) -> Piece:
     dxf = entity.dxf
     major = np.array(dxf.major_axis.xyz)
     minor = dxf.ratio * np.cross(dxf.extrusion.normalize().xyz, major)
-    sweep = _sweep(dxf.start_param, dxf.end_param)
+    sweep = _sweep(dxf.start_param, dxf.end_param) or math.tau
     return _conic(np.array(dxf.center.xyz), major, minor, dxf.start_param, sweep)
 
 
@@ -120,7 +123,8 @@ def _periodic_fit(points: Floats) -> tuple[Floats, Floats]:
     """Control points and knots of the closed cubic through these points, by chord length."""
     from scipy.interpolate import make_interp_spline
 
-    loop = points if (points[0] == points[-1]).all() else np.vstack([points, points[:1]])
+    repeats = abs(points[0] - points[-1]).max() <= 1e-9 * np.ptp(points, axis=0).max()
+    loop = np.vstack([points[:-1] if repeats else points, points[:1]])
     along = np.append(0, np.linalg.norm(np.diff(loop, axis=0), axis=1).cumsum())
     spline = make_interp_spline(along, loop, k=3, bc_type="periodic")
     return np.asarray(spline.c), np.asarray(spline.t)

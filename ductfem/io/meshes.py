@@ -32,7 +32,8 @@ _END_MARKS = {
 
 def _unreadable(request: Request, cause: str) -> DuctError:
     return DuctError(
-        f"It is cut off, damaged or not a {request.path.suffix} mesh ({cause}). Export it again, "
+        f"It is cut off, damaged, or no {request.path.suffix} mesh of a kind that can be read "
+        f"({cause}). Export it again, "
         "as one piece of unstructured grid in .vtu or .msh."
     )
 

@@ -16,6 +16,8 @@ import meshio
 import numpy as np
 
 _MEMORY = 8 * 2**30
+_REGION_KEYS = ("gmsh:physical", "CellEntityIds", "MaterialIDs", "medit:ref", "nastran:ref")
+_MOST_REGIONS = 200
 _MODULES = {"dolfin-xml": "dolfin"}
 
 
@@ -25,6 +27,10 @@ def _pieces(path: Path, scratch: Path) -> Iterator[Path]:
     if path.suffix.lower() in (".bdf", ".nas", ".fem") and b"BEGIN BULK" not in data:
         path = scratch / "bulk.bdf"
         path.write_bytes(b"BEGIN BULK\n" + data)
+    if path.suffix.lower() == ".obj":
+        # meshio takes normals and texture coordinates for data that each node must have.
+        path = scratch / "plain.obj"
+        path.write_bytes(re.sub(rb"(?m)^v[nt]\s.*", b"", data))
     spans = [match.span() for match in re.finditer(rb"<Piece\b.*?</Piece>", data, re.DOTALL)]
     if len(spans) < 2:
         yield path
@@ -44,10 +50,28 @@ def _blocks(mesh: Any) -> Iterator[tuple[str, Any, list[str]]]:
         members = {name: sets[number] for name, sets in mesh.cell_sets.items() if ":" not in name}
         for name, arrays in mesh.cell_data.items() if "line" in block.type else ():
             members[name] = np.flatnonzero(arrays[number]) if np.ndim(arrays[number]) == 1 else None
-        yield block.type, nodes.astype(np.int64), []
+        regions: Any = next(
+            (mesh.cell_data[k][number] for k in _REGION_KEYS if k in mesh.cell_data), []
+        )
+        if 0 < len(numbers := np.unique(regions)) <= _MOST_REGIONS and len(regions) == len(nodes):
+            members |= {str(region): np.flatnonzero(regions == region) for region in numbers}
+        else:
+            yield block.type, nodes.astype(np.int64), []
         for name, index in members.items():
             if index is not None and len(index):
                 yield block.type, nodes[index].astype(np.int64), [name]
+
+
+def _read(reader: Any, path: Path, scratch: Path) -> Any:
+    try:
+        return reader(str(path))
+    except meshio.ReadError:
+        # Of a legacy VTK file's data, meshio knows only some kinds; the cells come before them.
+        cells, *data = re.split(rb"(?m)^(?:POINT|CELL)_DATA ", path.read_bytes(), maxsplit=1)
+        if not data:
+            raise
+        (scratch / "cells.vtk").write_bytes(cells)
+        return reader(str(scratch / "cells.vtk"))
 
 
 def main(path: Path, scratch: Path) -> None:
@@ -60,7 +84,9 @@ def main(path: Path, scratch: Path) -> None:
     points: list[Any] = []
     arrays, labels = [], []
     for piece in _pieces(path, scratch):
-        mesh = reader(str(piece))
+        mesh = _read(reader, piece, scratch)
+        if name == "nastran" and np.any(mesh.point_data.get("nastran:ref", 0)):
+            raise ValueError("its nodes are in a local coordinate system")
         for kind, nodes, groups in _blocks(mesh):
             arrays.append(nodes + sum(map(len, points)))
             labels.append((kind, groups))

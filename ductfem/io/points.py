@@ -9,7 +9,7 @@ from ductfem.geometry.primitives import polyline
 from ductfem.io.columns import Table, table_of
 from ductfem.io.plane import fit_plane
 from ductfem.io.reading import Reading, Request, decoded
-from ductfem.io.table import Row, rows_of
+from ductfem.io.table import Row, is_numeric, rows_of
 
 
 def _built(loops: list[Points]) -> Built:
@@ -39,22 +39,24 @@ def _lednicer(z: Points, line: int) -> Points | None:
 
 def _closed_runs(z: Points) -> list[Points] | None:
     """The points as loops that each end on their first point, if they are all so."""
-    loops, start, points = [], 0, z.tolist()
+    loops, start, points, slack = [], 0, z.tolist(), 1e-12 * abs(z).max()
     for k, point in enumerate(points):
-        if k >= start + 3 and point == points[start] and points[k + 1 : k + 2] != [point]:
+        back = k >= start + 3 and abs(point - points[start]) <= slack
+        if back and points[k + 1 : k + 2] != [point]:
             loops.append(z[start : k + 1])
             start = k + 1
     return loops if start == len(z) else None
 
 
 def _breaks(table: Table, lines: list[Row]) -> list[int]:
-    """The points that follow blank lines; in a double-spaced file, those after longer gaps."""
-    blanks = np.cumsum([not row.cells and not row.comment for row in lines])
+    """The points after blank lines or titles; in a double-spaced file, those after longer gaps."""
+    titles = [row.comment and not any(map(is_numeric, row.cells[:1])) for row in lines]
+    blanks = np.cumsum([title or not row.cells for row, title in zip(lines, titles, strict=True)])
     gaps = np.diff(blanks[[row.line - 1 for row in table.rows]])
     return list(((gaps > gaps.min()).nonzero()[0] + 1).tolist())
 
 
-def _by_blank_lines(request: Request, z: Points, breaks: list[int], line: int) -> Built:
+def _by_breaks(request: Request, z: Points, breaks: list[int], line: int) -> Built:
     parts = np.split(z, breaks)
     try:
         apart = _built(parts) if min(map(len, parts)) >= 3 else None
@@ -67,14 +69,14 @@ def _by_blank_lines(request: Request, z: Points, breaks: list[int], line: int) -
             raise
         return apart or _built(parts)
     if apart is None:
-        request.notes.append("Its blank lines were ignored: the points make one loop.")
+        request.notes.append("Its breaks were ignored: the points make one loop.")
         return whole
     measures = [(b.outline.loop_areas.sum(), b.outline.lengths.sum()) for b in (apart, whole)]
     if not np.allclose(measures[0], measures[1], rtol=1e-12, atol=0):
         raise DuctError(
-            f"The blank line before line {line} is ambiguous: the points make a valid outline "
-            f"both as one loop and as {len(parts)}. For one loop, remove the blank lines. For "
-            "several, end each by repeating its first point."
+            f"The break before line {line} is ambiguous: the points make a valid outline "
+            f"both as one loop and as {len(parts)}. For one loop, remove the blank lines, "
+            "comments or labels between the points. For several, end each by repeating its first point."
         )
     return apart
 
@@ -85,16 +87,15 @@ def read(request: Request) -> Reading:
     table = table_of(request, lines, separator)
     check_count(len(table.rows))
     z = fit_plane(table.points, request.notes).flattened(table.points)
-    changes = [k for k in range(1, len(table.labels)) if table.labels[k] != table.labels[k - 1]]
     if (airfoil := _lednicer(z, table.rows[0].line)) is not None:
         request.notes.append("It was read as an airfoil in Lednicer's layout.")
         built = _built([airfoil])
-    elif changes and min(map(len, np.split(z, changes))) >= 3:
-        built = _built(np.split(z, changes))
+    elif table.loops:
+        built = _built(np.split(z, table.loops))
     elif loops := _closed_runs(z):
         built = _built(loops)
-    elif breaks := _breaks(table, lines):
-        built = _by_blank_lines(request, z, breaks, table.rows[breaks[0]].line)
+    elif breaks := table.groups or _breaks(table, lines):
+        built = _by_breaks(request, z, breaks, table.rows[breaks[0]].line)
     else:
         built = _built([z])
     return Reading(built, table.unit)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import Built
 
-_FREE_NAMES = ("free", "free_surface", "symmetry")
+# Drawing programs number a name that is used twice.
+_FREE_NAME = re.compile(r"(?i)(free(.?surface)?|symmetry)(.?(plane|line|edge))?s?(.?\d+_?)?")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,6 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _MOST_LISTED = 12
+
+CURVED_FREE = "Only straight edges can be shear-free: curved ones remain walls."
+DASHED = "Dashed curves were read as walls. Remove any that are not."
 
 
 class Unit(NamedTuple):
@@ -62,7 +66,7 @@ class Reading(NamedTuple):
 
 def is_free(*groups: str) -> bool:
     """Whether one of these layers or groups holds shear-free edges."""
-    return any(re.sub(r"[ -]", "_", name.strip().casefold()) in _FREE_NAMES for name in groups)
+    return any(_FREE_NAME.fullmatch(name.strip()) for name in groups)
 
 
 def listed(names: set[str]) -> str:

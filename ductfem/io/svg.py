@@ -16,22 +16,20 @@ from ductfem.errors import DuctError
 from ductfem.geometry.builder import check_count
 from ductfem.io import svg_shapes
 from ductfem.io.drawing import Drawn, assemble
-from ductfem.io.reading import Reading, Request, Unit, decoded
+from ductfem.io.reading import DASHED, Reading, Request, Unit, decoded, is_free
 from ductfem.io.svg_shapes import PIXEL, SHAPES, UNITS, length, measure, numbers
+from ductfem.io.svg_style import Style, StyleSheet, is_dashed, is_hidden, is_pale, paints
 
 MAX_NESTING = 100
 _GROUPS = ("svg", "g", "a", "switch")
 _ANNOTATION = ("text", "image", "flowRoot", "foreignObject")
-_INHERITED = ("fill", "stroke", "visibility")
-_WHITE = re.compile(r"white|#fff(fff)?|rgb\(\s*((255|100%)[\s,]*){3}\)|none", re.IGNORECASE)
-_SELECTOR = re.compile(r"([a-z]*|\*)([.#][\w-]+)?")
 
 
 class _Context(NamedTuple):
     matrix: Matrix
     page: complex | None
     groups: tuple[str, ...]
-    style: dict[str, str]
+    style: Style
     depth: int
 
 
@@ -43,11 +41,6 @@ def _attributes(element: Element) -> dict[str, str]:
     """Those of other namespaces, such as an editor's own cx, must not stand in for SVG's."""
     items = element.attrib.items()
     return {_local(k): v for k, v in items if "}" not in k or _local(k) in ("href", "label")}
-
-
-def _declarations(text: str) -> dict[str, str]:
-    pairs = (declaration.partition(":") for declaration in text.split(";"))
-    return {name.strip(): value.replace("!important", "").strip() for name, _, value in pairs}
 
 
 def _fitted(given: dict[str, str], size: complex) -> tuple[Matrix, complex]:
@@ -69,20 +62,34 @@ def _fitted(given: dict[str, str], size: complex) -> tuple[Matrix, complex]:
     return Matrix(sx, 0, 0, sy, x, y), complex(*box[2:])
 
 
+def _names(given: dict[str, str]) -> tuple[str, ...]:
+    """Illustrator writes an id's odd characters, and its underscores, as _x5F_."""
+    names = (given[key] for key in ("label", "data-name", "id") if key in given)
+    return tuple(re.sub("_x([0-9A-F]{2})_", lambda code: chr(int(code[1], 16)), n) for n in names)
+
+
+def _placed(tag: str, style: Style, outer: _Context, used: bool) -> tuple[Matrix, complex | None]:
+    """The map from an element's own coordinates, and the size that its percentages are of."""
+    matrix, page = svg_shapes.own_transform(style, outer.page) * outer.matrix, outer.page
+    if outer.depth and tag in ("use", "svg", "symbol"):
+        x, y = (length(style, name, page) for name in ("x", "y"))
+        matrix = Matrix(1, 0, 0, 1, x, y) * matrix
+    if outer.depth and tag in ("svg", "symbol") and "viewBox" in style:
+        box = {"width": "100%", "height": "100%"} | style | (outer.style if used else {})
+        fit, page = _fitted(style, complex(length(box, "width", page), length(box, "height", page)))
+        matrix = fit * matrix
+    return matrix, page
+
+
 class _Walker:
     def __init__(self, root: Element, request: Request) -> None:
         self._request = request
         self._by_id = {element.get("id"): element for element in root.iter()}
         self._sizes: dict[Element, int] = {}
         sheets = "".join(e.text or "" for e in root.iter() if _local(e.tag) == "style")
-        self._rules: dict[str, dict[str, str]] = {}
-        for rule in re.sub(r"/\*.*?\*/", "", sheets, flags=re.DOTALL).split("}"):
-            selectors, _, body = rule.partition("{")
-            for selector in selectors.split(","):
-                if _SELECTOR.fullmatch(selector.strip()):
-                    self._rules.setdefault(selector.strip(), {}).update(_declarations(body))
+        self._sheet = StyleSheet(sheets)
         self.skipped: Counter[str] = Counter()
-        self.clipped = self.physical = False
+        self.clipped = False
 
     def _target(self, use: Element) -> Element:
         link = _attributes(use).get("href", "")
@@ -101,63 +108,31 @@ class _Walker:
             self._sizes[element] = 1 + own + sum(self.size(child, depth + 1) for child in inner)
         return self._sizes[element]
 
-    def _style(self, tag: str, given: dict[str, str], outer: _Context) -> dict[str, str]:
-        style = {name: outer.style[name] for name in _INHERITED if name in outer.style} | given
-        classes = [
-            f"{kind}.{name}" for name in given.get("class", "").split() for kind in ("", tag)
-        ]
-        for selector in ("*", tag, *classes, f"#{given.get('id')}"):
-            style |= self._rules.get(selector, {})
-        return style | _declarations(given.get("style", ""))
-
-    def _shape(self, tag: str, style: dict[str, str], context: _Context) -> Iterator[Drawn]:
-        paint = [style.get("fill", "black"), style.get("stroke", "none")]
+    def _shape(self, tag: str, style: Style, context: _Context) -> Iterator[tuple[Drawn, Style]]:
         if style.get("visibility") in ("hidden", "collapse"):
             self.skipped["hidden"] += 1
             return
         strokes, origin = svg_shapes.strokes(tag, style, context.page)
-        if tag == "rect" and strokes and context.page and paint[1] == "none":
-            low, high = strokes[0].bounds()
-            covers = abs(high - low - context.page) < 2e-3 * abs(context.page)
-            if covers and _WHITE.fullmatch(paint[0]):
-                self.skipped["background"] += 1
-                return
-        sizes = (style.get(name, "") for name in ("r", "rx", "width", "x2"))
-        self.physical |= any(size.endswith(tuple(UNITS)) for size in sizes)
         m = context.matrix
         x_image, y_image = complex(m.a, -m.b), complex(m.c, -m.d)
         shift = complex(m.e, -m.f) + origin.real * x_image + origin.imag * y_image
-        if paint == ["none", "none"]:
-            self.skipped["unpainted"] += 1
         for stroke in strokes:
-            yield Drawn(stroke.mapped(x_image, y_image).moved(shift), context.groups)
+            yield Drawn(stroke.mapped(x_image, y_image).moved(shift), context.groups), style
 
-    def walk(self, element: Element, outer: _Context, used: bool = False) -> Iterator[Drawn]:
+    def walk(
+        self, element: Element, outer: _Context, used: bool = False
+    ) -> Iterator[tuple[Drawn, Style]]:
         tag, given = _local(element.tag), _attributes(element)
         if tag not in (*SHAPES, *_GROUPS, "use") and not (used and tag == "symbol"):
             self.skipped[tag] += tag in _ANNOTATION
             return
-        style = self._style(tag, given, outer)
-        names = tuple(given[key] for key in ("label", "data-name", "id") if key in given)
-        hidden = style.get("display") == "none" or style.get("opacity") == "0"
-        if hidden and not self._request.picks(*names):
+        style, names = self._sheet.style(tag, given, outer.style), _names(given)
+        if is_hidden(style) and not self._request.picks(*names):
             self.skipped["hidden"] += 1
             return
         self.clipped |= style.get("clip-path", style.get("mask", "none")) != "none"
         try:
-            matrix, page = (
-                svg_shapes.transform(style.get("transform", "")) * outer.matrix,
-                outer.page,
-            )
-            if outer.depth and tag in ("use", "svg", "symbol"):
-                x, y = (length(given, name, page) for name in ("x", "y"))
-                matrix = Matrix(1, 0, 0, 1, x, y) * matrix
-            if outer.depth and tag in ("svg", "symbol"):
-                box = {"width": "100%", "height": "100%"} | given | (outer.style if used else {})
-                if "viewBox" in given:
-                    size = complex(length(box, "width", page), length(box, "height", page))
-                    fit, page = _fitted(given, size)
-                    matrix = fit * matrix
+            matrix, page = _placed(tag, style, outer, used)
             groups = outer.groups + (names if outer.depth else ())
             context = _Context(matrix, page, groups, style, outer.depth + 1)
             if tag in SHAPES:
@@ -168,7 +143,10 @@ class _Walker:
         if tag == "use":
             yield from self.walk(self._target(element), context, used=True)
         elif tag not in SHAPES:
-            for child in element:
+            children = list(element)
+            if tag == "switch":
+                children = [c for c in children if _local(c.tag) in (*SHAPES, *_GROUPS, "use")][:1]
+            for child in children:
                 yield from self.walk(child, context)
 
 
@@ -184,7 +162,10 @@ def _root(request: Request) -> Element:
 
 def _page(given: dict[str, str]) -> tuple[Matrix, complex | None, Unit | None]:
     """The map from user units to the file's physical unit, if it has one, and the page's size."""
-    sides = [measure(name, given.get(name, "100%")) for name in ("width", "height")]
+    sides = [
+        measure(name, given.get(name, "auto").replace("auto", "100%"))
+        for name in ("width", "height")
+    ]
     unit = next((Unit(name, UNITS[name]) for _, name in sides if name in UNITS), None)
     if min(value for value, _ in sides) <= 0:
         raise DuctError("its width or height is not positive. Give the size of the page.")
@@ -192,6 +173,17 @@ def _page(given: dict[str, str]) -> tuple[Matrix, complex | None, Unit | None]:
     fit, page = _fitted(given, size)
     scale = PIXEL / unit.metres if unit else 1 / fit.a
     return Matrix(fit.a * scale, 0, 0, fit.d * scale, 0, 0), page or None, unit
+
+
+def _fills_page(shape: Drawn, matrix: Matrix, page: complex) -> bool:
+    """Whether it is an upright rectangle that is at least as large as the page."""
+    curves = shape.curves
+    low, high = curves.bounds()
+    width, height = (high - low).real, (high - low).imag
+    upright = (
+        not curves.curved.any() and abs(curves.swept_areas(low).sum()) > 0.999 * width * height
+    )
+    return upright and min(width / page.real / matrix.a, height / page.imag / matrix.d) > 0.995
 
 
 def read(request: Request) -> Reading:
@@ -202,12 +194,32 @@ def read(request: Request) -> Reading:
         raise DuctError(f"In the <svg>: {error}") from None
     walker = _Walker(root, request)
     check_count(walker.size(root))
-    drawn = list(walker.walk(root, _Context(matrix, page, (), {}, 0)))
-    if unit is None and walker.physical and "viewBox" not in root.attrib:
+    shapes = list(walker.walk(root, _Context(matrix, page, (), {}, 0)))
+    while (
+        len(shapes) > 1
+        and page
+        and page.real * page.imag
+        and _fills_page(shapes[0][0], matrix, page)
+    ):
+        if not is_pale(shapes[0][1]):
+            request.notes.append("The rectangle that fills the page was read as a wall.")
+            break
+        walker.skipped["background"] += 1
+        del shapes[0]
+    drawn, styles = [shape for shape, _ in shapes], [style for _, style in shapes]
+    sizes = (style.get(name, "") for style in styles for name in ("r", "rx", "width", "x2"))
+    if not unit and "viewBox" not in root.attrib and any(s.endswith(tuple(UNITS)) for s in sizes):
         unit = Unit("mm", 1e-3)
         drawn = [Drawn(curves.times(PIXEL / unit.metres), groups) for curves, groups in drawn]
-    if 0 < walker.skipped.pop("unpainted", 0) < len(drawn):
+    walls = [
+        s
+        for d, s in shapes
+        if not is_free(*d.groups) and (not request.layers or request.picks(*d.groups))
+    ]
+    if any(map(paints, walls)) and not all(map(paints, walls)):
         request.doubts.append("Shapes with no fill and no stroke were read as walls too.")
+    if any(map(is_dashed, walls)):
+        request.doubts.append(DASHED)
     if walker.clipped:
         request.doubts.append("Clipping paths and masks were ignored: each shape was read whole.")
     if skipped := ", ".join(f"{count} {what}" for what, count in (+walker.skipped).items()):

@@ -62,7 +62,7 @@ def length(attributes: Mapping[str, str], name: str, page: complex | None) -> fl
     )
 
 
-def transform(text: str) -> Matrix:
+def _transform(text: str) -> Matrix:
     """svgelements skips what it cannot parse, so each step is checked first."""
     steps, text = [], text.strip().removeprefix("none")
     if _STEP.sub("", text):
@@ -73,6 +73,24 @@ def transform(text: str) -> Matrix:
             raise _invalid("transform", text)
         steps.append(f"{name}({','.join(map(repr, values))})")
     return Matrix(" ".join(steps))
+
+
+def own_transform(style: Mapping[str, str], page: complex | None) -> Matrix:
+    """An element's transform, about its transform-origin."""
+    matrix, origin = (
+        _transform(style.get("transform", "")),
+        style.get("transform-origin", "").split(),
+    )
+    if not origin or "transform" not in style:
+        return matrix
+    if style.get("transform-box", "view-box") != "view-box":
+        raise DuctError("its transform-box is not supported. Apply the transform to the shape.")
+    words = ["50%" if word == "center" else word for word in [*origin, "center"]]
+    x, y = (
+        length({f"origin {axis}": w}, f"origin {axis}", page)
+        for axis, w in zip("xy", words, strict=False)
+    )
+    return Matrix(1, 0, 0, 1, -x, -y) * matrix * Matrix(1, 0, 0, 1, x, y)
 
 
 def _rectangle(width: float, height: float, rx: float, ry: float) -> Curves:

@@ -14,6 +14,7 @@ _PLAIN = re.compile(DECIMAL)
 _NUMERIC = re.compile(r"[+-]?[.,]?[0-9][0-9.,' ]*(?:[eEdD][+-]?[0-9]+)?")
 _SAME_MEANING = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "’": "'"})
 _BRACKETED_ROW = re.compile(r"^\s*[\[(]+([-+.0-9][^\[\]()]*)[\])]+\s*,?\s*$")
+_MATRIX_ROW = re.compile(r"^([-+.0-9eE, \t]*[0-9.],?[ \t]+[-+.0-9eE]++);[ \t]*$", re.MULTILINE)
 _SAMPLE = 400
 _LONGEST_LINE = 5000
 
@@ -45,7 +46,7 @@ def _separator(lines: list[str]) -> str:
     return ", " if tight_commas and most(r"[0-9],\s+[-+0-9]") else ","
 
 
-def _cells(line: str, separator: str) -> list[str]:
+def cells_of(line: str, separator: str) -> list[str]:
     if separator == " ":
         # A unit in brackets stays with the name before it.
         cells = re.findall(r'"[^"]*"|[^\s"]+(?:\s+[\[(][^\])]*[\])])?', line)
@@ -68,14 +69,15 @@ def rows_of(text: str) -> tuple[list[Row], str]:
     if long := re.search(rf"^.{{{_LONGEST_LINE}}}", text, re.MULTILINE):
         number = text.count("\n", 0, long.start()) + 1
         raise DuctError(f"Line {number} is over {_LONGEST_LINE:,} characters. Give a point a line.")
-    lines = [_BRACKETED_ROW.sub(r"\1", line) for line in text.translate(_SAME_MEANING).split("\n")]
+    text = _MATRIX_ROW.sub(r"\1", text.translate(_SAME_MEANING))
+    lines = [_BRACKETED_ROW.sub(r"\1", line) for line in text.split("\n")]
     comment = [_COMMENT.match(line) for line in lines]
     separator = _separator([line for line, c in zip(lines, comment, strict=True) if not c])
     rows = []
     for number, (line, mark) in enumerate(zip(lines, comment, strict=True), 1):
         content = line[mark.end() :] if mark else re.sub(r"\s(#\s|//).*", "", line)
         blank = not content.strip(' \t,;|"')
-        rows.append(Row(number, line, [] if blank else _cells(content, separator), bool(mark)))
+        rows.append(Row(number, line, [] if blank else cells_of(content, separator), bool(mark)))
     return rows, separator
 
 

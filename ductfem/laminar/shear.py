@@ -25,6 +25,7 @@ _SHARP_EXPONENT = 1.1
 # How near, as a share of the edge, a sample goes to a corner at which τ has no finite slope.
 _NEAREST = 1e-4
 _MOST_SAMPLES = 60_000
+_SWAMPED = 0.3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,8 +106,10 @@ def peak_shear(fields: Fields) -> float:
     """The largest τ on the walls of a section in which it is bounded."""
     mesh = fields.mesh
     wall = ~(mesh.boundary.curves.free | mesh.cut)
-    t, tau, _ = sample_boundary(fields, int(np.clip(_MOST_SAMPLES // len(wall), 5, 65)))
-    t, tau = t[wall], tau[wall]
+    t, tau, doubt = sample_boundary(fields, int(np.clip(_MOST_SAMPLES // len(wall), 5, 65)))
+    # Where rounding swamps the stress, as in the tips of a very flat ellipse, it is no peak.
+    sound = wall & (doubt.max(axis=1) < _SWAMPED * abs(tau).max(axis=1))
+    t, tau = (part[sound if sound.any() else wall] for part in (t, tau))
     # The top of the parabola through each curve's highest sample and its neighbours.
     three = np.clip(tau.argmax(axis=1), 1, t.shape[1] - 2)[:, None] + np.arange(-1, 2)
     (t0, t1, t2), (f0, f1, f2) = (np.take_along_axis(a, three, axis=1).T for a in (t, tau))

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from ductfem.arrays import Floats
-from ductfem.digits import significant
+from ductfem.digits import plain
 from ductfem.hydraulics.duct import Duct, OperatingPoint
 from ductfem.hydraulics.friction import Friction
 from ductfem.laminar.regimes import LAMINAR_UP_TO, TURBULENT_FROM
@@ -44,7 +44,7 @@ def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
     ratio = rf"$\varepsilon / D_\mathrm{{h}}$ = {own.relative_roughness:.3g}"
     axes.plot(Re, _darcy_f(own, Re), color=INK, linewidth=1.8, label=f"this duct, {ratio}")
     if point.Re:
-        label = f"operating point: Re = {significant(point.Re, 4)}, $f$ = {point.darcy_f:.4g}"
+        label = f"operating point: Re = {plain(point.Re, 4)}, $f$ = {point.darcy_f:.4g}"
         axes.plot(point.Re, point.darcy_f, "o", color=COLOURS[1], markersize=8, label=label)
 
     axes.set_xlim(low, high)
@@ -57,10 +57,11 @@ def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
         1.01, 1, r"$\varepsilon / D_\mathrm{h}$", transform=axes.transAxes, va="top", color=GREY
     )
     axes.legend(loc="upper right", fontsize=9, framealpha=1, edgecolor=PALE)
+    laminar_law = "laminar" if own.K_inf is None else "at least Shah's friction, for"
     law = "eff" if own.on_effective else "h"
     set_title(
         figure,
         name,
-        rf"laminar $f\,\mathrm{{Re}}$ = {own.fRe:.4g}; Colebrook on $D_\mathrm{{{law}}}$",
+        rf"{laminar_law} $f\,\mathrm{{Re}}$ = {own.fRe:.4g}; Colebrook on $D_\mathrm{{{law}}}$",
     )
     return figure

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ductfem.digits import bounded, counted, estimated, outward, significant
+from ductfem.digits import bounded, counted, estimated, outward, plain
 from ductfem.geometry.section import Section, Source
 from ductfem.laminar import regimes
 from ductfem.laminar.entrance import PIPE_RULES, turbulent_diameters
@@ -94,25 +94,24 @@ def profile_lines(flow: Flow) -> list[Line]:
 def entrance_lines(flow: Flow, Re: float) -> list[Line]:
     length, Re_eff, m = flow.entrance_length(Re), Re * 64 / flow.fRe, metres(flow)
     regime = regimes.regime(Re_eff)
-    diameters = significant(length / flow.D_h, 2)
+    diameters = plain(length / flow.D_h, 2)
     lines = [
         Line("Re", f"{Re:.7g}", f"on D_h; {regime}, at Re_eff = {Re_eff:.4g}"),
-        Line("entrance_length", significant(length, 2) + m, f"estimate; {diameters} D_h"),
+        Line("entrance_length", plain(length, 2) + m, f"estimate; {diameters} D_h"),
     ]
     if regime != "turbulent":
         rules = [(f"{rule:g} Re D_h", rule * Re) for rule in PIPE_RULES]
     else:
         rules = [("4.4 Re^(1/6) D_h", turbulent_diameters(Re))]
-    return lines + [
-        Line("round-pipe rule", significant(n * flow.D_h, 3) + m, rule) for rule, n in rules
-    ]
+    return lines + [Line("round-pipe rule", plain(n * flow.D_h, 3) + m, rule) for rule, n in rules]
 
 
 def cross_check_lines(check: CrossCheck) -> list[Line]:
     if check.fRe is None or check.error is None:
         return [Line("cross-check", "none", f"finite differences: {check.note}")]
     order = f"order {check.order:.2f}" if check.order else "no steady order"
-    value = estimated(check.fRe, check.error)
+    spread = check.fRe * check.error
+    value = f"{check.fRe:.{max(0, 1 - math.floor(math.log10(spread)))}f}"
     verdict = "agrees" if check.agrees else "DISAGREES"
-    about = f"finite differences, {order}; {verdict} within their error, {check.error:.1e}"
+    about = f"finite differences, {order}; {verdict} within their error of {spread:.2g}"
     return [Line("cross-check", value, about)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ductfem.digits import bounded, outward, significant
+from ductfem.digits import bounded, outward, plain
 from ductfem.errors import collected_warnings
 from ductfem.fem.adapt import LOWEST_DEGREE, Pass, solve_on
 from ductfem.fem.threads import single_threaded
@@ -106,8 +106,8 @@ def _engineering(flow: Flow, Re: float | None) -> Iterator[Block]:
         yield _table(figures.entrance_lines(flow, Re))
     lengths = [flow._entrance_length(each) for each in _EXAMPLE_REYNOLDS]
     rows = [
-        ("entrance length", *(significant(length, 2) + figures.metres(flow) for length in lengths)),
-        ("in D_h", *(significant(length / flow.D_h, 2) for length in lengths)),
+        ("entrance length", *(plain(length, 2) + figures.metres(flow) for length in lengths)),
+        ("in D_h", *(plain(length / flow.D_h, 2) for length in lengths)),
     ]
     head = ("Re on D_h", *(f"{each:,.0f}" for each in _EXAMPLE_REYNOLDS))
     yield Table(head, "l" + "r" * len(lengths), rows)

@@ -9,7 +9,7 @@ import pytest
 
 from ductfem import exact
 
-GRID = "sweep rectangle width=1,2m height=100mm:300mm:3"
+GRID = "sweep rectangle width=1m,2m height=100mm:300mm:3"
 
 
 def rows_of(text):
