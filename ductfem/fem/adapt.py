@@ -57,7 +57,7 @@ def solve_on(meshing: Meshing, degree: int, earlier: tuple[Pass, ...] = ()) -> S
     return Solution(meshing, fields, bounds, (*earlier, done))
 
 
-def _affordable_degree(triangles: int) -> int:
+def affordable_degree(triangles: int) -> int:
     return min(HIGHEST_DEGREE, math.isqrt(WORK_LIMIT // triangles))
 
 
@@ -83,14 +83,14 @@ def _next_step(solution: Solution, shortfall: Shortfall, stalled: bool) -> tuple
     meshing, degree = solution.meshing, solution.fields.degree
     count = len(meshing.mesh)
     needed = max(1, math.ceil(math.log(1.3 * shortfall.factor) / math.log(_GAIN_PER_DEGREE)))
-    raised = max(degree, min(degree + needed, _affordable_degree(count)))
+    raised = max(degree, min(degree + needed, affordable_degree(count)))
     local = len(shortfall.triangles) < 0.1 * count and count > _LARGE_MESH / 4
     if raised > degree and not local and not stalled:
         return meshing, raised
     if local:
         raised = min(raised, degree + needed // 3)
     meshing = refined(meshing, shortfall.triangles, most=WORK_LIMIT // raised**2)
-    return meshing, min(raised, _affordable_degree(len(meshing.mesh)))
+    return meshing, min(raised, affordable_degree(len(meshing.mesh)))
 
 
 def refine(solution: Solution, judge: Callable[[Solution], Shortfall | None]) -> Solution:
@@ -132,5 +132,5 @@ def converge(outline: Outline, tol: float) -> Solution:
         degree = max(3, degree - 2)
     elif count > 5 * _LARGE_MESH:
         degree = max(3, degree - 1)
-    degree = max(LOWEST_DEGREE, min(degree, _affordable_degree(count)))
+    degree = max(LOWEST_DEGREE, min(degree, affordable_degree(count)))
     return refine(solve_on(meshing, degree), lambda solution: bounds_shortfall(solution, tol))

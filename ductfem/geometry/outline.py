@@ -72,7 +72,7 @@ class Outline:
         if len(folded):
             back = curves[before[folded]].reversed_where(np.ones(len(folded), dtype=bool))
             ahead = curves[folded]
-            radius = np.minimum(abs(back.chord), abs(ahead.chord))
+            radius = np.minimum(abs(back.chord), abs(ahead.chord)) / 2
             opens = np.sin(_bearing(back, radius) - _bearing(ahead, radius)) > 0
             small = np.pi - abs(angle[folded] - np.pi)
             angle[folded] = np.where(opens, small, 2 * np.pi - small)
@@ -121,7 +121,8 @@ class Outline:
 def _bearing(curves: Curves, radius: Floats) -> Floats:
     """The direction from each curve's start to its point at this distance.
 
-    Unlike the tangent, that tells apart curves which leave a point side by side.
+    Unlike the tangent, that tells apart curves which leave a point side by side. The distance
+    must fall short of their ends, where they may meet again.
     """
     count = len(curves)
     t = bracketed_root(
@@ -139,7 +140,7 @@ def trace(network: Network) -> Outline:
     bearing = arriving.astype(float)
     busy = np.bincount(node)[node] > 2
     radius = np.full(node.max() + 1, np.inf)
-    np.minimum.at(radius, node, abs(leaving.chord))
+    np.minimum.at(radius, node, abs(leaving.chord) / 2)
     bearing[busy] = _bearing(leaving[busy], radius[node[busy]])
 
     # Going anticlockwise round a node, fluid lies between each departure and the next arrival.

@@ -209,7 +209,8 @@ class Duct:
             extra = shah(flow.fRe, flow.K_inf, flow.D_h * point.Re / self.length) / flow.fRe - 1
             if extra > _SHORT or point.entrance_length > self.length:
                 warn(
-                    f"{short}: its friction is {extra:.0%} more. Add that: developing (--developing)."
+                    f"{short}: its friction is {extra:.0%} more. "
+                    "Add that with developing=True (--developing)."
                 )
 
     def operate(

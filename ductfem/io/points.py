@@ -76,7 +76,8 @@ def _by_breaks(request: Request, z: Points, breaks: list[int], line: int) -> Bui
         raise DuctError(
             f"The break before line {line} is ambiguous: the points make a valid outline "
             f"both as one loop and as {len(parts)}. For one loop, remove the blank lines, "
-            "comments or labels between the points. For several, end each by repeating its first point."
+            "comments or labels between the points. For several, end each by repeating its "
+            "first point."
         )
     return apart
 

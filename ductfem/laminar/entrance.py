@@ -11,10 +11,11 @@ and the entrance ends where w_c reaches 99% of its final value.
 import numpy as np
 
 from ductfem.arrays import Floats
-from ductfem.fem.adapt import Solution
+from ductfem.fem.adapt import Solution, affordable_degree
+from ductfem.fem.fields import Fields
 from ductfem.fem.graded import family_for
 from ductfem.fem.modes import Modes
-from ductfem.laminar.velocity import lattice_peaks, summit
+from ductfem.laminar.velocity import Summit, lattice_peaks, summit
 
 _DEVELOPED = 0.99
 # b²·u_max up to which the modes are used. Beyond it, the wall layers are thin: they follow
@@ -22,6 +23,9 @@ _DEVELOPED = 0.99
 _THIN_LAYERS = 16.0
 _SHIFT, _MODES = 3.0, 9
 _STATIONS = 400
+# A slender triangle is this many gaps long, and its peak may be this share too high.
+_SLENDER, _RIPPLE = 4, 0.01
+_PLACE_RESOLUTION = 5e-3
 # (L_plus, L/D_h in creeping flow) of plates and of a pipe (Durst et al. 2005).
 _CREEPING = ((0.0098, 0.0566), (0.316, 0.619))
 # L/(D Re) by the usual rules for round pipes.
@@ -29,9 +33,28 @@ PIPE_RULES = (0.05, 0.06, 0.065)
 
 
 def _degree(solution: Solution) -> int:
-    """Enough for the wall layers whatever the tolerance; a large mesh is fine in itself."""
-    count = len(solution.fields.mesh)
-    return 8 if count < 300 else 6 if count < 10_000 else min(solution.fields.degree, 4)
+    """Enough for the wall layers whatever the tolerance.
+
+    A large mesh is fine in itself, unless most of its triangles reach from wall to wall.
+    """
+    mesh = solution.fields.mesh
+    count = len(mesh)
+    if count < 300 or (mesh.triangles.max(axis=1) < len(mesh.cut)).mean() > 0.8:
+        return min(8, affordable_degree(count))
+    return 6 if count < 10_000 else min(solution.fields.degree, 4)
+
+
+def _fastest_point(fields: Fields) -> Summit:
+    """Along a slot all points tie but for a numerical ripple, whose crest is the worst choice."""
+    mesh, peaks = fields.mesh, lattice_peaks(fields)[0]
+    tied = (peaks > (1 - _RIPPLE) * peaks.max()).nonzero()[0]
+    slender = abs(mesh.sides[tied]).max(axis=1) > _SLENDER * np.sqrt(8 * peaks.max())
+    areas = mesh.chord_areas[tied]
+    if areas[slender].sum() < areas.sum() / 2:
+        return summit(fields, _PLACE_RESOLUTION)
+    order = peaks[tied].argsort()
+    median = order[areas[order].cumsum().searchsorted(areas.sum() / 2)]
+    return summit(fields, _PLACE_RESOLUTION, within=tied[[median]])
 
 
 def _travel(b_squared: Floats, centre: Floats, momentum: Floats) -> Floats:
@@ -47,7 +70,7 @@ def langhaar_length(solution: Solution) -> float:
     fastest = float(lattice_peaks(solution.fields)[0].max())
     family = family_for(solution.meshing.lowest_exponent)
     modes = Modes(mesh, _degree(solution), family, _SHIFT / fastest, _MODES)
-    _, triangle, xi, eta = summit(modes.combined(modes.integrals / modes.eigenvalues), 5e-3)
+    _, triangle, xi, eta = _fastest_point(modes.combined(modes.integrals / modes.eigenvalues))
 
     b_squared = np.append(np.geomspace(_THIN_LAYERS, 1e-3, _STATIONS), 0) / fastest
     amounts = modes.integrals / (modes.eigenvalues + b_squared[:, None])

@@ -92,10 +92,10 @@ class Summit(NamedTuple):
     eta: Floats
 
 
-def summit(fields: Fields, resolution: float) -> Summit:
+def summit(fields: Fields, resolution: float, within: Ints | None = None) -> Summit:
     """Found by zooming in on every triangle that may hold it, to this share of its size."""
-    value, xi, eta = lattice_peaks(fields)
-    triangle, span = np.arange(len(value)), 1.5 / _SEARCH_DIVISIONS
+    triangle = np.arange(len(fields.mesh)) if within is None else within
+    (value, xi, eta), span = lattice_peaks(fields)[:, triangle], 1.5 / _SEARCH_DIVISIONS
     while span > resolution:
         keep = (value >= value.max() * (1 - 4 * span**2)).nonzero()[0]
         keep = keep[value[keep].argsort()[-max(8, int(_MOST_CANDIDATES * 8 * span)) :]]

@@ -6,7 +6,7 @@ import shapely
 from sections import random_section, rods
 
 from ductfem import DuctError, solve
-from ductfem.shapes import annulus, circle, polygon, rectangle
+from ductfem.shapes import annulus, circle, polygon, rectangle, regular_polygon
 
 PI = math.pi
 LENS = 2 * PI / 3 - 3**0.5 / 2
@@ -24,6 +24,7 @@ LENS = 2 * PI / 3 - 3**0.5 / 2
         (lambda: rectangle(3, 1) - rectangle(1, 1), 2, 8, 2, 0),
         (lambda: rectangle(2, 2) - circle(2), 4 - PI, 8 + 2 * PI, 4, 0),
         (lambda: annulus(4, 2) | circle(2), 4 * PI, 4 * PI, 1, 0),
+        (lambda: annulus(4, 2) | regular_polygon(6, 1), 3 * PI + 1.5 * 3**0.5, 6 * PI + 6, 2, 1),
         (lambda: rods(2), 7.25 * PI, 13 * PI, 1, 7),
         (lambda: rods(1), PI / 2, 10 * PI, 12, 0),
     ],

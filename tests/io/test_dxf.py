@@ -85,6 +85,37 @@ def test_a_large_bulge_on_the_closing_edge_of_an_old_polyline(model, load):
     assert measures(load()) == (0.75 * PI, 2 + 1.5 * PI)
 
 
+@pytest.mark.parametrize("ends", [(0, 6.28318531), (-3.141593, 3.141593), (0, 0)])
+def test_a_rounded_full_turn_is_closed(model, load, ends):
+    model.add_circle((0, 0), 3)
+    model.add_ellipse((0, 0), (2, 0), 0.5, *ends)
+    assert load().area == pytest.approx(7 * PI)
+
+
+def test_a_picked_block_does_not_show_its_hidden_layers(doc, model, load):
+    doc.layers.add("bore").off()
+    tube = doc.blocks.new("tube")
+    tube.add_circle((0, 0), 2)
+    tube.add_circle((0, 0), 1, dxfattribs={"layer": "bore"})
+    model.add_blockref("tube", (0, 0), dxfattribs={"layer": "tubes"})
+    assert load(layer="tubes").area == pytest.approx(4 * PI)
+
+
+def test_any_dashed_linetype_is_warned_of(doc, model, load):
+    doc.linetypes.add("VERDECKT", [0.75, 0.5, -0.25])
+    model.add_circle((0, 0), 1, dxfattribs={"linetype": "VERDECKT"})
+    with pytest.warns(DuctWarning, match="Dashed"):
+        load()
+
+
+@pytest.mark.parametrize("reach", [2, 5])
+def test_one_symmetry_line_closes_half_an_annulus(model, load, reach):
+    for radius in (1, 2):
+        model.add_arc((0, 0), radius, 0, 180)
+    model.add_line((-reach, 0), (reach, 0), dxfattribs={"layer": "Symmetry plane"})
+    assert measures(load()) == (1.5 * PI, 3 * PI)
+
+
 def test_mirrored_entities_are_in_object_coordinates(model, load):
     model.add_arc((-5, 0), 1, -90, 90, dxfattribs={"extrusion": (0, 0, -1)})
     model.add_line((5, -1), (5, 1))

@@ -95,6 +95,22 @@ def test_bad_meshes_are_refused(saved, points, cells, cause):
         read(saved("a.msh", points, cells))
 
 
+def test_abaqus_sets_ignore_case_and_nest(write):
+    sets = "*Nset, nset=Top\n4, 5, 6\n*Nset, nset=symmetry\nTOP\n*End Part"
+    deck = ABAQUS.replace("_edge, S4", "_EDGE, S4").replace("*End Part", sets)
+    assert read(write("a.inp", deck)).perimeter == 3
+
+
+def test_a_solid_among_the_groups_is_warned_of(write):
+    with pytest.warns(DuctWarning, match="All its groups count as fluid: 'left', 'steel'"):
+        read(write("a.msh", GMSH_2.replace("right", "steel")))
+
+
+def test_an_obj_with_one_normal(write):
+    text = "v 0 0 0\nv 2 0 0\nv 0 0 1\nvn 0 1 0\nf 1//1 2//1 3//1\n"
+    assert read(write("a.obj", text)).area == 1
+
+
 def test_a_deck_of_two_parts_is_refused_with_the_remedy(write):
     with pytest.raises(DuctError, match=r"second \*part at line 27. Merge"):
         read(write("a.inp", ABAQUS * 2))

@@ -31,6 +31,12 @@ def load(write):
         ('<defs><circle id="a" r="1"/></defs><use href="#a"/><use href="#a" x="5"/>', 2 * PI),
         ('<svg width="4" height="4" viewBox="0 0 2 2"><circle r="1"/></svg>', 4 * PI),
         ('<rect width="100%" height="100%" fill="#fff"/><circle cx="9" cy="9" r="1"/>', PI),
+        ('<path d="M0 0H100V50H0Z" style="fill:#f5f5f5"/><circle cx="9" cy="9" r="1"/>', PI),
+        (
+            '<circle r="2"/><circle r="1" cx="8" transform="scale(-1)" transform-origin="4 0"/>',
+            3 * PI,
+        ),
+        ('<switch><circle r="2"/><circle r="1"/></switch><circle r="1" opacity="0.0"/>', 4 * PI),
         ('<rect width="100" height="50"/><circle cx="9" cy="9" r="1" fill="#fff"/>', 5000 - PI),
         ('<style>.a{display:none}</style><circle class="a" r="2"/><circle r="1"/>', PI),
         ('<g style="display: none"><circle r="2"/></g><circle r="1"/><text>A</text>', PI),
@@ -63,14 +69,22 @@ def test_pixels_are_no_unit(load):
 
 
 def test_groups_are_layers(load):
-    body = """<g id="bed"><path d="M0 0V2H4V0"/></g><g id="free_surface"><path d="M0 0H4"/></g>
+    body = """<g id="bed"><path d="M0 0V2H4V0"/></g><g id="free_x5F_surface_1_"><path d="M0 0H4"/></g>
         <g id="logo"><circle cx="9" r="1"/></g>"""
     assert load(body, layer="bed").perimeter == pytest.approx(0.008)
 
 
-def test_clipping_is_warned_of(load):
-    with pytest.warns(DuctWarning, match="Clipping"):
-        load('<circle r="1" clip-path="url(#a)"/>')
+@pytest.mark.parametrize(
+    ("style", "doubt"),
+    [
+        ("clip-path:url(#a)", "Clipping"),
+        ("stroke-dasharray:2", "Dashed"),
+        ("fill-opacity:0", "no fill"),
+    ],
+)
+def test_doubtful_walls_are_warned_of(load, style, doubt):
+    with pytest.warns(DuctWarning, match=doubt):
+        load(f'<circle r="2"/><circle r="1" style="{style}"/>')
 
 
 @pytest.mark.parametrize(

@@ -62,6 +62,12 @@ def test_L_plus_matches_the_spectral_values(row):
     assert engineering.entrance_check(row)["passed"]
 
 
+@pytest.mark.parametrize("tol", [1e-2, 1e-6, 1e-8])
+@pytest.mark.parametrize("section", [shapes.rectangle(1, 1e-3), shapes.annulus(1, 0.9999)])
+def test_a_thin_gap_has_the_L_plus_of_plates(section, tol):
+    assert solve(section, tol=tol).L_plus == pytest.approx(0.0098, rel=0.01)
+
+
 def test_the_entrance_length_follows_the_regime():
     flow = solve(shapes.circle(2))
     assert "L_plus" not in vars(flow)
