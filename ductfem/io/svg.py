@@ -87,7 +87,7 @@ class _Walker:
         self._by_id = {element.get("id"): element for element in root.iter()}
         self._sizes: dict[Element, int] = {}
         sheets = "".join(e.text or "" for e in root.iter() if _local(e.tag) == "style")
-        self._sheet = StyleSheet(sheets)
+        self.sheet = StyleSheet(sheets)
         self.skipped: Counter[str] = Counter()
         self.clipped = False
 
@@ -126,7 +126,7 @@ class _Walker:
         if tag not in (*SHAPES, *_GROUPS, "use") and not (used and tag == "symbol"):
             self.skipped[tag] += tag in _ANNOTATION
             return
-        style, names = self._sheet.style(tag, given, outer.style), _names(given)
+        style, names = self.sheet.style(tag, given, outer.style), _names(given)
         if is_hidden(style) and not self._request.picks(*names):
             self.skipped["hidden"] += 1
             return
@@ -186,6 +186,24 @@ def _fills_page(shape: Drawn, matrix: Matrix, page: complex) -> bool:
     return upright and min(width / page.real / matrix.a, height / page.imag / matrix.d) > 0.995
 
 
+def _without_backgrounds(
+    request: Request, shapes: list[tuple[Drawn, Style]], matrix: Matrix, page: complex | None
+) -> list[tuple[Drawn, Style]]:
+    """A page may also be fitted to a rectangular duct, so any doubtful choice is told."""
+    while len(shapes) > 1 and page and page.real * page.imag:
+        if not _fills_page(shapes[0][0], matrix, page):
+            break
+        if not is_pale(shapes[0][1]) or not paints(shapes[1][1]):
+            request.notes.append("The rectangle that fills the page was read as a wall.")
+            break
+        request.doubts.append(
+            "The pale rectangle that fills the page was skipped as a background. "
+            "If it is a wall, give it a dark stroke."
+        )
+        shapes = shapes[1:]
+    return shapes
+
+
 def read(request: Request) -> Reading:
     root = _root(request)
     try:
@@ -195,17 +213,7 @@ def read(request: Request) -> Reading:
     walker = _Walker(root, request)
     check_count(walker.size(root))
     shapes = list(walker.walk(root, _Context(matrix, page, (), {}, 0)))
-    while (
-        len(shapes) > 1
-        and page
-        and page.real * page.imag
-        and _fills_page(shapes[0][0], matrix, page)
-    ):
-        if not is_pale(shapes[0][1]):
-            request.notes.append("The rectangle that fills the page was read as a wall.")
-            break
-        walker.skipped["background"] += 1
-        del shapes[0]
+    shapes = _without_backgrounds(request, shapes, matrix, page)
     drawn, styles = [shape for shape, _ in shapes], [style for _, style in shapes]
     sizes = (style.get(name, "") for style in styles for name in ("r", "rx", "width", "x2"))
     if not unit and "viewBox" not in root.attrib and any(s.endswith(tuple(UNITS)) for s in sizes):
@@ -220,6 +228,8 @@ def read(request: Request) -> Reading:
         request.doubts.append("Shapes with no fill and no stroke were read as walls too.")
     if any(map(is_dashed, walls)):
         request.doubts.append(DASHED)
+    if walker.sheet.may_hide_more:
+        request.doubts.append("Its style sheet may hide shapes that were read as walls.")
     if walker.clipped:
         request.doubts.append("Clipping paths and masks were ignored: each shape was read whole.")
     if skipped := ", ".join(f"{count} {what}" for what, count in (+walker.skipped).items()):

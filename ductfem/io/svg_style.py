@@ -30,10 +30,15 @@ class StyleSheet:
 
     def __init__(self, text: str) -> None:
         self._rules: dict[str, Style] = {}
+        self.may_hide_more = False
         for rule in re.sub(r"/\*.*?\*/", "", text, flags=re.DOTALL).split("}"):
             selectors, _, body = rule.partition("{")
-            for selector in filter(_SELECTOR.fullmatch, map(str.strip, selectors.split(","))):
-                self._rules.setdefault(selector, {}).update(_declarations(body))
+            declared = _declarations(body)
+            for selector in map(str.strip, selectors.split(",")):
+                if _SELECTOR.fullmatch(selector):
+                    self._rules.setdefault(selector, {}).update(declared)
+                else:
+                    self.may_hide_more |= is_hidden(declared) or "visibility" in declared
 
     def style(self, tag: str, given: Style, outer: Style) -> Style:
         """The element's attributes, with what it inherits and what the sheet says."""

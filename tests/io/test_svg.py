@@ -30,8 +30,6 @@ def load(write):
         ('<path d="M0 0A.70710678 .70710678 0 0 1 1 1Z"/>', PI / 4),
         ('<defs><circle id="a" r="1"/></defs><use href="#a"/><use href="#a" x="5"/>', 2 * PI),
         ('<svg width="4" height="4" viewBox="0 0 2 2"><circle r="1"/></svg>', 4 * PI),
-        ('<rect width="100%" height="100%" fill="#fff"/><circle cx="9" cy="9" r="1"/>', PI),
-        ('<path d="M0 0H100V50H0Z" style="fill:#f5f5f5"/><circle cx="9" cy="9" r="1"/>', PI),
         (
             '<circle r="2"/><circle r="1" cx="8" transform="scale(-1)" transform-origin="4 0"/>',
             3 * PI,
@@ -64,12 +62,25 @@ def test_the_size_of_the_page(load, page, unit, diameter):
     assert load('<circle r="1"/>', page, unit=unit).D_h == pytest.approx(diameter, rel=1e-13)
 
 
+@pytest.mark.parametrize(
+    "paper",
+    [
+        '<rect width="100%" height="100%" fill="#fff"/>',
+        '<path d="M0 0H100V50H0Z" style="fill:#f5f5f5"/>',
+    ],
+)
+def test_a_background_is_no_wall(load, paper):
+    with pytest.warns(DuctWarning, match="background"):
+        assert load(paper + '<circle cx="9" cy="9" r="1"/>').D_h == pytest.approx(0.002)
+
+
 def test_pixels_are_no_unit(load):
     assert not load('<circle r="1"/>', 'width="40" height="40"')._in_metres
 
 
 def test_groups_are_layers(load):
-    body = """<g id="bed"><path d="M0 0V2H4V0"/></g><g id="free_x5F_surface_1_"><path d="M0 0H4"/></g>
+    body = """<g id="bed"><path d="M0 0V2H4V0"/></g>
+        <g id="free_x5F_surface_1_"><path d="M0 0H4"/></g>
         <g id="logo"><circle cx="9" r="1"/></g>"""
     assert load(body, layer="bed").perimeter == pytest.approx(0.008)
 
