@@ -38,8 +38,8 @@ _ANNOTATION = re.compile(
 _CENTRE_LINETYPE = re.compile("cent(er|re)|dash_?dot|mitte|strichp|iso(04|08|10)w", re.IGNORECASE)
 _DASHED_LINETYPE = re.compile("dash|dot|hidden|phantom", re.IGNORECASE)
 _ANNOTATION_LAYER = re.compile(
-    r"(defpoints|dim(ension)?|hatch(ing)?|text|annotation|construction|cent(er|re)[ _-]?(line|mark))s?"
-    r"( \(.*\))?",
+    r"(defpoints|dim(ension)?|hatch(ing)?|text|annotation|construction"
+    r"|cent(er|re)[ _-]?(line|mark))s?( \(.*\))?",
     re.IGNORECASE,
 )
 # A circle on such a layer may well be a central rod, so only its lines are annotation.

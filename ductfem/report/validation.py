@@ -67,7 +67,10 @@ def _closed_forms(part: Part) -> Iterator[Block]:
         "30-digit value to 1e-12. fRe is Darcy's on D_h; errors are relative. An annulus is "
         "named by its core over its pipe, and its eccentricity e."
     )
-    caption = "A point above the line would be a bound that excludes the true value."
+    caption = (
+        "A point above the line would be a bound that excludes the true value. Ellipses lie just "
+        "under it, because one of their bounds is nearly exact."
+    )
     yield _picture("bounds", caption, charts.enclosures_figure(part))
     yield _enclosures(part, "exact fRe", 14)
 
@@ -92,7 +95,7 @@ def _published(part: Part) -> Iterator[Block]:
         if not check["agrees"]:
             value = estimated(check["witness_fRe"], max(check["witness_error"], 1e-6))
             evidence = f"differs; {check['witness']}: {value}"
-        difference = f"{float(check['printed']) / check['fRe'] - 1:+.2%}"
+        difference = f"{float(check['printed']) / check['fRe'] - 1:+z.2%}"
         return check["source"], check["printed"], f"{check['fRe']:.4f}", difference, evidence
 
     differing = [number for number, check in enumerate(part.checks) if not check["agrees"]]
