@@ -174,14 +174,15 @@ class Duct:
         drop, darcy_f = loss + weight * self.rise, fRe / Re if Re else math.inf
         if not math.isfinite(drop * velocity):
             raise _out_of_range()
+        Re_eff = regimes.effective_Re(Re, friction.fRe)
         return OperatingPoint(
             flow_rate=velocity * flow.area,
             velocity=velocity,
             pressure_drop=drop,
             head_loss=loss / weight,
             Re=Re,
-            Re_eff=Re * 64 / friction.fRe,
-            regime=regimes.regime(Re * 64 / friction.fRe),
+            Re_eff=Re_eff,
+            regime=regimes.regime(Re_eff),
             darcy_f=darcy_f,
             fanning_f=darcy_f / 4,
             wall_shear=fRe * fluid.viscosity * velocity / (8 * flow.D_h),

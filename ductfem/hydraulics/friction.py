@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from ductfem.errors import DuctError, warn
-from ductfem.laminar.regimes import blend, regime
+from ductfem.laminar.regimes import blend, effective_Re, regime
 
 # The range of the Moody chart.
 _HIGHEST_RE, _ROUGHEST = 1e8, 0.05
@@ -61,9 +61,10 @@ class Friction:
 
     def warn_outside_range(self, Re: float) -> None:
         reynolds, roughness = self._colebrook_arguments(Re)
-        if regime(Re * 64 / self.fRe) == "turbulent" and self.times_Re(Re) == self._laminar(Re):
+        kind = regime(effective_Re(Re, self.fRe))
+        if kind == "turbulent" and self.times_Re(Re) == self._laminar(Re):
             warn("In so short a duct Shah's laminar friction exceeds Colebrook's, and is used.")
-        if regime(Re * 64 / self.fRe) == "laminar":
+        if kind == "laminar":
             if self.relative_roughness > _ROUGHEST:
                 warn(
                     f"The roughness is {self.relative_roughness:.0%} of D_h, enough to narrow the "

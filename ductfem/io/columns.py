@@ -115,8 +115,12 @@ def _split_off_preamble(lines: list[Row], separator: str) -> tuple[list[Row], li
     return filled[:start], rows
 
 
+def _cell(row: Row, k: int) -> str:
+    return row.cells[k] if k < len(row.cells) else ""
+
+
 def _column(rows: list[Row], k: int) -> list[str]:
-    return [row.cells[k] if k < len(row.cells) else "" for row in rows]
+    return [_cell(row, k) for row in rows]
 
 
 def _changes(cells: list[str]) -> list[int]:
@@ -148,7 +152,7 @@ def table_of(request: Request, lines: list[Row], separator: str) -> Table:
             raise DuctError(f"Line {row.line}, {quoted(row.text)}, is no point. Remove that line.")
     headings = _fitting_headings(preamble, rows)
     axes = named_axes(headings) or _guessed_axes(rows, separator, request.notes)
-    cells = [(row, row.cells[k] if k < len(row.cells) else "") for row in rows for k in axes]
+    cells = [(row, _cell(row, k)) for row in rows for k in axes]
     points = np.array(numbers_of(cells, separator)).reshape(len(rows), -1)
 
     words = [headings[k][1] if len(headings) > max(axes) else "" for k in axes]

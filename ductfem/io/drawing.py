@@ -87,8 +87,7 @@ def assemble(request: Request, drawn: list[Drawn], origin: complex = 0j) -> Buil
     """The outline of the strokes that `layer` picks, which are given relative to `origin`."""
     groups = {name for stroke in drawn for name in stroke.groups}
     request.check_layers(groups)
-    if request.layers:
-        drawn = [s for s in drawn if request.picks(*s.groups) or is_free(*s.groups)]
+    drawn = [stroke for stroke in drawn if request.wants(*stroke.groups)]
     if not drawn:
         raise DuctError("It has no lines or curves. Draw the walls as closed loops.")
     curves, stroke = gathered([each.curves for each in drawn])

@@ -155,13 +155,12 @@ class _Walker:
             linetype = self._linetype(entity, layers[-1], place)
             if is_curve(entity):
                 self.present.update(layers)
-            wanted = not request.layers or request.picks(*layers) or is_free(*layers)
+            wanted = request.wants(*layers)
             if not wanted and kind != "INSERT":
                 continue
             if reason := self._reason_to_skip(entity, layers, linetype):
-                if kind == "INSERT" and request.layers and not wanted:
-                    continue
-                self.skipped[reason] += 1
+                if wanted:
+                    self.skipped[reason] += 1
             elif kind == "INSERT" and not self._block(entity).block.is_xref:
                 block = self._block(entity)
                 clipped = entity.has_extension_dict and "ACAD_FILTER" in entity.get_extension_dict()

@@ -92,7 +92,7 @@ def read(request: Request) -> Reading:
     text = decoded(request.data)
     named = list(_wkt(text) if request.path.suffix.lower() == ".wkt" else _geojson(text))
     request.check_layers({name for _, names in named for name in names})
-    named = [n for n in named if not request.layers or request.picks(*n[1]) or is_free(*n[1])]
+    named = [(geometry, names) for geometry, names in named if request.wants(*names)]
     rings: list[Floats] = []
     groups, shells = [], []
     for geometry, names in named:

@@ -44,6 +44,10 @@ class Request:
         """Whether `layer` names one of these groups."""
         return any(a.casefold() == b.casefold() for a in groups for b in self.layers)
 
+    def wants(self, *groups: str) -> bool:
+        """Whether to read what is in these groups. Shear-free edges go with any layer."""
+        return not self.layers or self.picks(*groups) or is_free(*groups)
+
     def check_layers(self, present: set[str]) -> None:
         known = {name.casefold() for name in present}
         for layer in self.layers:

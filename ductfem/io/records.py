@@ -5,7 +5,7 @@ import math
 from typing import TextIO
 
 from ductfem.laminar.flow import Flow
-from ductfem.laminar.regimes import regime
+from ductfem.laminar.regimes import effective_Re, regime
 
 # The attributes of a Flow that a record holds.
 FIGURES = (
@@ -41,7 +41,7 @@ def flow_record(flow: Flow, Re: float | None = None) -> Record:
     record |= {"passages": section.passages, "holes": section.holes}
     record["unit"] = "m" if section._in_metres else None
     if Re is not None:
-        record |= {"Re": Re, "regime": regime(Re * 64 / flow.fRe)}
+        record |= {"Re": Re, "regime": regime(effective_Re(Re, flow.fRe))}
         record["entrance_length"] = flow.entrance_length(Re)
     return record
 

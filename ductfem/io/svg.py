@@ -219,11 +219,7 @@ def read(request: Request) -> Reading:
     if not unit and "viewBox" not in root.attrib and any(s.endswith(tuple(UNITS)) for s in sizes):
         unit = Unit("mm", 1e-3)
         drawn = [Drawn(curves.times(PIXEL / unit.metres), groups) for curves, groups in drawn]
-    walls = [
-        s
-        for d, s in shapes
-        if not is_free(*d.groups) and (not request.layers or request.picks(*d.groups))
-    ]
+    walls = [s for d, s in shapes if not is_free(*d.groups) and request.wants(*d.groups)]
     if any(map(paints, walls)) and not all(map(paints, walls)):
         request.doubts.append("Shapes with no fill and no stroke were read as walls too.")
     if any(map(is_dashed, walls)):

@@ -193,7 +193,7 @@ class Flow:
         Between the two it is interpolated, with a `DuctWarning`.
         """
         Re = non_negative("Re", Re)
-        regimes.warn_of_transition(Re * 64 / self.fRe)
+        regimes.warn_of_transition(regimes.effective_Re(Re, self.fRe))
         return self._entrance_length(Re)
 
     def _entrance_length(self, Re: float) -> float:

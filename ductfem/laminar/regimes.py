@@ -10,6 +10,11 @@ LAMINAR_UP_TO, TURBULENT_FROM = 2300.0, 4000.0
 _SLACK = 1e-5
 
 
+def effective_Re(Re: float, fRe: float) -> float:
+    """The Reynolds number on D_eff, from that on D_h."""
+    return Re * 64 / fRe
+
+
 def regime(Re_eff: float) -> str:
     if Re_eff <= LAMINAR_UP_TO * (1 + _SLACK):
         return "laminar"

@@ -92,7 +92,8 @@ def profile_lines(flow: Flow) -> list[Line]:
 
 
 def entrance_lines(flow: Flow, Re: float) -> list[Line]:
-    length, Re_eff, m = flow.entrance_length(Re), Re * 64 / flow.fRe, metres(flow)
+    length, m = flow.entrance_length(Re), metres(flow)
+    Re_eff = regimes.effective_Re(Re, flow.fRe)
     regime = regimes.regime(Re_eff)
     diameters = plain(length / flow.D_h, 2)
     lines = [
