@@ -68,7 +68,8 @@ def _read(reader: Any, path: Path, scratch: Path) -> Any:
     except meshio.ReadError:
         # Of a legacy VTK file's data, meshio knows only some kinds; the cells come before them.
         cells, *data = re.split(rb"(?m)^(?:POINT|CELL)_DATA ", path.read_bytes(), maxsplit=1)
-        if not data:
+        # Data that marks shear-free edges is part of the section, and must not be dropped.
+        if not data or re.search(rb"(?i)\b(free|symmetry)", data[0]):
             raise
         (scratch / "cells.vtk").write_bytes(cells)
         return reader(str(scratch / "cells.vtk"))

@@ -106,6 +106,15 @@ def test_a_solid_among_the_groups_is_warned_of(write):
         read(write("a.msh", GMSH_2.replace("right", "steel")))
 
 
+def test_a_vtk_with_unreadable_data_never_loses_its_free_edges(tmp_path):
+    for name, section in (("a", shapes.rectangle(2, 1)), ("b", shapes.parallel_plates(1, 2))):
+        solve(section).save(path := tmp_path / f"{name}.vtk")
+        path.write_bytes(path.read_bytes() + b"\nNORMALS n float\n")
+    assert read(tmp_path / "a.vtk").perimeter == pytest.approx(6)
+    with pytest.raises(DuctError, match="of a kind that can be read"):
+        read(tmp_path / "b.vtk")
+
+
 def test_an_obj_with_one_normal(write):
     text = "v 0 0 0\nv 2 0 0\nv 0 0 1\nvn 0 1 0\nf 1//1 2//1 3//1\n"
     assert read(write("a.obj", text)).area == 1
