@@ -5,10 +5,10 @@ from ductfem.errors import DuctError, DuctWarning
 from ductfem.geometry.section import Section
 from ductfem.hydraulics.duct import Duct, OperatingPoint
 from ductfem.hydraulics.fluid import Fluid
-from ductfem.io.reader import read
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solve import solve
+from ductfem.readers.dispatch import read
 from ductfem.sweeping import sweep
 from ductfem.validate.comparison import CrossCheck, cross_check
 

@@ -1,8 +1,9 @@
 """`Flow.save`: the writer for each suffix. Each heavy library is imported only for its format."""
 
-from ductfem.io.atomic import AnyPath, checked_target, replacing, save_text
-from ductfem.io.records import flow_record, json_text, write_wall_shear
 from ductfem.laminar.flow import Flow
+from ductfem.paths import AnyPath
+from ductfem.writers.atomic import checked_target, replacing, save_text
+from ductfem.writers.records import flow_record, json_text, write_wall_shear
 
 PICTURES = (".png", ".svg", ".pdf")
 MESHES = (".vtu", ".vtk", ".msh")
@@ -23,7 +24,7 @@ def save_flow(flow: Flow, path: AnyPath, Re: float | None = None) -> None:
         with replacing(target) as scratch, scratch.open("w", encoding="utf-8") as file:
             write_wall_shear(flow, file)
     elif suffix in MESHES:
-        from ductfem.io.mesh_writer import write_mesh
+        from ductfem.writers.mesh import write_mesh
 
         with replacing(target) as scratch:
             write_mesh(flow, scratch)

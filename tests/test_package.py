@@ -7,7 +7,8 @@ import ductfem
 
 # A package may import only from those after it.
 LAYERS = (
-    "cli export report plot validate exact sweeping io hydraulics laminar fem mesh shapes geometry"
+    "cli export report plot validate exact writers sweeping readers hydraulics laminar fem mesh "
+    "shapes geometry"
 )
 
 

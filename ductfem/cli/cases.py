@@ -9,9 +9,9 @@ from typing import NamedTuple, cast
 from ductfem.cli.sections import NOT_NUMBERS, Options, assignments, shape_named
 from ductfem.errors import DuctError, collected_warnings
 from ductfem.geometry.section import Section
-from ductfem.io.records import Record, flow_record
 from ductfem.laminar.solve import solve
 from ductfem.units import has_unit
+from ductfem.writers.records import Record, flow_record
 
 _MOST_VALUES = 10**9
 

@@ -13,10 +13,10 @@ from ductfem import units
 from ductfem.cli.sections import Options
 from ductfem.errors import DuctError
 from ductfem.geometry.section import Section
-from ductfem.io.atomic import checked_target
-from ductfem.io.reader import REGIONS
 from ductfem.laminar.solve import DEFAULT_TOL
+from ductfem.readers.dispatch import REGIONS
 from ductfem.report.figures import description
+from ductfem.writers.atomic import checked_target
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]

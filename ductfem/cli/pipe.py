@@ -14,10 +14,10 @@ from ductfem.geometry.section import Source
 from ductfem.hydraulics.duct import DIAMETERS, Duct, OperatingPoint
 from ductfem.hydraulics.fluid import ATMOSPHERE, Fluid
 from ductfem.hydraulics.friction import material_roughness
-from ductfem.io.atomic import save_text
-from ductfem.io.records import Record, json_text
 from ductfem.laminar.solve import solve
 from ductfem.report.figures import description
+from ductfem.writers.atomic import save_text
+from ductfem.writers.records import Record, json_text
 
 _GIVENS = ("flow_rate", "velocity", "pressure_drop", "head_loss")
 # Each quantity's SI unit, then its US unit with that one's size in SI.

@@ -12,7 +12,7 @@ from pathlib import Path
 from ductfem import shapes, units
 from ductfem.errors import DuctError, warn
 from ductfem.geometry.section import Section, Source
-from ductfem.io.reader import read
+from ductfem.readers.dispatch import read
 
 _KINDS = {"angle": units.ANGLE, "sides": units.NUMBER}
 NOT_NUMBERS = ("centre", "points", "holes", "data")

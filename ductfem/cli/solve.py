@@ -9,10 +9,10 @@ from ductfem import export, units
 from ductfem.cli import common
 from ductfem.cli.sections import Options
 from ductfem.errors import non_negative
-from ductfem.io.records import flow_record, json_text
 from ductfem.laminar.solve import check_tolerance, solve
 from ductfem.report import figures
 from ductfem.validate import comparison
+from ductfem.writers.records import flow_record, json_text
 
 
 @click.command("solve")

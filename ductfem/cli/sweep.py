@@ -19,11 +19,11 @@ from ductfem.cli import common
 from ductfem.cli.cases import Case, Grid, row_of
 from ductfem.cli.sections import NOT_NUMBERS, Options
 from ductfem.errors import DuctError, collected_warnings, warn
-from ductfem.io.atomic import writing
-from ductfem.io.records import Record
-from ductfem.io.rows import CsvRows, JsonRows
 from ductfem.laminar.solve import check_tolerance
 from ductfem.sweeping import AHEAD_PER_WORKER, in_order
+from ductfem.writers.atomic import writing
+from ductfem.writers.records import Record
+from ductfem.writers.tables import CsvRows, JsonRows
 
 # A chart shows at most this many curves and points on each, however many cases there are.
 _CURVES, _POINTS = 20, 1000

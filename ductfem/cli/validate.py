@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from ductfem.cli import common
-from ductfem.io.atomic import writing
+from ductfem.writers.atomic import writing
 
 
 @click.command("validate")

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from ductfem.geometry.section import Section
-from ductfem.io.atomic import replacing
+from ductfem.writers.atomic import replacing
 
 INK, GREY, PALE = "#1a1a1a", "#777777", "#e4e4e4"
 # After Okabe and Ito: distinct also to colour-blind readers.

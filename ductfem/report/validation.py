@@ -8,14 +8,14 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ductfem.digits import bounded, counted, estimated, outward
-from ductfem.io.atomic import replacing, save_text
-from ductfem.io.records import json_text
 from ductfem.plot import validation as charts
 from ductfem.plot.style import rendered
 from ductfem.report.document import Block, Heading, Picture, Table, Verdict, html, markdown
 from ductfem.validate.part import Check, Part
 from ductfem.validate.suite import Results, provenance
 from ductfem.validate.tables import SOURCES
+from ductfem.writers.atomic import replacing, save_text
+from ductfem.writers.records import json_text
 
 _TITLE = "Validation of ductfem"
 

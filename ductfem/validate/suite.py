@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from importlib import metadata
 
 import ductfem
-from ductfem.io.records import Record
 from ductfem.validate import engineering, families, rates, references
 from ductfem.validate.part import Part
 from ductfem.validate.tables import SOURCES
+from ductfem.writers.records import Record
 
 _LIBRARIES = ("numpy", "scipy", "pythoncdt", "fluids", "mpmath", "matplotlib")
 

@@ -11,7 +11,7 @@ from ductfem.geometry.boxes import BoxTree, spatial_order
 from ductfem.geometry.builder import DRAWING_TOLERANCE, Built, Strokes, build, gathered
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.primitives import polyline
-from ductfem.io.reading import CURVED_FREE, Request, is_free, listed
+from ductfem.readers.request import CURVED_FREE, Request, is_free, listed
 
 # Lines that lie on one another are parallel to within this many radians.
 _PARALLEL = 1e-3

@@ -13,8 +13,8 @@ from ductfem.digits import counted
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import Built, Strokes, build, check_count, place_text
 from ductfem.geometry.curves import Curves, concatenate
-from ductfem.io.plane import fit_plane
-from ductfem.io.reading import CURVED_FREE, Request, is_free, listed
+from ductfem.readers.plane import fit_plane
+from ductfem.readers.request import CURVED_FREE, Request, is_free, listed
 
 _SOLID = re.compile("(?i)solid|metal|steel|wall|baffle|fin(?![a-df-z])")
 

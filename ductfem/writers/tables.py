@@ -4,7 +4,7 @@ import csv
 from collections.abc import Sequence
 from typing import TextIO
 
-from ductfem.io.records import FIGURES, Record, json_text
+from ductfem.writers.records import FIGURES, Record, json_text
 
 _PAIRS = {
     "fRe_bounds": ("fRe_lower", "fRe_upper"),

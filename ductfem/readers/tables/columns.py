@@ -7,9 +7,10 @@ import numpy as np
 
 from ductfem.arrays import Floats
 from ductfem.errors import DuctError
-from ductfem.io.headers import Headings, headings_of, named_axes, units_of
-from ductfem.io.reading import Request, Unit, quoted
-from ductfem.io.table import Row, is_numeric, numbers_of
+from ductfem.readers.request import Request, Unit
+from ductfem.readers.tables.headers import Headings, headings_of, named_axes, units_of
+from ductfem.readers.tables.rows import Row, is_numeric, numbers_of
+from ductfem.readers.text import quoted
 
 _LOOP_COLUMN = re.compile(r"(loop|ring|contour|wall|part|path|polygon)([ _]?(id|no|index))?")
 _SHAPING_COLUMN = re.compile("bulge|radius|fillet|chamfer|arc")

@@ -3,8 +3,8 @@
 import re
 
 from ductfem.errors import DuctError
-from ductfem.io.reading import Request, Unit
-from ductfem.io.table import Row, cells_of
+from ductfem.readers.request import Request, Unit
+from ductfem.readers.tables.rows import Row, cells_of
 from ductfem.units import METRES
 
 _UNIT_WORDS = {

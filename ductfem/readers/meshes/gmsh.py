@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
-from ductfem.io.cells import Block, node_lookup, outline_of
-from ductfem.io.reading import Reading, Request, decoded, is_free
+from ductfem.readers.meshes.boundary import Block, node_lookup, outline_of
+from ductfem.readers.request import Reading, Request, is_free
+from ductfem.readers.text import decoded
 
 # Gmsh's element types: (kind, dimension, nodes).
 _TYPES = {15: ("vertex", 0, 1)}

@@ -13,8 +13,8 @@ from ductfem.geometry.booleans import cavities
 from ductfem.geometry.builder import Built, check_size, contact_tolerance
 from ductfem.geometry.outline import Outline, TangledError
 from ductfem.geometry.section import Section, Source
-from ductfem.io.atomic import AnyPath, as_path
-from ductfem.io.reading import Reading, Request, Unit
+from ductfem.paths import AnyPath, as_path
+from ductfem.readers.request import Reading, Request, Unit
 from ductfem.units import metres_per
 
 MAX_BYTES = 100_000_000
@@ -22,13 +22,13 @@ REGIONS = ("inside", "holes")
 
 # Each is a module of this package with a function `read`.
 _READERS = {
-    "dxf": ".dxf",
-    "svg": ".svg",
-    "points": ".csv .tsv .txt .dat .xy",
-    "gis": ".wkt .geojson .json",
-    "gmsh": ".msh",
-    "abaqus": ".inp",
-    "meshes": ".vtu .vtk .stl .ply .obj .off .mesh .meshb .bdf .nas .fem .xdmf .xmf .xml .su2 "
+    "drawings.dxf": ".dxf",
+    "drawings.svg": ".svg",
+    "tables.points": ".csv .tsv .txt .dat .xy",
+    "drawings.gis": ".wkt .geojson .json",
+    "meshes.gmsh": ".msh",
+    "meshes.abaqus": ".inp",
+    "meshes.through_meshio": ".vtu .vtk .stl .ply .obj .off .mesh .meshb .bdf .nas .fem .xdmf .xmf .xml .su2 "
     ".vol .tec .avs .mdpa .post .dato .ugrid .med .h5m .e .exo",
 }
 SUFFIXES = {suffix: name for name, listed in _READERS.items() for suffix in listed.split()}
@@ -76,7 +76,7 @@ def _reader(path: Path, data: bytes) -> Callable[[Request], Reading]:
             "Its suffix names no format that can be read. Use a drawing (.dxf .svg), a point list "
             "(.csv .txt .dat), .wkt, .geojson, or a 2D mesh (.msh .vtu .vtk .inp .stl)."
         )
-    reader: Callable[[Request], Reading] = import_module(f"ductfem.io.{SUFFIXES[suffix]}").read
+    reader: Callable[[Request], Reading] = import_module(f"ductfem.readers.{SUFFIXES[suffix]}").read
     return reader
 
 

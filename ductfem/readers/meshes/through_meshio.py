@@ -12,8 +12,8 @@ import numpy as np
 
 from ductfem.arrays import Floats
 from ductfem.errors import DuctError
-from ductfem.io.cells import Block, check_not_cut_off, outline_of
-from ductfem.io.reading import Reading, Request, is_free
+from ductfem.readers.meshes.boundary import Block, check_not_cut_off, outline_of
+from ductfem.readers.request import Reading, Request, is_free
 
 # Several times what the slowest reader needs on a busy machine.
 _SECONDS, _SECONDS_PER_BYTE = 12, 3e-6

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.errors import DuctError
-from ductfem.io.cells import Block, check_not_cut_off, node_lookup, outline_of
-from ductfem.io.reading import Reading, Request, decoded, is_free, quoted
+from ductfem.readers.meshes.boundary import Block, check_not_cut_off, node_lookup, outline_of
+from ductfem.readers.request import Reading, Request, is_free
+from ductfem.readers.text import decoded, quoted
 
 _SURFACE = re.compile(
     r"(?:CP[SE]G?|CG?AX|DC2D|DCAX|AC2D|ACAX|M3D|R3D|SFM3D|DS|STRI|S|WARP2D)(3|4|6|8|9)[A-Z0-9]*"

@@ -6,10 +6,11 @@ from ductfem.arrays import Points
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import Built, build, check_count, gathered
 from ductfem.geometry.primitives import polyline
-from ductfem.io.columns import Table, table_of
-from ductfem.io.plane import fit_plane
-from ductfem.io.reading import Reading, Request, decoded
-from ductfem.io.table import Row, is_numeric, rows_of
+from ductfem.readers.plane import fit_plane
+from ductfem.readers.request import Reading, Request
+from ductfem.readers.tables.columns import Table, table_of
+from ductfem.readers.tables.rows import Row, is_numeric, rows_of
+from ductfem.readers.text import decoded
 
 
 def _built(loops: list[Points]) -> Built:

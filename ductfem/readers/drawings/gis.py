@@ -13,9 +13,10 @@ from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import check_count, place_text
 from ductfem.geometry.primitives import polyline
-from ductfem.io.drawing import Drawn, assemble
-from ductfem.io.plane import fit_plane
-from ductfem.io.reading import Reading, Request, decoded, is_free
+from ductfem.readers.drawings.assembly import Drawn, assemble
+from ductfem.readers.plane import fit_plane
+from ductfem.readers.request import Reading, Request, is_free
+from ductfem.readers.text import decoded
 
 # Both parsers recurse, and GEOS does so in native code.
 MAX_NESTING = 64

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import check_count
-from ductfem.io.reading import quoted
+from ductfem.readers.text import quoted
 
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|REF!|VALUE!|DIV/0|NAME\?|NUM!|NULL!|NV\b)|%|//|!)')
 _PLAIN = re.compile(DECIMAL)

@@ -14,11 +14,19 @@ from svgelements import Matrix
 
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import check_count
-from ductfem.io import svg_shapes
-from ductfem.io.drawing import Drawn, assemble
-from ductfem.io.reading import DASHED, Reading, Request, Unit, decoded, is_free
-from ductfem.io.svg_shapes import PIXEL, SHAPES, UNITS, length, measure, numbers
-from ductfem.io.svg_style import Style, StyleSheet, is_dashed, is_hidden, is_pale, paints
+from ductfem.readers.drawings import svg_shapes
+from ductfem.readers.drawings.assembly import Drawn, assemble
+from ductfem.readers.drawings.svg_shapes import PIXEL, SHAPES, UNITS, length, measure, numbers
+from ductfem.readers.drawings.svg_style import (
+    Style,
+    StyleSheet,
+    is_dashed,
+    is_hidden,
+    is_pale,
+    paints,
+)
+from ductfem.readers.request import DASHED, Reading, Request, Unit, is_free
+from ductfem.readers.text import decoded
 
 MAX_NESTING = 100
 _GROUPS = ("svg", "g", "a", "switch")

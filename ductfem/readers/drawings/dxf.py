@@ -14,10 +14,11 @@ from ezdxf import filemanagement
 from ductfem.arrays import Floats
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import check_count
-from ductfem.io.drawing import Drawn, assemble
-from ductfem.io.dxf_entities import Piece, is_curve, object_axes, piece_of
-from ductfem.io.plane import fit_plane
-from ductfem.io.reading import DASHED, Reading, Request, Unit, decoded, is_free
+from ductfem.readers.drawings.assembly import Drawn, assemble
+from ductfem.readers.drawings.dxf_entities import Piece, is_curve, object_axes, piece_of
+from ductfem.readers.plane import fit_plane
+from ductfem.readers.request import DASHED, Reading, Request, Unit, is_free
+from ductfem.readers.text import decoded
 from ductfem.units import METRES
 
 # Without a handler, Python prints a library's log messages.

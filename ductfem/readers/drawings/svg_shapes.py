@@ -11,7 +11,7 @@ from ductfem.errors import DuctError
 from ductfem.geometry import primitives
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.path_data import parse_path
-from ductfem.io.reading import quoted
+from ductfem.readers.text import quoted
 
 PIXEL = 0.0254 / 96
 # In metres. svgelements' own millimetre is 5.4e-7 too long, so its lengths are not used.

@@ -1,6 +1,5 @@
-"""What every reader takes and gives, and the decoding of text."""
+"""What every reader takes and gives."""
 
-import codecs
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,12 +10,6 @@ from ductfem.geometry.builder import Built
 
 # Drawing programs number a name that is used twice.
 _FREE_NAME = re.compile(r"(?i)(free(.?surface)?|symmetry)(.?(plane|line|edge))?s?(.?\d+_?)?")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _MOST_LISTED = 12
 
 CURVED_FREE = "Only straight edges can be shear-free: curved ones remain walls."
@@ -76,30 +69,3 @@ def is_free(*groups: str) -> bool:
 def listed(names: set[str]) -> str:
     shown = ", ".join(map(repr, sorted(names)[:_MOST_LISTED]))
     return shown + (", …" if len(names) > _MOST_LISTED else "")
-
-
-def quoted(text: str) -> str:
-    """A short, printable excerpt for a message."""
-    text = text.strip()
-    return repr(text if len(text) <= 50 else text[:47] + "...")
-
-
-def decoded(data: bytes) -> str:
-    """Text in any usual encoding, with plain newlines."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    head = data[:400]
-    if encoding == "utf-8-sig" and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8-sig":
-            raise DuctError(
-                f"It is cut off or damaged as {encoding} text. Save it again."
-            ) from None
-        # Legacy code pages differ only in names and titles, never in numbers.
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    text = text.rstrip("\0\x1a").replace("\ufeff", "")
-    if "\0" in text:
-        raise DuctError("It is binary, not text. Check that its suffix names its format.")
-    return re.sub(r"\r+\n?", "\n", text) if "\r\n" in text else text.replace("\r", "\n")

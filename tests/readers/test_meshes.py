@@ -7,7 +7,7 @@ from mesh_texts import ABAQUS, GMSH_2, MESHES
 from sections import HARD
 
 from ductfem import DuctError, DuctWarning, exact, read, shapes, solve
-from ductfem.io import meshes
+from ductfem.readers.meshes import through_meshio
 
 POINTS = np.array([[0, 0, 0], [2, 0, 0], [2, 1, 0], [0, 1, 0]], dtype=float)
 HALVES = [("triangle", np.array([[0, 1, 2], [0, 3, 2]]))]
@@ -49,7 +49,7 @@ def test_formats_read_whole_or_not_at_all(saved, suffix, capfd):
 
 
 def test_a_reader_that_loops_is_stopped(write, monkeypatch):
-    monkeypatch.setattr(meshes, "_SECONDS", 1)
+    monkeypatch.setattr(through_meshio, "_SECONDS", 1)
     with pytest.raises(DuctError, match="no end"):
         read(write("a.off", "OFF\n"))
 

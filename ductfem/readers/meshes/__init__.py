@@ -1,0 +1,1 @@
+"""2D meshes, of which only the boundary is kept."""

@@ -1,0 +1,1 @@
+"""Lists of points, as people and spreadsheets write them."""
