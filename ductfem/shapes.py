@@ -18,8 +18,9 @@ from ductfem.geometry.builder import MAX_CURVES, Built, build, check_size, gathe
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.path_data import parse_path
+from ductfem.geometry.placed import Geometry
 from ductfem.geometry.primitives import arc, polyline
-from ductfem.geometry.section import Section, as_point, direction
+from ductfem.geometry.section import Section, as_point, direction, geometry_of
 
 __all__ = [
     "annular_sector",
@@ -58,7 +59,7 @@ def _angle(value: float, limit: int, remedy: str = "") -> float:
 
 def _loops(*loops: Curves) -> Section:
     loop = np.arange(len(loops)).repeat([len(curves) for curves in loops])
-    return Section(Outline(concatenate(loops), loop))
+    return Section(Geometry(Outline(concatenate(loops), loop)))
 
 
 def _centred_polygon(vertices: Sequence[complex] | Points) -> Section:
@@ -74,7 +75,7 @@ def _about_origin(start: complex, end: complex, degrees: float) -> Curves:
 def _from_drawing(built: Built) -> Section:
     for repair in built.repairs:
         warn(repair)
-    return Section(built.outline, built.origin)
+    return Section(Geometry(built.outline, built.origin))
 
 
 def circle(diameter: float, centre: Sequence[float] = (0, 0)) -> Section:
@@ -222,7 +223,7 @@ def sine(width: float, height: float) -> Section:
 
 def parallel_plates(gap: float, width: float = 1) -> Section:
     """A stretch of the gap between two endless plates; its sides are shear-free."""
-    outline = rectangle(_length("width", width), _length("gap", gap))._outline
+    outline = geometry_of(rectangle(_length("width", width), _length("gap", gap))).outline
     return _loops(replace(outline.curves, free=outline.curves.chord.real == 0))
 
 

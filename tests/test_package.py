@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -33,3 +34,15 @@ def test_imports_run_one_way():
                 names = node.module.split(".")[1:2] or [alias.name for alias in node.names]
                 upward += [(path.name, name) for name in names if rank.get(name, 99) < own]
     assert upward == []
+
+
+def test_no_module_reaches_into_anothers_private_attributes():
+    of_libraries = {"_replace", "_asdict", "_make", "_getframe"}
+    reached = []
+    for path in Path(ductfem.__file__).parent.rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        used = [n for n in nodes if isinstance(n, ast.Attribute) and re.match("_[a-z]", n.attr)]
+        own = {n.attr for n in used if getattr(n.value, "id", "") == "self"}
+        own |= {n.name for n in nodes if isinstance(n, ast.FunctionDef)}
+        reached += [(path.name, n.attr) for n in used if n.attr not in own | of_libraries]
+    assert reached == []

@@ -25,6 +25,7 @@ import numpy as np
 import peers
 
 from ductfem import Flow, Section, shapes, solve
+from ductfem.laminar.flow import solved_of
 from ductfem.validate.tables import table
 
 ROUNDS = 15
@@ -116,7 +117,7 @@ def peak_megabytes() -> float:
 def measured(make: Callable[[], Section]) -> tuple[float, float, float, int, float]:
     solve(bundle(2, 2))
     before, flow = peak_megabytes(), solve(make())
-    peak, triangles, error = peak_megabytes(), len(flow._solution.fields.mesh), flow.error
+    peak, triangles, error = peak_megabytes(), len(solved_of(flow).solution.fields.mesh), flow.error
     del flow
     return side_by_side(lambda: solve(make()), rounds=3)[0], peak, peak - before, triangles, error
 

@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from ductfem import Section
+from ductfem.geometry.section import geometry_of
 
 
 def loops_of(section: Section) -> list[list[tuple[complex, complex | None, float]]]:
     """For each edge: its start, the meeting of its end tangents if it is an arc, and its corner."""
-    outline = section._outline
-    curves = outline.curves.moved(section._origin)
+    outline = geometry_of(section).outline
+    curves = outline.curves.moved(geometry_of(section).origin)
     tangent = curves.end_frames()[0][:, 0]
     apex = curves.start + tangent * abs(curves.chord) ** 2 / 2 / (curves.chord / tangent).real
     edges = [

@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 
 from ductfem.cli.sections import NOT_NUMBERS, Options, assignments, shape_named
 from ductfem.errors import DuctError, collected_warnings
-from ductfem.geometry.section import Section
+from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.solve import solve
 from ductfem.units import has_unit
 from ductfem.writers.records import Record, flow_record
@@ -113,6 +113,6 @@ def row_of(case: Case) -> Record:
             figures = flow_record(solve(section, tol=case.tol))
         except DuctError as error:
             return case.values | {"message": str(error)}
-    if case.loaded and section._source:
-        messages[:0] = [f"{case.values['file']}: {text}" for text in section._source.repairs]
+    if case.loaded and (source := geometry_of(section).source):
+        messages[:0] = [f"{case.values['file']}: {text}" for text in source.repairs]
     return case.values | figures | {"warning": " ".join(messages), "message": ""}

@@ -12,7 +12,8 @@ import click
 from ductfem import units
 from ductfem.cli.sections import Options
 from ductfem.errors import DuctError
-from ductfem.geometry.section import Section
+from ductfem.geometry.placed import Source
+from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.solve import DEFAULT_TOL
 from ductfem.readers.dispatch import REGIONS
 from ductfem.report.figures import description
@@ -83,10 +84,9 @@ def targets(names: Iterable[str], suffixes: Collection[str], inputs: Sequence[st
 
 
 def what_was_read(section: Section) -> str:
-    assert section._source
-    name = section._source.name
-    name = name if len(name) < 200 else name[:80] + "..."
-    return "\n".join([name, description(section), *section._source.notes])
+    source = geometry_of(section).source or Source()
+    name = source.name if len(source.name) < 200 else source.name[:80] + "..."
+    return "\n".join([name, description(section), *source.notes])
 
 
 def aligned(*blocks: Sequence[Sequence[str]]) -> str:

@@ -1,6 +1,6 @@
 """`ductfem pipe`."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import click
@@ -10,8 +10,9 @@ from ductfem.cli import common
 from ductfem.cli.sections import Options
 from ductfem.digits import plain
 from ductfem.errors import DuctError, collected_warnings, warn
-from ductfem.geometry.section import Source
-from ductfem.hydraulics.duct import DIAMETERS, Duct, OperatingPoint
+from ductfem.geometry.placed import Source
+from ductfem.geometry.section import geometry_of
+from ductfem.hydraulics.duct import DIAMETERS, Duct, OperatingPoint, on_D_h_alone
 from ductfem.hydraulics.fluid import ATMOSPHERE, Fluid
 from ductfem.hydraulics.friction import material_roughness
 from ductfem.laminar.solve import solve
@@ -175,7 +176,7 @@ def command(
     answer = _answer(duct, fluid, givens)
     try:
         with collected_warnings():
-            alone = _answer(duct._on_D_h_alone(), fluid, givens)
+            alone = _answer(on_D_h_alone(duct), fluid, givens)
     except DuctError:
         alone = None
     if given["fluid"] and fluid.density < _DENSEST_GAS:
@@ -191,14 +192,13 @@ def command(
             from ductfem.plot.moody import moody_figure
             from ductfem.plot.style import save_figure
 
-            assert section._source
-            save_figure(moody_figure(answer.duct, answer.point, section._source.name), path)
+            save_figure(moody_figure(answer.duct, answer.point, geometry_of(section).name), path)
     click.echo(common.what_was_read(section), err=as_json)
     if as_json:
         click.echo(json_text(record))
         return
     click.echo(_conditions(duct, fluid, material and f" ({material})"))
     if answer.scale:
-        source = Source("", "in", 0.0254) if given["us"] else section._source
-        click.echo(f"Sized to {description(replace(flow.section, _source=source))}")
+        source = Source("", "in", 0.0254) if given["us"] else geometry_of(section).source
+        click.echo(f"Sized to {description(flow.section, source)}")
     click.echo(f"\n{_table(answer, alone, given['us'])}")

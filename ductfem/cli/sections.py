@@ -5,13 +5,14 @@ import inspect
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from ductfem import shapes, units
 from ductfem.errors import DuctError, warn
-from ductfem.geometry.section import Section, Source
+from ductfem.geometry.placed import Source
+from ductfem.geometry.section import Section, geometry_of, with_source
 from ductfem.readers.dispatch import read
 
 _KINDS = {"angle": units.ANGLE, "sides": units.NUMBER}
@@ -123,7 +124,7 @@ class Options:
                 section = section.shear_free(through=_pairs(axis, text, source.metres))
             else:
                 raise DuctError(f"--shear-free is {line!r}. Give x=…, y=… or through=x1,y1,x2,y2.")
-        return replace(section, _source=source)
+        return with_source(section, source)
 
     def shape(self, shape: str, values: Mapping[str, object], title: str = "") -> Section:
         section: Section = getattr(shapes, shape)(**values)
@@ -135,8 +136,7 @@ class Options:
         section = read(
             path, unit=self.unit, region=self.region, layer=self.layer, ignore_open=self.ignore_open
         )
-        assert section._source
-        return self._freed(section, section._source)
+        return self._freed(section, geometry_of(section).source or Source())
 
     def section(self, words: Sequence[str]) -> Section:
         shape = shape_named(words[0])

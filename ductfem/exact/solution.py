@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ductfem.arrays import Floats, Points
 from ductfem.errors import DuctError, coordinates
-from ductfem.geometry.section import Section
+from ductfem.geometry.section import Section, geometry_of
 
 # A point this near a wall, as a share of the section's size, is on it.
 _ON_WALL = 1e-9
@@ -60,11 +60,11 @@ class ExactFlow:
     def velocity(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """u at (x, y); NaN outside the fluid."""
         field = self._field(x, y)
-        inside = field.depth >= -_ON_WALL * self.section._size
+        inside = field.depth >= -_ON_WALL * geometry_of(self.section).size
         return np.where(inside, np.maximum(field.velocity, 0), np.nan)[()]
 
     def wall_shear(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """τ at points (x, y) of a wall; NaN elsewhere."""
         field = self._field(x, y)
-        on_wall = abs(field.depth) <= _ON_WALL * self.section._size
+        on_wall = abs(field.depth) <= _ON_WALL * geometry_of(self.section).size
         return np.where(on_wall, field.steepness, np.nan)[()]

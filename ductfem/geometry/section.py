@@ -7,16 +7,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ductfem.arrays import cross
 from ductfem.errors import DuctError, finite, positive
 from ductfem.geometry.booleans import Rule, combine
-from ductfem.geometry.builder import DRAWING_TOLERANCE, check_size, contact_tolerance, place_text
+from ductfem.geometry.builder import DRAWING_TOLERANCE, check_size, contact_tolerance
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.outline import Outline, TangledError
+from ductfem.geometry.placed import Geometry, Source
+from ductfem.stored import State
 
 
 def as_point(name: str, pair: object) -> complex:
@@ -33,16 +35,6 @@ def direction(degrees: float) -> complex:
     return (1, 1j, -1, -1j)[int(quarters) % 4] * cmath.rect(1, math.radians(rest))
 
 
-class Source(NamedTuple):
-    """Where a section came from, for titles and reports."""
-
-    name: str
-    unit: str | None = "m"
-    metres: float = 1.0  # in that unit
-    notes: tuple[str, ...] = ()  # what was skipped or assumed as a matter of course
-    repairs: tuple[str, ...] = ()  # what was warned of
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Section:
     """A cross-section on exact curves, with any number of holes and separate passages.
@@ -51,15 +43,11 @@ class Section:
     A section never changes: its methods return new ones.
     """
 
-    # The curves are kept relative to a point among them, so that moving costs no digits.
-    _outline: Outline
-    _origin: complex = 0j
-    _in_metres: bool = True  # False for a file that names no unit
-    _source: Source | None = None  # dropped as soon as the shape changes
+    _geometry: Geometry
 
     def __post_init__(self) -> None:
         curves = self._outline.curves
-        if not cmath.isfinite(self._origin):
+        if not cmath.isfinite(self._geometry.origin):
             raise DuctError("The section's position overflows. Move it nearer to the origin.")
         check_size(float(abs(curves.end - curves.start[0]).max()))
         if curves.free.all():
@@ -68,11 +56,21 @@ class Section:
                 "Leave at least one edge as a wall."
             )
 
+    def __getstate__(self) -> State:
+        return self._geometry.state()
+
+    def __setstate__(self, state: State) -> None:
+        vars(self)["_geometry"] = Geometry.restored(state)
+
     def __repr__(self) -> str:
         return (
             f"Section(area={self.area:.6g}, perimeter={self.perimeter:.6g}, D_h={self.D_h:.6g}, "
             f"passages={self.passages}, holes={self.holes})"
         )
+
+    @property
+    def _outline(self) -> Outline:
+        return self._geometry.outline
 
     @cached_property
     def area(self) -> float:
@@ -102,39 +100,36 @@ class Section:
     @property
     def bounds(self) -> tuple[float, float, float, float]:
         """The bounding box: (x_min, y_min, x_max, y_max)."""
-        low, high = (corner + self._origin for corner in self._box)
+        low, high = (corner + self._geometry.origin for corner in self._geometry.box)
         return low.real, low.imag, high.real, high.imag
 
-    @cached_property
-    def _box(self) -> tuple[complex, complex]:
-        return self._outline.curves.bounds()
+    def _with(self, **changes: Any) -> Section:
+        return Section(replace(self._geometry, **changes))
 
-    @property
-    def _size(self) -> float:
-        extent = self._box[1] - self._box[0]
-        return max(extent.real, extent.imag)
-
-    def _place(self, point: complex) -> str:
-        return place_text(self._origin + point, self._size)
-
-    def _with(self, curves: Curves, origin: complex) -> Section:
-        return replace(self, _outline=Outline(curves, self._outline.loop), _origin=origin)
+    def _with_curves(self, curves: Curves, **changes: Any) -> Section:
+        return self._with(outline=Outline(curves, self._outline.loop), **changes)
 
     def translated(self, dx: float, dy: float) -> Section:
         """Moved by (dx, dy)."""
-        return replace(self, _origin=self._origin + complex(finite("dx", dx), finite("dy", dy)))
+        return self._with(
+            origin=self._geometry.origin + complex(finite("dx", dx), finite("dy", dy))
+        )
 
     def rotated(self, angle: float) -> Section:
         """Turned anticlockwise about the origin by `angle` degrees."""
         turn = direction(finite("angle", angle))
-        return self._with(self._outline.curves.times(turn), self._origin * turn)
+        return self._with_curves(
+            self._outline.curves.times(turn), origin=self._geometry.origin * turn
+        )
 
     def scaled(self, factor: float) -> Section:
         """With every coordinate multiplied by `factor`. The result counts as in metres."""
         factor = positive("factor", factor)
-        check_size(self._size * factor)
+        check_size(self._geometry.size * factor)
         curves = self._outline.curves.times(factor)
-        return Section(Outline(curves, self._outline.loop), self._origin * factor)
+        return self._with_curves(
+            curves, origin=self._geometry.origin * factor, in_metres=True, source=None
+        )
 
     def mirrored(
         self,
@@ -147,10 +142,9 @@ class Section:
         anchor, along = _line(x, y, through)
         turn, outline = along * along, self._outline
         image = Outline(outline.curves.mapped(turn, -1j * turn), outline.loop)
-        return replace(
-            self,
-            _outline=image.reversed_where(np.ones(outline.loop[-1] + 1, dtype=bool)),
-            _origin=anchor + turn * (self._origin - anchor).conjugate(),
+        return self._with(
+            outline=image.reversed_where(np.ones(outline.loop[-1] + 1, dtype=bool)),
+            origin=anchor + turn * (self._geometry.origin - anchor).conjugate(),
         )
 
     def shear_free(
@@ -166,35 +160,41 @@ class Section:
         """
         anchor, along = _line(x, y, through)
         curves = self._outline.curves
-        slack = min(DRAWING_TOLERANCE * self._size, 1e-3 * self.D_h)
-        slack += contact_tolerance(self._size, abs(self._origin) + abs(anchor))
-        ends = np.stack([curves.start, curves.end]) + (self._origin - anchor)
+        slack = min(DRAWING_TOLERANCE * self._geometry.size, 1e-3 * self.D_h)
+        slack += contact_tolerance(self._geometry.size, abs(self._geometry.origin) + abs(anchor))
+        ends = np.stack([curves.start, curves.end]) + (self._geometry.origin - anchor)
         on_line = (abs(cross(np.array(along), ends)) <= slack).all(axis=0) & ~curves.curved
         # An edge shorter than the slack can have both ends near the line and run across it.
         on_line &= abs(cross(np.array(along), curves.chord)) < 0.1 * abs(curves.chord)
         if not on_line.any():
             line = f"x = {x}" if x is not None else f"y = {y}" if y is not None else f"{through}"
-            low, high = map(self._place, self._box)
+            low, high = map(self._geometry.place, self._geometry.box)
             raise DuctError(
                 f"No straight wall lies on the line {line}. The section spans {low} to {high}; "
                 "give the line of one of its straight walls."
             )
-        return self._with(replace(curves, free=curves.free | on_line), self._origin)
+        return self._with_curves(replace(curves, free=curves.free | on_line))
 
     def _combined(self, other: Section, rule: Rule, empty: str) -> Section:
-        reach = max(abs(self._origin), abs(other._origin))
-        tolerance = contact_tolerance(max(self._size, other._size), reach)
-        moved = other._outline.curves.moved(other._origin - self._origin)
+        reach = max(abs(self._geometry.origin), abs(other._geometry.origin))
+        tolerance = contact_tolerance(max(self._geometry.size, other._geometry.size), reach)
+        moved = other._outline.curves.moved(other._geometry.origin - self._geometry.origin)
         try:
             outline = combine(self._outline, Outline(moved, other._outline.loop), rule, tolerance)
         except TangledError as tangle:
             raise DuctError(
-                f"The walls graze each other near {self._place(tangle.point)}, too closely to "
+                f"The walls graze each other near {self._geometry.place(tangle.point)}, too closely to "
                 "tell whether they cross. Move one shape a little."
             ) from None
         if outline is None:
             raise DuctError(f"Nothing is left: {empty}. Check their sizes and positions.")
-        return Section(outline, self._origin, self._in_metres and other._in_metres)
+        return Section(
+            Geometry(
+                outline,
+                self._geometry.origin,
+                self._geometry.in_metres and other._geometry.in_metres,
+            )
+        )
 
     def __sub__(self, other: Section) -> Section:
         """This section less the other."""
@@ -213,6 +213,14 @@ class Section:
         if not isinstance(other, Section):
             return NotImplemented
         return self._combined(other, lambda a, b: a & b, "the two shapes do not overlap")
+
+
+def geometry_of(section: Section) -> Geometry:
+    return section._geometry
+
+
+def with_source(section: Section, source: Source) -> Section:
+    return section._with(source=source)
 
 
 def _line(

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from ductfem.errors import DuctError, finite, non_negative, positive, warn
-from ductfem.geometry.section import Section
+from ductfem.errors import DuctError, collected_warnings, finite, non_negative, positive, warn
+from ductfem.geometry.section import Section, geometry_of
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.friction import Friction, material_roughness, shah
 from ductfem.laminar import regimes
-from ductfem.laminar.flow import Flow
+from ductfem.laminar.flow import Flow, scaled_flow
 from ductfem.laminar.solve import solve
+from ductfem.stored import State, version_of, versioned
 
 GRAVITY = 9.80665
 DIAMETERS = ("effective", "hydraulic")
@@ -21,6 +21,7 @@ DIAMETERS = ("effective", "hydraulic")
 _SHORT = 0.1
 # How far a search may go from its first guess, as a logarithm.
 _SEARCH_REACH = 100
+_STORED = ("flow", "length", "roughness", "rise", "minor_loss", "diameter", "developing")
 
 
 @dataclass(frozen=True)
@@ -107,8 +108,8 @@ class Duct:
         section = given.section if isinstance(given, Flow) else given
         if not isinstance(section, Section):
             raise DuctError(f"Duct needs a Section or a Flow, not {type(given).__name__}.")
-        if not section._in_metres:
-            name = section._source.name if section._source else "The section's file"
+        if not geometry_of(section).in_metres:
+            name = geometry_of(section).name or "The section's file"
             raise DuctError(
                 f"{name} names no unit, and the loss depends on the size. "
                 "Give the unit with unit (--unit), such as mm."
@@ -131,18 +132,21 @@ class Duct:
         if abs(self.rise) > self.length * (1 + 1e-9):
             warn(f"The rise, {rise:g} m, is more than the length, {length:g} m. Check both.")
 
+    def __getstate__(self) -> State:
+        return versioned(**{name: getattr(self, name) for name in _STORED})
+
+    def __setstate__(self, state: State) -> None:
+        version_of(state)
+        vars(self).update({name: state[name] for name in _STORED})
+
     @property
     def section(self) -> Section:
         return self.flow.section
 
     def _with(self, **changes: object) -> Duct:
-        duct = copy.copy(self)
-        vars(duct).update(changes)
+        duct = object.__new__(Duct)
+        vars(duct).update(vars(self) | changes)
         return duct
-
-    def _on_D_h_alone(self) -> Duct:
-        """As a round-pipe calculator would see it: 64/Re, and Colebrook on D_h."""
-        return self._with(_as_round=True)
 
     def _friction(self, scale: float = 1) -> Friction:
         D_h, flow = self.flow.D_h * scale, self.flow
@@ -174,6 +178,8 @@ class Duct:
         drop, darcy_f = loss + weight * self.rise, fRe / Re if Re else math.inf
         if not math.isfinite(drop * velocity):
             raise _out_of_range()
+        with collected_warnings():
+            entrance_length = flow.entrance_length(Re)
         Re_eff = regimes.effective_Re(Re, friction.fRe)
         return OperatingPoint(
             flow_rate=velocity * flow.area,
@@ -187,7 +193,7 @@ class Duct:
             fanning_f=darcy_f / 4,
             wall_shear=fRe * fluid.viscosity * velocity / (8 * flow.D_h),
             power=drop * velocity * flow.area,
-            entrance_length=flow._entrance_length(Re),
+            entrance_length=entrance_length,
         )
 
     def _check(self, point: OperatingPoint) -> None:
@@ -257,9 +263,18 @@ class Duct:
             )
         speed = abs(rate) / self.flow.area
         scale = _where_one(lambda s: abs(loss) / self._loss(fluid, speed / s**2, s), 1)
-        duct = self._with(flow=self.flow._scaled(scale))
+        duct = self._with(flow=scaled_flow(self.flow, scale))
         duct._check(duct._point(fluid, rate / duct.flow.area))
         return duct
+
+
+def on_D_h_alone(duct: Duct) -> Duct:
+    """As a round-pipe calculator would see it: 64/Re, and Colebrook on D_h."""
+    return duct._with(_as_round=True)
+
+
+def friction_of(duct: Duct) -> Friction:
+    return duct._friction()
 
 
 def _check_fluid(fluid: object) -> None:

@@ -4,28 +4,23 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ductfem.arrays import EPSILON, Floats
-from ductfem.errors import coordinates, non_negative, warn
-from ductfem.fem.adapt import Solution
-from ductfem.fem.threads import single_threaded
-from ductfem.geometry.section import Section
+from ductfem.errors import coordinates, non_negative
+from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar import entrance, regimes, shear, velocity
-from ductfem.laminar.frame import Frame
-from ductfem.laminar.sharpen import sharpened
 from ductfem.laminar.shear import WallShear
+from ductfem.laminar.solved import Solved, poiseuille_number, solved
+from ductfem.stored import FIRST_RELEASE, State, version_of, versioned
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-# The cached figures that do not depend on the section's size.
-_SIZE_FREE = ("L_plus", "_profile_coefficients", "_sharpened")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,8 +33,6 @@ class Flow:
 
     section: Section
     tol: float
-    _solution: Solution
-    _frame: Frame
 
     def __repr__(self) -> str:
         return (
@@ -47,8 +40,18 @@ class Flow:
             f"D_h={self.D_h:.6g}, D_eff={self.D_eff:.6g})"
         )
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+    def __getstate__(self) -> State:
+        return versioned(section=self.section, tol=self.tol, Q_bounds=self.Q_bounds)
+
+    def __setstate__(self, state: State) -> None:
+        vars(self).update(section=state["section"], tol=state["tol"])
+        if version_of(state) != FIRST_RELEASE:
+            vars(self)["Q_bounds"] = state["Q_bounds"]
+
+    @cached_property
+    def _solved(self) -> Solved:
+        """`solve` fills this in. A pickle holds no fields, so they are solved for when needed."""
+        return solved(self.section, self.tol)
 
     @property
     def area(self) -> float:
@@ -65,10 +68,10 @@ class Flow:
         """The hydraulic diameter 4A/P."""
         return self.section.D_h
 
-    @property
+    @cached_property
     def Q_bounds(self) -> tuple[float, float]:
         """The (lower, upper) pair that encloses the true ∫u dA."""
-        bounds, scale = self._solution.bounds, self._frame.scale**4
+        bounds, scale = self._solved.solution.bounds, self._solved.frame.scale**4
         return bounds.lower * scale, bounds.upper * scale
 
     @property
@@ -79,25 +82,24 @@ class Flow:
     @property
     def error(self) -> float:
         """The bounds' half-width over their midpoint."""
-        return self._solution.bounds.error
+        lower, upper = self.Q_bounds
+        return (upper - lower) / (upper + lower)
 
     @property
     def converged(self) -> bool:
         """Whether `error` is within `tol`."""
         return self.error <= self.tol
 
-    def _poiseuille(self, flow_rate: float) -> float:
-        return 2 * self.D_h**2 * self.area / flow_rate if flow_rate else math.inf
-
     @property
     def fRe(self) -> float:
         """Darcy's friction factor times Re on D_h: 2 D_h²/u_mean. A pipe has 64."""
-        return self._poiseuille(self.Q)
+        return poiseuille_number(self.section, self.Q)
 
     @property
     def fRe_bounds(self) -> tuple[float, float]:
         """The (lower, upper) pair that encloses the true fRe."""
-        return self._poiseuille(self.Q_bounds[1]), self._poiseuille(self.Q_bounds[0])
+        lower, upper = self.Q_bounds
+        return poiseuille_number(self.section, upper), poiseuille_number(self.section, lower)
 
     @property
     def fRe_fanning(self) -> float:
@@ -120,24 +122,11 @@ class Flow:
         return self.area / self.perimeter
 
     @cached_property
-    def _sharpened(self) -> tuple[Solution, float]:
-        with single_threaded():
-            solution, reached = sharpened(self._solution, self.tol, self.D_h / self._frame.scale)
-        if self.converged and reached > 4 * self.tol:
-            warn(
-                f"The velocity and the wall shear are only as accurate as at tol={reached:.0e}: "
-                "rounding or the work limit came first. Q and fRe meet the tolerance."
-            )
-        return solution, reached
-
-    @property
-    def _pointwise(self) -> Solution:
-        return self._sharpened[0]
-
-    @cached_property
     def _peak(self) -> tuple[float, complex]:
-        value, place = velocity.peak(self._pointwise.fields)
-        return value * self._frame.scale**2, complex(self._frame.to_world(np.array(place)))
+        value, place = velocity.peak(self._solved.pointwise.fields)
+        return value * self._solved.frame.scale**2, complex(
+            self._solved.frame.to_world(np.array(place))
+        )
 
     @property
     def u_max(self) -> float:
@@ -149,21 +138,15 @@ class Flow:
         """Where the velocity is highest; any one such point, if several are level."""
         return self._peak[1].real, self._peak[1].imag
 
-    @cached_property
-    def _profile_coefficients(self) -> tuple[float, float]:
-        first, second, third = velocity.moments(self._solution.fields).tolist()
-        area = self.area / self._frame.scale**2
-        return third * area**2 / first**3, second * area / first**2
-
     @property
     def alpha(self) -> float:
         """The kinetic-energy coefficient: the mean of (u/u_mean)³."""
-        return self._profile_coefficients[0]
+        return self._solved.profile_coefficients[0]
 
     @property
     def beta(self) -> float:
         """The momentum-flux coefficient: the mean of (u/u_mean)²."""
-        return self._profile_coefficients[1]
+        return self._solved.profile_coefficients[1]
 
     @property
     def K_inf(self) -> float:
@@ -173,18 +156,20 @@ class Flow:
     @cached_property
     def tau_max(self) -> float:
         """The highest wall shear, in m: infinite if a corner is re-entrant."""
-        if shear.unbounded_at(self.section._outline).any():
+        if shear.unbounded_at(geometry_of(self.section).outline).any():
             return math.inf
-        return max(self.tau_mean, shear.peak_shear(self._pointwise.fields) * self._frame.scale)
+        return max(
+            self.tau_mean,
+            shear.peak_shear(self._solved.pointwise.fields) * self._solved.frame.scale,
+        )
 
-    @cached_property
+    @property
     def L_plus(self) -> float:
         """The laminar entrance length over D_h·Re, by Langhaar's method: 0.0566 for a pipe.
 
         It is an estimate, which the bounds do not cover.
         """
-        with single_threaded():
-            return entrance.langhaar_length(self._solution) * (self._frame.scale / self.D_h) ** 2
+        return self._solved.L_plus
 
     def entrance_length(self, Re: float) -> float:
         """An estimate of the length over which the flow develops, at this Re on D_h.
@@ -194,9 +179,6 @@ class Flow:
         """
         Re = non_negative("Re", Re)
         regimes.warn_of_transition(regimes.effective_Re(Re, self.fRe))
-        return self._entrance_length(Re)
-
-    def _entrance_length(self, Re: float) -> float:
         return self.D_h * regimes.blend(
             Re,
             self.fRe,
@@ -204,29 +186,22 @@ class Flow:
             turbulent=entrance.turbulent_diameters,
         )
 
-    def _scaled(self, factor: float) -> Flow:
-        """The flow of the scaled section, without a new solve."""
-        frame = Frame(*(part * factor for part in self._frame))  # type: ignore[arg-type]
-        flow = Flow(self.section.scaled(factor), self.tol, self._solution, frame)
-        vars(flow).update({name: vars(self)[name] for name in _SIZE_FREE if name in vars(self)})
-        return flow
-
     @cached_property
     def _probe(self) -> velocity.Probe:
-        frame = self._frame
+        frame = self._solved.frame
         distance = (abs(frame.origin) + abs(frame.centre)) / frame.scale
-        return velocity.Probe(self._pointwise, rounding=4 * EPSILON * (2 + distance))
+        return velocity.Probe(self._solved.pointwise, rounding=4 * EPSILON * (2 + distance))
 
     def velocity(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """u at (x, y), for numbers or arrays that broadcast: 0 on a wall, NaN outside the fluid."""
         points = coordinates(x, y)
         with np.errstate(invalid="ignore", over="ignore"):
-            unit = self._frame.to_unit(points.ravel())
-        return (self._probe(unit) * self._frame.scale**2).reshape(points.shape)[()]
+            unit = self._solved.frame.to_unit(points.ravel())
+        return (self._probe(unit) * self._solved.frame.scale**2).reshape(points.shape)[()]
 
     @cached_property
     def _walls(self) -> tuple[WallShear, ...]:
-        return shear.wall_shear(self._pointwise, self._frame)
+        return shear.wall_shear(self._solved.pointwise, self._solved.frame)
 
     def wall_shear(self) -> tuple[WallShear, ...]:
         """One record for each connected wall. Their forces add up to the area."""
@@ -247,3 +222,18 @@ class Flow:
         from ductfem.export import save_flow
 
         save_flow(self, path)
+
+
+def solved_of(flow: Flow) -> Solved:
+    return flow._solved
+
+
+def flow_of(section: Section, inside: Solved) -> Flow:
+    flow = Flow(section, inside.tol)
+    vars(flow)["_solved"] = inside
+    return flow
+
+
+def scaled_flow(flow: Flow, factor: float) -> Flow:
+    """The flow of the scaled section, without a new solve."""
+    return flow_of(flow.section.scaled(factor), flow._solved.scaled(factor))

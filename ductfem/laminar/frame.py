@@ -7,7 +7,7 @@ import numpy as np
 
 from ductfem.arrays import Points
 from ductfem.geometry.outline import Outline
-from ductfem.geometry.section import Section
+from ductfem.geometry.section import Section, geometry_of
 
 
 class Frame(NamedTuple):
@@ -25,10 +25,12 @@ class Frame(NamedTuple):
 
 
 def unit_outline(section: Section) -> tuple[Outline, Frame]:
-    outline = section._outline
+    outline = geometry_of(section).outline
     z = outline.curves.start
     low, high = complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
     extent = max((high - low).real, (high - low).imag)
     # Scaling by a power of two is exact.
-    frame = Frame(section._origin, (low + high) / 2, 2.0 ** math.ceil(math.log2(extent)))
+    frame = Frame(
+        geometry_of(section).origin, (low + high) / 2, 2.0 ** math.ceil(math.log2(extent))
+    )
     return Outline(outline.curves.moved(-frame.centre).times(1 / frame.scale), outline.loop), frame

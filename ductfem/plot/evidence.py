@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ductfem.fem.adapt import Pass
-from ductfem.laminar.flow import Flow
+from ductfem.laminar.flow import Flow, solved_of
+from ductfem.laminar.solved import poiseuille_number
 from ductfem.plot.section import draw_mesh
 from ductfem.plot.style import COLOURS, GREY, dress, new_figure
 
@@ -23,9 +24,9 @@ def mesh_figure(flow: Flow) -> Figure:
 def closing_figure(flow: Flow, passes: Sequence[Pass]) -> Figure:
     figure = new_figure(9, 3.2)
     bounds, width = figure.subplots(1, 2)
-    step, scale = np.arange(1, len(passes) + 1), flow._frame.scale**4
+    step, scale = np.arange(1, len(passes) + 1), solved_of(flow).frame.scale ** 4
     for side, name, colour in (("lower", "upper", COLOURS[1]), ("upper", "lower", COLOURS[5])):
-        fRe = [flow._poiseuille(getattr(done, side) * scale) for done in passes]
+        fRe = [poiseuille_number(flow.section, getattr(done, side) * scale) for done in passes]
         bounds.plot(step, fRe, "o-", color=colour, markersize=4, label=f"{name} bound")
     bounds.ticklabel_format(axis="y", useOffset=False)
     errors = [(done.upper - done.lower) / (done.upper + done.lower) for done in passes]

@@ -11,6 +11,7 @@ from matplotlib.patches import Rectangle
 
 from ductfem import digits
 from ductfem.arrays import Floats
+from ductfem.geometry.section import geometry_of
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.sampling import Sampled
 from ductfem.laminar.shear import WallShear, unbounded_at
@@ -29,7 +30,7 @@ _MOST_MARKS = 24
 def _close_up(flow: Flow, sampled: Sampled) -> tuple[float, float, float, float] | None:
     """A box round the outermost fast fluid, which in a slot takes in its end."""
     gap = math.sqrt(8 * flow.u_max)
-    if gap > _NARROW * flow.section._size:
+    if gap > _NARROW * geometry_of(flow.section).size:
         return None
     fast = sampled.points[sampled.velocity >= 0.97 * sampled.velocity.max()]
     centre = fast[abs(fast - fast.mean()).argmax()]
@@ -80,8 +81,8 @@ def _ceiling(walls: tuple[WallShear, ...]) -> float:
 
 def _infinite_peaks(flow: Flow, stations: list[Floats]) -> list[float]:
     """Where along the axis the re-entrant corners lie, if they are few enough to mark."""
-    outline, walls = flow.section._outline, flow.wall_shear()
-    corners = outline.curves.start[unbounded_at(outline)] + flow.section._origin
+    outline, walls = geometry_of(flow.section).outline, flow.wall_shear()
+    corners = outline.curves.start[unbounded_at(outline)] + geometry_of(flow.section).origin
     if len(corners) > _MOST_MARKS:
         return []
     points = np.concatenate([wall.x + 1j * wall.y for wall in walls])
@@ -169,6 +170,5 @@ def flow_figure(flow: Flow) -> Figure:
     label = r"velocity $u / u_\mathrm{mean}$"
     figure.colorbar(contours, ax=panels.get("C", whole), label=label, pad=0.03, aspect=22)
     _draw_shear(panels["S"], flow)
-    source = flow.section._source
-    set_title(figure, source.name if source else "", _headline(flow))
+    set_title(figure, geometry_of(flow.section).name, _headline(flow))
     return figure

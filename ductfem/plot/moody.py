@@ -8,7 +8,7 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from ductfem.arrays import Floats
 from ductfem.digits import plain
-from ductfem.hydraulics.duct import Duct, OperatingPoint
+from ductfem.hydraulics.duct import Duct, OperatingPoint, friction_of, on_D_h_alone
 from ductfem.hydraulics.friction import Friction
 from ductfem.laminar.regimes import LAMINAR_UP_TO, TURBULENT_FROM
 from ductfem.plot.style import COLOURS, GREY, INK, PALE, dress, new_figure, set_title
@@ -22,7 +22,7 @@ def _darcy_f(friction: Friction, Re: Floats) -> Floats:
 
 def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
     figure = new_figure(8.5, 5.4)
-    axes, own = figure.add_subplot(xscale="log", yscale="log"), duct._friction()
+    axes, own = figure.add_subplot(xscale="log", yscale="log"), friction_of(duct)
     laminar, turbulent = (limit * own.fRe / 64 for limit in (LAMINAR_UP_TO, TURBULENT_FROM))
     low, high = min(laminar / 6, (point.Re or laminar) / 3), max(1e8, 3 * point.Re)
     Re = np.union1d(
@@ -37,7 +37,7 @@ def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
         label = f"{roughness:g}" if roughness else "smooth"
         place = {"xytext": (4, 0), "textcoords": "offset points", "va": "center"}
         axes.annotate(label, (high, f[-1]), fontsize=8, color=GREY, **place)  # type: ignore[arg-type]
-    round_pipe = _darcy_f(duct._on_D_h_alone()._friction(), Re)
+    round_pipe = _darcy_f(friction_of(on_D_h_alone(duct)), Re)
     axes.plot(
         Re, round_pipe, "--", color=COLOURS[5], linewidth=1.1, label=r"by $D_\mathrm{h}$ alone"
     )

@@ -11,7 +11,8 @@ from matplotlib.tri import Triangulation
 
 from ductfem.arrays import Floats, as_pairs
 from ductfem.geometry.curves import Curves
-from ductfem.laminar.flow import Flow
+from ductfem.geometry.section import geometry_of
+from ductfem.laminar.flow import Flow, solved_of
 from ductfem.laminar.sampling import Sampled, sample
 from ductfem.plot.style import GREY, INK, axis_unit
 
@@ -22,8 +23,9 @@ _SHADES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.06, 0.95, 256)))
 
 
 def sampled_velocity(flow: Flow) -> Sampled:
-    cuts = int(np.clip((_CELLS / len(flow._pointwise.fields.mesh)) ** 0.5, 1, 40))
-    return sample(flow._pointwise, flow._frame, cuts=cuts, order=1)
+    solved = solved_of(flow)
+    cuts = int(np.clip((_CELLS / len(solved.pointwise.fields.mesh)) ** 0.5, 1, 40))
+    return sample(solved.pointwise, solved.frame, cuts=cuts, order=1)
 
 
 def frame_axes(axes: Axes, flow: Flow, box: tuple[float, ...] | None = None) -> None:
@@ -47,8 +49,8 @@ def _traced(flow: Flow, curves: Curves, origin: complex) -> Floats:
 
 def draw_outline(axes: Axes, flow: Flow, width: float = 1.1, walls: bool = True) -> None:
     """Walls are solid lines and shear-free edges dashed."""
-    curves = flow.section._outline.curves
-    lines = _traced(flow, curves, flow.section._origin)
+    curves = geometry_of(flow.section).outline.curves
+    lines = _traced(flow, curves, geometry_of(flow.section).origin)
     if walls:
         solid = list(lines[~curves.free])
         axes.add_collection(LineCollection(solid, colors=INK, linewidths=width, capstyle="round"))
@@ -69,10 +71,10 @@ def draw_velocity(axes: Axes, flow: Flow, sampled: Sampled) -> ContourSet:
 
 def draw_mesh(axes: Axes, flow: Flow) -> None:
     """The triangles on which the bounds were found."""
-    mesh = flow._solution.fields.mesh
+    mesh = solved_of(flow).solution.fields.mesh
     inner = mesh.opposite_sides > np.arange(3 * len(mesh))
     ends = np.stack([mesh.corners, mesh.corners + mesh.sides], axis=-1).reshape(-1, 2)[inner]
-    lines = as_pairs(flow._frame.to_world(ends) / axis_unit(flow.section).metres)
+    lines = as_pairs(solved_of(flow).frame.to_world(ends) / axis_unit(flow.section).metres)
     width = 0.6 if len(mesh) < 2000 else 0.2
     axes.add_collection(LineCollection(list(lines), colors=GREY, linewidths=width))
     draw_outline(axes, flow, 2 * width)

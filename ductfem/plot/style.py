@@ -11,7 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from ductfem.geometry.section import Section
+from ductfem.geometry.section import Section, geometry_of
 from ductfem.writers.atomic import replacing
 
 INK, GREY, PALE = "#1a1a1a", "#777777", "#e4e4e4"
@@ -29,11 +29,12 @@ class AxisUnit(NamedTuple):
 
 
 def axis_unit(section: Section) -> AxisUnit:
-    if not section._in_metres:
+    geometry = geometry_of(section)
+    if not geometry.in_metres:
         return AxisUnit("", 1)
-    if section._size < 1e-3:
+    if geometry.size < 1e-3:
         return AxisUnit("µm", 1e-6)
-    return AxisUnit("mm", 1e-3) if section._size < 1 else AxisUnit("m", 1)
+    return AxisUnit("mm", 1e-3) if geometry.size < 1 else AxisUnit("m", 1)
 
 
 def new_figure(width: float, height: float) -> Figure:

@@ -12,7 +12,8 @@ from ductfem.errors import DuctError, warn
 from ductfem.geometry.booleans import cavities
 from ductfem.geometry.builder import Built, check_size, contact_tolerance
 from ductfem.geometry.outline import Outline, TangledError
-from ductfem.geometry.section import Section, Source
+from ductfem.geometry.placed import Geometry, Source
+from ductfem.geometry.section import Section
 from ductfem.paths import AnyPath, as_path
 from ductfem.readers.request import Reading, Request, Unit
 from ductfem.units import metres_per
@@ -28,8 +29,8 @@ _READERS = {
     "drawings.gis": ".wkt .geojson .json",
     "meshes.gmsh": ".msh",
     "meshes.abaqus": ".inp",
-    "meshes.through_meshio": ".vtu .vtk .stl .ply .obj .off .mesh .meshb .bdf .nas .fem .xdmf .xmf .xml .su2 "
-    ".vol .tec .avs .mdpa .post .dato .ugrid .med .h5m .e .exo",
+    "meshes.through_meshio": ".vtu .vtk .stl .ply .obj .off .mesh .meshb .bdf .nas .fem .xdmf "
+    ".xmf .xml .su2 .vol .tec .avs .mdpa .post .dato .ugrid .med .h5m .e .exo",
 }
 SUFFIXES = {suffix: name for name, listed in _READERS.items() for suffix in listed.split()}
 
@@ -134,12 +135,13 @@ def read(
         name, metres = chosen or (None, 1.0)
         check_size(metres, "The unit")
         repairs = (*request.doubts, *built.repairs)
-        section = Section(
+        geometry = Geometry(
             Outline(outline.curves.times(metres), outline.loop),
             built.origin * metres,
-            _in_metres=chosen is not None,
-            _source=Source(file.name, name, metres, tuple(request.notes), repairs),
+            in_metres=chosen is not None,
+            source=Source(file.name, name, metres, tuple(request.notes), repairs),
         )
+        section = Section(geometry)
     except DuctError as error:
         # A library's message may quote a line of the file, with its end and any control codes.
         cause = "".join(c if c.isprintable() else " " * (c != "\n") for c in str(error))

@@ -4,10 +4,11 @@ import math
 from typing import NamedTuple
 
 from ductfem.digits import bounded, counted, estimated, outward, plain
-from ductfem.geometry.section import Section, Source
+from ductfem.geometry.placed import Source
+from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar import regimes
 from ductfem.laminar.entrance import PIPE_RULES, turbulent_diameters
-from ductfem.laminar.flow import Flow
+from ductfem.laminar.flow import Flow, solved_of
 from ductfem.validate.comparison import CrossCheck
 
 CONVENTION = (
@@ -23,20 +24,21 @@ class Line(NamedTuple):
     meaning: str = ""
 
 
-def description(section: Section) -> str:
-    """The size in the unit that the section came in, and its passages and holes."""
-    source = section._source or Source("", "m" if section._in_metres else None)
-    extent = (section._box[1] - section._box[0]) / source.metres
+def description(section: Section, source: Source | None = None) -> str:
+    """The size in the unit of `source` or of the section's own, and its passages and holes."""
+    geometry = geometry_of(section)
+    source = source or geometry.source or Source(unit="m" if geometry.in_metres else None)
+    extent = (geometry.box[1] - geometry.box[0]) / source.metres
     unit = f" {source.unit}" if source.unit else " (no unit)"
     parts = [f"{extent.real:.6g} x {extent.imag:.6g}{unit}"]
     parts += [counted(section.passages, "passage"), counted(section.holes, "hole")]
-    if free := int(section._outline.curves.free.sum()):
+    if free := int(geometry.outline.curves.free.sum()):
         parts.append(counted(free, "shear-free edge"))
     return ", ".join(parts)
 
 
 def metres(flow: Flow, power: int = 1) -> str:
-    return f" m{f'^{power}' if power > 1 else ''}" if flow.section._in_metres else ""
+    return f" m{f'^{power}' if power > 1 else ''}" if geometry_of(flow.section).in_metres else ""
 
 
 def _between(low: float, high: float) -> str:
@@ -71,7 +73,7 @@ def _peak_place(flow: Flow, error: float) -> str:
 
 def profile_lines(flow: Flow) -> list[Line]:
     """What the bounds do not cover."""
-    pointwise = math.sqrt(flow._sharpened[1])
+    pointwise = math.sqrt(solved_of(flow).pointwise_tol)
     integral = max(30 * flow.error, 1e-6)
     tau_max = estimated(flow.tau_max, 3 * pointwise)
     corner = math.isinf(flow.tau_max)

@@ -6,8 +6,10 @@ from ductfem.digits import bounded, outward, plain
 from ductfem.errors import collected_warnings
 from ductfem.fem.adapt import LOWEST_DEGREE, Pass, solve_on
 from ductfem.fem.threads import single_threaded
-from ductfem.geometry.section import Source
-from ductfem.laminar.flow import Flow
+from ductfem.geometry.placed import Source
+from ductfem.geometry.section import geometry_of
+from ductfem.laminar.flow import Flow, solved_of
+from ductfem.laminar.solved import poiseuille_number
 from ductfem.plot.evidence import closing_figure, mesh_figure
 from ductfem.plot.style import rendered
 from ductfem.report import figures
@@ -41,13 +43,13 @@ def _what_was_read(flow: Flow, source: Source) -> Iterator[Block]:
     yield f"{source.name or 'Given in Python'}: {figures.description(flow.section)}."
     yield from source.notes
     yield from (f"Warning: {repair}" for repair in source.repairs)
-    if not flow.section._in_metres:
+    if not geometry_of(flow.section).in_metres:
         yield "The file names no unit, so lengths are its own numbers. fRe is the same in any unit."
 
 
 def _passes(flow: Flow) -> list[Pass]:
     """The solver's passes or, as it often needs just one, each lower degree on its mesh."""
-    solution = flow._solution
+    solution = solved_of(flow).solution
     passes = list(solution.passes)
     if len(passes) < 3:
         with single_threaded():
@@ -58,11 +60,10 @@ def _passes(flow: Flow) -> list[Pass]:
 
 
 def _bounds(flow: Flow) -> Iterator[Block]:
-    passes, scale, mesh = _passes(flow), flow._frame.scale**4, flow._solution.fields.mesh
+    solved = solved_of(flow)
+    passes, scale, fields = _passes(flow), solved.frame.scale**4, solved.solution.fields
     yield Heading("The mesh, and how the bounds closed")
-    caption = (
-        f"{len(mesh):,} triangles of degree {flow._solution.fields.degree}, on the exact walls."
-    )
+    caption = f"{len(fields.mesh):,} triangles of degree {fields.degree}, on the exact walls."
     yield Picture("mesh", caption, rendered(mesh_figure(flow), "png", _DPI))
     yield (
         "Any velocity field that is zero on the walls gives too little flow, and any stress field "
@@ -73,7 +74,9 @@ def _bounds(flow: Flow) -> Iterator[Block]:
     rows = [
         (
             *(f"{count:,}" for count in (step, *done[:3])),
-            *outward(flow._poiseuille(done.upper * scale), flow._poiseuille(done.lower * scale)),
+            *outward(
+                *(poiseuille_number(flow.section, Q * scale) for Q in (done.upper, done.lower))
+            ),
         )
         for step, done in enumerate(passes, 1)
     ]
@@ -91,7 +94,9 @@ def _cross_check(flow: Flow, check: CrossCheck) -> Iterator[Block]:
         "the solver. Its results on four grids are extrapolated, and its error is an estimate."
     )
     if check.resolved:
-        rows = [(f"{nodes:,}", f"{flow._poiseuille(Q):.7g}") for nodes, Q in check.grids]
+        rows = [
+            (f"{nodes:,}", f"{poiseuille_number(flow.section, Q):.7g}") for nodes, Q in check.grids
+        ]
         yield Table(("nodes", "fRe on that grid"), "rr", rows)
     yield _table(figures.cross_check_lines(check))
 
@@ -104,7 +109,8 @@ def _engineering(flow: Flow, Re: float | None) -> Iterator[Block]:
     )
     if Re is not None:
         yield _table(figures.entrance_lines(flow, Re))
-    lengths = [flow._entrance_length(each) for each in _EXAMPLE_REYNOLDS]
+    with collected_warnings():
+        lengths = [flow.entrance_length(each) for each in _EXAMPLE_REYNOLDS]
     rows = [
         ("entrance length", *(plain(length, 2) + figures.metres(flow) for length in lengths)),
         ("in D_h", *(plain(length / flow.D_h, 2) for length in lengths)),
@@ -120,7 +126,7 @@ def _engineering(flow: Flow, Re: float | None) -> Iterator[Block]:
 
 
 def section_report(flow: Flow, Re: float | None = None) -> str:
-    source = flow.section._source or Source("")
+    source = geometry_of(flow.section).source or Source()
     with collected_warnings():
         check = cross_check(flow)
     caption = "Velocity, and shear along each wall from its arrow. Dashed edges are shear-free."

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ductfem.errors import DuctError, warn
 from ductfem.fem.threads import single_threaded
 from ductfem.laminar.flow import Flow
+from ductfem.laminar.solved import poiseuille_number
 from ductfem.validate.differences import NODES, UnresolvedError, finite_differences
 
 
@@ -30,7 +31,9 @@ def compared(flow: Flow, nodes: int) -> CrossCheck:
         return CrossCheck(resolved=False, note=f"the grid cannot resolve this section: {reason}")
     low, high = flow.Q_bounds
     agrees = Q * (1 - error) <= high and low <= Q * (1 + error)
-    return CrossCheck(True, flow._poiseuille(Q), Q, error, order, agrees, tuple(grids))
+    return CrossCheck(
+        True, poiseuille_number(flow.section, Q), Q, error, order, agrees, tuple(grids)
+    )
 
 
 def cross_check(flow: Flow) -> CrossCheck:

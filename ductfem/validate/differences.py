@@ -12,7 +12,7 @@ import numpy as np
 from ductfem.arrays import Floats, run_starts
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.outline import Outline
-from ductfem.geometry.section import Section
+from ductfem.geometry.section import Section, geometry_of
 from ductfem.validate.grid import GridSolution, solve_grid
 
 NODES = 80_000  # on the finest grid; a narrow section may get four times as many
@@ -38,15 +38,15 @@ class Differences(NamedTuple):
 
 def _upright(section: Section) -> Outline:
     """Of unit size, and turned so that its shear-free edges or its longest line follow the grid."""
-    outline = section._outline
+    outline = geometry_of(section).outline
     curves = outline.curves
     score = abs(curves.chord) * (curves.free if curves.free.any() else ~curves.curved)
     lead = (
         curves.chord[score.argmax()]
-        if score.max() > 0.05 * section._size or curves.free.any()
+        if score.max() > 0.05 * geometry_of(section).size or curves.free.any()
         else 1
     )
-    turned = curves.moved(-curves.start[0]).times(abs(lead) / lead / section._size)
+    turned = curves.moved(-curves.start[0]).times(abs(lead) / lead / geometry_of(section).size)
     free = turned.chord[turned.free]
     if (np.minimum(abs(free.real), abs(free.imag)) > _ALIGNED * abs(free)).any():
         raise UnresolvedError("its shear-free edges do not all follow one square grid")
@@ -129,7 +129,7 @@ def extrapolated(values: list[float]) -> tuple[float, float, float | None]:
 
 def finite_differences(section: Section, nodes: int = NODES) -> Differences:
     grids = _grids(_upright(section), nodes)
-    values = [grid.Q * section._size**4 for grid in grids]
+    values = [grid.Q * geometry_of(section).size ** 4 for grid in grids]
     limit, error, order = extrapolated(values)
     if not error < _USELESS_ERROR * limit:
         raise UnresolvedError(

@@ -4,7 +4,7 @@ import numpy as np
 
 from ductfem import shapes
 from ductfem.errors import collected_warnings
-from ductfem.hydraulics.duct import Duct
+from ductfem.hydraulics.duct import Duct, friction_of
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.laminar.solve import solve
 from ductfem.validate import tables
@@ -74,7 +74,7 @@ def measurements() -> Part:
         Re, measured = np.array(sorted((float(r["Re"]), float(r["darcy_f"])) for r in rows)).T
         curves[name] = {"Re": Re, "measured": measured}
         for diameter in ("hydraulic", "effective"):
-            friction = Duct(flow, length=1, diameter=diameter)._friction()
+            friction = friction_of(Duct(flow, length=1, diameter=diameter))
             curves[name][diameter] = np.array([friction.times_Re(each) for each in Re]) / Re
         on_D_h, on_D_eff = (
             float((curves[name][key] / measured - 1).mean()) for key in ("hydraulic", "effective")

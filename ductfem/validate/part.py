@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ductfem.laminar.flow import Flow
+from ductfem.laminar.solved import poiseuille_number
 
 # One case: its "name", whether it "passed", and its numbers.
 Check = dict[str, Any]
@@ -35,7 +36,7 @@ def enclosure(name: str, flow: Flow, Q: float, doubt: float, also: bool = True) 
         inside and flow.converged and also,
         tol=flow.tol,
         reference_Q=Q,
-        reference_fRe=flow._poiseuille(Q),
+        reference_fRe=poiseuille_number(flow.section, Q),
         Q_bounds=flow.Q_bounds,
         fRe_bounds=flow.fRe_bounds,
         half_width=flow.error,

@@ -7,6 +7,7 @@ import numpy as np
 
 from ductfem import exact
 from ductfem.arrays import Floats, Mask
+from ductfem.geometry.section import geometry_of
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.shear import WallShear, is_corner
 from ductfem.laminar.solve import DEFAULT_TOL, solve
@@ -59,8 +60,8 @@ def ngsolve() -> Part:
 
 
 def _clear_of_corners(flow: Flow, wall: WallShear) -> Mask:
-    outline = flow.section._outline
-    corners = outline.curves.start[is_corner(outline)] + flow.section._origin
+    outline = geometry_of(flow.section).outline
+    corners = outline.curves.start[is_corner(outline)] + geometry_of(flow.section).origin
     distance = abs((wall.x + 1j * wall.y)[:, None] - corners).min(axis=1, initial=np.inf)
     return np.asarray(distance > flow.D_h / 20)
 

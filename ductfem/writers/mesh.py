@@ -6,7 +6,7 @@ import meshio
 import numpy as np
 
 from ductfem.arrays import Floats, Points
-from ductfem.laminar.flow import Flow
+from ductfem.laminar.flow import Flow, solved_of
 from ductfem.laminar.sampling import sample
 
 # Each triangle is of high degree, so it becomes several cells, up to about this many in all.
@@ -19,9 +19,9 @@ def _in_space(z: Points) -> Floats:
 
 
 def write_mesh(flow: Flow, path: Path) -> None:
-    solution = flow._pointwise
+    solution = solved_of(flow).pointwise
     cuts = int(np.clip((_CELLS / len(solution.fields.mesh)) ** 0.5, 1, 8))
-    sampled = sample(solution, flow._frame, cuts=cuts, order=2)
+    sampled = sample(solution, solved_of(flow).frame, cuts=cuts, order=2)
     blocks = [("triangle6", sampled.cells, _FLUID), ("line3", sampled.free_edges, _FREE)]
     blocks = [block for block in blocks if len(block[1])]
     groups = [np.full(len(cells), group, dtype=np.int32) for _, cells, group in blocks]

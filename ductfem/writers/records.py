@@ -4,6 +4,7 @@ import json
 import math
 from typing import TextIO
 
+from ductfem.geometry.section import geometry_of
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.regimes import effective_Re, regime
 
@@ -39,7 +40,7 @@ def flow_record(flow: Flow, Re: float | None = None) -> Record:
     section = flow.section
     record: Record = {name: getattr(flow, name) for name in FIGURES}
     record |= {"passages": section.passages, "holes": section.holes}
-    record["unit"] = "m" if section._in_metres else None
+    record["unit"] = "m" if geometry_of(section).in_metres else None
     if Re is not None:
         record |= {"Re": Re, "regime": regime(effective_Re(Re, flow.fRe))}
         record["entrance_length"] = flow.entrance_length(Re)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from ductfem import DuctError, DuctWarning, read, shapes, solve
+from ductfem.geometry.section import geometry_of
 
 PI = math.pi
 SQUARE = [(0, 0), (4, 0), (4, 4), (0, 4)]
@@ -161,7 +162,7 @@ def test_annotation_is_skipped_and_named(doc, model, load):
     doc.layers.add("old").off()
     model.add_circle((2, 2), 1, dxfattribs={"layer": "old"})
     assert measures(load()) == (16, 16)
-    assert "1 on the hidden layer 'old'" in load()._source.notes[0]
+    assert "1 on the hidden layer 'old'" in geometry_of(load()).source.notes[0]
     assert load(layer="OLD").area == pytest.approx(PI)
     with pytest.raises(DuctError, match=r"'pipe'\. Choose from '0', 'old'"):
         load(layer="pipe")
@@ -204,7 +205,7 @@ def test_units(doc, model, load, write):
     assert load().D_h == pytest.approx(4 * 0.0254)
     assert load(unit="mm").D_h == pytest.approx(0.004)
     bare = "0 SECTION 2 ENTITIES 0 CIRCLE 8 0 10 0 20 0 40 1 0 ENDSEC 0 EOF ".replace(" ", "  \r\n")
-    assert not read(write("bare.dxf", bare))._in_metres
+    assert not geometry_of(read(write("bare.dxf", bare))).in_metres
 
 
 def test_open_curves_are_refused_or_skipped(model, load):

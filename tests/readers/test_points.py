@@ -3,6 +3,7 @@ import math
 import pytest
 
 from ductfem import DuctError, read
+from ductfem.geometry.section import geometry_of
 
 # Each spelling below is the triangle (0, 0), (2.5, 0), (0, −1.5).
 AREA = 1.875
@@ -39,7 +40,7 @@ FRAME = "0 0\n3 0\n3 3\n0 3\n{}\n1 1\n1 2\n2 2\n2 1\n{}"
 def test_every_spelling_gives_the_same_section(write, text, encoding):
     section = read(write("POINTS.CSV", text.encode(encoding)))
     assert section.bounds == pytest.approx((0, -1.5, 2.5, 0))
-    assert (section.area, section._in_metres) == (AREA, False)
+    assert (section.area, geometry_of(section).in_metres) == (AREA, False)
 
 
 @pytest.mark.parametrize(

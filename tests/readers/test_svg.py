@@ -3,6 +3,7 @@ import math
 import pytest
 
 from ductfem import DuctError, DuctWarning, read
+from ductfem.geometry.section import geometry_of
 
 PI = math.pi
 PAGE = 'width="100mm" height="50mm" viewBox="0 0 100 50"'
@@ -75,7 +76,7 @@ def test_a_background_is_no_wall(load, paper):
 
 
 def test_pixels_are_no_unit(load):
-    assert not load('<circle r="1"/>', 'width="40" height="40"')._in_metres
+    assert not geometry_of(load('<circle r="1"/>', 'width="40" height="40"')).in_metres
 
 
 def test_groups_are_layers(load):

@@ -46,6 +46,6 @@ def test_it_says_what_the_grid_cannot_resolve(section, reason):
 
 def test_a_wrong_answer_is_caught():
     flow = solve(shapes.circle(1))
-    vars(flow)["_frame"] = flow._frame._replace(scale=flow._frame.scale * (1 + 2.5e-5))
+    vars(flow)["Q_bounds"] = tuple(Q * 1.0001 for Q in flow.Q_bounds)
     with pytest.warns(DuctWarning, match="Finite differences give fRe = 64"):
         assert cross_check(flow).agrees is False

@@ -1,0 +1,80 @@
+"""`Geometry`: what a `Section` is made of, and all that other folders may use of its inside."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from ductfem.geometry.builder import place_text
+from ductfem.geometry.curves import Curves
+from ductfem.geometry.outline import Outline
+from ductfem.stored import FIRST_RELEASE, State, version_of, versioned
+
+_CURVE_ARRAYS = ("start", "end", "bend", "free")
+
+
+class Source(NamedTuple):
+    """Where a section came from, for titles and reports."""
+
+    name: str = ""
+    unit: str | None = "m"
+    metres: float = 1.0  # in that unit
+    notes: tuple[str, ...] = ()  # what was skipped or assumed as a matter of course
+    repairs: tuple[str, ...] = ()  # what was warned of
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """The curves are kept relative to `origin`, a point among them, so moving costs no digits."""
+
+    outline: Outline
+    origin: complex = 0j
+    in_metres: bool = True  # False for a file that names no unit
+    source: Source | None = None  # dropped as soon as the shape changes
+
+    @cached_property
+    def box(self) -> tuple[complex, complex]:
+        """The lower left and upper right corners, relative to `origin`."""
+        return self.outline.curves.bounds()
+
+    @property
+    def size(self) -> float:
+        extent = self.box[1] - self.box[0]
+        return max(extent.real, extent.imag)
+
+    @property
+    def name(self) -> str:
+        """That of its file, or the words that made it; empty if it was made in Python."""
+        return self.source.name if self.source else ""
+
+    def place(self, point: complex) -> str:
+        """A point of the outline as text, in the section's coordinates."""
+        return place_text(self.origin + point, self.size)
+
+    def state(self) -> State:
+        return versioned(
+            **{name: getattr(self.outline.curves, name) for name in _CURVE_ARRAYS},
+            loop=self.outline.loop,
+            origin=self.origin,
+            in_metres=self.in_metres,
+            source=self.source._asdict() if self.source else None,
+        )
+
+    @classmethod
+    def restored(cls, state: State) -> Geometry:
+        if version_of(state) == FIRST_RELEASE:
+            state = _from_first_release(state)
+        outline = Outline(Curves(*(state[name] for name in _CURVE_ARRAYS)), state["loop"])
+        source = Source(**state["source"]) if state["source"] else None
+        return cls(outline, state["origin"], state["in_metres"], source)
+
+
+def _from_first_release(state: State) -> State:
+    outline, source = vars(state["_outline"]), state["_source"]
+    return vars(outline["curves"]) | {
+        "loop": outline["loop"],
+        "origin": state["_origin"],
+        "in_metres": state["_in_metres"],
+        "source": source._asdict() if source else None,
+    }

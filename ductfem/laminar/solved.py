@@ -1,0 +1,105 @@
+"""`Solved`: what a `Flow` is made of, and all that other folders may use of its inside."""
+
+from __future__ import annotations
+
+import copy
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ductfem.errors import DuctError, warn
+from ductfem.fem.adapt import Solution, converge
+from ductfem.fem.fluxes import NoWallError
+from ductfem.fem.threads import single_threaded
+from ductfem.geometry.builder import place_text
+from ductfem.geometry.section import Section
+from ductfem.laminar import entrance, velocity
+from ductfem.laminar.frame import Frame, unit_outline
+from ductfem.laminar.sharpen import sharpened
+from ductfem.mesh.delaunay import MeshingError
+
+# Thinner than this, the rounding of the coordinates is a good part of the gap.
+_THINNEST = 1e-10
+
+
+def poiseuille_number(section: Section, Q: float) -> float:
+    """fRe = 2 D_h² A/Q."""
+    return 2 * section.D_h**2 * section.area / Q if Q else math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """The solution on a copy of unit size. `frame` leads back, and nothing else knows the size."""
+
+    solution: Solution  # on which the bounds were found
+    frame: Frame
+    tol: float
+    area: float
+    D_h: float
+
+    def scaled(self, factor: float) -> Solved:
+        """With all that has been computed so far."""
+        scaled, frame = copy.copy(self), self.frame
+        vars(scaled)["frame"] = Frame(*(part * factor for part in frame))  # type: ignore[arg-type]
+        return scaled
+
+    @cached_property
+    def _sharpened(self) -> tuple[Solution, float]:
+        with single_threaded():
+            solution, reached = sharpened(self.solution, self.tol, self.D_h)
+        if self.solution.bounds.error <= self.tol and reached > 4 * self.tol:
+            warn(
+                f"The velocity and the wall shear are only as accurate as at tol={reached:.0e}: "
+                "rounding or the work limit came first. Q and fRe meet the tolerance."
+            )
+        return solution, reached
+
+    @property
+    def pointwise(self) -> Solution:
+        """Refined until the velocity and the shear are accurate at every point."""
+        return self._sharpened[0]
+
+    @property
+    def pointwise_tol(self) -> float:
+        return self._sharpened[1]
+
+    @cached_property
+    def profile_coefficients(self) -> tuple[float, float]:
+        """α and β."""
+        first, second, third = velocity.moments(self.solution.fields).tolist()
+        return third * self.area**2 / first**3, second * self.area / first**2
+
+    @cached_property
+    def L_plus(self) -> float:
+        with single_threaded():
+            return entrance.langhaar_length(self.solution) / self.D_h**2
+
+
+def solved(section: Section, tol: float) -> Solved:
+    outline, frame = unit_outline(section)
+    if not section.D_h > _THINNEST * frame.scale:
+        raise DuctError(
+            f"The section is too thin to solve: its hydraulic diameter is under {_THINNEST:g} of "
+            "its size. Check its dimensions, or solve a shorter stretch of it."
+        )
+
+    def place(point: complex) -> str:
+        return place_text(complex(frame.to_world(np.array(point))), frame.scale)
+
+    try:
+        with single_threaded():
+            solution = converge(outline, tol)
+    except NoWallError as error:
+        raise DuctError(
+            f"The passage at {place(error.point)} has no wall: all its edges are shear-free, so "
+            "nothing resists the flow. Leave at least one of them as a wall."
+        ) from None
+    except MeshingError as error:
+        where = "" if error.point is None else f" near {place(error.point)}"
+        raise DuctError(
+            f"The section has detail{where} that is too fine for its size, such as a very long, "
+            "thin, curved gap. Widen or remove that detail, or solve a part of the section."
+        ) from None
+    return Solved(solution, frame, tol, section.area / frame.scale**2, section.D_h / frame.scale)

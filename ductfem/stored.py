@@ -1,0 +1,35 @@
+"""Pickles are stored data: each holds a version and plain values, never a private class.
+
+The first release wrote no version, and pickled these classes too. For those files to load, each
+name must stay importable, as a dataclass of any fields or as a tuple that takes its old ones:
+
+    geometry.curves.Curves      geometry.outline.Outline, Joints    geometry.section.Source
+    mesh.cusps.Tip              mesh.generate.Meshing               mesh.layout.Layout
+    mesh.mesh.Mesh              fem.adapt.Solution, Pass            fem.bounds.Bounds
+    fem.elements.Batch          fem.fields.Fields, Patch            fem.reference.Element
+    laminar.frame.Frame
+
+Only `Curves`, `Outline` and `Source` are read from them. The rest is solved again.
+"""
+
+from typing import Any
+
+from ductfem.errors import DuctError
+
+State = dict[str, Any]
+
+FIRST_RELEASE, VERSION = 0, 1
+
+
+def versioned(**values: Any) -> State:
+    return {"version": VERSION, **values}
+
+
+def version_of(state: State) -> int:
+    version: int = state.get("version", FIRST_RELEASE)
+    if version > VERSION:
+        raise DuctError(
+            f"This pickle is of version {version}, from a later ductfem; this one reads up to "
+            f"version {VERSION}. Upgrade ductfem."
+        )
+    return version
