@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike
 from ductfem.arrays import EPSILON, Points
 from ductfem.errors import DuctError, finite, non_negative, positive, warn
 from ductfem.geometry import primitives
-from ductfem.geometry.builder import MAX_CURVES, Built, build, check_size, gathered
+from ductfem.geometry.builder import Built, build, gathered
 from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.limits import MAX_CURVES, check_size
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.path_data import parse_path
 from ductfem.geometry.placed import Geometry

@@ -52,7 +52,7 @@ class Shortfall(NamedTuple):
 def solve_on(meshing: Meshing, degree: int, earlier: tuple[Pass, ...] = ()) -> Solution:
     fields = solve_fields(meshing.mesh, degree, family_for(meshing.lowest_exponent))
     tips = sum(tip.flow_bound for tip in meshing.tips)
-    bounds = enclose(fields, beyond_mesh=tips, wall_error=meshing.straightened)
+    bounds = enclose(fields, beyond_mesh=tips)
     done = Pass(len(meshing.mesh), degree, fields.unknowns, bounds.lower, bounds.upper)
     return Solution(meshing, fields, bounds, (*earlier, done))
 

@@ -4,7 +4,7 @@
 
 They hold for any v that is zero on the walls and any σ with div σ = −1 and no flux through
 shear-free edges, so an inaccurate solve only widens them. They are integrated afresh from the
-fields, and widened for quadrature and rounding.
+fields, and widened for quadrature, rounding, and any wall that was moved.
 """
 
 import math
@@ -43,8 +43,25 @@ def _integrals(patch: Patch, extra: int) -> Floats:
     return np.array([(f * determinant) @ on.weight for f in integrands])
 
 
-def enclose(fields: Fields, *, beyond_mesh: float = 0, wall_error: float = 0) -> Bounds:
-    """`beyond_mesh` bounds the flow outside the mesh; `wall_error` is how far walls were moved."""
+def _wall_allowance(fields: Fields, parts: Floats, Q: float) -> float:
+    """How much Q and fRe may differ, in terms of Q, with the edges where the user put them.
+
+    Moving a wall by δ changes Q by ∮τ²δ ds (Hadamard), and a shear-free edge by at most
+    ∮(2u + |∇u|²)δ ds. The area enters fRe as well.
+    """
+    mesh = fields.mesh
+    curves, beside = mesh.boundary.curves, mesh.boundary_sides // 3
+    length, areas = abs(curves.chord), mesh.chord_areas
+    sensitivity = fields.wall_forces**2 / length + Q * length / areas.sum()
+    # The mean of 2u + |∇u|² in the triangle beside a shear-free edge, doubled for its peak.
+    free = curves.free.nonzero()[0]
+    mean = (parts[0, beside[free]] + 2 * parts[1, beside[free]]) / areas[beside[free]]
+    sensitivity[free] += 2 * abs(mean) * length[free]
+    return float((WALL_ROUNDING + curves.blur) @ sensitivity)
+
+
+def enclose(fields: Fields, *, beyond_mesh: float = 0) -> Bounds:
+    """`beyond_mesh` bounds the flow outside the mesh."""
     mesh = fields.mesh
     parts, doubt = np.empty((3, len(mesh))), np.zeros(len(mesh))
     for patch in fields.patches:
@@ -59,12 +76,7 @@ def enclose(fields: Fields, *, beyond_mesh: float = 0, wall_error: float = 0) ->
     # The three sums are independent, so taking the widest reading also covers a fault in one.
     lower, upper = min(lower, upper - gap), max(upper, lower + gap)
 
-    # Moving a wall by δ changes Q by ∮τ²δ ds (Hadamard); the area enters fRe cubed.
-    length = abs(mesh.boundary.curves.chord)
-    sensitivity = float((fields.wall_forces**2 / length).sum())
-    sensitivity += upper * float(length.sum() / mesh.chord_areas.sum())
-    rounding = (WALL_ROUNDING + wall_error) * sensitivity + _SUM_ROUNDING * upper
-    margin = rounding + float(doubt.sum())
+    margin = _wall_allowance(fields, parts, upper) + _SUM_ROUNDING * upper + float(doubt.sum())
     lower, upper = max(lower - margin, 0.0), upper + margin + beyond_mesh
     gaps = parts[2] + 2 * doubt
     return Bounds(lower, upper, gaps, max(upper - lower - float(gaps.sum()), 0.0))

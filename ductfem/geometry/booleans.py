@@ -9,11 +9,15 @@ from ductfem.geometry.builder import beside
 from ductfem.geometry.contacts import find_contacts, tamed
 from ductfem.geometry.curves import concatenate
 from ductfem.geometry.network import connect
-from ductfem.geometry.outline import Outline, trace
+from ductfem.geometry.outline import Outline, TangledError, trace
 from ductfem.geometry.primitives import polyline
 from ductfem.geometry.winding import encloses, windings
 
 Rule = Callable[[Mask, Mask], Mask]
+
+
+class TooFineError(TangledError):
+    """A solid at `point` is too small or thin, beside the whole, to tell from rounding."""
 
 
 def combine(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Outline | None:
@@ -25,10 +29,13 @@ def combine(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Ou
     network = connect(curves, contacts, tolerance)
     if not len(network.pieces):
         return None
+    vanished = ~np.isin(loop, loop[network.parent])
+    if vanished.any():
+        raise TooFineError(complex(curves.start[vanished][0]))
     operand, loop = operand[network.parent], loop[network.parent]
 
     # A stretch on both outlines is kept once, and is a wall if it is one in either.
-    twin = network.twins(tolerance)
+    twin = network.merge_twins(tolerance)
     network.pieces.free[twin[~network.pieces.free]] = False
     junction = network.degrees() > 2
     original = twin == np.arange(len(twin))
@@ -39,6 +46,10 @@ def combine(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Ou
     probes = np.concatenate(beside(unique.pieces[leader], tolerance / 4))
     inside = [encloses(network.pieces[twin[operand == number]], probes) for number in (0, 1)]
     left, right = rule(*inside).reshape(2, -1)[:, run]
+    # Both faces of a very thin solid would merge, and leave no wall.
+    folded = np.bincount(2 * twin + operand, minlength=2 * len(twin)).reshape(-1, 2).max(axis=1) > 1
+    if (lost := folded[original] & left & right).any():
+        raise TooFineError(complex(unique.pieces.start[lost][0]))
     if (left == right).all():
         return None
     return trace(unique.reversed_where(right)[left != right]).without_idle_vertices()

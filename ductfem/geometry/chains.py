@@ -7,6 +7,7 @@ import numpy as np
 
 from ductfem.arrays import Ints, Mask, Points, run_starts
 from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.limits import no_area
 from ductfem.geometry.network import Network, connect
 
 
@@ -15,7 +16,8 @@ class Chains(NamedTuple):
 
     curves: Curves
     stroke: Ints
-    open_ends: Points  # where curves that lead nowhere ended; they are left out
+    left_out: Curves  # those that lead nowhere
+    open_ends: Points  # where they ended
     forks: Points  # where an odd number of curves still meet
     repeats: int
     widest_gap: float
@@ -71,10 +73,12 @@ def _walk(network: Network) -> tuple[Network, Ints]:
 def join(curves: Curves, stroke: Ints, is_open: Mask, gap: float) -> Chains:
     """Join the curves flagged `is_open` across gaps up to `gap`. Closed strokes pass through."""
     network = connect(curves, [], gap)
+    if not len(network.pieces):
+        raise no_area()
     closed_first = is_open[network.parent].argsort(kind="stable")
     network = network[closed_first]
     loose = is_open[network.parent]
-    twin = network.twins(gap)
+    twin = network.merge_twins(gap)
     original = twin == np.arange(len(twin))
     active = loose & original
     place = np.zeros(len(network.degrees()), dtype=complex)
@@ -108,6 +112,7 @@ def join(curves: Curves, stroke: Ints, is_open: Mask, gap: float) -> Chains:
     return Chains(
         concatenate([network.pieces[~loose], walked.pieces]),
         np.concatenate([stroke[network.parent[~loose]], run + stroke.max() + 1]),
+        network.pieces[pruned],
         open_ends,
         forks,
         repeats=max(0, int(loose.sum() - pruned.sum()) - len(run)),

@@ -61,7 +61,7 @@ def _height(curves: Curves, points: Points) -> tuple[Floats, Floats]:
     return cross(chord, points - curves.start - curves.offset(t)) / abs(chord), t
 
 
-def _ends_on_curves(curves: Curves, points: Points, index: Ints, tolerance: float) -> Contacts:
+def _points_on_curves(curves: Curves, points: Points, index: Ints, tolerance: float) -> Contacts:
     chord = curves.chord[index]
     local = (points - curves.start[index]) * chord.conj() / abs(chord)
     near = (local.real >= -tolerance) & (local.real <= abs(chord) + tolerance)
@@ -179,6 +179,13 @@ def _curved_meetings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Iter
     yield from contacts(grazing[chosen], s[grazing[chosen], station[chosen]], crossing=False)
 
 
+def ends_on_curves(curves: Curves, tolerance: float) -> Iterator[Contacts]:
+    """Where an end of one curve lies on another, in batches."""
+    for i, j in BoxTree(curves.hull(), tolerance).overlapping_pairs():
+        ends = np.concatenate([curves.start[i], curves.end[i], curves.start[j], curves.end[j]])
+        yield _points_on_curves(curves, ends, np.concatenate([j, j, i, i]), tolerance)
+
+
 def find_contacts(
     curves: Curves, following: Ints, tolerance: float, group: Ints | None = None
 ) -> Iterator[Contacts]:
@@ -195,7 +202,7 @@ def find_contacts(
         new_start, new_end = following[other] != own, following[own] != other
         ends = np.concatenate([curves.start[own[new_start]], curves.end[own[new_end]]])
         onto = np.concatenate([other[new_start], other[new_end]])
-        found = [_ends_on_curves(curves, ends, onto, tolerance)]
+        found = [_points_on_curves(curves, ends, onto, tolerance)]
         bent = curved[i] | curved[j]
         found += _line_crossings(curves, i[~bent], j[~bent], tolerance)
         yield from (contacts for contacts in found if len(contacts.curve))

@@ -15,7 +15,7 @@ from functools import cache
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, Points, cross, dot
+from ductfem.arrays import EPSILON, Floats, Ints, Mask, Points, cross, dot
 from ductfem.geometry.gauss import gauss_rule
 from ductfem.geometry.roots import bracketed_root
 
@@ -28,6 +28,8 @@ _POWER_DROP = np.maximum(_POWER[:, None] - _POWER, 0)
 # Stops short of the ends, where a Bézier with a doubled control point has no tangent.
 _TANGENT_PROBES = np.linspace(1e-4, 1 - 1e-4, 13)
 _NEWTON_STEPS = 7
+# The share of its length by which a curve may be carried on beyond its end.
+_LONGEST_EXTENSION = 0.25
 
 
 @cache
@@ -60,6 +62,9 @@ def _area_forms(terms: int) -> tuple[Floats, Floats]:
 class Curves:
     """Many curves side by side. `bend` is (curve, term); `free` marks shear-free edges.
 
+    `blur` is how far each may lie from the wall that the user gave, beyond the rounding of its
+    own coordinates. Whatever moves a wall adds to it, and the bounds allow for it.
+
     A parameter array `t` is (curve,), (curve, sample), or (1, sample) for the same on all.
     """
 
@@ -67,12 +72,15 @@ class Curves:
     end: Points
     bend: Points
     free: Mask
+    blur: Floats
 
     def __len__(self) -> int:
         return len(self.start)
 
     def __getitem__(self, index: Ints | Mask | slice) -> Curves:
-        return Curves(self.start[index], self.end[index], self.bend[index], self.free[index])
+        return Curves(
+            self.start[index], self.end[index], self.bend[index], self.free[index], self.blur[index]
+        )
 
     @property
     def chord(self) -> Points:
@@ -167,7 +175,7 @@ class Curves:
             shift = middle[:, _POWER_DROP[:terms, :terms]] * _BINOMIAL[:terms, :terms]
             bend = bend.copy()
             bend[rows] = (bend[rows, None] @ shift)[:, 0] * half
-        return Curves(self.at(low), self.at(high), bend, self.free)
+        return Curves(self.at(low), self.at(high), bend, self.free, self.blur)
 
     def split(self, index: Ints, t: Floats, at: Points | None = None) -> tuple[Curves, Ints]:
         """Cut curves `index` at `t`; also gives each piece's parent. `at` places the new ends."""
@@ -189,25 +197,59 @@ class Curves:
         """Each flagged curve run backwards, in its old place in the list."""
         sign = np.where(flip[:, None], (-1.0) ** _POWER[: self.bend.shape[1]], 1)
         start, end = np.where(flip, self.end, self.start), np.where(flip, self.start, self.end)
-        return Curves(start, end, self.bend * sign, self.free)
+        return Curves(start, end, self.bend * sign, self.free, self.blur)
 
     def straightened_where(self, flat: Mask) -> Curves:
-        bend = np.where(flat[:, None], 0, self.bend)
-        return replace(self, bend=bend if bend.any() else bend[:, :0])
+        bend, moved = np.where(flat[:, None], 0, self.bend), abs(self.bend).sum(axis=1) * flat
+        long = (flat & (self.chord != 0)).nonzero()[0]
+        moved[long] = self[long].sag()
+        return replace(self, bend=bend if bend.any() else bend[:, :0], blur=self.blur + moved)
+
+    def with_ends(self, start: Points, end: Points) -> Curves:
+        """Each lengthened or shortened along itself, then pulled the rest of the way aside."""
+        wanted = np.stack([start, end], axis=1)
+        shift = wanted - np.stack([self.start, self.end], axis=1)
+        rows = shift.any(axis=1).nonzero()[0]
+        if not len(rows):
+            return self
+        own, ends = self[rows], np.array([[0.0, 1.0]])
+        tangent = own.tangent(ends)
+        # Where a Bézier stalls, its tangent leads nowhere.
+        moving = abs(tangent) > 0.1 * abs(own.chord)[:, None]
+        slide = dot(shift[rows], tangent) / np.where(moving, abs(tangent) ** 2, np.inf)
+        slide[own.curved] = slide[own.curved].clip(-_LONGEST_EXTENSION, _LONGEST_EXTENSION)
+        slid = own.between(*(ends + slide).T)
+        bend, blur = self.bend.copy(), self.blur.copy()
+        bend[rows] = slid.bend
+        blur[rows] += np.maximum(abs(start[rows] - slid.start), abs(end[rows] - slid.end))
+        return Curves(start, end, bend, self.free, blur)
+
+    def rounded(self, beside: Floats | float = 0) -> Curves:
+        """With the blur of one rounding of the coordinates, or of numbers as large as `beside`."""
+        size = np.maximum(np.maximum(abs(self.start), abs(self.end)), beside)
+        return replace(self, blur=self.blur + EPSILON * size)
 
     def mapped(self, x_image: complex, y_image: complex) -> Curves:
         """The image under the linear map that takes (1, 0) to x_image and (0, 1) to y_image."""
         start, end, bend = (
             z.real * x_image + z.imag * y_image for z in (self.start, self.end, self.bend)
         )
-        return Curves(start, end, bend, self.free)
+        # The most that the map stretches any length.
+        stretch = (abs(x_image - 1j * y_image) + abs(x_image + 1j * y_image)) / 2
+        return Curves(start, end, bend, self.free, self.blur * stretch)
 
     def times(self, factor: complex) -> Curves:
         """Scaled and turned about the origin."""
-        return Curves(self.start * factor, self.end * factor, self.bend * factor, self.free)
+        return Curves(
+            self.start * factor,
+            self.end * factor,
+            self.bend * factor,
+            self.free,
+            self.blur * abs(factor),
+        )
 
     def moved(self, shift: complex | Points) -> Curves:
-        return Curves(self.start + shift, self.end + shift, self.bend, self.free)
+        return Curves(self.start + shift, self.end + shift, self.bend, self.free, self.blur)
 
     def sliver_areas(self) -> Floats:
         """The area between each curve and its chord; positive where it bulges to the right."""
@@ -255,6 +297,10 @@ class Curves:
         return complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
 
 
+def walls(start: Points, end: Points, bend: Points) -> Curves:
+    return Curves(start, end, bend, np.zeros(len(bend), dtype=bool), np.zeros(len(bend)))
+
+
 def concatenate(parts: Sequence[Curves]) -> Curves:
     if len(parts) == 1:
         return parts[0]
@@ -269,4 +315,5 @@ def concatenate(parts: Sequence[Curves]) -> Curves:
         np.concatenate([part.end for part in parts]),
         bend,
         np.concatenate([part.free for part in parts]),
+        np.concatenate([part.blur for part in parts]),
     )

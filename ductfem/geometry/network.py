@@ -7,9 +7,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ductfem.arrays import Ints, Mask, Points, as_pairs, best_in_group, components
+from ductfem.arrays import (
+    EPSILON,
+    Ints,
+    Mask,
+    Points,
+    as_pairs,
+    best_in_group,
+    components,
+    cross,
+    sums_by,
+)
 from ductfem.geometry.contacts import Contacts
 from ductfem.geometry.curves import Curves
+
+# Two curves that stop short of their corner are carried on by at most this many times their gap.
+_FARTHEST_CORNER = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +33,7 @@ class Network:
     parent: Ints
     tail: Ints
     head: Ints
-    moved: float  # the farthest that an end was moved to its node
+    moved: float  # the widest gap between ends that share a node
 
     def __getitem__(self, index: Ints | Mask) -> Network:
         return Network(
@@ -35,8 +48,11 @@ class Network:
         """How many piece ends each node has."""
         return np.bincount(np.concatenate([self.tail, self.head]))
 
-    def twins(self, tolerance: float) -> Ints:
-        """For each piece, the first piece that lies on the same curve between the same nodes."""
+    def merge_twins(self, tolerance: float) -> Ints:
+        """For each piece, the first piece that lies on the same curve between the same nodes.
+
+        That one stands for them all, so its blur grows to reach them.
+        """
         low, high = np.minimum(self.tail, self.head), np.maximum(self.tail, self.head)
         key = low * (high.max() + 1) + high
         twin, unsettled = np.arange(len(key)), np.arange(len(key))
@@ -44,10 +60,12 @@ class Network:
             _, first, which = np.unique(key[unsettled], return_index=True, return_inverse=True)
             leader = unsettled[first[which]]
             rest, leader = unsettled[leader != unsettled], leader[leader != unsettled]
-            same = np.ones(len(rest), dtype=bool)
+            apart = np.zeros(len(rest))
             for t in (0.3, 0.5, 0.7):
                 point, other = self.pieces[rest].at(np.full(len(rest), t)), self.pieces[leader]
-                same &= abs(other.at(other.parameter_above(point)) - point) <= 4 * tolerance
+                apart = np.maximum(apart, abs(other.at(other.parameter_above(point)) - point))
+            same, blur = apart <= 4 * tolerance, self.pieces.blur
+            np.maximum.at(blur, leader[same], (blur[rest] + apart)[same])
             twin[rest[same]] = leader[same]
             unsettled = rest[~same]
         return twin
@@ -62,32 +80,56 @@ class Network:
         return run, best_in_group(run, abs(self.pieces.chord))
 
 
-def cluster(points: Points, tolerance: float) -> tuple[Ints, Points]:
-    """Each point's node, and the nodes' places. Points within the tolerance share a node."""
+def cluster(points: Points, tolerance: float) -> Ints:
+    """Each point's node. Points within the tolerance share a node."""
     from scipy.spatial import KDTree
 
     # Snapping to a fine grid first keeps a heap of near-equal points from giving all pairs.
     grid = tolerance / 8
     _, first, cell = np.unique(np.round(points / grid), return_index=True, return_inverse=True)
     near = KDTree(as_pairs(points[first])).query_pairs(tolerance, output_type="ndarray")
-    node = components(len(first), near[:, 0], near[:, 1])[cell]
-    return node, points[np.unique(node, return_index=True)[1]]
+    return components(len(first), near[:, 0], near[:, 1])[cell]
+
+
+def meeting_at_nodes(curves: Curves, node: Ints) -> Curves:
+    """With the starts, then the ends, brought to these nodes, and as little wall moved as can be.
+
+    A node lies on its longest curve, or that one's extension, where it is nearest the others.
+    """
+    ends, length = np.concatenate([curves.start, curves.end]), np.tile(abs(curves.chord), 2)
+    leader = best_in_group(node, length)
+    miss = ends - ends[leader][node]
+    if not miss.any():
+        return curves
+    along = np.exp(1j * np.angle(curves.tangent(np.array([[1e-9, 1 - 1e-9]])).T.ravel()))
+    slant, count = cross(along, along[leader][node]), len(leader)
+    slide = sums_by(node, length * slant * cross(along, miss), count)
+    slide /= sums_by(node, length * (slant**2 + EPSILON), count) + np.finfo(float).tiny
+    # Curves that are nearly parallel cross too far away.
+    reach, room = np.zeros(count), np.full(count, np.inf)
+    np.maximum.at(reach, node, _FARTHEST_CORNER * abs(miss))
+    np.minimum.at(room, node, length / 2)
+    slide[abs(slide) > np.minimum(reach, room)] = 0
+    place = (ends[leader] + slide * along[leader])[node]
+    return curves.with_ends(place[: len(curves)], place[len(curves) :])
 
 
 def connect(curves: Curves, contacts: Sequence[Contacts], tolerance: float) -> Network:
     """Cut the curves at the contacts, merge near ends, and drop pieces of no length."""
     parent: Ints = np.arange(len(curves))
-    moved = 0.0
+    meeting = curves
     if contacts:
         index, t, point, _ = (np.concatenate(part) for part in zip(*contacts, strict=True))
         inner = np.minimum(abs(point - curves.start[index]), abs(point - curves.end[index]))
         inner = (inner > tolerance) & (t > 0) & (t < 1)
         index, t, point = index[inner], t[inner], point[inner]
-        moved = abs(curves[index].at(t) - point).max(initial=0)
-        curves, parent = curves.split(index, t, at=point)
+        meeting, parent = curves.split(index, t, at=point)
+        # However small, a piece of a curve is known no better than the whole.
+        blur = curves.blur.copy()
+        blur[index] = curves[index].rounded(abs(curves.chord[index])).blur
+        curves = replace(curves, blur=blur).split(index, t)[0]
+    node = cluster(np.concatenate([meeting.start, meeting.end]), tolerance)
     ends = np.concatenate([curves.start, curves.end])
-    node, place = cluster(ends, tolerance)
+    moved = float(abs(ends - ends[np.unique(node, return_index=True)[1]][node]).max())
     tail, head = node[: len(curves)], node[len(curves) :]
-    pieces = replace(curves, start=place[tail], end=place[head])
-    moved = max(moved, abs(place[node] - ends).max())
-    return Network(pieces, parent, tail, head, float(moved))[tail != head]
+    return Network(meeting_at_nodes(curves, node), parent, tail, head, moved)[tail != head]

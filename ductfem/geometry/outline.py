@@ -113,6 +113,7 @@ class Outline:
             chord = merged.chord[owner]
             astray = abs(cross(chord, curves.start - merged.start[owner])) > slack * abs(chord)
             if not (astray & idle).any():
+                np.maximum.at(merged.blur, owner, curves.blur)
                 return Outline(merged, self.loop[kept])
             idle &= ~np.isin(owner, owner[astray])
         return self

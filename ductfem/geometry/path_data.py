@@ -8,8 +8,8 @@ import numpy as np
 
 from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
-from ductfem.geometry.builder import check_count
 from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.limits import check_count
 from ductfem.geometry.primitives import arc, beziers, polyline
 
 _NUMBER = re.compile(rf"[\s,]*+({DECIMAL})")

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from ductfem.geometry.builder import place_text
+import numpy as np
+
 from ductfem.geometry.curves import Curves
+from ductfem.geometry.limits import place_text
 from ductfem.geometry.outline import Outline
 from ductfem.stored import FIRST_RELEASE, State, version_of, versioned
 
-_CURVE_ARRAYS = ("start", "end", "bend", "free")
+_CURVE_ARRAYS = ("start", "end", "bend", "free", "blur")
 
 
 class Source(NamedTuple):
@@ -72,7 +74,9 @@ class Geometry:
 
 def _from_first_release(state: State) -> State:
     outline, source = vars(state["_outline"]), state["_source"]
-    return vars(outline["curves"]) | {
+    return {
+        **vars(outline["curves"]),
+        "blur": np.zeros(len(outline["loop"])),
         "loop": outline["loop"],
         "origin": state["_origin"],
         "in_metres": state["_in_metres"],

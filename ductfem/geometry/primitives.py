@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ductfem.arrays import Floats, Points
 from ductfem.errors import DuctError
-from ductfem.geometry.curves import MAX_DEGREE, Curves, concatenate
+from ductfem.geometry.curves import MAX_DEGREE, Curves, concatenate, walls
 
 # Over a quarter turn, the first Taylor term that is left out is 2e-18 of the radius.
 _QUARTER_TURN = math.pi / 2
@@ -18,15 +18,15 @@ _SERIES_TAIL = 1e-16
 _MAX_HALVINGS = 40
 
 
-def _walls(vertices: Points, bend: Points) -> Curves:
-    return Curves(vertices[:-1], vertices[1:], bend, np.zeros(len(bend), dtype=bool))
+def _through(vertices: Points, bend: Points) -> Curves:
+    return walls(vertices[:-1], vertices[1:], bend)
 
 
 def polyline(points: ArrayLike, *, close: bool = False) -> Curves:
     vertices = np.asarray(points, dtype=complex)
     if close:
         vertices = np.append(vertices, vertices[:1])
-    return _walls(vertices, np.zeros((max(len(vertices) - 1, 0), 0), dtype=complex))
+    return _through(vertices, np.zeros((max(len(vertices) - 1, 0), 0), dtype=complex))
 
 
 def arc(start: complex, end: complex, radial: complex, ahead: complex, sweep: float) -> Curves:
@@ -43,13 +43,13 @@ def arc(start: complex, end: complex, radial: complex, ahead: complex, sweep: fl
     half = sweep / count / 2
     phase = np.exp(1j * (sweep * share[:-1, None] + half))
     series = phase * (_I_TO_THE_POWER * half**_POWER / _FACTORIAL)
-    return _walls(vertices, radial * series.real + ahead * series.imag)
+    return _through(vertices, radial * series.real + ahead * series.imag)
 
 
 def ellipse(centre: complex, radial: complex, ahead: complex) -> Curves:
     """The whole ellipse with these conjugate semi-axes."""
     vertices = centre + np.array([radial, ahead, -radial, -ahead, radial], dtype=complex)
-    return _walls(vertices, arc(0, 0, radial, ahead, 2 * math.pi).bend)
+    return _through(vertices, arc(0, 0, radial, ahead, 2 * math.pi).bend)
 
 
 def circular_arc(start: complex, end: complex, sweep: float) -> Curves:
@@ -72,7 +72,7 @@ def _power_form(degree: int) -> Floats:
 def beziers(control: Points) -> Curves:
     """Polynomial Béziers from control points (curve, point)."""
     bend = (control - control[:, :1]) @ _power_form(control.shape[1] - 1)[:, 2:]
-    return Curves(control[:, 0], control[:, -1], bend, np.zeros(len(control), dtype=bool))
+    return walls(control[:, 0], control[:, -1], bend)
 
 
 def _halves(control: Points) -> tuple[Points, Points]:
@@ -106,7 +106,7 @@ def _rational_beziers(control: Points, weights: Floats) -> Curves:
         if done.all():
             owner, place, start, bend = (np.concatenate(part) for part in zip(*found, strict=True))
             order = np.lexsort((place, owner))
-            return _walls(np.append(start[order], control[-1, -1]), bend[order])
+            return _through(np.append(start[order], control[-1, -1]), bend[order])
         spans = np.concatenate(_halves(spans[~done]))
         owner = np.tile(owner[~done], 2)
         place = np.concatenate([place[~done], place[~done] + 0.5**depth])

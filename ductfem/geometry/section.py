@@ -13,9 +13,9 @@ import numpy as np
 
 from ductfem.arrays import cross
 from ductfem.errors import DuctError, finite, positive
-from ductfem.geometry.booleans import Rule, combine
-from ductfem.geometry.builder import DRAWING_TOLERANCE, check_size, contact_tolerance
+from ductfem.geometry.booleans import Rule, TooFineError, combine
 from ductfem.geometry.curves import Curves
+from ductfem.geometry.limits import DRAWING_TOLERANCE, check_size, contact_tolerance
 from ductfem.geometry.outline import Outline, TangledError
 from ductfem.geometry.placed import Geometry, Source
 from ductfem.stored import State
@@ -119,14 +119,14 @@ class Section:
         """Turned anticlockwise about the origin by `angle` degrees."""
         turn = direction(finite("angle", angle))
         return self._with_curves(
-            self._outline.curves.times(turn), origin=self._geometry.origin * turn
+            self._outline.curves.times(turn).rounded(), origin=self._geometry.origin * turn
         )
 
     def scaled(self, factor: float) -> Section:
         """With every coordinate multiplied by `factor`. The result counts as in metres."""
         factor = positive("factor", factor)
         check_size(self._geometry.size * factor)
-        curves = self._outline.curves.times(factor)
+        curves = self._outline.curves.times(factor).rounded()
         return self._with_curves(
             curves, origin=self._geometry.origin * factor, in_metres=True, source=None
         )
@@ -141,7 +141,7 @@ class Section:
         """Reflected in the line x = …, the line y = …, or the line through two points."""
         anchor, along = _line(x, y, through)
         turn, outline = along * along, self._outline
-        image = Outline(outline.curves.mapped(turn, -1j * turn), outline.loop)
+        image = Outline(outline.curves.mapped(turn, -1j * turn).rounded(), outline.loop)
         return self._with(
             outline=image.reversed_where(np.ones(outline.loop[-1] + 1, dtype=bool)),
             origin=anchor + turn * (self._geometry.origin - anchor).conjugate(),
@@ -176,14 +176,22 @@ class Section:
         return self._with_curves(replace(curves, free=curves.free | on_line))
 
     def _combined(self, other: Section, rule: Rule, empty: str) -> Section:
-        reach = max(abs(self._geometry.origin), abs(other._geometry.origin))
-        tolerance = contact_tolerance(max(self._geometry.size, other._geometry.size), reach)
-        moved = other._outline.curves.moved(other._geometry.origin - self._geometry.origin)
+        first, second = self._geometry, other._geometry
+        reach = max(abs(first.origin), abs(second.origin))
+        tolerance = contact_tolerance(max(first.size, second.size), reach)
+        moved = second.outline.curves.moved(second.origin - first.origin)
+        if second.origin != first.origin:
+            moved = moved.rounded(reach)
         try:
             outline = combine(self._outline, Outline(moved, other._outline.loop), rule, tolerance)
+        except TooFineError as detail:
+            raise DuctError(
+                f"The detail at {first.place(detail.point)} is under {tolerance:.0e} across, too "
+                "fine to tell from rounding in shapes of this size and place. Enlarge or remove it."
+            ) from None
         except TangledError as tangle:
             raise DuctError(
-                f"The walls graze each other near {self._geometry.place(tangle.point)}, too closely to "
+                f"The walls graze each other near {first.place(tangle.point)}, too closely to "
                 "tell whether they cross. Move one shape a little."
             ) from None
         if outline is None:

@@ -13,7 +13,7 @@ from ductfem.errors import DuctError, warn
 from ductfem.fem.adapt import Solution, converge
 from ductfem.fem.fluxes import NoWallError
 from ductfem.fem.threads import single_threaded
-from ductfem.geometry.builder import place_text
+from ductfem.geometry.limits import place_text
 from ductfem.geometry.section import Section
 from ductfem.laminar import entrance, velocity
 from ductfem.laminar.frame import Frame, unit_outline

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask
+from ductfem.arrays import Floats, Ints, Mask, Points
 from ductfem.geometry.outline import Outline
 from ductfem.mesh.corners import corner_errors, fan_radii, with_fans
 from ductfem.mesh.cusps import Tip, trim_cusps
@@ -17,6 +17,8 @@ from ductfem.mesh.mesh import Mesh
 # A quarter circle, which leans 45° from its chord, is still one edge.
 _MAX_LEAN = np.radians(46)
 _MAX_SPEED_RATIO = 2.2
+# A speck that turns right by this many radians is a tip, and none shorter than this can be meshed.
+_TIP_TURN, _FINEST_TIP = 0.05, 1e-11
 # What a corner's fan and the grading round it add, as measured on jagged outlines.
 _TRIANGLES_PER_CORNER = 16
 # A kink whose exponent is this near 1 needs a clearance of one edge, and a slighter one more.
@@ -30,19 +32,21 @@ class Meshing:
     layout: Layout
     mesh: Mesh
     tips: tuple[Tip, ...]
-    straightened: float  # the farthest that a wall was moved by making a speck of it straight
+    flattened: Points  # where a bend into the fluid was too sharp to follow
 
     @property
     def lowest_exponent(self) -> float:
         return float(self.layout.facts["exponent"][self.mesh.singular].min(initial=np.inf))
 
 
-def _evenly_split(layout: Layout, slack: float) -> tuple[Layout, float]:
+def _evenly_split(layout: Layout, slack: float) -> tuple[Layout, Points]:
     """Halve curves until each turns little and is traced at a steady speed.
 
-    A Bézier with a doubled control point stalls there, so its last speck is made straight.
+    A Bézier with a doubled control point stalls there, so its last speck is made straight. The
+    tip of a thin solid looks alike, but it turns and its shear peaks, so it is followed as far as
+    rounding allows. Also gives the tips that were straightened even so.
     """
-    moved = 0.0
+    flattened = [np.zeros(0, dtype=complex)]
     while layout.boundary.curves.bend.size:
         curves = layout.boundary.curves
         tangents = curves.probe_tangents()
@@ -56,14 +60,16 @@ def _evenly_split(layout: Layout, slack: float) -> tuple[Layout, float]:
         uneven |= curves.curved & (np.bincount(loop)[loop] < 3)
         if not uneven.any():
             break
-        sag = curves.sag()
-        speck = uneven & (sag < slack) & (speed.min(axis=1) < 0.01)
+        speck = uneven & (curves.sag() < slack) & (speed.min(axis=1) < 0.01)
         if speck.any():
-            moved = max(moved, float(sag[speck].max()))
+            leaving, arriving = curves.end_frames()[0].T
+            tip = speck & (np.angle(arriving / leaving) < -_TIP_TURN)
+            speck &= ~tip | (abs(curves.chord) < _FINEST_TIP)
+            flattened.append(curves.start[tip & speck])
             layout = replace(layout, boundary=Outline(curves.straightened_where(speck), loop))
         halve = (uneven & ~speck).nonzero()[0]
         layout = layout.split(halve, np.full(len(halve), 0.5))
-    return layout, moved
+    return layout, np.concatenate(flattened)
 
 
 def _bend_clearance(boundary: Outline) -> Floats:
@@ -119,14 +125,14 @@ def generate(outline: Outline, *, degree: int, tol: float, most: int) -> Meshing
     facts["pinched"][order[repeated]] = facts["pinched"][order[repeated + 1]] = True
 
     layout = Layout(outline, cut, np.zeros(0, dtype=complex), facts)
-    layout, straightened = _evenly_split(layout, slack=max(1e-3 * min(tol, 1e-6) * depth, 1e-16))
+    layout, flattened = _evenly_split(layout, slack=max(1e-3 * min(tol, 1e-6) * depth, 1e-16))
     facts = layout.facts
     facts["clearance"] = np.minimum(facts["clearance"], _bend_clearance(layout.boundary))
     if rough.any():
         layout, mesh = triangulate(layout)
         corners = mesh.singular.nonzero()[0]
         layout = with_fans(layout, corners, fan_radii(mesh, mesh.singular)[corners])
-    return Meshing(*improved(with_layers(layout, depth), most), tips, straightened)
+    return Meshing(*improved(with_layers(layout, depth), most), tips, flattened)
 
 
 def refined(meshing: Meshing, triangles: Ints, most: int) -> Meshing:

@@ -10,7 +10,8 @@ import numpy as np
 
 from ductfem.errors import DuctError, warn
 from ductfem.geometry.booleans import cavities
-from ductfem.geometry.builder import Built, check_size, contact_tolerance
+from ductfem.geometry.builder import Built
+from ductfem.geometry.limits import check_size, contact_tolerance
 from ductfem.geometry.outline import Outline, TangledError
 from ductfem.geometry.placed import Geometry, Source
 from ductfem.geometry.section import Section

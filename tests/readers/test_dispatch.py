@@ -6,7 +6,7 @@ import pytest
 from mesh_texts import MESHES
 
 from ductfem import DuctError, DuctWarning, read, solve
-from ductfem.geometry.builder import MAX_CURVES
+from ductfem.geometry.limits import MAX_CURVES
 
 TRIANGLE = "0,0\n1,0\n0,1\n"
 DXF = """0 SECTION 2 BLOCKS 0 BLOCK 8 0 2 ROD 70 0 10 0 20 0 0 CIRCLE 8 0 10 0 20 0 40 0.5 0 ENDBLK

@@ -8,8 +8,10 @@ import numpy as np
 from ductfem.arrays import Ints, Mask, Points, cross, run_starts
 from ductfem.errors import DuctError
 from ductfem.geometry.boxes import BoxTree, spatial_order
-from ductfem.geometry.builder import DRAWING_TOLERANCE, Built, Strokes, build, gathered
+from ductfem.geometry.builder import Built, build, gathered
+from ductfem.geometry.closing import Mending, Strokes
 from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.limits import DRAWING_TOLERANCE
 from ductfem.geometry.primitives import polyline
 from ductfem.readers.request import CURVED_FREE, Request, is_free, listed
 
@@ -101,7 +103,7 @@ def assemble(request: Request, drawn: list[Drawn], origin: complex = 0j) -> Buil
         request.doubts.append(CURVED_FREE)
     strokes = _trimmed(_overlaid(Strokes(replace(curves, free=free & straight), stroke)))
     try:
-        return build(strokes, origin=origin, rounded=True, ignore_open=request.ignore_open)
+        return build(strokes, origin=origin, rounded=True, mending=Mending(request.ignore_open))
     except DuctError as error:
         if request.layers or len(groups) < 2:
             raise

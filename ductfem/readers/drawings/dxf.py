@@ -13,7 +13,7 @@ from ezdxf import filemanagement
 
 from ductfem.arrays import Floats
 from ductfem.errors import DuctError
-from ductfem.geometry.builder import check_count
+from ductfem.geometry.limits import check_count
 from ductfem.readers.drawings.assembly import Drawn, assemble
 from ductfem.readers.drawings.dxf_entities import Piece, is_curve, object_axes, piece_of
 from ductfem.readers.plane import fit_plane

@@ -11,7 +11,7 @@ from shapely.geometry import shape
 
 from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
-from ductfem.geometry.builder import check_count, place_text
+from ductfem.geometry.limits import check_count, place_text
 from ductfem.geometry.primitives import polyline
 from ductfem.readers.drawings.assembly import Drawn, assemble
 from ductfem.readers.plane import fit_plane

@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element
 from svgelements import Matrix
 
 from ductfem.errors import DuctError
-from ductfem.geometry.builder import check_count
+from ductfem.geometry.limits import check_count
 from ductfem.readers.drawings import svg_shapes
 from ductfem.readers.drawings.assembly import Drawn, assemble
 from ductfem.readers.drawings.svg_shapes import PIXEL, SHAPES, UNITS, length, measure, numbers

@@ -11,8 +11,10 @@ import numpy as np
 from ductfem.arrays import Floats, Ints, Points, cross, run_starts
 from ductfem.digits import counted
 from ductfem.errors import DuctError
-from ductfem.geometry.builder import Built, Strokes, build, check_count, place_text
-from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.builder import Built, build
+from ductfem.geometry.closing import Strokes
+from ductfem.geometry.curves import Curves, concatenate, walls
+from ductfem.geometry.limits import check_count, place_text
 from ductfem.readers.plane import fit_plane
 from ductfem.readers.request import CURVED_FREE, Request, is_free, listed
 
@@ -89,7 +91,7 @@ def _interpolated(z: Points, blur: float) -> Curves:
     x, power = np.linspace(-1, 1, order + 1)[1:-1, None], np.arange(2, order + 1)
     departure = z[:, 1:-1] - start[:, None] - (x.T + 1) / 2 * (end - start)[:, None]
     bend = np.linalg.solve(x**power - x ** (power % 2), departure.T).T
-    curves = Curves(start, end, bend, np.zeros(len(z), dtype=bool))
+    curves = walls(start, end, bend)
     return curves.straightened_where(curves.sag() <= blur)
 
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from ductfem.arrays import Points
 from ductfem.errors import DuctError
-from ductfem.geometry.builder import Built, build, check_count, gathered
+from ductfem.geometry.builder import Built, build, gathered
+from ductfem.geometry.limits import check_count
 from ductfem.geometry.primitives import polyline
 from ductfem.readers.plane import fit_plane
 from ductfem.readers.request import Reading, Request

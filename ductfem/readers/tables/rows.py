@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
-from ductfem.geometry.builder import check_count
+from ductfem.geometry.limits import check_count
 from ductfem.readers.text import quoted
 
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|REF!|VALUE!|DIV/0|NAME\?|NUM!|NULL!|NV\b)|%|//|!)')

@@ -1,0 +1,173 @@
+"""From strokes as they were drawn to closed ones. Each repair is recorded."""
+
+from dataclasses import replace
+from decimal import ROUND_CEILING, Context
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import Floats, Ints, Mask, cyclic_next, run_starts
+from ductfem.errors import DuctError
+from ductfem.geometry.chains import Chains, join
+from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.gaps import (
+    DeadEnds,
+    Gaps,
+    cut_at_overlaps,
+    dead_ends,
+    gaps_between,
+    with_gaps_closed,
+)
+from ductfem.geometry.limits import DRAWING_TOLERANCE, Sheet
+from ductfem.geometry.outline import Outline
+from ductfem.geometry.primitives import polyline
+
+# Open ends within this share of the size were probably meant to meet.
+_NEAR = 0.02
+
+
+class Strokes(NamedTuple):
+    """Rows of joined curves, as a pen draws them. `stroke` numbers each curve's row."""
+
+    curves: Curves
+    stroke: Ints
+
+    def loop_areas(self) -> Floats:
+        """For each stroke, in their order."""
+        return Outline(self.curves, np.unique(self.stroke, return_inverse=True)[1]).loop_areas
+
+
+class Mending(NamedTuple):
+    """What a reader of drawings may do about open curves."""
+
+    ignore_open: bool = False
+    join: float | None = None  # the widest gap to close, in place of the usual
+    filled: tuple[int, ...] = ()  # strokes that a fill closes, if nothing else does
+
+
+def note_specks(sheet: Sheet, strokes: Strokes, surviving: Ints) -> None:
+    """However small, a hole slows the flow, so none may vanish in silence."""
+    starts = run_starts(strokes.stroke)
+    gone = ~np.isin(strokes.stroke[starts], surviving)
+    if gone.any() and (gone := gone & (strokes.loop_areas() != 0)).any():
+        where = sheet.places(strokes.curves.start[starts[gone]])
+        sheet.repairs.append(f"Dropped loops too small to tell from rounding, at {where}.")
+
+
+def stitched(strokes: Strokes, sheet: Sheet) -> Strokes:
+    """Without pieces of no length, and with each piece ending where its stroke's next starts."""
+    curves, stroke = strokes
+    closed = cyclic_next(stroke)
+    is_closed = abs(curves.end - curves.start[closed]) <= sheet.rounding
+    last = closed <= np.arange(len(closed))
+    final_end = dict(zip(stroke[last].tolist(), curves.end[last].tolist(), strict=True))
+    stays_open = set(stroke[last & ~is_closed].tolist())
+    keep = abs(curves.chord) > sheet.rounding
+    curves, stroke = curves[keep], stroke[keep]
+    following = cyclic_next(stroke)
+    end = curves.start[following]
+    for index in (following <= np.arange(len(stroke))).nonzero()[0].tolist():
+        if stroke[index] in stays_open:
+            end[index] = final_end[int(stroke[index])]
+    keep = end != curves.start
+    note_specks(sheet, strokes, stroke[keep])
+    return Strokes(curves.with_ends(curves.start, end)[keep], stroke[keep])
+
+
+def _open_strokes(strokes: Strokes, sheet: Sheet, with_flat_loops: bool) -> Mask:
+    """For each curve. A loop of no area is a line that is drawn there and back."""
+    curves, stroke = strokes
+    starts = run_starts(stroke)
+    is_open = np.logical_or.reduceat(curves.end != curves.start[cyclic_next(stroke)], starts)
+    if with_flat_loops:
+        lengths = np.add.reduceat(abs(curves.chord), starts)
+        is_open |= abs(strokes.loop_areas()) <= sheet.rounding * lengths
+    return is_open.repeat(np.diff(starts, append=len(stroke)))
+
+
+def _chains(strokes: Strokes, is_open: Mask, gaps: tuple[float, ...]) -> Chains:
+    """By the least repair that leaves the fewest open ends."""
+    curves, stroke = strokes
+    best = join(curves, stroke, is_open, gaps[0])
+    for gap, cut in [(gap, cut) for cut in (False, True) for gap in gaps][1:]:
+        if not len(best.open_ends):
+            break
+        pieces, parent = cut_at_overlaps(curves, gap) if cut else (curves, np.arange(len(curves)))
+        if len(pieces) and (not cut or len(pieces) > len(curves)):
+            trial = join(pieces, stroke[parent], is_open[parent], gap)
+            best = trial if len(trial.open_ends) < len(best.open_ends) else best
+    return best
+
+
+def _closed_by_fill(strokes: Strokes, filled: tuple[int, ...], gap: float, sheet: Sheet) -> Strokes:
+    """With a line across each filled stroke, unless an end nearly meets another stroke's."""
+    curves, stroke = strokes
+    dead = dead_ends(curves, gap)
+    gaps = gaps_between(dead, _NEAR * sheet.size)
+    owner = stroke[dead.curve]
+    apart = owner[gaps.first] != owner[gaps.second]
+    loose = np.bincount(owner, minlength=stroke.max() + 1) == 2
+    loose[owner[gaps.first[apart]]] = loose[owner[gaps.second[apart]]] = False
+    first = run_starts(stroke)
+    last = np.append(first[1:], len(stroke)) - 1
+    chosen = loose[stroke[first]] & np.isin(stroke[first], filled) & (strokes.loop_areas() != 0)
+    if not chosen.any():
+        return strokes
+    tail, head = curves.end[last[chosen]], curves.start[first[chosen]]
+    sheet.repairs.append(f"Closed paths as their fill does, by a line from {sheet.places(tail)}.")
+    lines = replace(polyline(np.append(tail, 0)), end=head)
+    stroke = np.append(stroke, stroke[first[chosen]])
+    order = stroke.argsort(kind="stable")
+    return Strokes(concatenate([curves, lines])[order], stroke[order])
+
+
+def _gap_advice(dead: DeadEnds, gaps: Gaps, sheet: Sheet, can_join: bool) -> str:
+    widest = float(gaps.width[-1])
+    enough = float(Context(2, ROUND_CEILING).create_decimal_from_float(1.001 * widest))
+    said = f"The ends at {sheet.place(dead.point[gaps.first[-1]])} are only {widest:.3g} apart"
+    return f"{said}: close such gaps with join={enough:g} (--join {enough:g})" if can_join else said
+
+
+def _report_open_ends(chains: Chains, mending: Mending | None, gap: float, sheet: Sheet) -> None:
+    where, dead = sheet.places(chains.open_ends), dead_ends(chains.left_out, gap)
+    gaps = gaps_between(dead, _NEAR * sheet.size)
+    advice = f" {_gap_advice(dead, gaps, sheet, mending is not None)}." if len(gaps.width) else ""
+    if mending and mending.ignore_open and len(chains.curves):
+        sheet.repairs.append(f"Skipped open curves that end at {where}.{advice}")
+        return
+    # Skipping the curves round a gap would drop a whole loop.
+    if not advice and mending and len(chains.curves):
+        advice = " Join those ends, or skip open curves with ignore_open (--ignore-open)."
+    raise DuctError(f"The outline is open at {where}.{advice or ' Join those ends.'}")
+
+
+def closed(strokes: Strokes, sheet: Sheet, mending: Mending | None) -> tuple[Strokes, bool]:
+    """Also whether open curves were skipped. `mending` is None where the caller has no options."""
+    ignore_open, widest, filled = mending or Mending()
+    is_open = _open_strokes(strokes, sheet, ignore_open)
+    if not is_open.any():
+        return strokes, False
+    # A file that is written to four decimals has gaps of ten times the usual.
+    usual = DRAWING_TOLERANCE * sheet.size * np.array([1, 10])
+    gaps = tuple(np.maximum(usual.clip(max=widest), sheet.rounding).tolist())
+    chains, bridged = _chains(strokes, is_open, gaps), 0.0
+    if len(chains.open_ends) and widest:
+        curves, bridged = with_gaps_closed(strokes.curves, gaps[0], widest)
+        chains = _chains(strokes := Strokes(curves, strokes.stroke), is_open, gaps)
+    if len(chains.open_ends) and filled and not (ignore_open and len(chains.curves)):
+        strokes = _closed_by_fill(strokes, filled, gaps[1], sheet)
+        is_open = _open_strokes(strokes, sheet, ignore_open)
+        chains = _chains(strokes, is_open, gaps)
+    if len(chains.open_ends):
+        _report_open_ends(chains, mending, gaps[1], sheet)
+    if len(chains.forks):
+        raise DuctError(
+            f"Three or more curves meet at {sheet.places(chains.forks)}, so it is unclear which "
+            "is the wall. Remove the curves that are not walls."
+        )
+    if chains.repeats:
+        sheet.repairs.append(f"Dropped {chains.repeats} curves that repeat others.")
+    if (gap := max(chains.widest_gap, bridged)) > sheet.rounding:
+        sheet.repairs.append(f"Closed gaps of up to {gap:.1e} between curves.")
+    note_specks(sheet, strokes, np.append(chains.stroke, strokes.stroke[is_open]))
+    return Strokes(chains.curves, chains.stroke), len(chains.open_ends) > 0

@@ -1,0 +1,65 @@
+"""How near counts as touching, how large an outline may be, and how its places are named."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ductfem.arrays import EPSILON, Points
+from ductfem.errors import DuctError
+
+# Walls this near, relative to the size, differ only by the rounding of a few operations.
+ROUNDING_TOLERANCE = 1e-12
+# Ends that CAD programs mean to meet are up to 3e-7 of the size apart.
+DRAWING_TOLERANCE = 1e-6
+# Q goes as the fourth power of the size and ∫u³ as the eighth; both must fit in a float.
+SMALLEST_SIZE, LARGEST_SIZE = 1e-20, 1e20
+MAX_CURVES = 500_000
+
+
+def contact_tolerance(size: float, distance: float) -> float:
+    """The gap below which walls touch, in a shape of this size this far from the origin."""
+    return ROUNDING_TOLERANCE * size + 8 * EPSILON * distance
+
+
+def check_size(size: float, name: str = "The section's size") -> None:
+    if not SMALLEST_SIZE <= size <= LARGEST_SIZE:
+        raise DuctError(
+            f"{name} is {size:g}. Give a length from {SMALLEST_SIZE:g} to "
+            f"{LARGEST_SIZE:g}, and check the unit."
+        )
+
+
+def check_count(count: float, things: str = "points or curves") -> None:
+    if count > MAX_CURVES:
+        raise DuctError(f"The outline has more than {MAX_CURVES:,} {things}. Simplify it.")
+
+
+def no_area() -> DuctError:
+    return DuctError("The outline encloses no area. Give a closed loop round the fluid.")
+
+
+def place_text(point: complex, size: float) -> str:
+    """(x, y), to a millionth of the size."""
+    decimals = 6 - int(np.floor(np.log10(size)))
+    x, y = (round(float(c), decimals) + 0.0 for c in (point.real, point.imag))
+    return f"({x:.14g}, {y:.14g})"
+
+
+@dataclass
+class Sheet:
+    """Where the working coordinates lie in the drawing, for messages, and the repairs so far."""
+
+    origin: complex
+    size: float
+    repairs: list[str]
+
+    @property
+    def rounding(self) -> float:
+        return contact_tolerance(self.size, abs(self.origin))
+
+    def place(self, point: complex) -> str:
+        return place_text(self.origin + point, self.size)
+
+    def places(self, points: Points) -> str:
+        more = f" and {len(points) - 4} more places" if len(points) > 4 else ""
+        return ", ".join(map(self.place, points[:4])) + more
