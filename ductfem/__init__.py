@@ -3,8 +3,9 @@
 from ductfem import exact, shapes
 from ductfem.errors import DuctError, DuctWarning
 from ductfem.geometry.section import Section
-from ductfem.hydraulics.duct import Duct, OperatingPoint
+from ductfem.hydraulics.duct import Duct
 from ductfem.hydraulics.fluid import Fluid
+from ductfem.hydraulics.point import OperatingPoint
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solve import solve

@@ -203,7 +203,10 @@ def annular_sector(outer_radius: float, inner_radius: float, angle: float) -> Se
 
 
 def segment(diameter: float, depth: float) -> Section:
-    """A circle cut by a chord on top, at y = depth − diameter/2: a pipe filled to `depth`."""
+    """A circle cut by a chord on top, at y = depth − diameter/2. The chord is a wall.
+
+    For a pipe that is filled to `depth`, make the chord a free surface with `shear_free`.
+    """
     diameter, depth = _length("diameter", diameter), _length("depth", depth)
     if depth > diameter * (1 + _SAME):
         raise DuctError(f"depth is {depth:g}. Give at most the diameter, {diameter:g}.")
@@ -264,5 +267,7 @@ def path(data: str) -> Section:
     """SVG path data with y up: lines, arcs and Béziers. Loops nest even-odd."""
     if not isinstance(data, str):
         raise DuctError(f"data is {data!r}. Give SVG path data, such as 'M 0 0 H 2 V 1 Z'.")
-    strokes, origin = parse_path(data)
+    strokes, origin, doubts = parse_path(data)
+    for doubt in doubts:
+        warn(doubt)
     return _from_drawing(build(gathered(strokes), origin=origin))

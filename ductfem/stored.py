@@ -7,9 +7,9 @@ name must stay importable, as a dataclass of any fields or as a tuple that takes
     mesh.cusps.Tip              mesh.generate.Meshing               mesh.layout.Layout
     mesh.mesh.Mesh              fem.adapt.Solution, Pass            fem.bounds.Bounds
     fem.elements.Batch          fem.fields.Fields, Patch            fem.reference.Element
-    laminar.frame.Frame
+    laminar.frame.Frame         hydraulics.duct.OperatingPoint
 
-Only `Curves`, `Outline` and `Source` are read from them. The rest is solved again.
+Nothing is read from those in `mesh`, `fem` and `laminar`: the flow is solved again.
 """
 
 from typing import Any

@@ -9,12 +9,14 @@ from ductfem import export, units
 from ductfem.cli import common
 from ductfem.cli.sections import Options
 from ductfem.digits import plain
-from ductfem.errors import DuctError, collected_warnings, warn
+from ductfem.errors import DuctError
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import geometry_of
-from ductfem.hydraulics.duct import DIAMETERS, Duct, OperatingPoint, on_D_h_alone
+from ductfem.hydraulics.duct import DIAMETERS, Duct, on_D_h_alone, passages_of
 from ductfem.hydraulics.fluid import ATMOSPHERE, Fluid
 from ductfem.hydraulics.friction import material_roughness
+from ductfem.hydraulics.point import OperatingPoint
+from ductfem.laminar import regimes
 from ductfem.laminar.solve import solve
 from ductfem.report.figures import description
 from ductfem.writers.atomic import save_text
@@ -34,7 +36,6 @@ _UNITS = {
     "D_eff": ("m", "in", 0.0254),
     "area": ("m^2", "in^2", 0.0254**2),
 }
-_DENSEST_GAS = 200
 _ROWS = (*_GIVENS, "power", "wall_shear", "darcy_f", "fanning_f", "Re", "Re_eff")
 
 
@@ -81,19 +82,11 @@ def _answer(duct: Duct, fluid: Fluid, givens: dict[str, float]) -> _Answer:
     return _Answer(sized, point, sized.flow.D_h / duct.flow.D_h)
 
 
-def _check_gas(fluid: Fluid, pressure: float, point: OperatingPoint) -> None:
-    mach = abs(point.velocity) / (1.4 * pressure / fluid.density) ** 0.5
-    if mach > 0.3:
-        warn(f"The gas is at about Mach {mach:.1f}, but is treated as incompressible.")
-    elif abs(point.pressure_drop) > 0.1 * pressure:
-        warn("The gas loses over 10% of its pressure, but is treated as incompressible.")
-
-
 def _shown(name: str, value: Any, us: bool) -> str:
     """To four digits, which is already more than a turbulent correlation knows."""
     si, customary, size = _UNITS.get(name, ("", "", 1))
     value /= size if us else 1
-    text = plain(value, 2 if name == "entrance_length" else 4)
+    text = plain(value, 2 if name == "entrance_length" else 4) if value else "0"
     return f"{text} {customary if us else si}".rstrip()
 
 
@@ -112,6 +105,20 @@ def _table(answer: _Answer, alone: _Answer | None, us: bool) -> str:
     extras = [(name, _shown(name, getattr(flow, name), us), "") for name in ("fRe", "D_h", "D_eff")]
     extras.append(("entrance_length", _shown("entrance_length", entrance, us), "(estimate)"))
     return common.aligned(rows, extras)
+
+
+def _division(answer: _Answer, fluid: Fluid) -> str:
+    """How many of several passages are in each regime, and what they carry."""
+    passages = passages_of(answer.duct)
+    speeds = passages.speeds_at_rate(fluid, abs(answer.point.flow_rate))
+    kinds = regimes.regimes(regimes.effective_Re(passages.reynolds(fluid, speeds), passages.fRe))
+    rates = speeds * passages.area if speeds.any() else passages.area
+    parts = [
+        f"{chosen.sum()} {kind} with {100 * rates[chosen].sum() / rates.sum():.3g}% of the flow"
+        for kind in reversed(regimes.REGIMES)
+        if (chosen := kinds == kind).any()
+    ]
+    return f"Passages in parallel: {', '.join(parts)}"
 
 
 def _conditions(duct: Duct, fluid: Fluid, material: str) -> str:
@@ -175,12 +182,9 @@ def command(
     duct = Duct(solve(section, tol=tol), roughness=roughness, **settings)
     answer = _answer(duct, fluid, givens)
     try:
-        with collected_warnings():
-            alone = _answer(on_D_h_alone(duct), fluid, givens)
+        alone = _answer(on_D_h_alone(duct), fluid, givens)
     except DuctError:
         alone = None
-    if given["fluid"] and fluid.density < _DENSEST_GAS:
-        _check_gas(fluid, given["pressure"] or ATMOSPHERE, answer.point)
 
     flow = answer.duct.flow
     record = answer.record() | {"fRe": flow.fRe, "D_eff": flow.D_eff} | settings | asdict(fluid)
@@ -198,6 +202,8 @@ def command(
         click.echo(json_text(record))
         return
     click.echo(_conditions(duct, fluid, material and f" ({material})"))
+    if section.passages > 1:
+        click.echo(_division(answer, fluid))
     if answer.scale:
         source = Source("", "in", 0.0254) if given["us"] else geometry_of(section).source
         click.echo(f"Sized to {description(flow.section, source)}")

@@ -130,7 +130,15 @@ class Options:
         section: Section = getattr(shapes, shape)(**values)
         if shape == "path" and self.unit:
             section = section.scaled(self.metres)
-        return self._freed(section, Source(title, self.unit or "m", self.metres))
+        source, curves = (
+            Source(title, self.unit or "m", self.metres),
+            geometry_of(section).outline.curves,
+        )
+        if shape == "segment" and not (self.shear_free or curves.curved.all()):
+            level = f"{section.bounds[3] / self.metres:.12g}"
+            note = f"The chord is a wall. For a free surface, add --shear-free y={level}."
+            source = source._replace(notes=(note,))
+        return self._freed(section, source)
 
     def file(self, path: str) -> Section:
         section = read(

@@ -42,7 +42,7 @@ def command(
     non_negative("--re", re or 0)
     paths = common.targets(save, export.SUFFIXES, words)
     flow = solve(options.section(words), tol=tol)
-    record = flow_record(flow, re)
+    record = flow_record(flow, re) if as_json else {}
     blocks = [figures.friction_lines(flow), figures.profile_lines(flow)]
     if re is not None:
         blocks.append(figures.entrance_lines(flow, re))

@@ -61,7 +61,7 @@ def affordable_degree(triangles: int) -> int:
     return min(HIGHEST_DEGREE, math.isqrt(WORK_LIMIT // triangles))
 
 
-def _largest(gaps: Floats, allowed: float) -> Ints:
+def largest_gaps(gaps: Floats, allowed: float) -> Ints:
     """The fewest triangles without which the gaps add up to no more than `allowed`."""
     order = gaps.argsort()
     return order[gaps[order].cumsum() > allowed]
@@ -75,7 +75,9 @@ def bounds_shortfall(solution: Solution, tol: float) -> Shortfall | None:
     gap = float(bounds.gaps.sum())
     # Refinement cannot remove rounding, so it stops once that dominates.
     allowed = max(allowed, 0.1 * bounds.allowance)
-    return Shortfall(gap / allowed, _largest(bounds.gaps, allowed / 2)) if gap > allowed else None
+    return (
+        Shortfall(gap / allowed, largest_gaps(bounds.gaps, allowed / 2)) if gap > allowed else None
+    )
 
 
 def _next_step(solution: Solution, shortfall: Shortfall, stalled: bool) -> tuple[Meshing, int]:
@@ -122,11 +124,11 @@ def refine(solution: Solution, judge: Callable[[Solution], Shortfall | None]) ->
     return best
 
 
-def converge(outline: Outline, tol: float) -> Solution:
-    """The solution on an outline of unit size."""
+def converge(outline: Outline, tol: float, follow_tips: bool = False) -> Solution:
+    """The solution on an outline of unit size. Only the shear needs `follow_tips`."""
     degree = min(HIGHEST_DEGREE, max(3, math.ceil(-math.log10(tol) - 0.05)))
     most = max(WORK_LIMIT // 25, min(3 * len(outline.loop), WORK_LIMIT // 8))
-    meshing = generate(outline, degree=degree, tol=tol, most=most)
+    meshing = generate(outline, degree=degree, tol=tol, most=most, follow_tips=follow_tips)
     count = len(meshing.mesh)
     if count > _LARGE_MESH and not meshing.mesh.singular.any():
         degree = max(3, degree - 2)

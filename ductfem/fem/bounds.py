@@ -8,7 +8,7 @@ fields, and widened for quadrature, rounding, and any wall that was moved.
 """
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,11 +22,13 @@ WALL_ROUNDING = 2 * EPSILON
 _SUM_ROUNDING = 100 * EPSILON
 
 
-class Bounds(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Bounds:
     lower: float
     upper: float
     gaps: Floats  # each triangle's share of the width that refinement can remove
     allowance: float  # the rest of the width
+    flows: Floats  # each triangle's share of the midpoint
 
     @property
     def error(self) -> float:
@@ -79,4 +81,6 @@ def enclose(fields: Fields, *, beyond_mesh: float = 0) -> Bounds:
     margin = _wall_allowance(fields, parts, upper) + _SUM_ROUNDING * upper + float(doubt.sum())
     lower, upper = max(lower - margin, 0.0), upper + margin + beyond_mesh
     gaps = parts[2] + 2 * doubt
-    return Bounds(lower, upper, gaps, max(upper - lower - float(gaps.sum()), 0.0))
+    return Bounds(
+        lower, upper, gaps, max(upper - lower - float(gaps.sum()), 0.0), parts[:2].mean(axis=0)
+    )

@@ -5,13 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ductfem.arrays import Mask, best_in_group
-from ductfem.geometry.builder import beside
 from ductfem.geometry.contacts import find_contacts, tamed
 from ductfem.geometry.curves import concatenate
 from ductfem.geometry.network import connect
 from ductfem.geometry.outline import Outline, TangledError, trace
 from ductfem.geometry.primitives import polyline
-from ductfem.geometry.winding import encloses, windings
+from ductfem.geometry.winding import beside, encloses, windings
 
 Rule = Callable[[Mask, Mask], Mask]
 

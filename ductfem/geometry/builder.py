@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Ints, Mask, Points, best_in_group, cyclic_next, run_starts
+from ductfem.arrays import Ints, Mask, best_in_group, cyclic_next, run_starts
 from ductfem.errors import DuctError
 from ductfem.geometry.closing import Mending, Strokes, closed, note_specks, stitched
 from ductfem.geometry.contacts import find_contacts, tamed
@@ -14,7 +14,7 @@ from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.limits import DRAWING_TOLERANCE, Sheet, check_count, check_size, no_area
 from ductfem.geometry.network import Network, connect
 from ductfem.geometry.outline import Outline, TangledError, trace
-from ductfem.geometry.winding import encloses
+from ductfem.geometry.winding import beside, encloses
 
 _MAX_CONTACTS_PER_CURVE = 40
 
@@ -26,13 +26,6 @@ class Built(NamedTuple):
     origin: complex
     repairs: tuple[str, ...]
     holds_fluid: dict[int, bool]  # for each closed stroke, whether it is a passage or a hole
-
-
-def beside(curves: Curves, distance: float) -> tuple[Points, Points]:
-    """Points just left and just right of each curve's middle."""
-    middle = curves.at(np.full(len(curves), 0.5))
-    step = 1j * curves.chord / abs(curves.chord) * distance
-    return middle + step, middle - step
 
 
 def _without_repeated_loops(network: Network, stroke: Ints, twin: Ints, sheet: Sheet) -> Mask:

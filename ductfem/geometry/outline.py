@@ -8,10 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import EPSILON, Floats, Ints, Mask, cross, cyclic_next, dot, inverse, run_starts
+from ductfem.arrays import (
+    EPSILON,
+    Floats,
+    Ints,
+    Mask,
+    best_in_group,
+    cross,
+    cyclic_next,
+    dot,
+    inverse,
+    run_starts,
+)
 from ductfem.geometry.curves import Curves
+from ductfem.geometry.limits import ROUNDING_TOLERANCE
 from ductfem.geometry.network import Network
 from ductfem.geometry.roots import bracketed_root
+from ductfem.geometry.winding import beside, enclosing_loops
 
 # Within this angle of a full turn or of none, the walls' bend tells a cusp from a knife edge.
 _FOLDED = 1e-4
@@ -58,6 +71,35 @@ class Outline:
         return np.add.reduceat(
             self.curves.swept_areas(self.curves.start[starts][self.loop]), starts
         )
+
+    @cached_property
+    def passage(self) -> Ints:
+        """For each loop, its passage. They are numbered in the order of their outer loops."""
+        areas, curves = self.loop_areas, self.curves
+        passage, holes = np.maximum((areas > 0).cumsum() - 1, 0), (areas <= 0).nonzero()[0]
+        if passage.any() and len(holes):
+            longest = curves[best_in_group(self.loop, abs(curves.chord))[holes]]
+            probes = beside(longest, ROUNDING_TOLERANCE / 8 * abs(curves.start).max())[0]
+            outer = areas[self.loop] > 0
+            hole, around = enclosing_loops(curves[outer], self.loop[outer], probes)
+            innermost = best_in_group(hole, -areas[around])
+            passage[holes[hole[innermost]]] = passage[around[innermost]]
+        return np.asarray(passage)
+
+    @cached_property
+    def _curves_by_passage(self) -> list[Ints]:
+        passage = self.passage[self.loop]
+        return np.split(passage.argsort(kind="stable"), np.bincount(passage).cumsum()[:-1])
+
+    def only(self, passage: int) -> Outline:
+        """One passage with its holes."""
+        index = self._curves_by_passage[passage]
+        return Outline(self.curves[index], np.unique(self.loop[index], return_inverse=True)[1])
+
+    def largest_first(self) -> Ints:
+        """The passages by their areas. Those that differ only by rounding keep their order."""
+        areas = np.bincount(self.passage, self.loop_areas)
+        return np.argsort(-np.log(areas / areas.max()).round(9), kind="stable")
 
     @cached_property
     def lengths(self) -> Floats:

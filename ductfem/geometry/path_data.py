@@ -3,13 +3,15 @@
 import cmath
 import math
 import re
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
 from ductfem.geometry.curves import Curves, concatenate
-from ductfem.geometry.limits import check_count
+from ductfem.geometry.limits import MAX_CURVES, check_count
 from ductfem.geometry.primitives import arc, beziers, polyline
 
 _NUMBER = re.compile(rf"[\s,]*+({DECIMAL})")
@@ -19,6 +21,15 @@ _ARGUMENTS = {"M": 2, "L": 2, "H": 1, "V": 1, "C": 6, "S": 4, "Q": 4, "T": 2, "A
 # No program writes fewer digits than this; a path that shows fewer has round numbers.
 _FEWEST_DIGITS = 6
 _LARGEST_NUMBER = 1e30
+# The root of a float's rounding: a half turn that was computed is this far off.
+_FLOAT_SNAP = 5e-7
+_TOKEN = re.compile(rf"([MmLlHhVvCcSsQqTtAaZz])|{DECIMAL}")
+
+
+class Path(NamedTuple):
+    strokes: list[Curves]  # one for each subpath, relative to `origin`
+    origin: complex
+    doubts: tuple[str, ...] = ()
 
 
 def _commands(data: str) -> tuple[list[tuple[str, list[float]]], int]:
@@ -61,23 +72,29 @@ def _commands(data: str) -> tuple[list[tuple[str, list[float]]], int]:
         check_count(len(commands))
 
 
-def _endpoint_arc(start: complex, end: complex, numbers: list[float], blur: float) -> Curves:
-    """The arc of the SVG specification; `blur` is how far rounding may have moved a number."""
+def _endpoint_arc(
+    start: complex, end: complex, numbers: list[float], blur: float
+) -> tuple[Curves, float]:
+    """The arc of the SVG specification; `blur` is how far rounding may have moved a number.
+
+    Also gives how far, as a share of the radius, it was moved to make it a half turn.
+    """
     rx, ry = abs(numbers[0]), abs(numbers[1])
     axis = cmath.rect(1, math.radians(numbers[2]))
     large, positive = bool(numbers[3]), bool(numbers[4])
     local = (end - start) / 2 / axis
     half = complex(local.real / rx, local.imag / ry)
-    reach = abs(half)
+    reach, snapped = abs(half), 0.0
     # A half turn's centre moves as the square root of a rounding error, so it is snapped.
     if reach > 1 - min(blur / min(rx, ry), 1e-4):
+        snapped = math.sqrt(max(1 - reach**2, 0))
         rx, ry, half, reach = rx * reach, ry * reach, half / reach, 1.0
     sweep = 2 * math.asin(reach)
     sweep = (2 * math.pi - sweep if large else sweep) * (1 if positive else -1)
     depth = math.sqrt((1 - reach) * (1 + reach)) * (1 if large != positive else -1)
     spoke = -half - 1j * half / reach * depth
     radial, ahead = (axis * complex(rx * z.real, ry * z.imag) for z in (spoke, 1j * spoke))
-    return arc(start, end, radial, ahead, sweep)
+    return arc(start, end, radial, ahead, sweep), snapped
 
 
 class _Pen:
@@ -112,12 +129,26 @@ class _Pen:
         self._parts, self._points, self.home = [], [to], to
 
 
-def parse_path(data: str) -> tuple[list[Curves], complex]:
-    """One stroke for each subpath, relative to the path's first point, and that point."""
+def count_commands(data: str) -> int:
+    """About how many there are, with the repeats that leave out their letter. It stops early."""
+    count = share = 0.0
+    for token in islice(_TOKEN.finditer(data), 8 * MAX_CURVES):
+        if token[1]:
+            arguments = _ARGUMENTS[token[1].upper()]
+            share, count = 1 / arguments if arguments else 0, count + (not arguments)
+        else:
+            count += share
+        if count > MAX_CURVES:
+            break
+    return math.ceil(count)
+
+
+def parse_path(data: str) -> Path:
     commands, digits = _commands(data)
     origin = complex(*commands[0][1]) if commands else 0j
     rounding = max(10.0 ** (1 - digits), 1e-15)
     pen, handle, previous = _Pen(), 0j, "M"
+    most_snapped, place = 0.0, 0j
     for letter, numbers in commands[1:]:
         kind, here = letter.upper(), pen.position
         base = here if letter.islower() else -origin
@@ -140,7 +171,10 @@ def parse_path(data: str) -> tuple[list[Curves], complex]:
             )
         elif kind == "A" and min(abs(numbers[0]), abs(numbers[1])) > 1 / _LARGEST_NUMBER:
             magnitude = max(abs(here + origin), abs(points[0] + origin), *map(abs, numbers[:2]))
-            pen.curve(_endpoint_arc(here, points[0], numbers, rounding * magnitude))
+            curves, snapped = _endpoint_arc(here, points[0], numbers, rounding * magnitude)
+            pen.curve(curves)
+            if snapped > max(most_snapped, _FLOAT_SNAP):
+                most_snapped, place = snapped, here + origin
         elif kind in "LA":
             pen.line(points[0])
         else:
@@ -151,4 +185,9 @@ def parse_path(data: str) -> tuple[list[Curves], complex]:
             pen.curve(beziers(np.array([[here, *points]])))
         previous = kind
     pen.lift(0j)
-    return pen.strokes, origin
+    doubt = (
+        f"The arc from ({place.real:g}, {place.imag:g}) was read as a half circle, which it is to "
+        f"within the rounding of its numbers. As written, it differs by {most_snapped:.2g} of its "
+        "radius. If that is meant, write its numbers with more digits."
+    )
+    return Path(pen.strokes, origin, (doubt,) if most_snapped else ())

@@ -109,6 +109,19 @@ class Section:
     def _with_curves(self, curves: Curves, **changes: Any) -> Section:
         return self._with(outline=Outline(curves, self._outline.loop), **changes)
 
+    def split(self) -> tuple[Section, ...]:
+        """Its separate passages, each with its holes and in its place, the largest area first.
+
+        >>> from ductfem import shapes
+        >>> both = shapes.circle(1) | shapes.circle(2, centre=(3, 0))
+        >>> [round(part.D_h, 9) for part in both.split()]
+        [2.0, 1.0]
+        """
+        if self.passages == 1:
+            return (self,)
+        outlines = map(self._outline.only, self._outline.largest_first().tolist())
+        return tuple(self._with(outline=outline, source=None) for outline in outlines)
+
     def translated(self, dx: float, dy: float) -> Section:
         """Moved by (dx, dy)."""
         return self._with(

@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from ductfem.arrays import Ints, Mask, Points, cross, expand, sums_by
+from ductfem.arrays import Floats, Ints, Mask, Points, cross, expand, sums_by
 from ductfem.geometry.curves import Curves
 
 
-def windings(curves: Curves, points: Points) -> Ints:
-    """Count the chords that a ray to the right crosses, and the slivers that hold the point."""
+def _turns(curves: Curves, points: Points) -> tuple[Ints, Ints, Floats]:
+    """Pairs (point, curve), and what each adds to the point's winding number.
+
+    That counts the chords that a ray to the right crosses, and the slivers that hold the point.
+    """
     order = points.imag.argsort()
     heights = points.imag[order]
     reach = curves.hull().imag
@@ -29,9 +32,29 @@ def windings(curves: Curves, points: Points) -> Ints:
     bent = curves[curve[beside]]
     height = cross(bent.chord, bent.offset(bent.parameter_above(z[beside])))
     turns[beside] += (side[beside] > height).astype(int) - left[beside]
+    return point, curve, turns
+
+
+def windings(curves: Curves, points: Points) -> Ints:
+    point, _, turns = _turns(curves, points)
     return sums_by(point, turns, len(points)).astype(int)
+
+
+def enclosing_loops(curves: Curves, loop: Ints, points: Points) -> tuple[Ints, Ints]:
+    """The pairs (point, loop) in which the loop winds round the point."""
+    point, curve, turns = _turns(curves, points)
+    pairs, pair = np.unique(loop[curve] * len(points) + point, return_inverse=True)
+    around, inside = np.divmod(pairs[sums_by(pair, turns, len(pairs)) != 0], len(points))
+    return inside, around
 
 
 def encloses(curves: Curves, points: Points) -> Mask:
     """By the even-odd rule."""
     return np.asarray(windings(curves, points) % 2 == 1)
+
+
+def beside(curves: Curves, distance: float) -> tuple[Points, Points]:
+    """Points just left and just right of each curve's middle."""
+    middle = curves.at(np.full(len(curves), 0.5))
+    step = 1j * curves.chord / abs(curves.chord) * distance
+    return middle + step, middle - step

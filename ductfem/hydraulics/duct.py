@@ -3,43 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
+import numpy as np
+
+from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError, collected_warnings, finite, non_negative, positive, warn
 from ductfem.geometry.section import Section, geometry_of
+from ductfem.hydraulics import cautions
 from ductfem.hydraulics.fluid import Fluid
-from ductfem.hydraulics.friction import Friction, material_roughness, shah
+from ductfem.hydraulics.friction import material_roughness
+from ductfem.hydraulics.parallel import Parallel, out_of_range
+from ductfem.hydraulics.point import OperatingPoint, point_of
 from ductfem.laminar import regimes
-from ductfem.laminar.flow import Flow, scaled_flow
+from ductfem.laminar.flow import Flow, scaled_flow, solved_of
 from ductfem.laminar.solve import solve
 from ductfem.stored import State, version_of, versioned
 
 GRAVITY = 9.80665
 DIAMETERS = ("effective", "hydraulic")
-# A laminar duct is short once its entrance adds this share to the loss.
-_SHORT = 0.1
-# How far a search may go from its first guess, as a logarithm.
-_SEARCH_REACH = 100
 _STORED = ("flow", "length", "roughness", "rise", "minor_loss", "diameter", "developing")
-
-
-@dataclass(frozen=True)
-class OperatingPoint:
-    """The state of a duct, in SI. Flow from outlet to inlet has negative rates and losses."""
-
-    flow_rate: float
-    velocity: float  # the flow rate over the true area
-    pressure_drop: float  # inlet minus outlet, with the rise
-    head_loss: float  # without the rise
-    Re: float  # on D_h
-    Re_eff: float  # on D_eff; it sets the regime
-    regime: str  # "laminar", "transitional" or "turbulent"
-    darcy_f: float
-    fanning_f: float
-    wall_shear: float  # the mean, f ρV²/8
-    power: float  # flow_rate · pressure_drop
-    entrance_length: float  # an estimate
 
 
 def _one_of(**givens: float | None) -> tuple[str, float]:
@@ -50,26 +34,6 @@ def _one_of(**givens: float | None) -> tuple[str, float]:
     return given[0][0], finite(*given[0])
 
 
-def _out_of_range() -> DuctError:
-    return DuctError("The numbers are too large or too small to compute with. Check their units.")
-
-
-def _where_one(ratio: Callable[[float], float], guess: float) -> float:
-    """The positive argument at which a rising, positive function is 1."""
-    from scipy.optimize import brentq
-
-    def miss(log: float) -> float:
-        return math.log(ratio(guess * math.exp(log)))
-
-    try:
-        way, reach = -math.copysign(1, miss(0)), 1
-        while way * miss(way * reach) < 0 and reach < _SEARCH_REACH:
-            reach *= 2
-        return guess * math.exp(brentq(miss, 0, way * reach, xtol=1e-15))
-    except (ValueError, ArithmeticError):
-        raise _out_of_range() from None
-
-
 @dataclass(frozen=True, init=False, eq=False)
 class Duct:
     """A straight run of one section, which is solved once.
@@ -77,6 +41,7 @@ class Duct:
     `length`, `rise` (outlet above inlet) and `roughness` are metres; roughness may also be the
     name of a material. `minor_loss` is ΣK. Turbulent friction is Colebrook's on the `diameter`
     "effective" or "hydraulic". `developing` adds the extra loss of a short laminar duct.
+    Separate passages are ducts in parallel, each with its own D_h, D_eff, regime and ΣK.
 
     >>> from ductfem import Duct, Fluid, shapes
     >>> duct = Duct(shapes.annulus(0.1, 0.06), length=30, roughness=4.6e-5)
@@ -145,80 +110,95 @@ class Duct:
 
     def _with(self, **changes: object) -> Duct:
         duct = object.__new__(Duct)
-        vars(duct).update(vars(self) | changes)
+        vars(duct).update({name: getattr(self, name) for name in (*_STORED, "_as_round")} | changes)
         return duct
 
-    def _friction(self, scale: float = 1) -> Friction:
-        D_h, flow = self.flow.D_h * scale, self.flow
-        return Friction(
-            fRe=64 if self._as_round else flow.fRe,
-            on_effective=self.diameter == "effective",
-            relative_roughness=self.roughness / D_h,
-            relative_length=self.length / D_h,
-            K_inf=flow.K_inf if self.developing else None,
-        )
+    @cached_property
+    def _parallel(self) -> Parallel:
+        flow, solved = self.flow, solved_of(self.flow)
+        if self._as_one:
+            area, D_h = np.array([[flow.area], [flow.D_h]])
+            fRe = np.array([64 if self._as_round else flow.fRe])
+            K_inf = np.array([flow.K_inf]) if self.developing else None
+        else:
+            own, scale = solved.passages, solved.frame.scale
+            area, D_h, fRe = own.area * scale**2, own.D_h * scale, own.fRe
+            K_inf = own.K_inf if self.developing else None
+        settings = self.length, self.roughness, self.minor_loss
+        return Parallel(area, D_h, fRe, K_inf, self.diameter == "effective", *settings)
 
-    def _loss(self, fluid: Fluid, speed: float, scale: float = 1) -> float:
-        """In Pa, without the rise, for the section at `scale` times its size."""
-        D_h = self.flow.D_h * scale
-        fRe = self._friction(scale).times_Re(fluid.density * speed * D_h / fluid.viscosity)
-        viscous = fRe * fluid.viscosity * self.length / D_h**2
-        return (viscous + self.minor_loss * fluid.density * speed) * speed / 2
+    @property
+    def _as_one(self) -> bool:
+        return self._as_round or self.section.passages == 1
+
+    @cached_property
+    def _order(self) -> Ints:
+        """From the passages of `_parallel` to those of `section.split()`."""
+        return np.array([0]) if self._as_one else geometry_of(self.section).outline.largest_first()
 
     def _given_loss(self, fluid: Fluid, name: str, value: float) -> float:
         weight = fluid.density * GRAVITY
         return value * weight if name == "head_loss" else value - weight * self.rise
 
-    def _point(self, fluid: Fluid, velocity: float) -> OperatingPoint:
-        flow, friction, weight = self.flow, self._friction(), fluid.density * GRAVITY
+    def _state(self, fluid: Fluid, name: str, value: float) -> tuple[Floats, dict[str, float]]:
+        """Each passage's speed, and the four ways to give the state."""
+        passages, area, weight = self._parallel, self.flow.area, fluid.density * GRAVITY
+        if name in ("flow_rate", "velocity"):
+            rate = value if name == "flow_rate" else value * area
+            speeds = passages.speeds_at_rate(fluid, abs(rate))
+            loss = math.copysign(passages.losses(fluid, speeds)[0], rate)
+        else:
+            loss = self._given_loss(fluid, name, value)
+            speeds = passages.speeds_at_loss(fluid, abs(loss))
+            rate = math.copysign(speeds @ passages.area, loss)
+        return speeds, {
+            "flow_rate": rate,
+            "velocity": rate / area,
+            "pressure_drop": loss + weight * self.rise,
+            "head_loss": loss / weight,
+            name: value,
+        }
+
+    def _point(self, fluid: Fluid, name: str, value: float) -> OperatingPoint:
+        flow, passages = self.flow, self._parallel
+        with np.errstate(all="ignore"):
+            speeds, state = self._state(fluid, name, value)
+        velocity, each_Re = state["velocity"], passages.reynolds(fluid, speeds)
+        power = state["flow_rate"] * state["pressure_drop"] + 0.0
+        if not (each_Re.max() < 1e30 and math.isfinite(power)):
+            raise out_of_range()
+        # At rest the shares are those that flow would start with.
+        rates = passages.area * (speeds if speeds.any() else passages.D_h**2 / passages.fRe)
+        shares = rates / rates.sum()
+        kinds = regimes.regimes(regimes.effective_Re(each_Re, passages.fRe))
+
+        cautions.check_roughness(passages)
+        if velocity and not self._as_round:
+            cautions.warn_of_friction(passages, each_Re, shares)
+            cautions.warn_if_short(passages, solved_of(flow).entrances, each_Re, shares)
+            cautions.warn_if_compressible(fluid, float(speeds.max()), state["pressure_drop"])
+
         Re = fluid.density * abs(velocity) * flow.D_h / fluid.viscosity
-        if not Re < 1e30:
-            raise _out_of_range()
-        fRe, loss = friction.times_Re(Re), math.copysign(self._loss(fluid, abs(velocity)), velocity)
-        drop, darcy_f = loss + weight * self.rise, fRe / Re if Re else math.inf
-        if not math.isfinite(drop * velocity):
-            raise _out_of_range()
-        with collected_warnings():
-            entrance_length = flow.entrance_length(Re)
-        Re_eff = regimes.effective_Re(Re, friction.fRe)
-        return OperatingPoint(
-            flow_rate=velocity * flow.area,
-            velocity=velocity,
-            pressure_drop=drop,
-            head_loss=loss / weight,
+        shear = passages.mean_wall_shear(fluid, speeds)
+        darcy_f = 8 * shear / abs(velocity) / fluid.density / abs(velocity) if Re else math.inf
+        return point_of(
+            partial(self._entrance_length, each_Re),
+            **state,
             Re=Re,
-            Re_eff=Re_eff,
-            regime=regimes.regime(Re_eff),
+            Re_eff=regimes.effective_Re(Re, 64 if self._as_round else flow.fRe),
+            regime=max(regimes.REGIMES, key=lambda kind: shares[kinds == kind].sum()),
             darcy_f=darcy_f,
             fanning_f=darcy_f / 4,
-            wall_shear=fRe * fluid.viscosity * velocity / (8 * flow.D_h),
-            power=drop * velocity * flow.area,
-            entrance_length=entrance_length,
+            wall_shear=math.copysign(shear, velocity),
+            power=power,
+            shares=tuple(shares[self._order].tolist()),
         )
 
-    def _check(self, point: OperatingPoint) -> None:
-        flow = self.flow
-        if self.roughness >= flow.D_h / 2:
-            raise DuctError(
-                f"The roughness, {self.roughness:g} m, would fill a duct whose D_h is "
-                f"{flow.D_h:g} m. Check its unit: a plain number is in metres."
-            )
-        if not point.Re:
-            return
-        regimes.warn_of_transition(point.Re_eff)
-        self._friction().warn_outside_range(point.Re)
-        share = self.length / point.entrance_length
-        short = f"The duct is short, only {share:.2g} times its entrance length"
-        if point.regime != "laminar":
-            if point.entrance_length > self.length:
-                warn(f"{short}, so it loses more than fully developed turbulent flow does.")
-        elif not self.developing:
-            extra = shah(flow.fRe, flow.K_inf, flow.D_h * point.Re / self.length) / flow.fRe - 1
-            if extra > _SHORT or point.entrance_length > self.length:
-                warn(
-                    f"{short}: its friction is {extra:.0%} more. "
-                    "Add that with developing=True (--developing)."
-                )
+    def _entrance_length(self, each_Re: Floats) -> float:
+        if not self._as_one:
+            return solved_of(self.flow).entrances.longest(each_Re, self._parallel.D_h)
+        with collected_warnings():
+            return self.flow.entrance_length(float(each_Re[0]))
 
     def operate(
         self,
@@ -234,15 +214,7 @@ class Duct:
         name, value = _one_of(
             flow_rate=flow_rate, velocity=velocity, pressure_drop=pressure_drop, head_loss=head_loss
         )
-        if name in ("flow_rate", "velocity"):
-            velocity = value / self.flow.area if name == "flow_rate" else value
-        elif loss := self._given_loss(fluid, name, value):
-            creeping = abs(loss) * self.flow.u_mean / (fluid.viscosity * self.length)
-            speed = _where_one(lambda speed: self._loss(fluid, speed) / abs(loss), creeping)
-            velocity = math.copysign(speed, loss)
-        point = replace(self._point(fluid, velocity or 0.0), **{name: value})  # type: ignore[arg-type]
-        self._check(point)
-        return point
+        return self._point(fluid, name, value)
 
     def sized(
         self,
@@ -261,10 +233,10 @@ class Duct:
                 f"No size carries {rate:g} m³/s with {loss:g} Pa left for friction after the "
                 "rise. Give a flow rate and a loss that are both above zero."
             )
-        speed = abs(rate) / self.flow.area
-        scale = _where_one(lambda s: abs(loss) / self._loss(fluid, speed / s**2, s), 1)
+        with np.errstate(all="ignore"):
+            scale = self._parallel.scale_for(fluid, abs(rate), abs(loss))
         duct = self._with(flow=scaled_flow(self.flow, scale))
-        duct._check(duct._point(fluid, rate / duct.flow.area))
+        duct.operate(fluid, flow_rate=rate)  # for its warnings
         return duct
 
 
@@ -273,8 +245,8 @@ def on_D_h_alone(duct: Duct) -> Duct:
     return duct._with(_as_round=True)
 
 
-def friction_of(duct: Duct) -> Friction:
-    return duct._friction()
+def passages_of(duct: Duct) -> Parallel:
+    return duct._parallel
 
 
 def _check_fluid(fluid: object) -> None:

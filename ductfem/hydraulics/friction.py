@@ -4,76 +4,67 @@ import math
 import re
 from dataclasses import dataclass
 
-from ductfem.errors import DuctError, warn
-from ductfem.laminar.regimes import blend, effective_Re, regime
+import numpy as np
 
-# The range of the Moody chart.
-_HIGHEST_RE, _ROUGHEST = 1e8, 0.05
+from ductfem.arrays import Floats
+from ductfem.errors import DuctError, warn
+from ductfem.laminar.regimes import blend
+
 # Fitted so that Shah's correlation with Lundgren's K_inf stays within 2% of his own constants.
 _SHAH_FIT = 0.55
+_TWO_LOG_E = 2 / math.log(10)
 # The usual pipe, which the fluids library's table lacks (White, Fluid Mechanics, Example 6.14).
 _COMMERCIAL_STEEL = 4.6e-5
 
 
-def shah(fRe: float, K_inf: float, inverse_x: float) -> float:
+def shah(fRe: Floats, K_inf: Floats, inverse_x: Floats) -> Floats:
     """The apparent f·Re of a short duct (Shah 1978), for 1/x = D_h Re/L.
 
     f_app Re = 13.76/√x + (K_inf/x + fRe − 13.76/√x) / (1 + C/x²)
     """
-    inlet = 13.76 * math.sqrt(inverse_x)
+    inlet = 13.76 * np.sqrt(inverse_x)
     damping = 1 + _SHAH_FIT * (K_inf / fRe * inverse_x) ** 2
     return inlet + (K_inf * inverse_x + fRe - inlet) / damping
 
 
-@dataclass(frozen=True)
+def colebrook(Re: Floats, relative_roughness: Floats) -> Floats:
+    """The f of 1/√f = −2 log₁₀(roughness/3.7 + 2.51/(Re √f)), in closed form by Wright's ω."""
+    from scipy.special import wrightomega
+
+    scaled = Re / (2.51 * _TWO_LOG_E)
+    omega = wrightomega(relative_roughness * scaled / 3.7 + np.log(scaled)).real
+    return np.asarray((_TWO_LOG_E * np.log(scaled / omega)) ** -2)
+
+
+@dataclass(frozen=True, eq=False)
 class Friction:
-    """The friction law of one duct. Its Re and its ratios are on D_h."""
+    """The friction law of each passage of a duct. Its Re and its ratios are on its own D_h."""
 
-    fRe: float
+    fRe: Floats
     on_effective: bool  # whether Colebrook gets D_eff, as White advises, or D_h
-    relative_roughness: float
-    relative_length: float
-    K_inf: float | None = None  # given where the flow develops along the duct
+    relative_roughness: Floats
+    relative_length: Floats
+    K_inf: Floats | None = None  # given where the flow develops along the duct
 
-    def _colebrook_arguments(self, Re: float) -> tuple[float, float]:
+    def colebrook_arguments(self, Re: Floats) -> tuple[Floats, Floats]:
         ratio = 64 / self.fRe if self.on_effective else 1
         return Re * ratio, self.relative_roughness / ratio
 
-    def _laminar(self, Re: float) -> float:
-        return (
-            self.fRe
-            if self.K_inf is None
-            else shah(self.fRe, self.K_inf, Re / self.relative_length)
-        )
+    def laminar(self, Re: Floats) -> Floats:
+        if self.K_inf is None:
+            return self.fRe + 0 * Re
+        return shah(self.fRe, self.K_inf, Re / self.relative_length)
 
-    def _turbulent(self, Re: float) -> float:
-        from fluids.friction import Clamond
-
-        # Clamond's method solves Colebrook's equation, which has no root for a huge roughness.
-        reynolds, roughness = self._colebrook_arguments(Re)
-        colebrook: float = Clamond(reynolds, min(roughness, 1))
+    def _turbulent(self, Re: Floats) -> Floats:
+        reynolds, roughness = self.colebrook_arguments(Re)
+        # Colebrook's equation has no root for a huge roughness.
+        f = colebrook(reynolds, np.minimum(roughness, 1))
         # In a very short duct the laminar inlet loses more, and the loss must not fall.
-        return max(colebrook * Re, self._laminar(Re))
+        return np.maximum(f * Re, self.laminar(Re))
 
-    def times_Re(self, Re: float) -> float:
+    def times_Re(self, Re: Floats) -> Floats:
         """f·Re, which unlike f is finite at rest."""
-        return blend(Re, self.fRe, laminar=self._laminar, turbulent=self._turbulent)
-
-    def warn_outside_range(self, Re: float) -> None:
-        reynolds, roughness = self._colebrook_arguments(Re)
-        kind = regime(effective_Re(Re, self.fRe))
-        if kind == "turbulent" and self.times_Re(Re) == self._laminar(Re):
-            warn("In so short a duct Shah's laminar friction exceeds Colebrook's, and is used.")
-        if kind == "laminar":
-            if self.relative_roughness > _ROUGHEST:
-                warn(
-                    f"The roughness is {self.relative_roughness:.0%} of D_h, enough to narrow the "
-                    "duct, but laminar friction is computed for smooth walls."
-                )
-        elif roughness > _ROUGHEST:
-            warn(f"A relative roughness of {roughness:.3g} is beyond Colebrook's range, 0 to 0.05.")
-        elif not 2000 < reynolds <= _HIGHEST_RE:
-            warn(f"A Reynolds number of {reynolds:.3g} is beyond Colebrook's range, 4e3 to 1e8.")
+        return blend(Re, self.fRe, laminar=self.laminar, turbulent=self._turbulent)
 
 
 def material_roughness(name: str) -> tuple[str, float]:

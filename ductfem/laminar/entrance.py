@@ -1,102 +1,80 @@
-"""The entrance length, by Langhaar's linearisation.
+"""The entrance length in any regime. Each passage develops by itself, and the longest counts."""
 
-The profile at each station is the solution w of ∇²w − b²w = −1 scaled to a mean of 1: a plug
-for large b, developed flow for b = 0. With w_c its value where the developed flow is fastest,
-
-    d(xν/V) = d(w_c²/2 − mean w²) / (b² (w_c − 1)),
-
-and the entrance ends where w_c reaches 99% of its final value.
-"""
+from collections.abc import Callable
 
 import numpy as np
 
 from ductfem.arrays import Floats
-from ductfem.fem.adapt import Solution, affordable_degree
-from ductfem.fem.fields import Fields
-from ductfem.fem.graded import family_for
-from ductfem.fem.modes import Modes
-from ductfem.laminar.velocity import Summit, lattice_peaks, summit
+from ductfem.fem.adapt import Solution, converge
+from ductfem.fem.threads import single_threaded
+from ductfem.geometry.outline import Outline
+from ductfem.laminar.frame import at_unit_size
+from ductfem.laminar.langhaar import langhaar_length
+from ductfem.laminar.passages import Passages, greatest
+from ductfem.laminar.regimes import Numbers, blend
 
-_DEVELOPED = 0.99
-# b²·u_max up to which the modes are used. Beyond it, the wall layers are thin: they follow
-# their asymptote and add at most 5% of the length.
-_THIN_LAYERS = 16.0
-_SHIFT, _MODES = 3.0, 9
-_STATIONS = 400
-# A slender triangle is this many gaps long, and its peak may be this share too high.
-_SLENDER, _RIPPLE = 4, 0.01
-_PLACE_RESOLUTION = 5e-3
 # (L_plus, L/D_h in creeping flow) of plates and of a pipe (Durst et al. 2005).
 _CREEPING = ((0.0098, 0.0566), (0.316, 0.619))
 # L/(D Re) by the usual rules for round pipes.
 PIPE_RULES = (0.05, 0.06, 0.065)
+# The slowest disturbance decays over at most u_max²/u_mean, in Lν/V. No entrance is this many.
+_MOST_DECAY_LENGTHS = 2.0
+_PASSAGE_TOL = 1e-4
 
 
-def _degree(solution: Solution) -> int:
-    """Enough for the wall layers whatever the tolerance.
-
-    A large mesh is fine in itself, unless most of its triangles reach from wall to wall.
-    """
-    mesh = solution.fields.mesh
-    count = len(mesh)
-    if count < 300 or (mesh.triangles.max(axis=1) < len(mesh.cut)).mean() > 0.8:
-        return min(8, affordable_degree(count))
-    return 6 if count < 10_000 else min(solution.fields.degree, 4)
-
-
-def _fastest_point(fields: Fields) -> Summit:
-    """Along a slot all points tie but for a numerical ripple, whose crest is the worst choice."""
-    mesh, peaks = fields.mesh, lattice_peaks(fields)[0]
-    tied = (peaks > (1 - _RIPPLE) * peaks.max()).nonzero()[0]
-    slender = abs(mesh.sides[tied]).max(axis=1) > _SLENDER * np.sqrt(8 * peaks.max())
-    areas = mesh.chord_areas[tied]
-    if areas[slender].sum() < areas.sum() / 2:
-        return summit(fields, _PLACE_RESOLUTION)
-    order = peaks[tied].argsort()
-    median = order[areas[order].cumsum().searchsorted(areas.sum() / 2)]
-    return summit(fields, _PLACE_RESOLUTION, within=tied[[median]])
-
-
-def _travel(b_squared: Floats, centre: Floats, momentum: Floats) -> Floats:
-    """xν/V at each station after the first, by the trapezoid rule."""
-    weight = 1 / (b_squared * (centre - 1))
-    return np.cumsum(np.diff(centre**2 / 2 - momentum) * (weight[1:] + weight[:-1]) / 2)
-
-
-def langhaar_length(solution: Solution) -> float:
-    """The entrance length L ν/V, which is an area."""
-    mesh = solution.fields.mesh
-    area = float(mesh.boundary.loop_areas.sum())
-    fastest = float(lattice_peaks(solution.fields)[0].max())
-    family = family_for(solution.meshing.lowest_exponent)
-    modes = Modes(mesh, _degree(solution), family, _SHIFT / fastest, _MODES)
-    _, triangle, xi, eta = _fastest_point(modes.combined(modes.integrals / modes.eigenvalues))
-
-    b_squared = np.append(np.geomspace(_THIN_LAYERS, 1e-3, _STATIONS), 0) / fastest
-    amounts = modes.integrals / (modes.eigenvalues + b_squared[:, None])
-    mean = amounts @ modes.integrals / area
-    centre = amounts @ modes.at(int(triangle[0]), xi, eta) / mean
-    momentum = (amounts**2).sum(axis=1) / area / mean**2
-
-    # Thin layers displace a share of the area that falls as 1/b, and their profile is known.
-    thinning = np.geomspace(1e-2, 1, _STATIONS // 4)
-    core = 1 + (1 / (b_squared[0] * mean[0]) - 1) * thinning
-    centre = np.concatenate([core, centre])
-    momentum = np.concatenate([core * (3 - core) / 2, momentum])
-    b_squared = np.concatenate([b_squared[0] / thinning**2, b_squared])
-
-    goal = _DEVELOPED * centre[-1]
-    stop = int((centre[:-1] < goal).nonzero()[0][-1]) + 2
-    distance = _travel(b_squared[:stop], centre[:stop], momentum[:stop])
-    return float(np.interp(goal, centre[stop - 2 : stop], distance[-2:]))
-
-
-def laminar_diameters(L_plus: float, Re: float) -> float:
+def laminar_diameters(L_plus: Floats | float, Re: Floats) -> Floats:
     """L/D_h by Durst's blend. The creeping limit is interpolated in L_plus."""
-    creeping = float(np.interp(L_plus, *_CREEPING))
-    return float((creeping**1.6 + (L_plus * Re) ** 1.6) ** (1 / 1.6))
+    return np.asarray((np.interp(L_plus, *_CREEPING) ** 1.6 + (L_plus * Re) ** 1.6) ** (1 / 1.6))
 
 
-def turbulent_diameters(Re: float) -> float:
+def turbulent_diameters(Re: Numbers) -> Numbers:
     """L/D_h = 4.4 Re^(1/6) (White, Fluid Mechanics)."""
-    return float(4.4 * Re ** (1 / 6))
+    return 4.4 * Re ** (1 / 6)  # type: ignore[no-any-return]
+
+
+def diameters(Re: Floats, fRe: Floats, L_plus: Callable[[], Floats | float]) -> Floats:
+    """L/D_h. `L_plus` is not called in turbulent flow."""
+    return blend(
+        Re, fRe, laminar=lambda Re: laminar_diameters(L_plus(), Re), turbulent=turbulent_diameters
+    )
+
+
+class Entrances:
+    """Each passage's own figures are computed only when needed, and once for all of one shape."""
+
+    def __init__(self, passages: Passages, solution: Solution, outline: Outline) -> None:
+        self.passages, self._solution, self._outline = passages, solution, outline
+        self._u_mean = passages.Q / passages.area
+        self._ceilings = _MOST_DECAY_LENGTHS * (passages.u_max / passages.D_h) ** 2 / self._u_mean
+        self._shapes = np.array([passages.fRe, passages.perimeter / passages.D_h, passages.K_inf]).T
+        self._known = np.full(len(passages.Q), np.nan)
+
+    def _own_L_plus(self, passage: int) -> float:
+        if np.isnan(self._known[passage]):
+            solution, D_h = self._solution, float(self.passages.D_h[passage])
+            with single_threaded():
+                if len(self._known) > 1:
+                    outline, frame = at_unit_size(self._outline.only(passage))
+                    solution, D_h = converge(outline, _PASSAGE_TOL), D_h / frame.scale
+                alike = np.isclose(self._shapes, self._shapes[passage], rtol=1e-4, atol=0)
+                self._known[alike.all(axis=1)] = langhaar_length(solution) / D_h**2
+        return float(self._known[passage])
+
+    def L_plus(self) -> float:
+        """On the whole section's D_h and mean velocity."""
+        own = self.passages
+        D_h, u_mean = 4 * own.area.sum() / own.perimeter.sum(), own.Q.sum() / own.area.sum()
+        weight = (own.D_h / D_h) ** 2 * self._u_mean / u_mean
+        return greatest(self._ceilings * weight, lambda k: self._own_L_plus(k) * float(weight[k]))
+
+    def ceilings(self, Re: Floats) -> Floats:
+        """What `diameters` is at most, for each passage at its own Re."""
+        return diameters(Re, self.passages.fRe, lambda: self._ceilings)
+
+    def diameters(self, Re: Floats, passage: int) -> float:
+        """One passage's L over its own D_h."""
+        fRe = self.passages.fRe[[passage]]
+        return float(diameters(Re[[passage]], fRe, lambda: self._own_L_plus(passage))[0])
+
+    def longest(self, Re: Floats, D_h: Floats) -> float:
+        return greatest(self.ceilings(Re) * D_h, lambda k: self.diameters(Re, k) * float(D_h[k]))

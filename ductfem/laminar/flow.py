@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,9 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ductfem.arrays import EPSILON, Floats
-from ductfem.errors import coordinates, non_negative
+from ductfem.errors import coordinates, non_negative, warn
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar import entrance, regimes, shear, velocity
+from ductfem.laminar.passages import profile_coefficients
+from ductfem.laminar.peak_shear import peak_shear
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solved import Solved, poiseuille_number, solved
 from ductfem.stored import FIRST_RELEASE, State, version_of, versioned
@@ -138,15 +139,29 @@ class Flow:
         """Where the velocity is highest; any one such point, if several are level."""
         return self._peak[1].real, self._peak[1].imag
 
+    @cached_property
+    def shares(self) -> tuple[float, ...]:
+        """Each passage's share of Q, in the order of `section.split()`."""
+        if self.section.passages == 1:
+            return (1.0,)
+        Q = self._solved.passages.Q[geometry_of(self.section).outline.largest_first()]
+        return tuple((Q / Q.sum()).tolist())
+
+    @cached_property
+    def _profile_coefficients(self) -> tuple[float, float]:
+        passages = self._solved.passages
+        alpha, beta = profile_coefficients(passages.moments.sum(axis=1), passages.area.sum())
+        return float(alpha), float(beta)
+
     @property
     def alpha(self) -> float:
         """The kinetic-energy coefficient: the mean of (u/u_mean)³."""
-        return self._solved.profile_coefficients[0]
+        return self._profile_coefficients[0]
 
     @property
     def beta(self) -> float:
         """The momentum-flux coefficient: the mean of (u/u_mean)²."""
-        return self._solved.profile_coefficients[1]
+        return self._profile_coefficients[1]
 
     @property
     def K_inf(self) -> float:
@@ -156,20 +171,16 @@ class Flow:
     @cached_property
     def tau_max(self) -> float:
         """The highest wall shear, in m: infinite if a corner is re-entrant."""
-        if shear.unbounded_at(geometry_of(self.section).outline).any():
-            return math.inf
-        return max(
-            self.tau_mean,
-            shear.peak_shear(self._solved.pointwise.fields) * self._solved.frame.scale,
-        )
+        return peak_shear(self.section, lambda: self._solved)
 
-    @property
+    @cached_property
     def L_plus(self) -> float:
         """The laminar entrance length over D_h·Re, by Langhaar's method: 0.0566 for a pipe.
 
-        It is an estimate, which the bounds do not cover.
+        It is an estimate, which the bounds do not cover. Of several passages, each develops at its
+        own mean speed, and the longest counts.
         """
-        return self._solved.L_plus
+        return self._solved.entrances.L_plus()
 
     def entrance_length(self, Re: float) -> float:
         """An estimate of the length over which the flow develops, at this Re on D_h.
@@ -178,13 +189,10 @@ class Flow:
         Between the two it is interpolated, with a `DuctWarning`.
         """
         Re = non_negative("Re", Re)
-        regimes.warn_of_transition(regimes.effective_Re(Re, self.fRe))
-        return self.D_h * regimes.blend(
-            Re,
-            self.fRe,
-            laminar=lambda Re: entrance.laminar_diameters(self.L_plus, Re),
-            turbulent=entrance.turbulent_diameters,
-        )
+        if regimes.regime(Re_eff := regimes.effective_Re(Re, self.fRe)) == "transitional":
+            warn(regimes.transition_doubt(Re_eff))
+        diameters = entrance.diameters(np.array(Re), np.array(self.fRe), lambda: self.L_plus)
+        return self.D_h * float(diameters)
 
     @cached_property
     def _probe(self) -> velocity.Probe:

@@ -7,7 +7,6 @@ import numpy as np
 
 from ductfem.arrays import Points
 from ductfem.geometry.outline import Outline
-from ductfem.geometry.section import Section, geometry_of
 
 
 class Frame(NamedTuple):
@@ -24,13 +23,10 @@ class Frame(NamedTuple):
         return np.asarray((points - self.origin - self.centre) / self.scale)
 
 
-def unit_outline(section: Section) -> tuple[Outline, Frame]:
-    outline = geometry_of(section).outline
+def at_unit_size(outline: Outline, origin: complex = 0j) -> tuple[Outline, Frame]:
     z = outline.curves.start
     low, high = complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
     extent = max((high - low).real, (high - low).imag)
     # Scaling by a power of two is exact.
-    frame = Frame(
-        geometry_of(section).origin, (low + high) / 2, 2.0 ** math.ceil(math.log2(extent))
-    )
+    frame = Frame(origin, (low + high) / 2, 2.0 ** math.ceil(math.log2(extent)))
     return Outline(outline.curves.moved(-frame.centre).times(1 / frame.scale), outline.loop), frame

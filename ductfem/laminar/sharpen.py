@@ -4,13 +4,16 @@ The bounds on Q can close while a small part, such as the end of a long slot, is
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from ductfem.arrays import Floats, as_pairs
-from ductfem.fem.adapt import Shortfall, Solution, refine
+from ductfem.fem.adapt import Shortfall, Solution, converge, refine
+from ductfem.geometry.outline import Outline
 from ductfem.laminar.shear import is_corner, sample_boundary
 from ductfem.laminar.velocity import lattice_peaks
+from ductfem.mesh.delaunay import MeshingError
 
 # The promise is 10 √tol of the shear, beyond D_h/20 of a corner; the estimate gets a margin.
 _SHEAR_SLACK = 3
@@ -48,9 +51,14 @@ def _shortfall(solution: Solution, tol: float, depth: float) -> Shortfall | None
     return Shortfall(worst, (excess > 0.5).nonzero()[0]) if worst > 1 else None
 
 
-def sharpened(solution: Solution, tol: float, depth: float) -> tuple[Solution, float]:
+def sharpened(
+    solution: Solution, outline: Outline, tol: float, depth: float
+) -> tuple[Solution, float]:
     """The solution for the fields, and the tolerance that they reach. `depth` is D_h."""
     tol = max(tol, solution.bounds.error)
+    if len(solution.meshing.flattened):
+        with suppress(MeshingError):
+            solution = converge(outline, tol, follow_tips=True)
     solution = refine(solution, lambda trial: _shortfall(trial, tol, depth))
     left = _shortfall(solution, tol, depth)
     return solution, tol * (left.factor if left and math.isfinite(left.factor) else 1)

@@ -24,8 +24,7 @@ SMOOTH_ANGLE = 1e-4
 _SHARP_EXPONENT = 1.1
 # How near, as a share of the edge, a sample goes to a corner at which τ has no finite slope.
 _NEAREST = 1e-4
-_MOST_SAMPLES = 60_000
-_SWAMPED = 0.3
+MOST_SAMPLES = 60_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,24 +101,6 @@ def sample_boundary(fields: Fields, count: int) -> BoundarySamples:
     return BoundarySamples(t, cross(tangent, stress) / abs(tangent), doubt)
 
 
-def peak_shear(fields: Fields) -> float:
-    """The largest τ on the walls of a section in which it is bounded."""
-    mesh = fields.mesh
-    wall = ~(mesh.boundary.curves.free | mesh.cut)
-    t, tau, doubt = sample_boundary(fields, int(np.clip(_MOST_SAMPLES // len(wall), 5, 65)))
-    # Where rounding swamps the stress, as in the tips of a very flat ellipse, it is no peak.
-    sound = wall & (doubt.max(axis=1) < _SWAMPED * abs(tau).max(axis=1))
-    t, tau = (part[sound if sound.any() else wall] for part in (t, tau))
-    # The top of the parabola through each curve's highest sample and its neighbours.
-    three = np.clip(tau.argmax(axis=1), 1, t.shape[1] - 2)[:, None] + np.arange(-1, 2)
-    (t0, t1, t2), (f0, f1, f2) = (np.take_along_axis(a, three, axis=1).T for a in (t, tau))
-    rise, fall = (f1 - f0) / (t1 - t0), (f2 - f1) / (t2 - t1)
-    bend = np.minimum((fall - rise) / (t2 - t0), -1e-100)
-    slope = rise + bend * (t1 - t0)
-    tops = np.where((rise > 0) & (fall < 0), f1 - slope**2 / (4 * bend), f1)
-    return float(max(tau.max(), tops.max()))
-
-
 class _Stretches(NamedTuple):
     """Boundary curves in order, with the tips of cusps put back, and samples on each."""
 
@@ -140,7 +121,7 @@ def _tip_shear(tip: Tip, t: Floats) -> tuple[Floats, Floats]:
 
 def _stretches(solution: Solution) -> _Stretches:
     fields, mesh = solution.fields, solution.fields.mesh
-    count = int(np.clip(_MOST_SAMPLES // len(mesh.cut), 3, 25))
+    count = int(np.clip(MOST_SAMPLES // len(mesh.cut), 3, 25))
     t, tau, _ = sample_boundary(fields, count)
     kept = (~mesh.cut).nonzero()[0]
     curves, rows = (

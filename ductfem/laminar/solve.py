@@ -1,11 +1,13 @@
 """`solve`: from a section to its `Flow`."""
 
 from ductfem.errors import DuctError, finite, warn
-from ductfem.geometry.section import Section
+from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.flow import Flow, flow_of, solved_of
 from ductfem.laminar.solved import solved
 
 DEFAULT_TOL, TIGHTEST_TOL, LOOSEST_TOL = 1e-6, 1e-11, 1e-2
+# Of the size: more than rounding moves a wall.
+_NOTABLE_MOVE = 1e-13
 
 
 def check_tolerance(tol: float) -> float:
@@ -36,10 +38,14 @@ def solve(section: Section, *, tol: float = DEFAULT_TOL) -> Flow:
     flow = flow_of(section, solved(section, tol))
     if not flow.converged:
         bounds = solved_of(flow).solution.bounds
-        rounding = bounds.allowance > 0.5 * (bounds.upper - bounds.lower)
-        cause = "rounding in so fine a section" if rounding else "the work limit"
+        cause, remedy = "of the work limit", "simplify the section"
+        if bounds.allowance > 0.5 * (bounds.upper - bounds.lower):
+            cause, geometry = "of rounding in so fine a section", geometry_of(section)
+            if (moved := geometry.outline.curves.blur.max()) > _NOTABLE_MOVE * geometry.size:
+                cause = f"walls were moved by up to {moved / geometry.size:.0e} of the size to meet"
+                remedy = "draw the walls so that they meet exactly"
         warn(
-            f"The bounds are within ±{flow.error:.1e}, not tol={tol:g}, because of {cause}. "
-            "They are still true. Ask for a looser tol, or simplify the section."
+            f"The bounds are within ±{flow.error:.1e}, not tol={tol:g}, because {cause}. "
+            f"They are still true. Ask for a looser tol, or {remedy}."
         )
     return flow

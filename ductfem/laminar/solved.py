@@ -14,9 +14,11 @@ from ductfem.fem.adapt import Solution, converge
 from ductfem.fem.fluxes import NoWallError
 from ductfem.fem.threads import single_threaded
 from ductfem.geometry.limits import place_text
-from ductfem.geometry.section import Section
-from ductfem.laminar import entrance, velocity
-from ductfem.laminar.frame import Frame, unit_outline
+from ductfem.geometry.outline import Outline
+from ductfem.geometry.section import Section, geometry_of
+from ductfem.laminar.entrance import Entrances
+from ductfem.laminar.frame import Frame, at_unit_size
+from ductfem.laminar.passages import Passages, measure_passages
 from ductfem.laminar.sharpen import sharpened
 from ductfem.mesh.delaunay import MeshingError
 
@@ -36,7 +38,7 @@ class Solved:
     solution: Solution  # on which the bounds were found
     frame: Frame
     tol: float
-    area: float
+    outline: Outline
     D_h: float
 
     def scaled(self, factor: float) -> Solved:
@@ -48,7 +50,7 @@ class Solved:
     @cached_property
     def _sharpened(self) -> tuple[Solution, float]:
         with single_threaded():
-            solution, reached = sharpened(self.solution, self.tol, self.D_h)
+            solution, reached = sharpened(self.solution, self.outline, self.tol, self.D_h)
         if self.solution.bounds.error <= self.tol and reached > 4 * self.tol:
             warn(
                 f"The velocity and the wall shear are only as accurate as at tol={reached:.0e}: "
@@ -66,19 +68,25 @@ class Solved:
         return self._sharpened[1]
 
     @cached_property
-    def profile_coefficients(self) -> tuple[float, float]:
-        """α and β."""
-        first, second, third = velocity.moments(self.solution.fields).tolist()
-        return third * self.area**2 / first**3, second * self.area / first**2
+    def passages(self) -> Passages:
+        """In the order of `outline.passage`."""
+        with single_threaded():
+            passages = measure_passages(self.solution, self.outline, self.tol)
+        if self.solution.bounds.error <= self.tol and passages.tol > 4 * self.tol:
+            warn(
+                f"alpha, beta and the passages' shares are only as accurate as at "
+                f"tol={passages.tol:.0e}: rounding or the work limit came first."
+            )
+        return passages
 
     @cached_property
-    def L_plus(self) -> float:
-        with single_threaded():
-            return entrance.langhaar_length(self.solution) / self.D_h**2
+    def entrances(self) -> Entrances:
+        return Entrances(self.passages, self.solution, self.outline)
 
 
 def solved(section: Section, tol: float) -> Solved:
-    outline, frame = unit_outline(section)
+    geometry = geometry_of(section)
+    outline, frame = at_unit_size(geometry.outline, geometry.origin)
     if not section.D_h > _THINNEST * frame.scale:
         raise DuctError(
             f"The section is too thin to solve: its hydraulic diameter is under {_THINNEST:g} of "
@@ -96,10 +104,14 @@ def solved(section: Section, tol: float) -> Solved:
             f"The passage at {place(error.point)} has no wall: all its edges are shear-free, so "
             "nothing resists the flow. Leave at least one of them as a wall."
         ) from None
+    except MemoryError:
+        raise DuctError(
+            "There is not enough memory to solve the section. Ask for a looser tol, or simplify it."
+        ) from None
     except MeshingError as error:
         where = "" if error.point is None else f" near {place(error.point)}"
         raise DuctError(
             f"The section has detail{where} that is too fine for its size, such as a very long, "
             "thin, curved gap. Widen or remove that detail, or solve a part of the section."
         ) from None
-    return Solved(solution, frame, tol, section.area / frame.scale**2, section.D_h / frame.scale)
+    return Solved(solution, frame, tol, outline, section.D_h / frame.scale)

@@ -117,11 +117,11 @@ def peak(fields: Fields) -> tuple[float, complex]:
 
 
 def moments(fields: Fields) -> Floats:
-    """∫v, ∫v² and ∫v³."""
-    total = np.zeros(3)
+    """(3, triangle): ∫v, ∫v² and ∫v³."""
+    total = np.empty((3, len(fields.mesh)))
     for patch in fields.patches:
         on = table(patch.batch.element, fields.degree // 2 + 3)
         v = patch.velocity @ on.value
         weighted = v * geometry(fields.mesh, patch.batch, on).determinant * on.weight
-        total += weighted.sum(), (weighted * v).sum(), (weighted * v * v).sum()
+        total[:, patch.batch.triangles] = np.sum([weighted, weighted * v, weighted * v * v], axis=2)
     return total

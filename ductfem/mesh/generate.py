@@ -32,19 +32,19 @@ class Meshing:
     layout: Layout
     mesh: Mesh
     tips: tuple[Tip, ...]
-    flattened: Points  # where a bend into the fluid was too sharp to follow
+    flattened: Points  # where a bend into the fluid was made straight
 
     @property
     def lowest_exponent(self) -> float:
         return float(self.layout.facts["exponent"][self.mesh.singular].min(initial=np.inf))
 
 
-def _evenly_split(layout: Layout, slack: float) -> tuple[Layout, Points]:
+def _evenly_split(layout: Layout, slack: float, follow_tips: bool) -> tuple[Layout, Points]:
     """Halve curves until each turns little and is traced at a steady speed.
 
     A Bézier with a doubled control point stalls there, so its last speck is made straight. The
-    tip of a thin solid looks alike, but it turns and its shear peaks, so it is followed as far as
-    rounding allows. Also gives the tips that were straightened even so.
+    tip of a thin solid looks alike, and to Q it is, but it turns and its shear peaks. Also gives
+    the tips that were made straight.
     """
     flattened = [np.zeros(0, dtype=complex)]
     while layout.boundary.curves.bend.size:
@@ -64,7 +64,7 @@ def _evenly_split(layout: Layout, slack: float) -> tuple[Layout, Points]:
         if speck.any():
             leaving, arriving = curves.end_frames()[0].T
             tip = speck & (np.angle(arriving / leaving) < -_TIP_TURN)
-            speck &= ~tip | (abs(curves.chord) < _FINEST_TIP)
+            speck &= ~(follow_tips & tip & (abs(curves.chord) > _FINEST_TIP))
             flattened.append(curves.start[tip & speck])
             layout = replace(layout, boundary=Outline(curves.straightened_where(speck), loop))
         halve = (uneven & ~speck).nonzero()[0]
@@ -92,7 +92,9 @@ def _rough_joints(errors: Floats, budget: float, most: int) -> Mask:
     return rough
 
 
-def generate(outline: Outline, *, degree: int, tol: float, most: int) -> Meshing:
+def generate(
+    outline: Outline, *, degree: int, tol: float, most: int, follow_tips: bool = False
+) -> Meshing:
     """A mesh of at most about `most` triangles, meant to meet `tol` at this degree."""
     area, lengths = float(outline.loop_areas.sum()), outline.lengths
     depth = 4 * area / float(lengths[~outline.curves.free].sum())
@@ -125,7 +127,8 @@ def generate(outline: Outline, *, degree: int, tol: float, most: int) -> Meshing
     facts["pinched"][order[repeated]] = facts["pinched"][order[repeated + 1]] = True
 
     layout = Layout(outline, cut, np.zeros(0, dtype=complex), facts)
-    layout, flattened = _evenly_split(layout, slack=max(1e-3 * min(tol, 1e-6) * depth, 1e-16))
+    slack = max(1e-3 * min(tol, 1e-6) * depth, 1e-16)
+    layout, flattened = _evenly_split(layout, slack, follow_tips)
     facts = layout.facts
     facts["clearance"] = np.minimum(facts["clearance"], _bend_clearance(layout.boundary))
     if rough.any():

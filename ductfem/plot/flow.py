@@ -13,6 +13,7 @@ from ductfem import digits
 from ductfem.arrays import Floats
 from ductfem.geometry.section import geometry_of
 from ductfem.laminar.flow import Flow
+from ductfem.laminar.peak_shear import sharpest_corner
 from ductfem.laminar.sampling import Sampled
 from ductfem.laminar.shear import WallShear, unbounded_at
 from ductfem.plot.section import draw_outline, draw_velocity, frame_axes, sampled_velocity
@@ -106,7 +107,7 @@ def _draw_shear(axes: Axes, flow: Flow) -> None:
         axes.plot(*longest.T, color=INK, linewidth=1.2, label="longest wall")
     axes.axhline(1, color=GREY, linewidth=0.8, linestyle=":")
 
-    unbounded = math.isinf(flow.tau_max)
+    unbounded = sharpest_corner(flow.section) is not None
     top = (_ceiling(walls) if unbounded else 1.12 * flow.tau_max) / mean
     means = [wall.force / wall.length / mean for wall in walls]
     if max(means) > _LOG_ABOVE:

@@ -8,41 +8,52 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from ductfem.arrays import Floats
 from ductfem.digits import plain
-from ductfem.hydraulics.duct import Duct, OperatingPoint, friction_of, on_D_h_alone
-from ductfem.hydraulics.friction import Friction
+from ductfem.hydraulics.duct import Duct, on_D_h_alone, passages_of
+from ductfem.hydraulics.fluid import Fluid
+from ductfem.hydraulics.parallel import Parallel
+from ductfem.hydraulics.point import OperatingPoint
 from ductfem.laminar.regimes import LAMINAR_UP_TO, TURBULENT_FROM
 from ductfem.plot.style import COLOURS, GREY, INK, PALE, dress, new_figure, set_title
 
 _ROUGHNESSES = (0, 1e-5, 1e-4, 1e-3, 5e-3, 0.02, 0.05)
+_UNIT_FLUID = Fluid(1, 1)
 
 
-def _darcy_f(friction: Friction, Re: Floats) -> Floats:
-    return np.array([friction.times_Re(each) / each for each in Re.tolist()])
+def _curve(passages: Parallel, low: float, high: float) -> tuple[Floats, Floats]:
+    """Re and Darcy's f, both on the whole section's D_h, from Re = low to high."""
+    area = passages.area.sum()
+    D_h = area / (passages.area / passages.D_h).sum()
+    if len(passages.area) == 1:
+        kinks = np.array([LAMINAR_UP_TO, TURBULENT_FROM]) * passages.fRe / 64
+        Re = np.union1d(np.geomspace(low, high, 300), kinks.clip(low, high))
+        return Re, passages.friction.times_Re(Re) / Re
+    ends = (passages.speeds_at_rate(_UNIT_FLUID, Re / D_h * area) for Re in (low, high))
+    least, most = (passages.losses(_UNIT_FLUID, speeds)[0] for speeds in ends)
+    states = [passages.speeds_at_loss(_UNIT_FLUID, loss) for loss in np.geomspace(least, most, 200)]
+    velocity = np.array(states) @ passages.area / area
+    shear = np.array([passages.mean_wall_shear(_UNIT_FLUID, speeds) for speeds in states])
+    return velocity * D_h, 8 * shear / velocity**2
 
 
 def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
-    figure = new_figure(8.5, 5.4)
-    axes, own = figure.add_subplot(xscale="log", yscale="log"), friction_of(duct)
-    laminar, turbulent = (limit * own.fRe / 64 for limit in (LAMINAR_UP_TO, TURBULENT_FROM))
+    figure, flow = new_figure(8.5, 5.4), duct.flow
+    axes, own = figure.add_subplot(xscale="log", yscale="log"), passages_of(duct)
+    laminar, turbulent = (limit * flow.fRe / 64 for limit in (LAMINAR_UP_TO, TURBULENT_FROM))
     low, high = min(laminar / 6, (point.Re or laminar) / 3), max(1e8, 3 * point.Re)
-    Re = np.union1d(
-        np.geomspace(low, high, 300), [laminar, turbulent, *np.geomspace(2300, 4000, 9)]
-    )
-    Re = Re[Re >= low]
 
-    axes.axvspan(laminar, turbulent, color=PALE, label="transition, interpolated")
+    # Separate passages each have their own transition.
+    if flow.section.passages == 1:
+        axes.axvspan(laminar, turbulent, color=PALE, label="transition, interpolated")
     for roughness in _ROUGHNESSES:
-        f = _darcy_f(replace(own, relative_roughness=roughness), Re)
+        Re, f = _curve(replace(own, roughness=roughness * flow.D_h), low, high)
         axes.plot(Re, f, color=GREY, linewidth=0.7)
         label = f"{roughness:g}" if roughness else "smooth"
         place = {"xytext": (4, 0), "textcoords": "offset points", "va": "center"}
         axes.annotate(label, (high, f[-1]), fontsize=8, color=GREY, **place)  # type: ignore[arg-type]
-    round_pipe = _darcy_f(friction_of(on_D_h_alone(duct)), Re)
-    axes.plot(
-        Re, round_pipe, "--", color=COLOURS[5], linewidth=1.1, label=r"by $D_\mathrm{h}$ alone"
-    )
-    ratio = rf"$\varepsilon / D_\mathrm{{h}}$ = {own.relative_roughness:.3g}"
-    axes.plot(Re, _darcy_f(own, Re), color=INK, linewidth=1.8, label=f"this duct, {ratio}")
+    round_pipe = _curve(passages_of(on_D_h_alone(duct)), low, high)
+    axes.plot(*round_pipe, "--", color=COLOURS[5], linewidth=1.1, label=r"by $D_\mathrm{h}$ alone")
+    ratio = rf"$\varepsilon / D_\mathrm{{h}}$ = {duct.roughness / flow.D_h:.3g}"
+    axes.plot(*_curve(own, low, high), color=INK, linewidth=1.8, label=f"this duct, {ratio}")
     if point.Re:
         label = f"operating point: Re = {plain(point.Re, 4)}, $f$ = {point.darcy_f:.4g}"
         axes.plot(point.Re, point.darcy_f, "o", color=COLOURS[1], markersize=8, label=label)
@@ -62,6 +73,6 @@ def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
     set_title(
         figure,
         name,
-        rf"{laminar_law} $f\,\mathrm{{Re}}$ = {own.fRe:.4g}; Colebrook on $D_\mathrm{{{law}}}$",
+        rf"{laminar_law} $f\,\mathrm{{Re}}$ = {flow.fRe:.4g}; Colebrook on $D_\mathrm{{{law}}}$",
     )
     return figure

@@ -9,6 +9,7 @@ from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar import regimes
 from ductfem.laminar.entrance import PIPE_RULES, turbulent_diameters
 from ductfem.laminar.flow import Flow, solved_of
+from ductfem.laminar.peak_shear import sharpest_corner
 from ductfem.validate.comparison import CrossCheck
 
 CONVENTION = (
@@ -74,16 +75,17 @@ def _peak_place(flow: Flow, error: float) -> str:
 def profile_lines(flow: Flow) -> list[Line]:
     """What the bounds do not cover."""
     pointwise = math.sqrt(solved_of(flow).pointwise_tol)
-    integral = max(30 * flow.error, 1e-6)
-    tau_max = estimated(flow.tau_max, 3 * pointwise)
-    corner = math.isinf(flow.tau_max)
+    reached = solved_of(flow).passages.tol
+    integral = max(30 * (reached if reached > flow.tol else flow.error), 1e-6)
+    corner = sharpest_corner(flow.section)
+    tau_max = "infinite" if corner else estimated(flow.tau_max, 3 * pointwise) + metres(flow)
     return [
         Line(
             "u_max",
             estimated(flow.u_max, pointwise / 3) + metres(flow, 2),
             _peak_place(flow, pointwise),
         ),
-        Line("tau_max", tau_max + metres(flow) * (not corner), "at a re-entrant corner" * corner),
+        Line("tau_max", tau_max, f"at {corner}" if corner else ""),
         Line("alpha", estimated(flow.alpha, integral), "kinetic-energy coefficient"),
         Line("beta", estimated(flow.beta, integral), "momentum-flux coefficient"),
         Line("K_inf", estimated(flow.K_inf, max(3 * integral, 2e-3)), "Hagenbach factor, estimate"),

@@ -4,7 +4,7 @@ import numpy as np
 
 from ductfem import shapes
 from ductfem.errors import collected_warnings
-from ductfem.hydraulics.duct import Duct, friction_of
+from ductfem.hydraulics.duct import Duct, passages_of
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.laminar.solve import solve
 from ductfem.validate import tables
@@ -74,8 +74,8 @@ def measurements() -> Part:
         Re, measured = np.array(sorted((float(r["Re"]), float(r["darcy_f"])) for r in rows)).T
         curves[name] = {"Re": Re, "measured": measured}
         for diameter in ("hydraulic", "effective"):
-            friction = friction_of(Duct(flow, length=1, diameter=diameter))
-            curves[name][diameter] = np.array([friction.times_Re(each) for each in Re]) / Re
+            friction = passages_of(Duct(flow, length=1, diameter=diameter)).friction
+            curves[name][diameter] = friction.times_Re(Re) / Re
         on_D_h, on_D_eff = (
             float((curves[name][key] / measured - 1).mean()) for key in ("hydraulic", "effective")
         )

@@ -8,8 +8,8 @@ import numpy as np
 from ductfem import exact, shapes
 from ductfem.fem.adapt import solve_on
 from ductfem.fem.threads import single_threaded
-from ductfem.geometry.section import Section
-from ductfem.laminar.frame import unit_outline
+from ductfem.geometry.section import Section, geometry_of
+from ductfem.laminar.frame import at_unit_size
 from ductfem.laminar.solve import solve
 from ductfem.mesh.generate import generate
 from ductfem.validate import tables
@@ -53,7 +53,7 @@ def _known(name: str) -> tuple[Section, float]:
 def degree_check(name: str) -> Check:
     """On one mesh, the bounds must close by a steady factor for each degree."""
     section, Q = _known(name)
-    outline, frame = unit_outline(section)
+    outline, frame = at_unit_size(geometry_of(section).outline)
     meshing = generate(outline, degree=8, tol=1e-8, most=10_000)
     with single_threaded():
         found = [solve_on(meshing, degree).bounds for degree in _DEGREES]

@@ -40,6 +40,7 @@ def flow_record(flow: Flow, Re: float | None = None) -> Record:
     section = flow.section
     record: Record = {name: getattr(flow, name) for name in FIGURES}
     record |= {"passages": section.passages, "holes": section.holes}
+    record["shares"] = list(flow.shares)
     record["unit"] = "m" if geometry_of(section).in_metres else None
     if Re is not None:
         record |= {"Re": Re, "regime": regime(effective_Re(Re, flow.fRe))}

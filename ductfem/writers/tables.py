@@ -57,7 +57,7 @@ class JsonRows:
         self._file.flush()
 
     def add(self, row: Record) -> None:
-        whole = row | {key: row.get(key) for key in KEYS}
+        whole = row | {key: row.get(key) for key in (*KEYS, "shares")}
         self._write(f"{self._comma}\n{json_text(whole, indent=None)}")
         self._comma = ","
 

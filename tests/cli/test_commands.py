@@ -118,3 +118,11 @@ def test_bad_input_gets_one_message_and_status_2(run, write, tmp_path, words, ca
     assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
     assert cause in result.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
+
+
+def test_a_segment_says_that_its_chord_is_a_wall_and_no_drop_takes_no_power(run):
+    words = f"pipe segment diameter=300mm depth=100mm --length 99 {WATER} --pressure-drop 0"
+    lines = run(f"{words} --rise -0.1").stdout.splitlines()
+    assert "The chord is a wall. For a free surface, add --shear-free y=-0.05." in lines
+    assert [line.split() for line in lines if "power" in line] == [["power", "0", "W", "0", "W"]]
+    assert "chord" not in run(f"{words} --shear-free y=-0.05").stdout

@@ -152,3 +152,42 @@ def test_names_of_fluids_and_materials():
     with pytest.warns(DuctWarning, match="vapour"):
         Fluid.named("water", temperature=400)
     assert Duct(PIPE, length=1, roughness="cast-iron").roughness == pytest.approx(0.26e-3, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("fluid", "length", "state", "warning"),
+    [
+        (lambda: Fluid(1.2, 1.8e-5), 10, {"pressure_drop": 5e5}, "gas like air.*Mach"),
+        (lambda: Fluid(1.2, 1.8e-5), 900, {"velocity": 20}, "gas like air.*changes its density"),
+        (lambda: Fluid.named("air", temperature=293), 10, {"velocity": 171.5}, "Mach 0.5,"),
+        (
+            lambda: Fluid.named("CO2", temperature=310, pressure=8e6),
+            900,
+            {"velocity": 9},
+            "density",
+        ),
+    ],
+)
+def test_a_gas_that_cannot_count_as_incompressible_warns(fluid, length, state, warning):
+    with pytest.warns(DuctWarning, match=warning):
+        Duct(PIPE, length=length).operate(pickle.loads(pickle.dumps(fluid())), **state)
+
+
+def test_a_slow_gas_and_a_fast_liquid_do_not_warn():
+    hydrogen = Fluid.named("hydrogen", temperature=293)
+    for fluid, speed in ((Fluid(1.2, 1.8e-5), 20), (WATER, 150), (hydrogen, 200)):
+        assert Duct(PIPE, length=10).operate(fluid, velocity=speed).regime == "turbulent"
+
+
+@pytest.mark.parametrize(
+    "name", ["Ethanol-40%", "Ethanol[0.4]", "INCOMP::Water-40%", "INCOMP::MEG", "INCOMP::MEG-%"]
+)
+def test_a_fraction_is_never_dropped_or_made_up(name):
+    with pytest.raises(DuctError, match="fraction"):
+        Fluid.named(name, temperature=293.15)
+
+
+def test_a_solution_has_its_own_properties():
+    """Water with 40% ethanol by mass has 935 kg/m³ at 20 °C; pure ethanol has 789."""
+    for name in ("INCOMP::MEA-40%", "INCOMP::MEA[0.4]"):
+        assert Fluid.named(name, temperature=293.15).density == pytest.approx(935.2, rel=2e-3)

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from html.parser import HTMLParser
 
 from ductfem import read, solve
@@ -47,7 +48,7 @@ def test_the_validation_passes(run, tmp_path):
 def test_a_spoilt_solver_fails_the_validation(run, tmp_path, monkeypatch):
     def spoilt(*arguments, **options):
         bounds = enclose(*arguments, **options)
-        return bounds._replace(lower=bounds.lower * 1.0001, upper=bounds.upper * 1.0001)
+        return replace(bounds, lower=bounds.lower * 1.0001, upper=bounds.upper * 1.0001)
 
     enclose = adapt.enclose
     monkeypatch.setattr(adapt, "enclose", spoilt)

@@ -122,7 +122,7 @@ def strokes(
         return length(given, name, page) if name else 0
 
     if tag == "path":
-        return parse_path(given.get("d", ""))
+        return parse_path(given.get("d", ""))[:2]
     if tag == "line":
         return [primitives.polyline([point("x1", "y1"), point("x2", "y2")])], 0
     if tag in ("polygon", "polyline"):

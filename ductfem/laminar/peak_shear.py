@@ -1,0 +1,87 @@
+"""The highest wall shear, and why it may be infinite or uncertain."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.errors import warn
+from ductfem.fem.adapt import Solution
+from ductfem.fem.fields import Fields
+from ductfem.geometry.section import Section, geometry_of
+from ductfem.laminar.shear import MOST_SAMPLES, sample_boundary, unbounded_at
+from ductfem.laminar.solved import Solved
+
+_SWAMPED = 0.3
+# Degrees. Coordinates of three or four digits leave kinks up to this in a smooth wall.
+_SLIGHT_KINK = 2.0
+# On the section of unit size, a tip of a smaller radius is finer than the mesh can follow.
+_SHARPEST_TIP = 2e-12
+
+
+class Corner(NamedTuple):
+    """One at which the shear is infinite."""
+
+    degrees: float  # by which the wall turns away from the fluid, mirrored in any shear-free edge
+    place: str
+
+    def __str__(self) -> str:
+        if self.degrees < _SLIGHT_KINK:
+            return f"a kink of {self.degrees:.2g} degrees at {self.place}"
+        return f"a re-entrant corner, as at {self.place}"
+
+
+def sharpest_corner(section: Section) -> Corner | None:
+    geometry = geometry_of(section)
+    outline = geometry.outline
+    corners = unbounded_at(outline).nonzero()[0]
+    if not len(corners):
+        return None
+    worst = corners[outline.joints.exponent[corners].round(9).argmin()]
+    degrees = 180 / float(outline.joints.exponent[worst]) - 180
+    return Corner(degrees, geometry.place(outline.curves.start[worst]))
+
+
+def _highest(fields: Fields) -> float:
+    """The largest τ on the walls of a section in which it is bounded."""
+    mesh = fields.mesh
+    wall = ~(mesh.boundary.curves.free | mesh.cut)
+    t, tau, doubt = sample_boundary(fields, int(np.clip(MOST_SAMPLES // len(wall), 5, 65)))
+    # Where rounding swamps the stress, as in the tips of a very flat ellipse, it is no peak.
+    sound = wall & (doubt.max(axis=1) < _SWAMPED * abs(tau).max(axis=1))
+    t, tau = (part[sound if sound.any() else wall] for part in (t, tau))
+    # The top of the parabola through each curve's highest sample and its neighbours.
+    three = np.clip(tau.argmax(axis=1), 1, t.shape[1] - 2)[:, None] + np.arange(-1, 2)
+    (t0, t1, t2), (f0, f1, f2) = (np.take_along_axis(a, three, axis=1).T for a in (t, tau))
+    rise, fall = (f1 - f0) / (t1 - t0), (f2 - f1) / (t2 - t1)
+    bend = np.minimum((fall - rise) / (t2 - t0), -1e-100)
+    slope = rise + bend * (t1 - t0)
+    tops = np.where((rise > 0) & (fall < 0), f1 - slope**2 / (4 * bend), f1)
+    return float(max(tau.max(), tops.max()))
+
+
+def _unresolved_tip(solution: Solution) -> complex | None:
+    curves = solution.fields.mesh.boundary.curves
+    sharp = curves.end_frames()[1].min(axis=1) < -1 / _SHARPEST_TIP
+    tips = np.concatenate([solution.meshing.flattened, curves.start[sharp]])
+    return complex(tips[0]) if len(tips) else None
+
+
+def peak_shear(section: Section, solve: Callable[[], Solved]) -> float:
+    """In m. `solve` is called only if the peak is finite."""
+    if corner := sharpest_corner(section):
+        if corner.degrees < _SLIGHT_KINK:
+            warn(
+                f"tau_max is infinite only because of {corner}, and any slighter ones. If they "
+                "come from rounding or sampling, give more digits or the curve itself, or "
+                "read the peak from the wall shear."
+            )
+        return math.inf
+    solved = solve()
+    if (tip := _unresolved_tip(solved.pointwise)) is not None:
+        place = geometry_of(section).place(solved.frame.centre + solved.frame.scale * tip)
+        warn(f"The tip at {place} is too sharp to resolve, so tau_max may be far too low.")
+    return max(
+        section.area / section.perimeter, _highest(solved.pointwise.fields) * solved.frame.scale
+    )
