@@ -1,18 +1,11 @@
-"""The error for bad input, the warning for a doubtful result, and checks of numbers."""
+"""The error for bad input, and the warning for a doubtful result."""
 
-import math
-import numbers
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
-
-import numpy as np
-from numpy.typing import ArrayLike
-
-from ductfem.arrays import Points
 
 
 class DuctError(ValueError):
@@ -51,45 +44,3 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _INSIDE:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, DuctWarning, stacklevel=level)
-
-
-def finite(name: str, value: object) -> float:
-    """`value` as a float, if it is a plain finite number."""
-    if getattr(value, "shape", None) == () and not hasattr(value, "units"):
-        value = value.item()  # type: ignore[attr-defined]
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise DuctError(f"{name} is {value!r}, which is not a number. Give a plain number.")
-    try:
-        number = float(value)
-    except OverflowError:
-        number = math.inf
-    if not math.isfinite(number):
-        raise DuctError(f"{name} is {number}. Give a finite number.")
-    return number
-
-
-def positive(name: str, value: object) -> float:
-    number = finite(name, value)
-    if number <= 0:
-        raise DuctError(f"{name} is {number:g}, but must be positive. Give a value above zero.")
-    return number
-
-
-def non_negative(name: str, value: object) -> float:
-    number = finite(name, value)
-    if number < 0:
-        raise DuctError(f"{name} is {number:g}, but cannot be negative. Give zero or more.")
-    return number
-
-
-def coordinates(x: ArrayLike, y: ArrayLike) -> Points:
-    """The points x + iy, for numbers or arrays that broadcast."""
-    try:
-        xs, ys = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
-    except (TypeError, ValueError) as error:
-        raise DuctError(
-            f"x and y are not coordinates ({error}). Give numbers, or arrays of one shape."
-        ) from None
-    points = xs.astype(complex)
-    points.imag = ys
-    return points

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ductfem.arrays import EPSILON, Points
-from ductfem.errors import DuctError, finite, non_negative, positive, warn
+from ductfem.errors import DuctError, warn
 from ductfem.geometry import primitives
 from ductfem.geometry.builder import Built, build, gathered
 from ductfem.geometry.curves import Curves, concatenate
@@ -22,6 +22,8 @@ from ductfem.geometry.path_data import parse_path
 from ductfem.geometry.placed import Geometry
 from ductfem.geometry.primitives import arc, polyline
 from ductfem.geometry.section import Section, as_point, direction, geometry_of
+from ductfem.units import ANGLE, LENGTH
+from ductfem.values import finite, in_si, non_negative, positive
 
 __all__ = [
     "annular_sector",
@@ -46,13 +48,13 @@ _SAME = 16 * EPSILON
 
 
 def _length(name: str, value: float) -> float:
-    length = positive(name, value)
+    length = positive(name, value, LENGTH)
     check_size(length, name)
     return length
 
 
 def _angle(value: float, limit: int, remedy: str = "") -> float:
-    angle = finite("angle", value)
+    angle = finite("angle", value, ANGLE)
     if not 1e-8 < angle < limit - 1e-8:
         raise DuctError(f"angle is {angle:g}°. Give degrees between 0 and {limit}{remedy}.")
     return angle
@@ -89,7 +91,7 @@ def circle(diameter: float, centre: Sequence[float] = (0, 0)) -> Section:
 def rectangle(width: float, height: float, corner_radius: float = 0) -> Section:
     """A rectangle with sharp or rounded corners; a stadium at the largest radius."""
     x, y = _length("width", width) / 2, _length("height", height) / 2
-    radius = non_negative("corner_radius", corner_radius)
+    radius = non_negative("corner_radius", corner_radius, LENGTH)
     if radius > min(x, y) * (1 + _SAME):
         raise DuctError(
             f"corner_radius is {radius:g}, more than half the shorter side. "
@@ -139,7 +141,7 @@ def isosceles_triangle(leg: float, angle: float) -> Section:
 
 def trapezoid(bottom: float, top: float, height: float) -> Section:
     """A symmetric trapezoid; one of its parallel sides may be zero."""
-    low, high = non_negative("bottom", bottom) / 2, non_negative("top", top) / 2
+    low, high = non_negative("bottom", bottom, LENGTH) / 2, non_negative("top", top, LENGTH) / 2
     rise = 1j * _length("height", height)
     _length("The wider of bottom and top", 2 * max(low, high))
     return _centred_polygon(list(dict.fromkeys([-low, low, high + rise, -high + rise])))
@@ -158,7 +160,7 @@ def annulus(outer_diameter: float, inner_diameter: float, offset: float = 0) -> 
     """A pipe with a round core, moved along +x by `offset`, up to touching."""
     outer = _length("outer_diameter", outer_diameter) / 2
     inner = _length("inner_diameter", inner_diameter) / 2
-    offset = non_negative("offset", offset)
+    offset = non_negative("offset", offset, LENGTH)
     if inner >= outer:
         raise DuctError(
             f"inner_diameter is {2 * inner:g}, so the core does not fit in its pipe. "
@@ -232,8 +234,11 @@ def parallel_plates(gap: float, width: float = 1) -> Section:
 
 
 def _vertices(name: str, points: ArrayLike) -> Points:
+    if isinstance(points, Iterable) and not hasattr(points, "shape"):
+        points = list(points)
+    points = in_si(name, points, LENGTH)
     try:
-        pairs = np.asarray(list(points) if isinstance(points, Iterable) else points)
+        pairs = np.asarray(points)
         usable = pairs.ndim == 2 and pairs.shape[1] == 2 and pairs.dtype.kind in "iufO"
         pairs = pairs.astype(float) if usable else pairs
     except (TypeError, ValueError):

@@ -18,6 +18,18 @@ from ductfem import DuctError, digits, units
         ("10L/s", units.FLOW_RATE, 0.01),
         ("60gpm", units.FLOW_RATE, 3.785411784e-3),
         ("60bbl/min", units.FLOW_RATE, 42 * 3.785411784e-3),
+        *[
+            (text, units.FLOW_RATE, 42e3 * 3.785411784e-3 / 86400)
+            for text in ("1000bbls/day", "1kbbl/d", "1000barrel/d", "1000 barrels/day", "1000BBL/d")
+        ],
+        ("1Mgal/s", units.FLOW_RATE, 3785.411784),
+        ("60mL/min", units.FLOW_RATE, 1e-6),
+        ("1ML/s", units.FLOW_RATE, 1e3),
+        ("2MPa", units.PRESSURE, 2e6),
+        ("1grain/L", units.DENSITY, 0.06479891),
+        ("1t/m3", units.DENSITY, 1e3),
+        ("72pt", units.LENGTH, 0.0254),
+        ("6pc", units.LENGTH, 0.0254),
         ("1cP", units.VISCOSITY, 1e-3),
         ("2mPa.s", units.VISCOSITY, 2e-3),
         ("2 Pa-s", units.VISCOSITY, 2),
@@ -39,6 +51,25 @@ def test_typed_quantities(text, kind, value):
 def test_anything_else_is_refused(text):
     with pytest.raises(DuctError, match="not a length"):
         units.quantity("width", text, units.LENGTH)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        *[(text, units.DENSITY) for text in ("1gr/cm3", "1grs/L", "1ton/m3", "1mt/m3")],
+        *[
+            (f"1{name}/d", units.FLOW_RATE)
+            for name in ("Mbbl", "mbbl", "mgal", "nm3", "Mm3", "am3")
+        ],
+        ("1Mbar", units.PRESSURE),
+        ("1mpsi", units.PRESSURE),
+        ("1Mm", units.LENGTH),
+        ("1c", units.VELOCITY),
+    ],
+)
+def test_a_unit_with_two_meanings_is_refused(text, kind):
+    with pytest.raises(DuctError, match=r"' may "):
+        units.quantity("x", text, kind)
 
 
 def test_only_right_digits_are_printed():

@@ -8,10 +8,10 @@ import click
 from ductfem import export, units
 from ductfem.cli import common
 from ductfem.cli.sections import Options
-from ductfem.errors import non_negative
 from ductfem.laminar.solve import check_tolerance, solve
 from ductfem.report import figures
 from ductfem.validate import comparison
+from ductfem.values import non_negative
 from ductfem.writers.records import flow_record, json_text
 
 

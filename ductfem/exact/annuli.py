@@ -9,6 +9,7 @@ import numpy as np
 from ductfem import shapes
 from ductfem.arrays import Points
 from ductfem.exact.solution import ExactFlow, Field
+from ductfem.values import lengths
 
 # In a narrow gap the terms of Q cancel to the gap's cube: up to 48 digits.
 _DIGITS = 80
@@ -64,7 +65,9 @@ def annulus(outer_diameter: float, inner_diameter: float, offset: float = 0) -> 
 
     With an offset, up to touching, Q is the series in bipolar coordinates, without fields.
     """
-    section = shapes.annulus(outer_diameter, inner_diameter, offset)
-    a, b = float(outer_diameter) / 2, float(inner_diameter) / 2
+    outer, inner, offset = lengths(
+        outer_diameter=outer_diameter, inner_diameter=inner_diameter, offset=offset
+    )
+    section, a, b = shapes.annulus(outer, inner, offset), outer / 2, inner / 2
     formula = None if offset else partial(_concentric_field, a, b)
-    return ExactFlow(section, _flow_rate(a, b, float(offset)), formula)
+    return ExactFlow(section, _flow_rate(a, b, offset), formula)

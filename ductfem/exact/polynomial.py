@@ -8,6 +8,7 @@ import numpy as np
 from ductfem import shapes
 from ductfem.arrays import Points, dot
 from ductfem.exact.solution import ExactFlow, Field
+from ductfem.values import lengths
 
 
 def _ellipse_field(a: float, b: float, z: Points) -> Field:
@@ -19,6 +20,7 @@ def _ellipse_field(a: float, b: float, z: Points) -> Field:
 
 def ellipse(width: float, height: float) -> ExactFlow:
     """Q = π a³b³ / (4(a² + b²)) for the semi-axes a and b."""
+    width, height = lengths(width=width, height=height)
     section, a, b = shapes.ellipse(width, height), width / 2, height / 2
     flow_rate = math.pi * (a * b) ** 3 / (4 * (a**2 + b**2))
     return ExactFlow(section, flow_rate, partial(_ellipse_field, a, b))
@@ -26,6 +28,7 @@ def ellipse(width: float, height: float) -> ExactFlow:
 
 def circle(diameter: float) -> ExactFlow:
     """Hagen–Poiseuille flow: Q = π D⁴/128."""
+    [diameter] = lengths(diameter=diameter)
     section, radius = shapes.circle(diameter), diameter / 2
     return ExactFlow(section, math.pi * radius**4 / 8, partial(_ellipse_field, radius, radius))
 
@@ -37,6 +40,7 @@ def _plates_field(half_gap: float, half_width: float, z: Points) -> Field:
 
 def parallel_plates(gap: float, width: float = 1) -> ExactFlow:
     """Q = width · gap³/12."""
+    gap, width = lengths(gap=gap, width=width)
     section = shapes.parallel_plates(gap, width)
     return ExactFlow(section, width * gap**3 / 12, partial(_plates_field, gap / 2, width / 2))
 
@@ -51,5 +55,6 @@ def _triangle_field(side: float, z: Points) -> Field:
 
 def equilateral_triangle(side: float) -> ExactFlow:
     """Q = √3 side⁴/320. The triangle is `shapes.regular_polygon(3, side)`."""
+    [side] = lengths(side=side)
     section = shapes.regular_polygon(3, side)
     return ExactFlow(section, math.sqrt(3) * side**4 / 320, partial(_triangle_field, side))

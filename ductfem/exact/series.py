@@ -8,6 +8,8 @@ import numpy as np
 from ductfem import shapes
 from ductfem.arrays import Points
 from ductfem.exact.solution import ExactFlow, Field
+from ductfem.units import ANGLE, LENGTH
+from ductfem.values import finite, lengths
 
 # The trapezoid rule in log s. Its error is about exp(−π²/step).
 _STEP = 0.3
@@ -46,6 +48,7 @@ def _rectangle_field(width: float, height: float, z: Points) -> Field:
 
 def rectangle(width: float, height: float) -> ExactFlow:
     """Q = (4ba³/3) [1 − (192a/(π⁵b)) Σ_odd tanh(nπb/2a)/n⁵] for the half-sides a ≤ b."""
+    width, height = lengths(width=width, height=height)
     section = shapes.rectangle(width, height)
     a, b = sorted((width / 2, height / 2))
     n = np.arange(1.0, 20_000, 2)
@@ -81,6 +84,7 @@ def _sector_field(radius: float, angle: float, z: Points) -> Field:
 
 def sector(radius: float, angle: float) -> ExactFlow:
     """Q = radius⁴ Σ_odd 2α / (n²π² (nπ/α + 2)²), where α is `angle` in radians."""
+    radius, angle = finite("radius", radius, LENGTH), finite("angle", angle, ANGLE)
     section, alpha = shapes.sector(radius, angle), math.radians(angle)
     last, c = 4000, 2 * alpha / math.pi
     n = np.arange(1.0, last, 2)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -91,9 +92,9 @@ class Outline:
         passage = self.passage[self.loop]
         return np.split(passage.argsort(kind="stable"), np.bincount(passage).cumsum()[:-1])
 
-    def only(self, passage: int) -> Outline:
-        """One passage with its holes."""
-        index = self._curves_by_passage[passage]
+    def only(self, passages: Iterable[int]) -> Outline:
+        """These passages with their holes."""
+        index = np.sort(np.concatenate([self._curves_by_passage[each] for each in passages]))
         return Outline(self.curves[index], np.unique(self.loop[index], return_inverse=True)[1])
 
     def largest_first(self) -> Ints:

@@ -12,13 +12,15 @@ from typing import Any
 import numpy as np
 
 from ductfem.arrays import cross
-from ductfem.errors import DuctError, finite, positive
+from ductfem.errors import DuctError
 from ductfem.geometry.booleans import Rule, TooFineError, combine
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.limits import DRAWING_TOLERANCE, check_size, contact_tolerance
 from ductfem.geometry.outline import Outline, TangledError
 from ductfem.geometry.placed import Geometry, Source
 from ductfem.stored import State
+from ductfem.units import ANGLE, LENGTH
+from ductfem.values import finite, positive
 
 
 def as_point(name: str, pair: object) -> complex:
@@ -26,7 +28,7 @@ def as_point(name: str, pair: object) -> complex:
         x, y = pair  # type: ignore[misc]
     except (TypeError, ValueError):
         raise DuctError(f"{name} is {pair!r}, which is not a point. Give a pair (x, y).") from None
-    return complex(finite(f"The x of {name}", x), finite(f"The y of {name}", y))  # type: ignore[has-type]
+    return complex(finite(f"The x of {name}", x, LENGTH), finite(f"The y of {name}", y, LENGTH))  # type: ignore[has-type]
 
 
 def direction(degrees: float) -> complex:
@@ -119,18 +121,19 @@ class Section:
         """
         if self.passages == 1:
             return (self,)
-        outlines = map(self._outline.only, self._outline.largest_first().tolist())
+        outlines = (self._outline.only([each]) for each in self._outline.largest_first())
         return tuple(self._with(outline=outline, source=None) for outline in outlines)
 
     def translated(self, dx: float, dy: float) -> Section:
         """Moved by (dx, dy)."""
         return self._with(
-            origin=self._geometry.origin + complex(finite("dx", dx), finite("dy", dy))
+            origin=self._geometry.origin
+            + complex(finite("dx", dx, LENGTH), finite("dy", dy, LENGTH))
         )
 
     def rotated(self, angle: float) -> Section:
         """Turned anticlockwise about the origin by `angle` degrees."""
-        turn = direction(finite("angle", angle))
+        turn = direction(finite("angle", angle, ANGLE))
         return self._with_curves(
             self._outline.curves.times(turn).rounded(), origin=self._geometry.origin * turn
         )
@@ -251,9 +254,9 @@ def _line(
     if [x is None, y is None, through is None].count(False) != 1:
         raise DuctError("Give exactly one line: x=…, y=… or through=((x1, y1), (x2, y2)).")
     if x is not None:
-        return complex(finite("x", x), 0), 1j
+        return complex(finite("x", x, LENGTH), 0), 1j
     if y is not None:
-        return complex(0, finite("y", y)), 1
+        return complex(0, finite("y", y, LENGTH)), 1
     try:
         first, second = through  # type: ignore[misc]
     except (TypeError, ValueError):

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from ductfem.arrays import Floats, Mask
 from ductfem.errors import DuctError, warn
 from ductfem.hydraulics.fluid import Fluid, elasticity_of
@@ -14,6 +16,8 @@ from ductfem.laminar.entrance import Entrances
 _HIGHEST_RE, _ROUGHEST = 1e8, 0.05
 # A laminar duct is short once its entrance adds this share to the loss.
 _SHORT = 0.1
+# Of passages that fall short of that, only the nearest few have their entrance computed.
+_MOST_TRIED = 5
 # Doubts of passages that carry less than this share of the flow are far below a correlation's.
 _NEGLIGIBLE = 1e-3
 # The usual limits of incompressible flow: a Mach number, and a change of density.
@@ -69,12 +73,19 @@ def warn_of_friction(passages: Parallel, Re: Floats, shares: Floats) -> None:
 
 
 def warn_if_short(passages: Parallel, entrances: Entrances, Re: Floats, shares: Floats) -> None:
-    laminar = regimes.regimes(regimes.effective_Re(Re, passages.fRe)) == "laminar"
+    kind = regimes.regimes(regimes.effective_Re(Re, passages.fRe))
+    laminar = kind == "laminar"
     diameters, developing = passages.length / passages.D_h, passages.K_inf is not None
     extra = shah(passages.fRe, entrances.passages.K_inf, Re / diameters) / passages.fRe - 1
-    short = laminar & (extra > _SHORT)
-    unsure = ~short & (entrances.ceilings(Re) > diameters) & (shares > _NEGLIGIBLE)
-    for k in (unsure & ~(laminar & developing)).nonzero()[0].tolist():
+    may_be_short = entrances.ceilings(Re) > diameters
+    short = np.where(laminar, extra > _SHORT, may_be_short)
+    # A laminar entrance is costly to find, and one short passage is enough for the warning.
+    unsure = laminar & may_be_short & (shares > _NEGLIGIBLE) & (not developing)
+    for k in sorted(unsure.nonzero()[0].tolist(), key=lambda k: -extra[k])[:_MOST_TRIED]:
+        if shares[short & laminar].sum() > _NEGLIGIBLE:
+            break
+        short[k] |= entrances.diameters(Re, k) > diameters[k]
+    for k in (short & (kind == "transitional")).nonzero()[0].tolist():
         short[k] = entrances.diameters(Re, k) > diameters[k]
 
     def how_short(k: int) -> str:

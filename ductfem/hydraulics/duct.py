@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ductfem.arrays import Floats, Ints
-from ductfem.errors import DuctError, collected_warnings, finite, non_negative, positive, warn
+from ductfem.errors import DuctError, collected_warnings, warn
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.hydraulics import cautions
 from ductfem.hydraulics.fluid import Fluid
@@ -20,9 +20,17 @@ from ductfem.laminar import regimes
 from ductfem.laminar.flow import Flow, scaled_flow, solved_of
 from ductfem.laminar.solve import solve
 from ductfem.stored import State, version_of, versioned
+from ductfem.units import FLOW_RATE, LENGTH, PRESSURE, VELOCITY
+from ductfem.values import finite, non_negative, positive
 
 GRAVITY = 9.80665
 DIAMETERS = ("effective", "hydraulic")
+_KINDS = {
+    "flow_rate": FLOW_RATE,
+    "velocity": VELOCITY,
+    "pressure_drop": PRESSURE,
+    "head_loss": LENGTH,
+}
 _STORED = ("flow", "length", "roughness", "rise", "minor_loss", "diameter", "developing")
 
 
@@ -31,7 +39,7 @@ def _one_of(**givens: float | None) -> tuple[str, float]:
     if len(given) != 1:
         got = " and ".join(name for name, _ in given) or "none"
         raise DuctError(f"Give exactly one of {', '.join(givens)}; got {got}.")
-    return given[0][0], finite(*given[0])
+    return given[0][0], finite(*given[0], _KINDS[given[0][0]])
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -86,16 +94,16 @@ class Duct:
         if isinstance(roughness, str):
             roughness = material_roughness(roughness)[1]
         vars(self).update(
-            length=positive("length", length),
-            roughness=non_negative("roughness", roughness),
-            rise=finite("rise", rise),
+            length=positive("length", length, LENGTH),
+            roughness=non_negative("roughness", roughness, LENGTH),
+            rise=finite("rise", rise, LENGTH),
             minor_loss=non_negative("minor_loss", minor_loss),
             diameter=diameter,
             developing=bool(developing),
             flow=given if isinstance(given, Flow) else solve(section),
         )
         if abs(self.rise) > self.length * (1 + 1e-9):
-            warn(f"The rise, {rise:g} m, is more than the length, {length:g} m. Check both.")
+            warn(f"The rise, {self.rise:g} m, is more than the length, {self.length:g} m.")
 
     def __getstate__(self) -> State:
         return versioned(**{name: getattr(self, name) for name in _STORED})
@@ -227,7 +235,7 @@ class Duct:
         """The duct of the same shape and length that carries `flow_rate` at the given loss."""
         _check_fluid(fluid)
         loss = self._given_loss(fluid, *_one_of(pressure_drop=pressure_drop, head_loss=head_loss))
-        rate = finite("flow_rate", flow_rate)
+        rate = finite("flow_rate", flow_rate, FLOW_RATE)
         if not rate or not loss or (rate > 0) != (loss > 0):
             raise DuctError(
                 f"No size carries {rate:g} m³/s with {loss:g} Pa left for friction after the "

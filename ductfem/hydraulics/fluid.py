@@ -6,7 +6,9 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ductfem.errors import DuctError, positive, warn
+from ductfem.errors import DuctError, warn
+from ductfem.units import DENSITY, PRESSURE, TEMPERATURE, VISCOSITY
+from ductfem.values import positive
 
 ATMOSPHERE = 101_325.0
 # A plain name, or one of CoolProp's brines, such as INCOMP::MEG-30%.
@@ -33,8 +35,8 @@ class Fluid:
     viscosity: float
 
     def __post_init__(self) -> None:
-        for name in ("density", "viscosity"):
-            object.__setattr__(self, name, positive(name, getattr(self, name)))
+        for name, kind in (("density", DENSITY), ("viscosity", VISCOSITY)):
+            object.__setattr__(self, name, positive(name, getattr(self, name), kind))
 
     @classmethod
     def named(cls, name: str, *, temperature: float, pressure: float = ATMOSPHERE) -> Fluid:
@@ -42,7 +44,9 @@ class Fluid:
 
         It needs the extra `coolprop`.
         """
-        state = ("T", positive("temperature", temperature), "P", positive("pressure", pressure))
+        temperature = positive("temperature", temperature, TEMPERATURE)
+        pressure = positive("pressure", pressure, PRESSURE)
+        state = ("T", temperature, "P", pressure)
         remedy = "Give a name such as water, air or R134a, or else the density and the viscosity."
         if not isinstance(name, str) or not _NAME.fullmatch(name) or "REFPROP" in name.upper():
             raise DuctError(f"{name!r} is not the name of a fluid. {remedy}")

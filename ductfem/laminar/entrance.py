@@ -54,7 +54,7 @@ class Entrances:
             solution, D_h = self._solution, float(self.passages.D_h[passage])
             with single_threaded():
                 if len(self._known) > 1:
-                    outline, frame = at_unit_size(self._outline.only(passage))
+                    outline, frame = at_unit_size(self._outline.only([passage]))
                     solution, D_h = converge(outline, _PASSAGE_TOL), D_h / frame.scale
                 alike = np.isclose(self._shapes, self._shapes[passage], rtol=1e-4, atol=0)
                 self._known[alike.all(axis=1)] = langhaar_length(solution) / D_h**2

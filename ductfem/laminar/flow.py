@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ductfem.arrays import EPSILON, Floats
-from ductfem.errors import coordinates, non_negative, warn
+from ductfem.errors import warn
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar import entrance, regimes, shear, velocity
 from ductfem.laminar.passages import profile_coefficients
@@ -19,6 +19,7 @@ from ductfem.laminar.peak_shear import peak_shear
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solved import Solved, poiseuille_number, solved
 from ductfem.stored import FIRST_RELEASE, State, version_of, versioned
+from ductfem.values import coordinates, non_negative
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

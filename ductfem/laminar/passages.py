@@ -10,13 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.arrays import Floats, Ints, components, sums_by
-from ductfem.fem.adapt import Shortfall, Solution, largest_gaps, refine
+from ductfem.fem.adapt import Shortfall, Solution, converge, largest_gaps, refine
 from ductfem.geometry.outline import Outline
+from ductfem.laminar.frame import at_unit_size
 from ductfem.laminar.velocity import lattice_peaks, moments
 from ductfem.mesh.mesh import Mesh
 
-# How many tol of ∫u, and of ∫u³/u_max², a passage's share of the bounds' gap may be.
-_FLOW_SLACK, _CUBE_SLACK = 4, 12
+# How many tol of its Q a passage's part of the gap between the bounds may be. The error of ∫u³
+# is about u_max² times that gap, so a profile that is less full than a pipe's gets less.
+_SLACK = 12
 
 
 class Passages(NamedTuple):
@@ -27,7 +29,7 @@ class Passages(NamedTuple):
     Q: Floats
     moments: Floats  # (3, passage): ∫v, ∫v² and ∫v³
     u_max: Floats  # roughly
-    tol: float  # which each of them reaches
+    tol: Floats  # which its figures reach
 
     @property
     def D_h(self) -> Floats:
@@ -58,39 +60,43 @@ def _passage_of_triangles(mesh: Mesh, outline: Outline) -> Ints:
     return passage[part]
 
 
-def _measured(
-    solution: Solution, outline: Outline, tol: float
-) -> tuple[Passages, Shortfall | None]:
-    fields, gaps, count = solution.fields, solution.bounds.gaps, outline.passage.max() + 1
+def _measured(solution: Solution, outline: Outline, tol: float) -> tuple[Passages, Floats]:
+    """Also each triangle's gap over what its whole passage is allowed."""
+    fields, count = solution.fields, outline.passage.max() + 1
     passage, u_max = _passage_of_triangles(fields.mesh, outline), np.zeros(count)
     np.maximum.at(u_max, passage, lattice_peaks(fields)[0])
     sums = np.array([sums_by(passage, moment, count) for moment in moments(fields)])
     Q = sums_by(passage, solution.bounds.flows, count)
-    cubes = np.divide(sums[2], u_max**2, out=np.zeros(count), where=u_max > 0)
-    allowed = tol * np.minimum(_FLOW_SLACK * Q, _CUBE_SLACK * cubes)
-    excess = gaps / np.maximum(allowed, 1e-6 * tol * Q)[passage]
-    factors = sums_by(passage, excess, count)
-    worst = float(factors.max())
+    fullness = np.divide(sums[2], Q * u_max**2, out=np.ones(count), where=u_max > 0)
+    excess = solution.bounds.gaps / (_SLACK * tol * Q * np.minimum(2 * fullness, 1))[passage]
 
     area = sums_by(outline.passage, outline.loop_areas, count)
-    perimeter = sums_by(
-        outline.passage[outline.loop], outline.lengths * ~outline.curves.free, count
-    )
-    found = Passages(area, perimeter, Q, sums, u_max, tol * max(worst, 1))
-    if worst <= 1:
-        return found, None
-    coarse = factors > 1
-    return found, Shortfall(worst, largest_gaps(excess * coarse[passage], coarse.sum() / 4))
+    wetted = outline.lengths * ~outline.curves.free
+    perimeter = sums_by(outline.passage[outline.loop], wetted, count)
+    reached = tol * np.maximum(sums_by(passage, excess, count), 1)
+    return Passages(area, perimeter, Q, sums, u_max, reached), excess
 
 
 def measure_passages(solution: Solution, outline: Outline, tol: float) -> Passages:
-    tol, found = max(tol, solution.bounds.error), {}
+    tol = max(tol, solution.bounds.error)
+    found = _measured(solution, outline, tol)[0]
+    coarse = found.tol > tol
+    if coarse.all():
 
-    def judge(trial: Solution) -> Shortfall | None:
-        found[trial.passes], shortfall = _measured(trial, outline, tol)
-        return shortfall
+        def judge(trial: Solution) -> Shortfall | None:
+            passages, excess = _measured(trial, outline, tol)
+            worst = float(passages.tol.max()) / tol
+            return Shortfall(worst, largest_gaps(excess, 0.5)) if worst > 1 else None
 
-    return found[refine(solution, judge).passes]
+        return _measured(refine(solution, judge), outline, tol)[0]
+    if coarse.any():
+        # By themselves, the coarse ones have the whole tolerance, and cost less than all would.
+        rest, frame = at_unit_size(outline.only(coarse.nonzero()[0]))
+        again = measure_passages(converge(rest, tol), rest, tol)
+        found.Q[coarse], found.tol[coarse] = again.Q * frame.scale**4, again.tol
+        found.moments[:, coarse] = again.moments * frame.scale ** np.array([[4], [6], [8]])
+        found.u_max[coarse] = again.u_max * frame.scale**2
+    return found
 
 
 def greatest(ceilings: Floats, value: Callable[[int], float]) -> float:

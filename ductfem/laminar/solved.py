@@ -72,10 +72,13 @@ class Solved:
         """In the order of `outline.passage`."""
         with single_threaded():
             passages = measure_passages(self.solution, self.outline, self.tol)
-        if self.solution.bounds.error <= self.tol and passages.tol > 4 * self.tol:
+        if (
+            self.solution.bounds.error <= self.tol
+            and (reached := passages.tol.max()) > 4 * self.tol
+        ):
             warn(
                 f"alpha, beta and the passages' shares are only as accurate as at "
-                f"tol={passages.tol:.0e}: rounding or the work limit came first."
+                f"tol={reached:.0e}: rounding or the work limit came first."
             )
         return passages
 

@@ -75,7 +75,7 @@ def _peak_place(flow: Flow, error: float) -> str:
 def profile_lines(flow: Flow) -> list[Line]:
     """What the bounds do not cover."""
     pointwise = math.sqrt(solved_of(flow).pointwise_tol)
-    reached = solved_of(flow).passages.tol
+    reached = float(solved_of(flow).passages.tol.max())
     integral = max(30 * (reached if reached > flow.tol else flow.error), 1e-6)
     corner = sharpest_corner(flow.section)
     tau_max = "infinite" if corner else estimated(flow.tau_max, 3 * pointwise) + metres(flow)

@@ -1,0 +1,83 @@
+"""Checks of the numbers that users pass in. A quantity with a unit, as pint's, becomes SI."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ductfem.arrays import Points
+from ductfem.errors import DuctError
+from ductfem.units import LENGTH, NUMBER, Kind
+
+
+def is_quantity(value: object) -> bool:
+    """Of pint, astropy or unyt, none of which is imported."""
+    return hasattr(value, "to") and (hasattr(value, "units") or hasattr(value, "unit"))
+
+
+def in_si(name: str, value: Any, kind: Kind) -> Any:
+    """With every quantity, also among lists and arrays, made a plain number. NumPy drops units."""
+    if type(value) in (float, int):
+        return value
+    if is_quantity(value):
+        try:
+            converted = value.to(kind.si)
+        except Exception:  # each library has errors of its own
+            unit = getattr(value, "units", None) or getattr(value, "unit", None)
+            raise DuctError(f"{name} is in {unit}, but must be {kind.noun}. Check it.") from None
+        return np.asarray(converted.magnitude if hasattr(converted, "magnitude") else converted)[()]
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        return in_si(name, value.tolist(), kind)
+    if isinstance(value, list | tuple):
+        return [in_si(name, item, kind) for item in value]
+    return value
+
+
+def finite(name: str, value: object, kind: Kind = NUMBER) -> float:
+    """`value` as a float in SI, if it is a finite number."""
+    plain = in_si(name, value, kind)
+    if getattr(plain, "shape", None) == () and not hasattr(plain, "units"):
+        plain = plain.item()
+    if isinstance(plain, bool) or not isinstance(plain, numbers.Real):
+        raise DuctError(f"{name} is {value!r}, which is not a number. Give a plain number.")
+    try:
+        number = float(plain)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise DuctError(f"{name} is {number}. Give a finite number.")
+    return number
+
+
+def positive(name: str, value: object, kind: Kind = NUMBER) -> float:
+    number = finite(name, value, kind)
+    if number <= 0:
+        raise DuctError(f"{name} is {number:g}, but must be positive. Give a value above zero.")
+    return number
+
+
+def non_negative(name: str, value: object, kind: Kind = NUMBER) -> float:
+    number = finite(name, value, kind)
+    if number < 0:
+        raise DuctError(f"{name} is {number:g}, but cannot be negative. Give zero or more.")
+    return number
+
+
+def coordinates(x: ArrayLike, y: ArrayLike) -> Points:
+    """The points x + iy, for numbers or arrays that broadcast."""
+    x, y = in_si("x", x, LENGTH), in_si("y", y, LENGTH)
+    try:
+        xs, ys = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+    except (TypeError, ValueError) as error:
+        raise DuctError(
+            f"x and y are not coordinates ({error}). Give numbers, or arrays of one shape."
+        ) from None
+    points = xs.astype(complex)
+    points.imag = ys
+    return points
+
+
+def lengths(**named: object) -> list[float]:
+    return [finite(name, value, LENGTH) for name, value in named.items()]
