@@ -234,9 +234,10 @@ def parallel_plates(gap: float, width: float = 1) -> Section:
 
 
 def _vertices(name: str, points: ArrayLike) -> Points:
-    if isinstance(points, Iterable) and not hasattr(points, "shape"):
-        points = list(points)
-    points = in_si(name, points, LENGTH)
+    given: object = points
+    if isinstance(given, Iterable) and not hasattr(given, "shape"):
+        given = list(given)
+    points = in_si(name, given, LENGTH)
     try:
         pairs = np.asarray(points)
         usable = pairs.ndim == 2 and pairs.shape[1] == 2 and pairs.dtype.kind in "iufO"

@@ -15,7 +15,8 @@ from ductfem.errors import DuctError
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.solve import DEFAULT_TOL
-from ductfem.readers.dispatch import REGIONS
+from ductfem.paths import as_path
+from ductfem.readers.dispatch import DECIMALS, REGIONS
 from ductfem.report.figures import description
 from ductfem.writers.atomic import checked_target
 
@@ -34,6 +35,13 @@ _SECTION_OPTIONS = (
     ),
     click.option("--layer", multiple=True, help="Read only this layer or group. May repeat."),
     click.option("--ignore-open", is_flag=True, help="Skip curves that close no loop."),
+    click.option(
+        "--join",
+        type=float,
+        metavar="GAP",
+        help="Close a drawing's gaps up to this width, in the file's own numbers.",
+    ),
+    click.option("--decimal", type=click.Choice(DECIMALS), help="The file's decimal mark."),
     click.option(
         "--shear-free",
         multiple=True,
@@ -77,8 +85,9 @@ def save_option(about: str) -> Decorator:
 def targets(names: Iterable[str], suffixes: Collection[str], inputs: Sequence[str]) -> list[Path]:
     """Checked before any work is done, so that a mistyped name costs nothing."""
     paths = {os.path.realpath(p): p for p in (checked_target(name, suffixes) for name in names)}
+    sources = [path for path in map(as_path, inputs) if os.path.exists(path)]
     for path in filter(os.path.exists, paths.values()):
-        if any(os.path.exists(word) and path.samefile(word) for word in inputs):
+        if any(map(path.samefile, sources)):
             raise DuctError(f"Saving {path} would overwrite the input. Choose another name.")
     return list(paths.values())
 

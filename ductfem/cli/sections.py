@@ -13,6 +13,7 @@ from ductfem import shapes, units
 from ductfem.errors import DuctError, warn
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import Section, geometry_of, with_source
+from ductfem.paths import as_path
 from ductfem.readers.dispatch import read
 
 _KINDS = {"angle": units.ANGLE, "sides": units.NUMBER}
@@ -39,7 +40,7 @@ def shape_named(word: str) -> str | None:
     name = word.lower().replace("-", "_")
     if name in shapes.__all__:
         return name
-    if ("=" not in word and (Path(word).suffix or os.sep in word)) or os.path.exists(word):
+    if ("=" not in word and (Path(word).suffix or os.sep in word)) or os.path.exists(as_path(word)):
         return None
     raise DuctError(
         f"{word!r} is neither a shape nor a file.{_suggestion(name, shapes.__all__)} "
@@ -86,6 +87,8 @@ class Options:
     region: str = "inside"
     layer: tuple[str, ...] = ()
     ignore_open: bool = False
+    join: float | None = None
+    decimal: str | None = None
     shear_free: tuple[str, ...] = ()
 
     @property
@@ -104,8 +107,16 @@ class Options:
         return text if name == "data" else _length(name, text, self.metres)
 
     def check_for_shape(self, texts: Mapping[str, str]) -> None:
-        if self.region != "inside" or self.layer or self.ignore_open:
-            raise DuctError("--region, --layer and --ignore-open are for files. Leave them out.")
+        if (
+            self.region != "inside"
+            or self.layer
+            or self.ignore_open
+            or self.decimal
+            or self.join is not None
+        ):
+            raise DuctError(
+                "--region, --layer, --ignore-open, --join and --decimal are only for files."
+            )
         sizes = {
             n: re.split("[,:]", t)[0] for n, t in texts.items() if n not in (*_KINDS, *NOT_NUMBERS)
         }
@@ -142,7 +153,13 @@ class Options:
 
     def file(self, path: str) -> Section:
         section = read(
-            path, unit=self.unit, region=self.region, layer=self.layer, ignore_open=self.ignore_open
+            path,
+            unit=self.unit,
+            region=self.region,
+            layer=self.layer,
+            ignore_open=self.ignore_open,
+            join=self.join,
+            decimal=self.decimal,
         )
         return self._freed(section, geometry_of(section).source or Source())
 

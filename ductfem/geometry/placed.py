@@ -24,6 +24,7 @@ class Source(NamedTuple):
     metres: float = 1.0  # in that unit
     notes: tuple[str, ...] = ()  # what was skipped or assumed as a matter of course
     repairs: tuple[str, ...] = ()  # what was warned of
+    free_names: tuple[str, ...] = ()  # the groups whose names made edges shear-free
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,9 +65,12 @@ class Section:
         vars(self)["_geometry"] = Geometry.restored(state)
 
     def __repr__(self) -> str:
+        free, source = int(self._outline.curves.free.sum()), self._geometry.source
+        edges = f", shear_free_edges={free}" if free else ""
+        names = f", shear_free_groups={source.free_names}" if source and source.free_names else ""
         return (
             f"Section(area={self.area:.6g}, perimeter={self.perimeter:.6g}, D_h={self.D_h:.6g}, "
-            f"passages={self.passages}, holes={self.holes})"
+            f"passages={self.passages}, holes={self.holes}{edges}{names})"
         )
 
     @property
@@ -104,6 +107,12 @@ class Section:
         """The bounding box: (x_min, y_min, x_max, y_max)."""
         low, high = (corner + self._geometry.origin for corner in self._geometry.box)
         return low.real, low.imag, high.real, high.imag
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was skipped, assumed or repaired in reading its file."""
+        source = self._geometry.source or Source()
+        return (*source.notes, *source.repairs)
 
     def _with(self, **changes: Any) -> Section:
         return Section(replace(self._geometry, **changes))

@@ -16,11 +16,12 @@ from ductfem.geometry.outline import Outline, TangledError
 from ductfem.geometry.placed import Geometry, Source
 from ductfem.geometry.section import Section
 from ductfem.paths import AnyPath, as_path
-from ductfem.readers.request import Reading, Request, Unit
+from ductfem.readers.request import Reading, Request, Unit, listed
 from ductfem.units import metres_per
+from ductfem.values import non_negative
 
 MAX_BYTES = 100_000_000
-REGIONS = ("inside", "holes")
+REGIONS, DECIMALS = ("inside", "holes"), (".", ",")
 
 # Each is a module of this package with a function `read`.
 _READERS = {
@@ -30,7 +31,9 @@ _READERS = {
     "drawings.gis": ".wkt .geojson .json",
     "meshes.gmsh": ".msh",
     "meshes.abaqus": ".inp",
-    "meshes.through_meshio": ".vtu .vtk .stl .ply .obj .off .mesh .meshb .bdf .nas .fem .xdmf "
+    "meshes.vtk_xml": ".vtu .vtp",
+    "meshes.vtk_legacy": ".vtk",
+    "meshes.through_meshio": ".stl .ply .obj .off .mesh .meshb .bdf .nas .fem .xdmf "
     ".xmf .xml .su2 .vol .tec .avs .mdpa .post .dato .ugrid .med .h5m .e .exo",
 }
 SUFFIXES = {suffix: name for name, listed in _READERS.items() for suffix in listed.split()}
@@ -47,6 +50,9 @@ _SIGNATURES = (
     (rb"(?:999\s*\n.*\n\s*)*0\s*\nSECTION|AutoCAD Binary DXF", "a DXF drawing", ".dxf"),
     (rb"(?:<[?!][^>]*>\s*)*<svg\b", "an SVG drawing", ".svg"),
     (rb"(?:<[?!][^>]*>\s*)*<VTKFile type=.Unstructured", "a VTU mesh", ".vtu"),
+    (rb"(?:<[?!][^>]*>\s*)*<VTKFile type=.PolyData", "VTK polydata", ".vtp"),
+    (rb"MFEM [\w -]*v\d", "an MFEM mesh, which is not read", "Save it as .vtu or .vtk"),
+    (rb"\$NOD\s", "in Gmsh's format 1, which is not read", "Save it as 4.1 or 2.2"),
     (rb"# vtk DataFile", "a VTK mesh", ".vtk"),
     (rb"\$MeshFormat", "a Gmsh mesh", ".msh"),
 )
@@ -72,11 +78,11 @@ def _reader(path: Path, data: bytes) -> Callable[[Request], Reading]:
     for signature, kind, remedy in _SIGNATURES:
         if re.match(signature, head) and remedy != suffix:
             remedy = f"Rename it to end in {remedy}" if remedy in SUFFIXES else remedy
-            raise DuctError(f"It is {kind}, whatever its name says. {remedy}.")
+            raise DuctError(f"It is {kind}. {remedy}.")
     if suffix not in SUFFIXES:
         raise DuctError(
             "Its suffix names no format that can be read. Use a drawing (.dxf .svg), a point list "
-            "(.csv .txt .dat), .wkt, .geojson, or a 2D mesh (.msh .vtu .vtk .inp .stl)."
+            "(.csv .txt .dat), .wkt, .geojson, or a 2D mesh (.msh .vtu .vtp .vtk .inp .stl)."
         )
     reader: Callable[[Request], Reading] = import_module(f"ductfem.readers.{SUFFIXES[suffix]}").read
     return reader
@@ -110,39 +116,57 @@ def read(
     region: str = "inside",
     layer: str | Sequence[str] | None = None,
     ignore_open: bool = False,
+    join: float | None = None,
+    decimal: str | None = None,
 ) -> Section:
     """The section in a drawing, a point list or a 2D mesh, in metres.
 
     `unit`, such as "mm", wins over the file's own; with neither, the numbers are taken as they
     are. `region="holes"` is for a drawing of the metal, whose holes hold the fluid. `layer` picks
-    one or several layers or groups. `ignore_open` skips curves that close no loop. Whatever is
-    repaired gets a `DuctWarning`.
+    one or several layers or groups. `ignore_open` skips curves that close no loop. `join` closes a
+    drawing's gaps up to this width, in the file's own numbers. `decimal`, "." or ",", says which
+    mark the file uses. Whatever is repaired gets a `DuctWarning`, and whatever is skipped is in
+    the section's `notes`.
     """
     file = as_path(path)
     given = None if unit is None else Unit(unit, metres_per(unit))
     if region not in REGIONS:
         raise DuctError(f"region is {region!r}. Give 'inside' or 'holes'.")
-    layers = _layers(layer)
+    if decimal is not None and decimal not in DECIMALS:
+        raise DuctError(f"decimal is {decimal!r}. Give '.' or ','.")
+    layers, join = _layers(layer), None if join is None else non_negative("join", join)
     try:
         data = _contents(file)
-        request = Request(file, data, layers, bool(ignore_open), unit_given=given is not None)
+        request = Request(file, data, layers, bool(ignore_open), given, join, decimal)
         # Absurd numbers overflow on their way to the builder, which refuses them.
         with np.errstate(all="ignore"):
             built, own = _reader(file, data)(request)
         outline = _holes_of(built) if region == "holes" else built.outline
         if given and own and abs(given.metres / own.metres - 1) > 1e-9:
             request.notes.append(f"Read in {given.name}, though the file says {own.name}.")
+        if request.free_names and outline.curves.free.any():
+            request.notes.append(
+                f"Shear-free by their name: the edges of {listed(request.free_names)}."
+            )
+        elif request.free_names:
+            request.doubts.append(
+                f"No edge of the section is in {listed(request.free_names)}, so all are walls."
+            )
+            request.free_names.clear()
         chosen = given or own
         name, metres = chosen or (None, 1.0)
         check_size(metres, "The unit")
         repairs = (*request.doubts, *built.repairs)
+        free_names = tuple(sorted(request.free_names))
         geometry = Geometry(
             Outline(outline.curves.times(metres), outline.loop),
             built.origin * metres,
             in_metres=chosen is not None,
-            source=Source(file.name, name, metres, tuple(request.notes), repairs),
+            source=Source(file.name, name, metres, tuple(request.notes), repairs, free_names),
         )
         section = Section(geometry)
+    except MemoryError:
+        raise DuctError(f"{file}: It does not fit in memory. Export the outline alone.") from None
     except DuctError as error:
         # A library's message may quote a line of the file, with its end and any control codes.
         cause = "".join(c if c.isprintable() else " " * (c != "\n") for c in str(error))

@@ -1,6 +1,7 @@
 """What every reader takes and gives."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +11,9 @@ from ductfem.geometry.builder import Built
 
 # Drawing programs number a name that is used twice.
 _FREE_NAME = re.compile(r"(?i)(free(.?surface)?|symmetry)(.?(plane|line|edge))?s?(.?\d+_?)?")
+_NEARLY_FREE = re.compile(
+    r"(?i)(?<![a-z])([xyz]?symm?(etr(y|ie))?(plane)?|free.?surf[a-z]*|shear.?free|(?<!no.)slip)(?![a-z])"
+)
 _MOST_LISTED = 12
 
 CURVED_FREE = "Only straight edges can be shear-free: curved ones remain walls."
@@ -29,9 +33,25 @@ class Request:
     data: bytes
     layers: tuple[str, ...] = ()
     ignore_open: bool = False
-    unit_given: bool = False
+    unit: Unit | None = None
+    join: float | None = None
+    decimal: str | None = None
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    free_names: set[str] = field(default_factory=set)
+
+    @property
+    def suffix(self) -> str:
+        return self.path.suffix.lower()
+
+    def account_for(self, groups: set[str]) -> None:
+        """Take note of the names on the edges that were read."""
+        self.free_names |= set(filter(is_free, groups))
+        if nearly := set(filter(may_be_free, groups - self.free_names)):
+            self.doubts.append(
+                f"The edges of {listed(nearly)} were read as walls. For shear-free ones, name them "
+                "'symmetry' or 'free_surface', or mark them with shear_free (--shear-free)."
+            )
 
     def picks(self, *groups: str) -> bool:
         """Whether `layer` names one of these groups."""
@@ -49,7 +69,7 @@ class Request:
                 raise DuctError(f"Nothing is drawn in a layer or group {layer!r}. {remedy}.")
 
     def unknown_unit(self, name: str) -> None:
-        if not self.unit_given:
+        if not self.unit:
             raise DuctError(
                 f"The file's unit is {name!r}, which is not a known unit of length. "
                 "Give the unit with unit (--unit)."
@@ -66,6 +86,10 @@ def is_free(*groups: str) -> bool:
     return any(_FREE_NAME.fullmatch(name.strip()) for name in groups)
 
 
-def listed(names: set[str]) -> str:
+def may_be_free(name: str) -> bool:
+    return is_free(name) or bool(_NEARLY_FREE.search(name))
+
+
+def listed(names: Collection[str]) -> str:
     shown = ", ".join(map(repr, sorted(names)[:_MOST_LISTED]))
     return shown + (", …" if len(names) > _MOST_LISTED else "")

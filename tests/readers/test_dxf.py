@@ -1,4 +1,5 @@
 import math
+import re
 
 import ezdxf
 import numpy as np
@@ -13,7 +14,7 @@ SQUARE = [(0, 0), (4, 0), (4, 4), (0, 4)]
 
 @pytest.fixture
 def doc():
-    return ezdxf.new(units=6)
+    return ezdxf.new(units=0)
 
 
 @pytest.fixture
@@ -162,7 +163,7 @@ def test_annotation_is_skipped_and_named(doc, model, load):
     doc.layers.add("old").off()
     model.add_circle((2, 2), 1, dxfattribs={"layer": "old"})
     assert measures(load()) == (16, 16)
-    assert "1 on the hidden layer 'old'" in geometry_of(load()).source.notes[0]
+    assert "1 on the hidden layer 'old'" in load().notes[0]
     assert load(layer="OLD").area == pytest.approx(PI)
     with pytest.raises(DuctError, match=r"'pipe'\. Choose from '0', 'old'"):
         load(layer="pipe")
@@ -234,3 +235,144 @@ def test_bad_drawings_are_refused(doc, model, load, draw, cause):
     draw(model)
     with pytest.raises(DuctError, match=cause):
         load()
+
+
+def square_of_lines(model, gap=0.0, origin=(0, 0), side=4):
+    corners = np.array(SQUARE) * side / 4 + origin
+    for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
+        step = (end - start) / side * gap
+        model.add_line(start + step, end - step)
+
+
+@pytest.mark.parametrize("gap", [0.02, -0.02])
+def test_join_carries_lines_on_to_their_corners(model, load, gap):
+    """The circle's many short edges are well under `join`, and must not merge."""
+    square_of_lines(model, gap)
+    angles = np.linspace(0, 2 * PI, 400, endpoint=False)
+    model.add_lwpolyline(np.c_[2 + np.cos(angles), 2 + np.sin(angles)], close=True)
+    with pytest.raises(DuctError, match=r"only 0.0283 apart.*--join 0.029\)\.$"):
+        load()
+    with pytest.warns(DuctWarning, match="Closed gaps of up to 2.8e-02"):
+        assert load(join=0.029).area == pytest.approx(16 - 200 * math.sin(PI / 200), rel=1e-13)
+
+
+def test_join_carries_an_arc_on_along_itself(model, load):
+    model.add_arc((0, 0), 1, 1, 179.5)
+    model.add_line((-1, 0), (1, 0))
+    with pytest.warns(DuctWarning, match="Closed gaps"):
+        section = load(join=0.05)
+    assert (section.area, section.perimeter) == pytest.approx((PI / 2, 2 + PI), rel=3e-4)
+
+
+def test_skipping_a_loop_with_a_gap_names_the_gap(model, load):
+    model.add_circle((2, 2), 9)
+    square_of_lines(model, 0.01)
+    with pytest.warns(DuctWarning, match="Skipped open.*join=0.015"):
+        load(ignore_open=True)
+
+
+def test_a_narrow_join_closes_less_than_usual(model, load):
+    square_of_lines(model, 1e-6)
+    with pytest.raises(DuctError, match="is open"):
+        load(join=1e-7)
+
+
+def test_lines_and_arcs_that_overlap_in_part(model, load):
+    for ends in ((0, 120), (100, 180), (10, 30)):
+        model.add_arc((0, 0), 1, *ends)
+    for ends in ((-1, 0.3), (1, -0.2)):
+        model.add_line((ends[0], 0), (ends[1], 0))
+    with pytest.warns(DuctWarning, match="repeat others"):
+        assert measures(load()) == (PI / 2, 2 + PI)
+
+
+def test_a_line_across_the_section_is_no_overlap(model, load):
+    square_of_lines(model)
+    model.add_line((2, 0), (2, 4))
+    with pytest.warns(DuctWarning, match="Skipped open"):
+        assert measures(load(ignore_open=True)) == (16, 16)
+
+
+@pytest.mark.parametrize("extrusion", [1, -1])
+def test_the_edges_of_a_hatch_that_stands_alone(model, load, extrusion):
+    hatch = model.add_hatch(dxfattribs={"layer": "hatch", "extrusion": (0, 0, extrusion)})
+    outer, oval, bow = (hatch.paths.add_edge_path() for _ in range(3))
+    outer.add_arc((0, 0), 9, 0, 180, ccw=False)
+    outer.add_line((-9, 0), (9, 0))
+    oval.add_ellipse((4, 3), (2, 0), 0.5)
+    bow.add_spline(control_points=[(-5, 1), (-4, 3), (-3, 1)], degree=2)
+    bow.add_line((-3, 1), (-5, 1))
+    hatch.paths.add_polyline_path([(-1, 6, 1), (1, 6, 1)])
+    section = load()
+    assert section.area == pytest.approx(40.5 * PI - 2 * PI - 4 / 3 - PI, rel=1e-12)
+    assert "hatches were read" in section.notes[0]
+
+
+@pytest.mark.parametrize("tangents", [None, [(1, 1, 0), (-1, 2, 0)]])
+def test_an_open_fitted_spline_is_the_one_that_ezdxf_draws(model, load, tangents):
+    spline = model.add_spline([(0, 0), (1, 2), (3, 2.5), (4, 4)])
+    if tangents:
+        spline.dxf.start_tangent, spline.dxf.end_tangent = tangents
+    model.add_lwpolyline([(4, 4), (-3, 5), (0, 0)])
+    points = [point.vec2 for point in spline.construction_tool().approximate(4000)]
+    assert load().area == pytest.approx(ezdxf.math.area([*points, (-3, 5)]), rel=1e-6)
+
+
+@pytest.mark.parametrize("version", ["", "0 SECTION 2 HEADER 9 $ACADVER 1 AC1009 0 ENDSEC "])
+@pytest.mark.parametrize("markers", [True, False])
+def test_newer_entities_in_an_old_file_keep_their_attributes(write, version, markers):
+    text = (
+        f"{version}0 SECTION 2 ENTITIES 0 ELLIPSE 100 AcDbEntity 8 a 100 AcDbEllipse 10 0 11 3,0 "
+        "20 0 21 0 40 0,5 0 LWPOLYLINE 100 AcDbEntity 8 b 100 AcDbPolyline 90 3 70 1 "
+        "10 0 20 0 10 1 20 0 10 0 20 1 0 ENDSEC 0 EOF "
+    )
+    text = text if markers else re.sub(r"100 \w+ ", "", text)
+    path = write("a.dxf", text.replace(" ", "\n"))
+    assert [read(path).area, read(path, layer="b").area] == pytest.approx([4.5 * PI - 0.5, 0.5])
+
+
+def test_a_layer_whose_name_is_escaped(doc, model, tmp_path):
+    model.add_circle((0, 0), 2)
+    model.add_circle((0, 0), 1, dxfattribs={"layer": "KANAL"})
+    doc.saveas(path := tmp_path / "a.dxf")
+    path.write_text(path.read_text().replace("KANAL", r"\U+6D41\U+8DEF"))
+    assert read(path, layer="流路").area == pytest.approx(PI)
+
+
+@pytest.mark.parametrize(
+    ("draw", "doubt"),
+    [
+        (
+            lambda doc, model: model.add_lwpolyline(
+                [(10, 10), (410, 10), (410, 287), (10, 287)], close=True
+            ),
+            "frame",
+        ),
+        (lambda doc, model: model.add_circle((99, 99), 1, {"layer": "aid"}), "does not plot"),
+        (
+            lambda doc, model: model.add_circle((99, 99), 1, {"layer": "Symmetry_left"}),
+            "'Symmetry_left' were read as walls",
+        ),
+        (
+            lambda doc, model: model.add_lwpolyline(
+                SQUARE, close=True, dxfattribs={"const_width": 1}
+            ),
+            "width was ignored",
+        ),
+        (lambda doc, model: setattr(doc, "units", 1), "By its unit, in, it is 2.03 m across"),
+    ],
+)
+def test_doubtful_walls_and_sizes_are_warned_of(doc, model, load, draw, doubt):
+    doc.layers.add("aid", plot=False)
+    model.add_circle((99, 99), 40)
+    draw(doc, model)
+    with pytest.warns(DuctWarning, match=doubt):
+        assert re.search(doubt, load().notes[-1])
+
+
+def test_paper_space_is_read_only_for_an_empty_model(doc, model, load):
+    doc.paperspace().add_circle((0, 0), 2)
+    with pytest.warns(DuctWarning, match="paper space"):
+        assert load().D_h == pytest.approx(4)
+    model.add_circle((0, 0), 1)
+    assert (load().D_h, load().notes) == (pytest.approx(2), ("Its paper space was skipped.",))

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -13,6 +14,7 @@ SQUARE = [[0, 0], [3, 0], [3, 3], [0, 3], [0, 0]]
         ("POLYGON ((0 0, 3 0, 3 3, 0 3, 0 0),\n(1 1, 2 1, 2 2, 1 1))", 8.5),
         ("SRID=1;multipolygon (((0 0, 1 0, 0 1, 0 0)), ((5 0, 6 0, 5 1, 5 0)))", 1),
         ("POLYGON Z ((0 0 4, 1 0 4, 0 1 4, 0 0 4))\nPOLYGON Z ((5 0 4, 6 0 4, 5 1 4, 5 0 4))", 1),
+        ("POLYGON M ((0 0 1, 1 0 5, 0 1 2, 0 0 1))", 0.5),
         ("LINESTRING (0 0, 1 0, 0 1, 0 0)", 0.5),
     ],
 )
@@ -42,9 +44,18 @@ def test_geojson_features_with_a_free_edge(write):
         ("a.json", "[" * 50_000, "nested"),
         ("a.json", '{"type": "Polygon",\n"coordinates": [[[0, 0],', "line 2"),
         ("a.json", '{"fRe": 64}', "not valid GeoJSON"),
+        ("a.json", '{"type": "Feature"}', "lacks a proper 'geometry'"),
+        ("a.json", '{"type": "Polygon", "coordinates": [[0, 0], [1, 0]]}', "list of rings"),
+        ("a.json", '{"type": "Topology"}', "'Topology' is not read"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_bad_files_are_refused(write, name, text, cause):
-    with pytest.raises(DuctError, match=cause):
+    with pytest.raises(DuctError, match=cause) as caught:
         read(write(name, text))
+    assert not re.search("Error|Exception", str(caught.value))
+
+
+def test_points_are_skipped_with_a_note(write):
+    section = read(write("a.wkt", "POINT (1 1)\nPOLYGON ((0 0, 1 0, 0 1, 0 0))"))
+    assert section.notes == ("Skipped points and empty geometries: 1.",)

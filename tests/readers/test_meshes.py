@@ -3,7 +3,7 @@ import re
 import meshio
 import numpy as np
 import pytest
-from mesh_texts import ABAQUS, GMSH_2, MESHES
+from mesh_texts import ABAQUS, GMSH_2, GMSH_4, MESHES
 from sections import HARD
 
 from ductfem import DuctError, DuctWarning, exact, read, shapes, solve
@@ -111,7 +111,10 @@ def test_a_vtk_with_unreadable_data_never_loses_its_free_edges(tmp_path):
         solve(section).save(path := tmp_path / f"{name}.vtk")
         path.write_bytes(path.read_bytes() + b"\nNORMALS n float\n")
     assert read(tmp_path / "a.vtk").perimeter == pytest.approx(6)
-    with pytest.raises(DuctError, match="of a kind that can be read"):
+    assert read(tmp_path / "b.vtk").perimeter == pytest.approx(4)
+    data = (tmp_path / "b.vtk").read_bytes()
+    (tmp_path / "b.vtk").write_bytes(data[: data.index(b"CELL_DATA") - 20])
+    with pytest.raises(DuctError, match="fewer numbers"):
         read(tmp_path / "b.vtk")
 
 
@@ -142,3 +145,80 @@ def test_cusps_and_pinches_survive_a_round_trip(tmp_path, name):
     flow = solve(HARD[name]())
     flow.save(tmp_path / "flow.msh")
     assert solve(read(tmp_path / "flow.msh")).fRe == pytest.approx(flow.fRe, rel=1e-4)
+
+
+def test_a_name_that_frees_edges_shows_in_the_repr_and_the_notes(write):
+    section = read(write("DECK.INP", ABAQUS))
+    assert repr(section).endswith("shear_free_edges=1, shear_free_groups=('Free',))")
+    assert section.notes == ("Shear-free by their name: the edges of 'Free'.",)
+
+
+def assembled(*lines):
+    part = ABAQUS.replace("name=Free", "name=side").partition("*Assembly")[0]
+    rest = ["*Assembly", '*Instance, name="A 1", part=A', "*End Instance", "*Node", "1, 9., 9."]
+    return part + "\n".join([*rest, *lines, "*End Assembly"])
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["*Surface, name=free", '"A 1"._EDGE, S4'],
+        ["*Surface,", " type=ELEMENT,", " name=free", '"A 1".1, S4'],
+        ["*Nset, nset=Symmetry", '"A 1".1, "A 1".6'],
+        [
+            '*Nset, nset=ends, instance="A 1", generate',
+            "1, 6, 5",
+            "*Surface, type=NODE, name=free",
+            "ends, 1.",
+        ],
+    ],
+)
+def test_abaqus_sets_through_their_instance(write, lines):
+    assert read(write("a.inp", assembled(*lines))).perimeter == 5
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("a.inp", assembled("*Surface, name=free", "B-1._edge, S4"), "'B-1._edge', which is not"),
+        ("a.inp", assembled("*Nset, nset=all", "absent"), "'absent', which is not defined"),
+        ("a.inp", assembled("*Surface, name=free", "77, S4"), "element 77"),
+        ("a.inp", assembled("*Nset, nset=free, instance=x", "1, 77"), "nodes that are not"),
+        ("a.inp", assembled("*Element, type=CPS3", "9, 1, 2, 3"), "outside its part"),
+        ("a.msh", GMSH_2.replace("2 1 2 7 1", "2 1 2 0 1"), "'symmetry' has no elements"),
+        ("a.msh", GMSH_4.replace("4.1 0", "4 0"), "Gmsh 4.0, which is not read"),
+        ("a.msh", GMSH_4 + "$PartitionedEntities\n$EndPartitionedEntities\n", "partitioned"),
+    ],
+    ids=range(8),
+)
+def test_what_cannot_be_resolved_is_named_and_never_empty(write, name, text, cause):
+    with pytest.raises(DuctError, match=cause):
+        read(write(name, text))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "doubt"),
+    [
+        ("a.msh", GMSH_2.replace("symmetry", "sym_x"), "'sym_x' were read as walls"),
+        ("a.msh", GMSH_2.replace("7 1 10 60", "7 1 20 50"), "'symmetry' inside the mesh"),
+        ("a.inp", assembled("*Elset, elset=Symmetry, instance=x", "1"), "No edge.*'Symmetry'"),
+        ("a.inp", assembled("*Nset, nset=free", "1"), "No edge.*'free'"),
+    ],
+    ids=range(4),
+)
+def test_a_name_that_frees_no_edge_is_warned_of(write, name, text, doubt):
+    with pytest.warns(DuctWarning, match=doubt):
+        assert read(write(name, text)).perimeter == 6
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_su2_markers_are_names(write, encoding):
+    text = "NDIME= 2|NELEM= 1|9 0 1 2 3 0|NPOIN= 4|0 0 0|2 0 1|2 1 2|0 1 3|NMARK= 2|MARKER_TAG= 7|"
+    text += "MARKER_ELEMS= 1|3 1 2|MARKER_TAG= Symmetry|MARKER_ELEMS= 1|3 0 1|"
+    assert read(write("a.su2", text.replace("|", "\r\n").encode(encoding))).perimeter == 4
+
+
+def test_edge_groups_without_names_get_a_note(write):
+    text = "MeshVersionFormatted 1|Dimension 2|Vertices|3|0 0 0|1 0 0|0 1 0|Edges|2|1 2 4|2 3 5|"
+    section = read(write("a.mesh", f"{text}Triangles|1|1 2 3 1|End|".replace("|", "\n")))
+    assert "'4', '5', have no names" in section.notes[0]

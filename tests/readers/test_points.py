@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from ductfem import DuctError, read
+from ductfem import DuctError, DuctWarning, read
 from ductfem.geometry.section import geometry_of
 
 # Each spelling below is the triangle (0, 0), (2.5, 0), (0, −1.5).
@@ -21,7 +21,7 @@ FRAME = "0 0\n3 0\n3 3\n0 3\n{}\n1 1\n1 2\n2 2\n2 1\n{}"
         "0,0, 0,0\n2,5, 0,0\n0,0, -1,5\n",
         '"x","y"\n"0","0"\n"2,5","0"\n"0","-1,5"\n',
         "sep=;\nDuct, rev. 3;;\n;;\nx;y;\n0;0;\n;;\n2.5;0;\n0;-1.5;\n;;\n",
-        "Duct 40 20\n0 0\n2.5 0\n0 -1.5\n",
+        "Duct 40 x 20\n0 0\n2.5 0\n0 -1.5\n",
         "# by hand\n0 0 # origin\n\n2.5E0 0\n\n0 -15D-1\n",
         "3\n0 0 7\n2.5 0 7\n0 -1.5 7\n",
         ",x,y\n0,0,0\n1,2.5,0\n2,0,-1.5\n",
@@ -115,3 +115,82 @@ def test_loops_and_layouts(write, text, area):
 def test_what_is_unclear_is_refused_with_its_place(write, text, cause):
     with pytest.raises(DuctError, match=rf"a\.csv: .*{cause}"):
         read(write("a.csv", text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0mm,0mm\n25mm,0mm\n0mm,-15mm\n",
+        "x;y\n0;0\n2,5 cm;0\n0;-15 MM\n",
+        "0 mm 0 mm\n25 mm 0 mm\n0 mm -0.015 m\n",
+        "x [mm]\ty [mm]\n0\t0\n25\t0\n0\t-1.5e4µm\n",
+        '"0 mm","0 mm"\n"25 mm","0 mm"\n"0 mm","-15 mm"\n',
+        '0" 0"\n0.984251968504" 0"\n0" -0.590551181102"\n',
+        '"0""","0"""\n"0.984251968504""","0"""\n"0""","-0.590551181102"""\n',
+    ],
+)
+def test_units_inside_cells(write, text):
+    assert read(write("a.csv", text)).bounds == pytest.approx((0, -0.015, 0.025, 0))
+
+
+@pytest.mark.parametrize(("decimal", "area"), [(",", 1.25), (".", 1250)])
+def test_decimal_settles_what_the_numbers_leave_open(write, run, decimal, area):
+    path = write("a.txt", "0\t0\n1,250\t0\n0\t2\n")
+    assert read(path, decimal=decimal).area == area
+    assert f'"area": {area}' in run("solve a.txt --json --decimal", decimal).stdout
+    with pytest.raises(DuctError, match="decimal mark"):
+        read(write("a.txt", "0;0\n2.5;0\n0;1,5\n"), decimal=decimal)
+
+
+@pytest.mark.parametrize(
+    ("above", "below", "note"),
+    [
+        ("NACA 0012\n", "", "line 1, 'NACA 0012'"),
+        ("Delphi triangle\n", "\nend\n", "line 6, 'end'"),
+        ("Wing\n", "Thickness: 12.5 % at 30 % of the chord\nRe = 1,000,000; see 2.1\n", "line 6"),
+        ("A (rev)\n", "\n26/10/2001 http://example.org/a, b, c\n", "line 6"),
+        ("Wing\n-2 3 -2.5 3.5 1.0\n", "", "MSES"),
+        ("# 5 5\n", "", "comments: line 1"),
+    ],
+)
+def test_titles_and_notes_are_skipped_and_named(write, above, below, note):
+    section = read(write("a.dat", f"{above}0 0\n2.5 0\n0 -1.5\n{below}"))
+    assert (section.area, note in " ".join(section.notes)) == (AREA, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("start 0 0\n3 0\n3 3\n0 3\n", "line 1, 'start 0 0'"),
+        ("0 0\n3 0\n3 3\n\nlast 0 3\n", "line 5, 'last 0 3'"),
+        ("3 1\n0.0 0.0\n9.0 0.0\n9.0 5.0\n", "also counts"),
+        ("A\n9. 9.\n0 0\n.5 .1\n1 0\n0 0\n.5 -.1\n1 0\n", r"announces 9 \+ 9"),
+    ],
+)
+def test_a_line_that_may_be_a_point_or_not_is_warned_of(write, text, doubt):
+    with pytest.warns(DuctWarning, match=doubt):
+        read(write("a.dat", text))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("~2,1\nx,y\n0,0\n3,0\n0,3\n", "Line 1.*neither"),
+        ("x,y\n2-,1-\n0,0\n3,0\n0,3\n", "Line 2.*neither"),
+        ("0,0\n3,0\n3,3\n\n(1),(2)\n", "Line 5.*neither"),
+        ("0,0\n3,0\n3,3\nO,3\n", "Line 4.*neither"),
+        ("0 0\n3 0\nthe top\n3 3\n0 3\n", "Line 3"),
+        ("0mm,0mm\n3,0mm\n0mm,3mm\n", "Line 2 has 3 with no unit"),
+    ],
+)
+def test_a_spoilt_point_is_refused_wherever_it_stands(write, text, cause):
+    with pytest.raises(DuctError, match=cause):
+        read(write("a.csv", text))
+
+
+def test_airfoils_of_several_parts(write):
+    mses = "Two\n1 0\n.3 .1\n0 0\n1 0\n999.0 999.0\n2 0\n1.3 .2\n1.1 0\n2 0\n"
+    assert read(write("a.dat", mses)).area == pytest.approx(0.05 + 0.09)
+    tools = "Name,A\nChord(mm),10\n,\nAirfoil surface,\nX(mm),Y(mm)\n10,0\n3,1\n0,0\n3,-1\n10,0\n"
+    tools += ",\nCamber line,\nX(mm),Y(mm)\n0,0\n10,0\n,\nChord line,\nX(mm),Y(mm)\n0,0\n10,0\n"
+    assert read(write("a.csv", tools)).area == pytest.approx(10e-6)

@@ -30,7 +30,7 @@ def load(write):
         ('<g transform="scale(-2,1) skewX(30)"><path d="M0 0A1 1 0 0 1 2 0Z"/></g>', PI),
         ('<path d="M0 0A.70710678 .70710678 0 0 1 1 1Z"/>', PI / 4),
         ('<defs><circle id="a" r="1"/></defs><use href="#a"/><use href="#a" x="5"/>', 2 * PI),
-        ('<svg width="4" height="4" viewBox="0 0 2 2"><circle r="1"/></svg>', 4 * PI),
+        ('<svg width="4" height="4" viewBox="-1 -1 2 2"><circle r="1"/></svg>', 4 * PI),
         (
             '<circle r="2"/><circle r="1" cx="8" transform="scale(-1)" transform-origin="4 0"/>',
             3 * PI,
@@ -121,3 +121,91 @@ def test_a_tree_of_copies_is_refused_before_it_is_expanded(load):
     uses = "".join(f'<g id="g{k + 1}">' + f'<use href="#g{k}"/>' * 9 + "</g>" for k in range(12))
     with pytest.raises(DuctError, match="more than"):
         load(f'<circle id="g0" r="1"/>{uses}')
+
+
+@pytest.mark.parametrize(
+    ("sheet", "own", "hidden"),
+    [
+        ("g > .a.b{display:none}", "", True),
+        ("svg circle[r='1']{DISPLAY: None}", "", True),
+        ("#c{display:inline} .a{display:none}", "", False),
+        (".a{display:none !important}", "display:inline", True),
+        (".a{display:none}", "/* on */ display:inline", False),
+        ("g{visibility:hidden}", "visibility:inherit", True),
+        ("g{visibility:hidden} circle:last-child{visibility:visible}", "", False),
+        ("@font-face{font-display:swap} .z{display:none}", "", False),
+    ],
+)
+def test_the_cascade_decides_what_shows(load, sheet, own, hidden):
+    rod = f'<g><circle id="c" class="b a" r="1" style="{own}"/></g>'
+    assert load(f'<style>{sheet}</style><circle r="2"/>{rod}').holes == (not hidden)
+
+
+@pytest.mark.parametrize(
+    ("body", "doubt"),
+    [
+        ('<style>@media print{circle{display:none}}</style><circle r="1"/>', "style sheet"),
+        ('<style>@import "a.css";</style><circle r="1"/>', "style sheet"),
+        ('<circle r="2"/><layer><circle r="1"/></layer>', "<layer> that holds shapes"),
+        ('<path d="M0 0H9V9H0ZM1 1H2V2H1Z"/>', "fill rule"),
+        ('<path d="M0 0A1 1 0 0 1 1.99999 0Z"/>', "half circle"),
+        ('<symbol id="s"><circle r="1"/></symbol><use href="#s"/>', "clips"),
+        (
+            '<g transform="rotate(9)"><svg width="4" height="4"><circle cx="3" cy="2" r="2"/></svg></g>',
+            "clips",
+        ),
+    ],
+)
+def test_what_looks_different_on_screen_is_warned_of(load, body, doubt):
+    with pytest.warns(DuctWarning, match=doubt):
+        load(body)
+
+
+@pytest.mark.parametrize(
+    ("body", "area"),
+    [
+        ('<path d="M0 0H9V9H0ZM1 1V2H2V1Z"/>', 80),
+        ('<g fill-rule="evenodd"><path d="M0 0H9V9H0ZM1 1H2V2H1Z"/></g>', 80),
+        ('<path fill="none" stroke="red" d="M0 0H9V9H0ZM1 1H2V2H1Z"/>', 80),
+        ('<svg width="4" height="4" overflow="visible"><circle r="1"/></svg>', PI),
+        (
+            '<symbol id="s"><rect width="50%" height="50%"/></symbol><use href="#s" width="8" height="4"/>',
+            8,
+        ),
+        (
+            '<svg width="50%"><svg width="10%" height="2"><rect width="100%" height="1"/></svg></svg>',
+            5,
+        ),
+    ],
+)
+def test_what_looks_the_same_is_not(load, body, area):
+    assert load(body).area * 1e6 == pytest.approx(area, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("body", "area"),
+    [
+        ('<polyline points="0,0 4,0 4,3"/>', 6),
+        (
+            '<path fill-rule="evenodd" d="M0 0H9V9H0M1 1H2V2H1"/><circle cx="5" cy="5" r="1"/>',
+            80 - PI,
+        ),
+        ('<path d="M0 0A1 1 0 0 1 2 0"/><path d="M5 0H6V1"/><path d="M6 1H5V0"/>', 1 + PI / 2),
+    ],
+)
+def test_a_fill_closes_a_path_that_nothing_else_closes(load, body, area):
+    with pytest.warns(DuctWarning, match="as their fill does"):
+        assert load(body).area * 1e6 == pytest.approx(area, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    "body", ['<path fill="none" d="M0 0H4V3"/>', '<path d="M0 0H4V3"/><path d="M3.99 3H0V.01"/>']
+)
+def test_no_fill_or_a_near_miss_stays_open(load, body):
+    with pytest.raises(DuctError, match="is open"):
+        load(body)
+
+
+@pytest.mark.parametrize("page", ['width="2rem" height="50vh"', 'width="auto" height="3ex"'])
+def test_a_page_of_relative_size_has_no_unit(load, page):
+    assert load('<circle r="1"/>', f'{page} viewBox="0 0 9 9"').D_h == pytest.approx(2)

@@ -24,6 +24,7 @@ class Drawn(NamedTuple):
 
     curves: Curves
     groups: tuple[str, ...]
+    filled: bool = False
 
 
 def _on_lines(lines: Curves, points: Points, slack: float) -> tuple[Ints, Ints]:
@@ -89,9 +90,10 @@ def assemble(request: Request, drawn: list[Drawn], origin: complex = 0j) -> Buil
     """The outline of the strokes that `layer` picks, which are given relative to `origin`."""
     groups = {name for stroke in drawn for name in stroke.groups}
     request.check_layers(groups)
-    drawn = [stroke for stroke in drawn if request.wants(*stroke.groups)]
+    drawn = [stroke for stroke in drawn if request.wants(*stroke.groups) and len(stroke.curves)]
     if not drawn:
         raise DuctError("It has no lines or curves. Draw the walls as closed loops.")
+    request.account_for({name for each in drawn for name in each.groups})
     curves, stroke = gathered([each.curves for each in drawn])
     free_groups = {groups: is_free(*groups) for groups in {each.groups for each in drawn}}
     free = np.array([free_groups[each.groups] for each in drawn])[stroke]
@@ -102,8 +104,13 @@ def assemble(request: Request, drawn: list[Drawn], origin: complex = 0j) -> Buil
     if (free & ~straight).any():
         request.doubts.append(CURVED_FREE)
     strokes = _trimmed(_overlaid(Strokes(replace(curves, free=free & straight), stroke)))
+    # Marking renumbers the strokes, so the filled ones are known by where they start.
+    fills = [each.curves.start[0] for each in drawn if each.filled and not is_free(*each.groups)]
+    first = run_starts(strokes.stroke)
+    filled = strokes.stroke[first[np.isin(strokes.curves.start[first], fills)]]
+    mending = Mending(request.ignore_open, request.join, tuple(filled.tolist()))
     try:
-        return build(strokes, origin=origin, rounded=True, mending=Mending(request.ignore_open))
+        return build(strokes, origin=origin, rounded=True, mending=mending)
     except DuctError as error:
         if request.layers or len(groups) < 2:
             raise

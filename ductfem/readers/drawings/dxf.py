@@ -1,7 +1,5 @@
 """DXF drawings: which entities are walls, where blocks put them, and the unit."""
 
-import io
-import logging
 import math
 import re
 from collections import Counter
@@ -9,29 +7,30 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from ezdxf import filemanagement
 
 from ductfem.arrays import Floats
 from ductfem.errors import DuctError
 from ductfem.geometry.limits import check_count
 from ductfem.readers.drawings.assembly import Drawn, assemble
-from ductfem.readers.drawings.dxf_entities import Piece, is_curve, object_axes, piece_of
+from ductfem.readers.drawings.dxf_entities import (
+    Piece,
+    curve_count,
+    is_curve,
+    is_hatch,
+    object_axes,
+    pieces_of,
+)
+from ductfem.readers.drawings.dxf_text import document_of, readable
+from ductfem.readers.drawings.scale import check_scale
 from ductfem.readers.plane import fit_plane
 from ductfem.readers.request import DASHED, Reading, Request, Unit, is_free
-from ductfem.readers.text import decoded
+from ductfem.readers.text import cause_of
 from ductfem.units import METRES
 
-# Without a handler, Python prints a library's log messages.
-logging.getLogger("ezdxf").addHandler(logging.NullHandler())
-
 MAX_NESTING = 32
-_UNIT_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 9: "mil", 10: "yd", 12: "nm"}
-_UNITS = {code: Unit(name, METRES[name]) for code, name in _UNIT_CODES.items()} | {
-    8: Unit("microinch", 2.54e-8),
-    13: Unit("um", 1e-6),
-    14: Unit("dm", 0.1),
-    21: Unit("US survey ft", 1200 / 3937),
-}
+_UNIT_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 8: "microinch", 9: "mil"}
+_UNIT_CODES |= {10: "yd", 12: "nm", 13: "um", 14: "dm", 21: "US survey ft"}
+_UNITS = {code: Unit(name, METRES[name]) for code, name in _UNIT_CODES.items()}
 _ANNOTATION = re.compile(
     "M?TEXT|RTEXT|ATT(DEF|RIB)|.*DIMENSION|.*LEADER|TOLERANCE|HATCH|MPOLYGON|POINT|SOLID|TRACE|"
     "XLINE|RAY|VIEWPORT|IMAGE|WIPEOUT|OLE2?FRAME|.*UNDERLAY|ACAD_TABLE|SHAPE|LIGHT"
@@ -47,6 +46,9 @@ _ANNOTATION_LAYER = re.compile(
 _AXIS_LAYER = re.compile("cent(er|re)s?|cl|ax[ie]s", re.IGNORECASE)
 
 
+_Found = tuple[Piece, tuple[str, ...]]
+
+
 class _Place(NamedTuple):
     """What a block reference hands down: world = point @ matrix + shift."""
 
@@ -56,43 +58,26 @@ class _Place(NamedTuple):
     linetype: str
 
 
-def _document(request: Request) -> tuple[Any, bool]:
-    """The drawing, and whether it states a unit: ezdxf would otherwise report its default."""
-    binary = request.data.startswith(b"AutoCAD Binary DXF")
-    text = "" if binary else re.sub(r"(?<![ \t])[ \t]+\n", "\n", decoded(request.data)).lstrip()
-    check_count(text.count("\n 10\n") + text.count("\n10\n"))
-    try:
-        stream = io.StringIO(text)
-        document = filemanagement.readfile(request.path) if binary else filemanagement.read(stream)
-    except Exception as error:  # ezdxf raises errors of many classes for a damaged file
-        whole = binary or text.rstrip().endswith("EOF")
-        cause = str(error).strip().rstrip(".")[:200] if whole else "it ends before its EOF mark"
-        line = text.count("\n", 0, stream.tell())
-        where = "" if binary or whole else f" at line {line}"
-        raise DuctError(
-            f"It is not a whole, valid DXF file ({cause or type(error).__name__}{where}). "
-            "Export it again from the CAD program."
-        ) from None
-    return document, b"$INSUNITS" in request.data or "$INSUNITS" in text
-
-
 class _Walker:
     """Goes through the model space and its blocks, and keeps count of what it leaves out."""
 
-    def __init__(self, document: Any, request: Request) -> None:
-        self._document, self._request = document, request
-        self._layers = {layer.dxf.name.casefold(): layer for layer in document.layers}
+    def __init__(self, document: Any, request: Request, hatches: bool) -> None:
+        self._document, self._request, self._hatches = document, request, hatches
+        self._layers = {readable(layer.dxf.name).casefold(): layer for layer in document.layers}
         self._patterned = {
             kind.dxf.name.casefold()
             for kind in document.linetypes
             if kind.simplified_line_pattern()
         }
-        self._pieces: dict[int, Piece | None] = {}
+        self._pieces: dict[int, list[Piece]] = {}
         self._sizes: dict[str, float] = {}
         self.skipped: Counter[str] = Counter()
         self.unread: Counter[str] = Counter()
-        self.dashed = 0
+        self.doubts: set[str] = set()
         self.present: set[str] = set()
+
+    def _is_wall(self, entity: Any) -> bool:
+        return is_curve(entity) or (self._hatches and is_hatch(entity))
 
     def _block(self, insert: Any) -> Any:
         block = self._document.blocks.get(insert.dxf.get("name", ""))
@@ -109,9 +94,10 @@ class _Walker:
             )
         if layout.name not in self._sizes:
             self._sizes[layout.name] = sum(
-                math.prod(map(len, _grid(entity))) * (1 + self.size(self._block(entity), depth + 1))
+                math.prod(each.stop for each in _grid(entity))
+                * (1 + self.size(self._block(entity), depth + 1))
                 if entity.dxftype() == "INSERT"
-                else max(1, len(getattr(entity, "control_points", None) or _vertices(entity)))
+                else (curve_count(entity) if self._is_wall(entity) else 1)
                 for entity in layout
             )
         return self._sizes[layout.name]
@@ -119,16 +105,15 @@ class _Walker:
     def _reason_to_skip(self, entity: Any, layers: tuple[str, ...], linetype: str) -> str | None:
         kind, name = entity.dxftype(), layers[-1]
         layer = self._layers.get(name.casefold())
-        if _ANNOTATION.fullmatch(kind):
+        if _ANNOTATION.fullmatch(kind) and not self._is_wall(entity):
             return str(kind)
         if entity.dxf.get("invisible", 0):
             return "invisible"
         if not self._request.picks(name):
             if layer and (layer.is_frozen() or (layer.is_off() and kind != "INSERT")):
                 return f"on the hidden layer {name!r}"
-            if _ANNOTATION_LAYER.fullmatch(name) or (
-                kind == "LINE" and _AXIS_LAYER.fullmatch(name)
-            ):
+            annotation = _ANNOTATION_LAYER.fullmatch(name) and not is_hatch(entity)
+            if annotation or (kind == "LINE" and _AXIS_LAYER.fullmatch(name)):
                 return f"on the annotation layer {name!r}"
         if kind != "INSERT" and _CENTRE_LINETYPE.search(linetype) and not is_free(*layers):
             return "drawn as centre lines"
@@ -140,10 +125,16 @@ class _Walker:
             return str(self._layers[layer.casefold()].dxf.linetype)
         return place.linetype if name.upper() == "BYBLOCK" else name
 
-    def _is_dashed(self, linetype: str) -> bool:
-        return linetype.casefold() in self._patterned or bool(_DASHED_LINETYPE.search(linetype))
+    def _check_looks(self, entity: Any, name: str, linetype: str) -> None:
+        if linetype.casefold() in self._patterned or _DASHED_LINETYPE.search(linetype):
+            self.doubts.add(DASHED)
+        if getattr(entity, "has_width", False):
+            self.doubts.add("A polyline's width was ignored: its centre line was read as the wall.")
+        layer = self._layers.get(name.casefold())
+        if layer and not layer.dxf.plot and not self._request.picks(name):
+            self.doubts.add(f"The layer {name!r} does not plot, but its curves were read as walls.")
 
-    def walk(self, layout: Any, place: _Place) -> Iterator[tuple[Piece, tuple[str, ...]]]:
+    def walk(self, layout: Any, place: _Place) -> Iterator[_Found]:
         request = self._request
         for entity in layout:
             kind = entity.dxftype()
@@ -152,9 +143,9 @@ class _Walker:
                 continue
             # Inside a block, layer 0 stands for the layer of the reference.
             inherits = entity.dxf.layer == "0" and place.layers
-            layers = place.layers if inherits else (*place.layers, entity.dxf.layer)
+            layers = place.layers if inherits else (*place.layers, readable(entity.dxf.layer))
             linetype = self._linetype(entity, layers[-1], place)
-            if is_curve(entity):
+            if self._is_wall(entity):
                 self.present.update(layers)
             wanted = request.wants(*layers)
             if not wanted and kind != "INSERT":
@@ -170,21 +161,17 @@ class _Walker:
                     entity, block, place._replace(layers=layers, linetype=linetype)
                 ):
                     yield from self.walk(block, inner)
-            elif is_curve(entity):
+            elif self._is_wall(entity):
                 if id(entity) not in self._pieces:
-                    self._pieces[id(entity)] = piece_of(entity)
-                if piece := self._pieces[id(entity)]:
-                    self.dashed += self._is_dashed(linetype) and not is_free(*layers)
+                    self._pieces[id(entity)] = pieces_of(entity)
+                self.unread["ARC of no angle"] += kind == "ARC" and not self._pieces[id(entity)]
+                for piece in self._pieces[id(entity)]:
                     anchor = piece.anchor @ place.matrix + place.shift
                     yield Piece(anchor, piece.vectors @ place.matrix, piece.draw), layers
-                else:
-                    self.unread["ARC of no angle"] += kind == "ARC"
+                if not is_free(*layers):
+                    self._check_looks(entity, layers[-1], linetype)
             else:
                 self.unread["external reference" if kind == "INSERT" else kind] += 1
-
-
-def _vertices(entity: Any) -> Any:
-    return entity if entity.dxftype() in ("LWPOLYLINE", "POLYLINE") else ()
 
 
 def _grid(insert: Any) -> tuple[range, range]:
@@ -212,47 +199,67 @@ def _tally(counts: Counter[str]) -> str:
     return ", ".join(f"{count} {what}" for what, count in counts.most_common())
 
 
-def _pieces(document: Any, request: Request) -> list[tuple[Piece, tuple[str, ...]]]:
-    walker, model = _Walker(document, request), document.modelspace()
-    check_count(walker.size(model))
-    pieces = list(walker.walk(model, _Place(np.eye(3), np.zeros(3), (), "")))
-    request.check_layers(walker.present)
-    unread = +walker.unread
-    if not pieces:
-        found = f", only {_tally(walker.skipped + unread)}" if walker.skipped or unread else ""
+def _pieces(document: Any, request: Request) -> list[_Found]:
+    """The model's curves; failing those its hatches, and failing those a sheet of paper space."""
+    model = document.modelspace()
+    sheets = [each for each in document.layouts if not each.is_modelspace]
+    sheets = [sheet for sheet in sheets if any(map(is_curve, sheet)) or sheet.query("INSERT")]
+    places = [(model, False), (model, True), *((sheet, False) for sheet in sheets[:1])]
+    walkers = []
+    for layout, hatches in places[: 3 if len(sheets) == 1 else 2]:
+        walkers.append(walker := _Walker(document, request, hatches))
+        check_count(walker.size(layout))
+        pieces = list(walker.walk(layout, _Place(np.eye(3), np.zeros(3), (), "")))
+        if any(not is_free(*layers) for _, layers in pieces):
+            break
+    else:
+        request.check_layers({name for walker in walkers for name in walker.present})
+        others = +(walkers[0].skipped + walkers[0].unread)
+        found = f", only {_tally(others)}" if others else ""
+        paper = f" {len(sheets)} sheets of paper space have some." * (len(sheets) > 1)
         raise DuctError(
-            f"Its model space has no visible lines, arcs, polylines or splines{found}. "
+            f"Its model space has no visible lines, arcs, polylines or splines{found}.{paper} "
             "Draw the walls as such curves, or explode regions and solids into them."
         )
+    request.check_layers(walker.present)
+    unread = +(walker.unread if layout is model else walker.unread + walkers[0].unread)
+    if hatches:
+        request.notes.append("It has no curves, so the boundaries of its hatches were read.")
+    if layout is not model:
+        request.doubts.append(
+            "Its model space has no curves, so those in paper space were read. Check their scale."
+        )
+    elif sheets:
+        request.notes.append("Its paper space was skipped.")
     if walker.skipped:
         request.notes.append(f"Skipped as annotation: {_tally(walker.skipped)}.")
     if unread:
         request.doubts.append(
             f"Skipped what cannot be read: {_tally(unread)}. Explode any that are walls."
         )
-    if walker.dashed:
-        request.doubts.append(DASHED)
+    request.doubts += sorted(walker.doubts)
     return pieces
 
 
 def read(request: Request) -> Reading:
-    document, states_unit = _document(request)
+    document, states_unit = document_of(request)
     try:
         pieces = _pieces(document, request)
-    except DuctError:
+    except (DuctError, MemoryError):
         raise
     except Exception as error:  # ezdxf checks much of a file only when it is used
-        raise DuctError(f"It is damaged ({error}). Export it again.") from None
+        raise DuctError(f"It cannot be read as DXF ({cause_of(error)}). Export it again.") from None
     anchors = np.array([piece.anchor for piece, _ in pieces])
     points = np.vstack([anchors, *(piece.anchor + piece.vectors for piece, _ in pieces)])
     plane = fit_plane(points, request.notes)
     shifts = plane.flattened(anchors - anchors[0]).tolist()
-    drawn = [
-        Drawn(piece.draw(plane.flattened(piece.vectors)).moved(shift), layers)
-        for (piece, layers), shift in zip(pieces, shifts, strict=True)
-    ]
+    drawn, count = [], 0
+    for (piece, layers), shift in zip(pieces, shifts, strict=True):
+        drawn.append(Drawn(piece.draw(plane.flattened(piece.vectors)).moved(shift), layers))
+        check_count(count := count + len(drawn[-1].curves))
     code = document.header.get("$INSUNITS", 0) if states_unit else 0
     if code and code not in _UNITS:
         request.unknown_unit(f"$INSUNITS {code}")
     built = assemble(request, drawn, complex(plane.flattened(anchors[:1])[0]))
+    check_scale(request, built.outline, _UNITS.get(code))
     return Reading(built, _UNITS.get(code))

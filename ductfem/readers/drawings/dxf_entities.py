@@ -2,20 +2,23 @@
 
 import cmath
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from ezdxf.entities.boundary_paths import EdgeType
+from ezdxf.math import Vec3, open_uniform_knot_vector
 
 from ductfem.arrays import Floats, Points
 from ductfem.errors import DuctError
 from ductfem.geometry import primitives
 from ductfem.geometry.curves import Curves, concatenate
+from ductfem.readers.text import cause_of
 
 # A segment with a smaller bulge is straight to the last bit.
 _FLAT_BULGE = 1e-14
-_SPLINE_FRAME_VERTEX = 16
+_SPLINE_FRAME_VERTEX, _AROUND_TEXT = 16, 8
 # Radians. Some programs write 2π as 6.2832.
 _ANGLE_ROUNDING = 3e-5
 
@@ -37,7 +40,7 @@ def object_axes(entity: Any) -> Floats:
     return np.array([ocs.ux.xyz, ocs.uy.xyz, ocs.uz.xyz]) if ocs.transform else np.eye(3)
 
 
-def _through(points: Sequence[Any], draw: Callable[[Points], Curves]) -> Piece | None:
+def _through(points: Iterable[Any], draw: Callable[[Points], Curves]) -> Piece | None:
     place = np.array([tuple(point) for point in points], dtype=float)
     return Piece(place[0], place - place[0], draw) if len(place) > 1 else None
 
@@ -119,28 +122,75 @@ def _polyline(entity: Any) -> Piece | None:
     return _bulged(entity, rows, height, entity.is_closed)
 
 
-def _periodic_fit(points: Floats) -> tuple[Floats, Floats]:
-    """Control points and knots of the closed cubic through these points, by chord length."""
+def _through_fit_points(
+    points: Floats, closed: bool, tangents: Sequence[Any]
+) -> tuple[Floats, Floats]:
+    """Control points and knots of the cubic through these points, by chord length."""
     from scipy.interpolate import make_interp_spline
 
-    repeats = abs(points[0] - points[-1]).max() <= 1e-9 * np.ptp(points, axis=0).max()
-    loop = np.vstack([points[:-1] if repeats else points, points[:1]])
-    along = np.append(0, np.linalg.norm(np.diff(loop, axis=0), axis=1).cumsum())
-    spline = make_interp_spline(along, loop, k=3, bc_type="periodic")
+    points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
+    ends: Any = "natural"
+    if closed:
+        repeats = abs(points[0] - points[-1]).max() <= 1e-9 * np.ptp(points, axis=0).max()
+        points, ends = np.vstack([points[:-1] if repeats else points, points[:1]]), "periodic"
+    elif all(tangents):
+        ends = [[(1, np.array(Vec3(tangent).normalize().xyz))] for tangent in tangents]
+    along = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
+    spline = make_interp_spline(along, points, k=3, bc_type=ends)
     return np.asarray(spline.c), np.asarray(spline.t)
 
 
+def _nurbs(
+    spline: Any, degree: int, knots: Floats, closed: bool, tangents: Sequence[Any]
+) -> tuple[Floats, Callable[[Points], Curves]]:
+    """The control points of a SPLINE or of a hatch's edge, and how to draw from them."""
+    control = np.array(Vec3.list(spline.control_points))
+    if not len(control):
+        fit = np.array(Vec3.list(spline.fit_points))
+        (control, knots), degree = _through_fit_points(fit, closed, tangents), 3
+    elif not len(knots):
+        knots = np.array(open_uniform_knot_vector(len(control), degree + 1), dtype=float)
+    weights = np.array(spline.weights, dtype=float) if len(spline.weights) else None
+    return control, lambda z: primitives.nurbs(z, knots, degree, weights)
+
+
 def _spline(entity: Any) -> Piece | None:
-    control, knots = list(entity.control_points), np.array(entity.knots, dtype=float)
-    degree, weights = entity.dxf.degree, np.array(entity.weights, dtype=float)
-    if not control and entity.closed:
-        fitted, knots = _periodic_fit(np.array(entity.fit_points, dtype=float))
-        control, degree = list(fitted), 3
-    elif not control or not len(knots):
-        tool = entity.construction_tool()
-        control, knots, degree = list(tool.control_points), np.array(tool.knots()), tool.degree
-    rational = weights if len(weights) else None
-    return _through(control, lambda z: primitives.nurbs(z, knots, degree, rational))
+    tangents = [entity.dxf.get(f"{end}_tangent") for end in ("start", "end")]
+    knots = np.array(entity.knots, dtype=float)
+    return _through(*_nurbs(entity, entity.dxf.degree, knots, entity.closed, tangents))
+
+
+def _hatch_edge(edge: Any, axes: Floats, height: float) -> Piece | None:
+    """ezdxf gives the angles of arcs and ellipses anticlockwise, whichever way they run."""
+
+    def placed(*points: Any) -> Floats:
+        return np.asarray([(point[0], point[1], height) for point in points] @ axes)
+
+    if edge.type is EdgeType.LINE:
+        return _through(placed(edge.start, edge.end), primitives.polyline)
+    if edge.type is EdgeType.SPLINE:
+        knots, tangents = np.array(edge.knot_values), (edge.start_tangent, edge.end_tangent)
+        control, draw = _nurbs(edge, edge.degree, knots, edge.periodic, tangents)
+        return _through(placed(*control), draw)
+    if edge.type is EdgeType.ARC:
+        (x, y), ratio = (edge.radius, 0), 1
+        start, end = math.radians(edge.start_angle), math.radians(edge.end_angle)
+    else:
+        (x, y), ratio, start, end = edge.major_axis, edge.ratio, edge.start_param, edge.end_param
+    major, minor = np.array([(x, y), (-ratio * y, ratio * x)]) @ axes[:2]
+    return _conic(placed(edge.center)[0], major, minor, start, _sweep(start, end) or math.tau)
+
+
+def _hatch(entity: Any) -> list[Piece | None]:
+    axes, height, pieces = object_axes(entity), entity.dxf.elevation.z, []
+    for path in entity.paths:
+        if path.path_type_flags & _AROUND_TEXT:
+            continue
+        if hasattr(path, "edges"):
+            pieces += [_hatch_edge(edge, axes, height) for edge in path.edges]
+        else:
+            pieces.append(_bulged(entity, np.array(path.vertices, dtype=float), height, True))
+    return pieces
 
 
 _MAKERS: dict[str, Callable[[Any], Piece | None]] = {
@@ -167,17 +217,30 @@ def is_curve(entity: Any) -> bool:
     return entity.dxftype() in _MAKERS
 
 
-def piece_of(entity: Any) -> Piece | None:
-    """None if the entity draws nothing."""
+def is_hatch(entity: Any) -> bool:
+    return entity.dxftype() in ("HATCH", "MPOLYGON")
+
+
+def curve_count(part: Any) -> int:
+    """At least about how many curves an entity, or a part of a hatch, is drawn as."""
+    inner = getattr(part, "paths", None) or getattr(part, "edges", ())
+    names = ("control_points", "fit_points", "lwpoints", "vertices")
+    lists = (getattr(part, name, ()) for name in names)
+    own = next((len(each) for each in lists if not callable(each) and len(each)), 1)
+    round_ = hasattr(part, "dxftype") and part.dxftype() == "CIRCLE"
+    return sum(map(curve_count, inner)) or (4 if round_ else own)
+
+
+def pieces_of(entity: Any) -> list[Piece]:
     kind = entity.dxftype()
     try:
         for name in _REQUIRED.get(kind, ()):
             value = entity.dxf.get(name)
             if value is None or (isinstance(value, float) and not cmath.isfinite(value)):
                 raise ValueError(f"it has no {name.replace('_', ' ')}")
-        return _MAKERS[kind](entity)
+        return list(filter(None, _hatch(entity) if is_hatch(entity) else [_MAKERS[kind](entity)]))
     except Exception as error:  # ezdxf raises errors of many classes for a damaged entity
         raise DuctError(
-            f"The {kind} with handle {entity.dxf.handle} on layer {entity.dxf.layer!r} is damaged "
-            f"({error}). Redraw it, or export the drawing again."
+            f"The {kind} with handle {entity.dxf.handle} on layer {entity.dxf.layer!r} cannot be "
+            f"read ({cause_of(error)}). Redraw it, or export the drawing again."
         ) from None

@@ -16,11 +16,13 @@ from ductfem.geometry.primitives import polyline
 from ductfem.readers.drawings.assembly import Drawn, assemble
 from ductfem.readers.plane import fit_plane
 from ductfem.readers.request import Reading, Request, is_free
-from ductfem.readers.text import decoded
+from ductfem.readers.text import cause_of, decoded, quoted
 
 # Both parsers recurse, and GEOS does so in native code.
 MAX_NESTING = 64
 _WKT_START = re.compile(r"^[ \t\"]*(?:SRID=\d+;)?(?=[A-Za-z])", re.IGNORECASE | re.MULTILINE)
+
+_COLLECTIONS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 
 _Named = tuple[Any, tuple[str, ...]]
 
@@ -36,7 +38,7 @@ def _depths(text: str, opening: str, closing: str) -> Ints:
 
 def _wkt(text: str) -> Iterator[_Named]:
     """One geometry, or several that each start a line."""
-    check_count(text.count(","))
+    check_count(max(text.count(","), text.count("(") / 2, text.count("\n") / 4))
     depths = _depths(text, "(", ")")
     starts = [m for m in _WKT_START.finditer(text) if depths[m.start()] == 0]
     if not starts or text[: starts[0].start()].strip():
@@ -47,57 +49,79 @@ def _wkt(text: str) -> Iterator[_Named]:
         except (shapely.errors.ShapelyError, NotImplementedError, ValueError) as error:
             line = text.count("\n", 0, match.start()) + 1
             raise DuctError(
-                f"The geometry that starts at line {line} cannot be read ({str(error)[:150]}). "
+                f"The geometry that starts at line {line} cannot be read ({cause_of(error)}). "
                 "Give whole POLYGONs of straight edges, each ring ending at its first point."
             ) from None
 
 
-def _features(node: Any) -> Iterator[_Named]:
-    if node["type"] == "FeatureCollection":
-        for feature in node["features"]:
-            yield from _features(feature)
-    elif node["type"] != "Feature":
-        yield shape(node), ()
-    elif node["geometry"]:
-        labels = (node.get("properties") or {}).items()
+def _member(node: Any, name: str, kind: type) -> Any:
+    value = node.get(name) if isinstance(node, dict) else None
+    if not isinstance(value, kind):
+        raise DuctError(
+            f"It is not valid GeoJSON: {quoted(json.dumps(node)[:99])} lacks a proper {name!r}. "
+            "Give a Polygon, a Feature or a FeatureCollection."
+        )
+    return value
+
+
+def _features(node: Any, names: tuple[str, ...] = ()) -> Iterator[_Named]:
+    kind = _member(node, "type", str)
+    if kind in _COLLECTIONS:
+        for member in _member(node, _COLLECTIONS[kind], list):
+            yield from _features(member, names)
+    elif kind == "Feature":
+        labels = _member(node, "properties", dict).items() if node.get("properties") else ()
         names = tuple(str(value) for key, value in labels if key.lower() in ("layer", "name"))
-        yield shape(node["geometry"]), names
+        empty = {"type": "Point", "coordinates": []}
+        yield from _features(
+            empty if node.get("geometry", 0) is None else _member(node, "geometry", dict), names
+        )
+    elif kind.lower().removeprefix("multi") not in ("point", "linestring", "linearring", "polygon"):
+        raise DuctError(f"Its type {quoted(kind)} is not read. Give a GeoJSON Polygon or Feature.")
+    else:
+        _member(node, "coordinates", list)
+        try:
+            yield shape(node), names
+        except Exception:  # shapely raises errors of many classes for a wrong structure
+            raise DuctError(
+                f"The coordinates of a {kind} are not valid GeoJSON: "
+                f"{quoted(json.dumps(node['coordinates'])[:99])}. A Polygon's are a list of rings, "
+                "each of three or more points [x, y]."
+            ) from None
 
 
 def _geojson(text: str) -> list[_Named]:
-    check_count(text.count("["))
+    check_count(max(text.count("["), text.count(",") / 8))
     _depths(text, "[{", "]}")
     try:
         return list(_features(json.loads(text)))
-    except json.JSONDecodeError as error:
+    except DuctError:
+        raise
+    except ValueError as error:
         raise DuctError(f"It is cut off or is not JSON ({error}). Export it again.") from None
-    except Exception as error:  # shapely raises errors of many classes for a wrong structure
-        raise DuctError(
-            f"It is not valid GeoJSON ({type(error).__name__}: {str(error)[:150]}). "
-            "Give a Polygon, a Feature or a FeatureCollection."
-        ) from None
 
 
 def _rows(geometry: Any) -> Iterator[list[Any]]:
-    """Each polygon's rings, the outer one first, and each line by itself."""
+    """Each polygon's rings, the outer one first, each line by itself, and none for a point."""
     if hasattr(geometry, "geoms"):
         for part in geometry.geoms:
             yield from _rows(part)
     elif not geometry.is_empty and geometry.geom_type == "Polygon":
         yield [geometry.exterior, *geometry.interiors]
-    elif not geometry.is_empty and geometry.geom_type != "Point":
-        yield [geometry]
+    else:
+        yield [] if geometry.is_empty or geometry.geom_type == "Point" else [geometry]
 
 
 def read(request: Request) -> Reading:
     text = decoded(request.data)
-    named = list(_wkt(text) if request.path.suffix.lower() == ".wkt" else _geojson(text))
+    named = list(_wkt(text) if request.suffix == ".wkt" else _geojson(text))
     request.check_layers({name for _, names in named for name in names})
     named = [(geometry, names) for geometry, names in named if request.wants(*names)]
     rings: list[Floats] = []
-    groups, shells = [], []
+    groups, shells, skipped = [], [], 0
     for geometry, names in named:
         for row in _rows(geometry):
+            skipped += not row
             shells += [len(rings)] * len(row)
             for ring in row:
                 points = shapely.get_coordinates(ring, include_z=ring.has_z)
@@ -105,6 +129,8 @@ def read(request: Request) -> Reading:
                 groups.append(names)
     if not rings:
         raise DuctError("It has no polygons or lines. Give the section as a polygon.")
+    if skipped:
+        request.notes.append(f"Skipped points and empty geometries: {skipped}.")
     plane = fit_plane(np.vstack(rings), request.notes)
     drawn = [Drawn(polyline(plane.flattened(r)), g) for r, g in zip(rings, groups, strict=True)]
     built = assemble(request, drawn)

@@ -10,16 +10,18 @@ from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
 from ductfem.geometry import primitives
 from ductfem.geometry.curves import Curves, concatenate
-from ductfem.geometry.path_data import parse_path
+from ductfem.geometry.path_data import Path, parse_path
 from ductfem.readers.text import quoted
+from ductfem.units import METRES
 
 PIXEL = 0.0254 / 96
 # In metres. svgelements' own millimetre is 5.4e-7 too long, so its lengths are not used.
-UNITS = {"mm": 1e-3, "cm": 1e-2, "in": 0.0254, "pt": 0.0254 / 72, "pc": 0.0254 / 6, "q": 2.5e-4}
+UNITS = {name: METRES[name] for name in ("mm", "cm", "in", "pt", "pc", "q")}
 SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
 
 _LENGTH = re.compile(rf"\s*({DECIMAL})\s*(px|%|{'|'.join(UNITS)}|)\s*", re.IGNORECASE)
 _STEP = re.compile(r"(?<![a-zA-Z])([a-zA-Z]++)\s*+\(([^()]*+)\)[\s,]*+")
+_CSS_PATH = re.compile(r'\A(?:path\("(.*)"\)|none)\Z', re.DOTALL)
 _ARGUMENT_COUNTS = {
     "matrix": (6,),
     "translate": (1, 2),
@@ -93,6 +95,25 @@ def own_transform(style: Mapping[str, str], page: complex | None) -> Matrix:
     return Matrix(1, 0, 0, 1, -x, -y) * matrix * Matrix(1, 0, 0, 1, x, y)
 
 
+def fitted(given: dict[str, str], size: complex) -> tuple[Matrix, complex]:
+    """The map from a viewBox into a viewport of this size, and the box's own size."""
+    if "viewBox" not in given:
+        return Matrix(), size
+    box = numbers("viewBox", given["viewBox"])
+    if len(box) != 4 or min(box[2:]) <= 0:
+        raise DuctError(f"its viewBox is {given['viewBox']!r}. Give x, y, width and height.")
+    sx, sy = size.real / box[2], size.imag / box[3]
+    fit = given.get("preserveAspectRatio", "")
+    if not (sx and sy):
+        sx = sy = sx or sy or 1
+    elif "none" not in fit:
+        sx = sy = max(sx, sy) if "slice" in fit else min(sx, sy)
+    share = [0 if f"{axis}Min" in fit else 1 if f"{axis}Max" in fit else 0.5 for axis in "xY"]
+    x = share[0] * (size.real - sx * box[2]) * bool(size.real) - sx * box[0]
+    y = share[1] * (size.imag - sy * box[3]) * bool(size.imag) - sy * box[1]
+    return Matrix(sx, 0, 0, sy, x, y), complex(*box[2:])
+
+
 def _rectangle(width: float, height: float, rx: float, ry: float) -> Curves:
     corners = [0, width, complex(width, height), 1j * height]
     if not (rx and ry):
@@ -107,11 +128,7 @@ def _rectangle(width: float, height: float, rx: float, ry: float) -> Curves:
     return concatenate(parts)
 
 
-def strokes(
-    tag: str, given: Mapping[str, str], page: complex | None
-) -> tuple[list[Curves], complex]:
-    """The curves of a shape relative to a point, and that point."""
-
+def strokes(tag: str, given: Mapping[str, str], page: complex | None) -> Path:
     def point(x: str, y: str) -> complex:
         return complex(length(given, x, page), length(given, y, page))
 
@@ -122,20 +139,21 @@ def strokes(
         return length(given, name, page) if name else 0
 
     if tag == "path":
-        return parse_path(given.get("d", ""))[:2]
+        return parse_path(_CSS_PATH.sub(r"\1", given.get("d", "")))
     if tag == "line":
-        return [primitives.polyline([point("x1", "y1"), point("x2", "y2")])], 0
+        return Path([primitives.polyline([point("x1", "y1"), point("x2", "y2")])], 0)
     if tag in ("polygon", "polyline"):
         values = numbers("points", given.get("points", ""))
         if len(values) % 2:
             raise DuctError("its points have an odd count of numbers. Give x and y for each.")
         z = [complex(x, y) for x, y in zip(values[::2], values[1::2], strict=True)]
-        return [primitives.polyline(z, close=tag == "polygon")] if z else [], 0
+        return Path([primitives.polyline(z, close=tag == "polygon")] if z else [], 0)
     needed = {"rect": ("width", "height"), "circle": ("r",)}.get(tag, ())
     if missing := [name for name in needed if name not in given]:
         raise DuctError(f"it has no {missing[0]}. Give one.")
     rx, ry = (size("r"),) * 2 if tag == "circle" else (size("rx", "ry"), size("ry", "rx"))
     if tag == "rect":
         width, height = size("width"), size("height")
-        return [_rectangle(width, height, rx, ry)] if width and height else [], point("x", "y")
-    return [primitives.ellipse(0, rx, 1j * ry)] if rx and ry else [], point("cx", "cy")
+        curves = [_rectangle(width, height, rx, ry)] if width and height else []
+        return Path(curves, point("x", "y"))
+    return Path([primitives.ellipse(0, rx, 1j * ry)] if rx and ry else [], point("cx", "cy"))

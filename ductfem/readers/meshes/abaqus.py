@@ -12,7 +12,7 @@ import numpy as np
 
 from ductfem.errors import DuctError
 from ductfem.readers.meshes.boundary import Block, check_not_cut_off, node_lookup, outline_of
-from ductfem.readers.request import Reading, Request, is_free
+from ductfem.readers.request import Reading, Request, is_free, may_be_free
 from ductfem.readers.text import decoded, quoted
 
 _SURFACE = re.compile(
@@ -20,6 +20,7 @@ _SURFACE = re.compile(
 )
 _LINE = re.compile(r"(?:T[23]D|DC1D|R2D)([23])\w*|B[23]([123])\w*")
 _MOVES_NODES = ("include", "ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "system")
+_OPTION = re.compile(r"(?i)[a-z][a-z ]*=|(generate|internal|unsorted)\s*(,|$)")
 _FACE = re.compile(r"[SE]([1-4])", re.IGNORECASE)
 
 
@@ -30,23 +31,49 @@ class _Card(NamedTuple):
     rows: list[tuple[int, list[str]]]
 
 
+def _name(text: str) -> str:
+    """Names ignore case and quotes."""
+    return text.strip().replace('"', "").lower()
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Without comments. A keyword's line goes on after a comma, unless data follows."""
+    lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1)]
+    held = (0, "")
+    for number, line in lines:
+        if not line or line.startswith("**"):
+            continue
+        if held[1].startswith("*") and held[1].endswith(",") and _OPTION.match(line):
+            held = held[0], held[1] + line
+        else:
+            yield held
+            held = number, line
+    yield held
+
+
+def _cells(line: str) -> list[str]:
+    """A name in quotes may hold commas."""
+    cells = re.findall(r'((?:[^,"]|"[^"]*"?)*),', line + ",") if '"' in line else line.split(",")
+    return [cell.strip() for cell in cells]
+
+
 def _cards(text: str) -> Iterator[_Card]:
     card = _Card(0, "", {}, [])
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-        if line.startswith("*") and not line.startswith("**"):
+    for number, line in _lines(text):
+        if line.startswith("*"):
             yield card
-            keyword, *options = (part.partition("=") for part in line[1:].split(","))
-            named = {key.strip().lower(): value.strip(' "').lower() for key, _, value in options}
+            keyword, *options = (part.partition("=") for part in _cells(line[1:]) or [""])
+            named = {_name(key): value.strip(' "') for key, _, value in options}
             card = _Card(number, " ".join(keyword[0].lower().split()), named, [])
-        elif line and not line.startswith("**"):
-            card.rows.append((number, [cell.strip() for cell in line.rstrip(", \t").split(",")]))
+        elif line:
+            card.rows.append((number, _cells(line.rstrip(", \t")) or [""]))
     yield card
 
 
 def _refuse(line: int, cells: list[str], expected: str) -> DuctError:
     return DuctError(
         f"Line {line} is {quoted(', '.join(cells))}, where {expected} should be. "
-        "The file is damaged or cut off: write it again."
+        "Correct that line, or write the deck again."
     )
 
 
@@ -63,10 +90,13 @@ class _Deck:
         self.elements: dict[int, tuple[str, list[int]]] = {}
         self.sets: dict[str, set[int]] = defaultdict(set)
         self.node_sets: dict[str, set[int]] = defaultdict(set)
-        self.free_edges: list[list[int]] = []
+        self.surfaces: dict[str, list[list[int]]] = defaultdict(list)
+        self.spellings: dict[str, str] = {}
+        self.instance, self.in_assembly = "", False
 
     def add_nodes(self, card: _Card) -> None:
         expected = "a node's number and its two or three coordinates"
+        members = self.named(card, "nset")
         for line, cells in card.rows:
             try:
                 point = [float(cell.lower().replace("d", "e")) for cell in cells[1:4]]
@@ -75,7 +105,7 @@ class _Deck:
             if len(point) < 2 or not np.isfinite(point).all():
                 raise _refuse(line, cells, expected)
             self.tags += _tags(line, cells[:1], expected)
-            self.node_sets[card.options.get("nset", "")].add(self.tags[-1])
+            members.add(self.tags[-1])
             self.points.append([*point, 0.0][:3])
 
     def add_elements(self, card: _Card) -> None:
@@ -91,61 +121,106 @@ class _Deck:
                 "shell element. Export the 2D mesh of one cross-section."
             )
         expected, row = f"an element's number and its {count} nodes", []
+        members = self.named(card, "elset")
         for line, cells in card.rows:
             row += _tags(line, cells, expected)
             if len(row) > count + 1 or row[0] in self.elements:
                 raise _refuse(line, cells, expected)
             if len(row) == count + 1:
                 self.elements[row[0]] = kind, [row[1], row[-1]] if kind == "line" else row[1:]
-                self.sets[card.options.get("elset", "")].add(row[0])
+                members.add(row[0])
                 row = []
         if row:
             raise _refuse(*card.rows[-1], expected)
 
-    def members(self, card: _Card) -> set[int]:
-        """The numbers in a set, which may name other sets."""
-        others = self.node_sets if card.keyword == "nset" else self.sets
-        members: set[int] = set()
-        for line, cells in card.rows:
+    def _resolved(self, line: int, cell: str, of_nodes: bool, in_part: bool) -> set[int]:
+        """What a number or a set's name stands for. Either may be given through the instance."""
+        sets, name = self.node_sets if of_nodes else self.sets, _name(cell)
+        if name not in sets and self.instance and name.startswith(f"{self.instance}."):
+            name, in_part = name.removeprefix(f"{self.instance}."), True
+        if re.fullmatch("[0-9]{1,15}", name):
+            return {int(name)} if in_part else set()
+        if name not in sets:
+            raise DuctError(
+                f"Line {line} refers to the set {quoted(cell)}, which is not defined above it. "
+                "Define it there, or correct its name."
+            )
+        return sets[name]
+
+    def add_set(self, card: _Card) -> None:
+        of_nodes, members = card.keyword == "nset", set[int]()
+        # The assembly's own nodes are reference points, numbered afresh.
+        in_part = "instance" in card.options or not (self.in_assembly and of_nodes)
+        rows = card.rows
+        if of_nodes and "elset" in card.options:
+            rows, tags = [], self._resolved(card.line, card.options["elset"], False, True)
+            members = {
+                node for tag in tags & self.elements.keys() for node in self.elements[tag][1]
+            }
+        for line, cells in rows:
             if "generate" in card.options:
                 first, last, step = [*_tags(line, cells, "a range"), 1, 1][:3]
                 if not (step and first <= last <= first + step * (len(self.tags) * 4)):
                     raise _refuse(line, cells, "a range")
-                members.update(range(first, last + 1, step))
+                members.update(range(first, last + 1, step) if in_part else ())
             else:
-                for cell in cells:
-                    known = re.fullmatch("[0-9]{1,15}", cell)
-                    members |= {int(cell)} if known else others.get(cell.strip('"').lower(), set())
-        return members
+                for cell in filter(None, cells):
+                    members |= self._resolved(line, cell, of_nodes, in_part)
+        self.named(card, card.keyword).update(members)
 
-    def add_free_faces(self, card: _Card) -> None:
+    def named(self, card: _Card, option: str) -> set[int]:
+        """The set that the card's `nset` or `elset` names."""
+        name = card.options.get(option, "")
+        self.spellings.setdefault(_name(name), name)
+        return (self.node_sets if option == "nset" else self.sets)[_name(name)]
+
+    def add_surface(self, card: _Card) -> None:
+        name, edges = card.options.get("name", ""), []
+        if _name(card.options.get("type", "element")) == "node":
+            nodes = self.named(card._replace(options={"nset": name}), "nset")
+            for line, cells in card.rows:
+                nodes |= self._resolved(line, cells[0], True, True)
+            return
         for line, cells in card.rows:
             face = _FACE.fullmatch(cells[-1])
             if not face:
                 raise _refuse(line, cells, "an element set and its edge, such as S1")
-            for tag in self.members(card._replace(rows=[(line, cells[:1])])) & self.elements.keys():
-                kind, nodes = self.elements[tag]
-                corners = nodes[: 3 if kind == "triangle" else 4]
-                self.free_edges.append([corners[(int(face[1]) - k) % len(corners)] for k in (1, 0)])
+            for tag in self._resolved(line, cells[0], False, True):
+                if tag not in self.elements:
+                    raise DuctError(f"Line {line} refers to element {tag}, which is not defined.")
+                edges += self._edges(tag)[int(face[1]) - 1 : int(face[1])]
+        if not edges:
+            raise DuctError(f"The surface {name!r} at line {card.line} has no edges. Define them.")
+        self.surfaces[name] += edges
+
+    def _edges(self, tag: int) -> list[list[int]]:
+        kind, nodes = self.elements[tag]
+        corners = nodes[: 3 if kind == "triangle" else 4]
+        return [list(edge) for edge in zip(corners, corners[1:] + corners[:1], strict=True)]
 
     def blocks(self) -> list[Block]:
         groups: dict[int, list[str]] = defaultdict(list)
         for name, members in self.sets.items():
+            if is_free(name) and members - self.elements.keys():
+                raise DuctError(f"The set {name!r} lists elements that are not defined.")
             for tag in members if name and not name.startswith("_") else ():
-                groups[tag].append(name)
-        free_sets = [nodes for name, nodes in self.node_sets.items() if is_free(name)]
+                groups[tag].append(self.spellings[name])
         rows = defaultdict(list)
         for tag, (kind, nodes) in self.elements.items():
             rows[kind, len(nodes), tuple(groups[tag])].append(nodes)
-            corners = nodes[: 3 if kind == "triangle" else 4] if free_sets else []
-            edges = zip(corners, corners[1:] + corners[:1], strict=True)
-            self.free_edges += [
-                list(edge) for edge in edges if any(s.issuperset(edge) for s in free_sets)
-            ]
-        if self.free_edges:
-            rows["line", 2, ("free",)] += self.free_edges
+        for name, members in self.node_sets.items():
+            if is_free(name) and members - set(self.tags):
+                raise DuctError(f"The set {name!r} lists nodes that are not defined.")
+            if may_be_free(name):
+                edges = (edge for tag in self.elements for edge in self._edges(tag))
+                rows["line", 2, (self.spellings[name],)] += filter(members.issuperset, edges)
+        for name, listed in self.surfaces.items():
+            rows["line", 2, (name,)] += listed
         index = node_lookup(np.array(self.tags, dtype=int))
-        return [Block(kind, index(np.array(n)), names) for (kind, _, names), n in rows.items()]
+        return [
+            Block(kind, index(np.array(nodes, dtype=int).reshape(-1, count)), names)
+            for (kind, count, names), nodes in rows.items()
+        ]
 
 
 def _check_structure(cards: list[_Card]) -> None:
@@ -157,7 +232,7 @@ def _check_structure(cards: list[_Card]) -> None:
                 f"The *{card.keyword} at line {card.line} makes or moves nodes elsewhere. "
                 "Write one flat deck that lists every node and element."
             )
-        if card.keyword == "node" and card.options.get("system", "r") != "r":
+        if card.keyword == "node" and _name(card.options.get("system", "r")) != "r":
             raise DuctError(f"The nodes at line {card.line} are polar. Write them as x and y.")
     keywords = [card.keyword for card in cards]
     for keyword in ("part", "instance"):
@@ -174,20 +249,26 @@ def _check_structure(cards: list[_Card]) -> None:
 def read(request: Request) -> Reading:
     cards, deck = list(_cards(decoded(request.data))), _Deck()
     _check_structure(cards)
-    complete = False
     for card in cards:
-        # The assembly's own nodes are reference points, numbered afresh.
-        complete |= card.keyword in ("end part", "end instance") and bool(deck.elements)
-        if card.keyword == "node" and not complete:
+        deck.in_assembly |= card.keyword in ("end part", "end instance") and bool(deck.elements)
+        if card.keyword == "instance":
+            deck.instance = _name(card.options.get("name", ""))
+            if any(cell.strip("-+0.") for _, cells in card.rows for cell in cells):
+                request.notes.append("Its instance is moved; the part's own coordinates were kept.")
+        elif card.keyword in ("node", "element") and deck.in_assembly:
+            if _SURFACE.fullmatch(card.options.get("type", "").upper()):
+                raise DuctError(
+                    f"The elements at line {card.line} are outside its part. Merge them."
+                )
+            deck.named(card, "nset" if card.keyword == "node" else "elset")
+        elif card.keyword == "node":
             deck.add_nodes(card)
-        elif card.keyword == "element" and not complete:
+        elif card.keyword == "element":
             deck.add_elements(card)
-        elif card.keyword == "elset":
-            deck.sets[card.options.get("elset", "")] |= deck.members(card)
-        elif card.keyword == "nset":
-            deck.node_sets[card.options.get("nset", "")] |= deck.members(card)
-        elif card.keyword == "surface" and is_free(card.options.get("name", "")):
-            deck.add_free_faces(card)
+        elif card.keyword in ("elset", "nset"):
+            deck.add_set(card)
+        elif card.keyword == "surface" and may_be_free(card.options.get("name", "")):
+            deck.add_surface(card)
     if not deck.tags or not deck.elements:
         raise DuctError("It has no *Node or no *Element data: it is cut off or not an Abaqus deck.")
     blocks = deck.blocks()

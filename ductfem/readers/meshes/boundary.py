@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ductfem.arrays import Floats, Ints, Points, cross, run_starts
 from ductfem.digits import counted
@@ -18,6 +19,8 @@ from ductfem.geometry.limits import check_count, place_text
 from ductfem.readers.plane import fit_plane
 from ductfem.readers.request import CURVED_FREE, Request, is_free, listed
 
+# What a small file may unpack to.
+MAX_ARRAY_BYTES = 300_000_000
 _SOLID = re.compile("(?i)solid|metal|steel|wall|baffle|fin(?![a-df-z])")
 
 
@@ -27,6 +30,18 @@ class Block(NamedTuple):
     kind: str
     nodes: Ints
     groups: tuple[str, ...] = ()
+
+
+def whole_numbers(values: NDArray[np.generic]) -> Ints:
+    whole = values.astype(np.int64)
+    if (whole != values).any():
+        raise ValueError("a tag is not a whole number")
+    return whole
+
+
+def check_nodes(points: Floats, nodes: Ints) -> None:
+    if ((nodes < 0) | (nodes >= len(points))).any():
+        raise DuctError("A cell refers to a node that is not in the file. Export it again.")
 
 
 def node_lookup(tags: Ints) -> Callable[[Ints], Ints]:
@@ -50,7 +65,7 @@ def _shape(block: Block) -> tuple[int, int] | None:
     kind, count = block.kind.lower(), block.nodes.shape[1]
     if re.search("vertex|line|curve", kind):
         return None
-    if kind.startswith("polygon"):
+    if kind.startswith("polygon") and count > 2:
         return count, 1
     if "triangle" in kind:
         return 3, (math.isqrt(8 * count + 1) - 3) // 2
@@ -156,17 +171,29 @@ def _marked(
     request: Request, curves: Curves, keys: Ints, blocks: list[Block], node: Ints
 ) -> Curves:
     """The boundary curves, whose edges have these keys, with what named lines say of them."""
-    free, inner = np.zeros(len(keys), dtype=bool), set()
+    free, inner, on_boundary = np.zeros(len(keys), dtype=bool), set(), set()
     for block in blocks:
         if block.kind.startswith("line") and block.groups:
             lines = _keys(node[block.nodes[:, :2]], int(node.max()) + 1)
-            if is_free(*block.groups):
-                free |= np.isin(keys, lines)
-            elif not np.isin(lines, keys).all():
-                inner |= set(filter(_SOLID.search, block.groups))
+            marked = np.isin(keys, lines)
+            free |= marked & is_free(*block.groups)
+            on_boundary |= set(block.groups) if marked.any() else set()
+            if not np.isin(lines, keys).all():
+                inner |= {name for name in block.groups if _SOLID.search(name) or is_free(name)}
+    request.account_for(on_boundary)
     if inner and not request.layers:
         request.doubts.append(
-            f"Lines of {listed(inner)} inside the mesh were ignored. A wall needs a thickness."
+            f"Lines of {listed(inner)} inside the mesh were ignored. A wall needs a thickness, and "
+            "a shear-free edge must lie on the boundary."
+        )
+    named = {name for block in blocks for name in block.groups if is_free(name)}
+    if edgeless := named - on_boundary - inner:
+        request.doubts.append(
+            f"No edge of the section is in {listed(edgeless)}, so none is shear-free by that name."
+        )
+    if len(on_boundary) > 1 and all(map(str.isdigit, on_boundary)):
+        request.notes.append(
+            f"Its groups of edges, {listed(on_boundary)}, have no names, so all are walls."
         )
     flat = curves.sag() <= 1e-6 * abs(curves.chord)
     if (free & ~flat).any():
@@ -176,10 +203,10 @@ def _marked(
 
 def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:
     """`points` is (node, 2 or 3), of any float type."""
-    if any(((b.nodes < 0) | (b.nodes >= len(points))).any() for b in blocks):
-        raise DuctError("A cell refers to a node that is not in the file. Export it again.")
+    for block in blocks:
+        check_nodes(points, block.nodes)
     faces = _faces(request, blocks)
-    single = bool((points == points.astype(np.float32)).all()) or request.path.suffix == ".inp"
+    single = bool((points == points.astype(np.float32)).all()) or request.suffix == ".inp"
     space = points.astype(float)
     used = np.unique(np.concatenate([nodes.ravel() for nodes, _, _ in faces]))
     plane = fit_plane(space[used], request.notes)
@@ -190,7 +217,7 @@ def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:
     boundary = _lone([edges for edges, _ in found], len(places))
     tail, head = (np.concatenate([edges[:, k] for edges in boundary]) for k in (0, -1))
     check_count(len(tail))
-    if len(np.unique(node[used])) < len(used) and request.path.suffix.lower() != ".stl":
+    if len(np.unique(node[used])) < len(used) and request.suffix != ".stl":
         apart = [_edges(nodes, corners, order, places[node])[0] for nodes, corners, order in faces]
         if sum(map(len, _lone(apart, len(space)))) > len(tail):
             request.doubts.append(

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
-from ductfem.readers.meshes.boundary import Block, node_lookup, outline_of
-from ductfem.readers.request import Reading, Request, is_free
+from ductfem.readers.meshes.boundary import Block, node_lookup, outline_of, whole_numbers
+from ductfem.readers.request import Reading, Request, is_free, listed
 from ductfem.readers.text import decoded
 
 # Gmsh's element types: (kind, dimension, nodes).
@@ -50,7 +50,7 @@ class _Cursor:
         return self.take(count, _REAL).astype(float)
 
     def whole(self, count: int, kind: str) -> Ints:
-        return _whole(self.take(count, kind))
+        return whole_numbers(self.take(count, kind))
 
     def few(self, count: int, kind: str) -> list[int]:
         return list(self.whole(count, kind).tolist())
@@ -65,13 +65,6 @@ class _Cursor:
     def finish(self) -> None:
         if self._body[self._at :].strip() if self._binary else self._at < len(self._values):
             raise ValueError("it holds more numbers than it says")
-
-
-def _whole(values: NDArray[np.generic]) -> Ints:
-    whole = values.astype(np.int64)
-    if (whole != values).any():
-        raise ValueError("a tag is not a whole number")
-    return whole
 
 
 def _sections(data: bytes) -> dict[str, tuple[int, bytes]]:
@@ -105,7 +98,7 @@ def _nodes_2(cursor: _Cursor, binary: bool) -> tuple[Ints, Floats]:
         table = cursor.take(count, f"{_INT},(3,){_REAL}")
         return table["f0"].astype(int), table["f1"]  # type: ignore[call-overload]
     rows = cursor.reals(4 * count).reshape(-1, 4)
-    return _whole(rows[:, 0]), rows[:, 1:]
+    return whole_numbers(rows[:, 0]), rows[:, 1:]
 
 
 def _elements_2(body: bytes, binary: bool) -> Iterator[_Raw]:
@@ -175,15 +168,20 @@ def read(request: Request) -> Reading:
         )
     old, binary = header[1].startswith(b"2"), header[2] == b"1"
     if not old and header[1] != b"4.1":
-        raise DuctError(f"It is in Gmsh's format {header[1].decode()}. Save it as 4.1 or 2.2.")
+        version = "4.0" if header[1] == b"4" else header[1].decode()
+        raise DuctError(
+            f"It is in the format of Gmsh {version}, which is not read. Save it as 4.1 or 2.2."
+        )
     sections = _sections(data if binary else decoded(data).encode())
+    if "PartitionedEntities" in sections:
+        raise DuctError("It is a partitioned Gmsh mesh, which is not read. Save it in one piece.")
     name = "PhysicalNames"
     try:
-        labels = re.findall(rb'(\d+)\s+(\d+)\s+"(.*)"', sections.get(name, (0, b""))[1])
+        labels = re.findall(rb'(\d+)\s+-?(\d+)\s+"(.*)"', sections.get(name, (0, b""))[1])
         names = {(int(d), int(tag)): text.decode(errors="replace") for d, tag, text in labels}
         name = "Entities"
-        listed = name in sections and not old
-        physical = _entities_4(_Cursor(sections[name][1], binary)) if listed else {}
+        has_entities = name in sections and not old
+        physical = _entities_4(_Cursor(sections[name][1], binary)) if has_entities else {}
         name = "Nodes"
         cursor = _Cursor(sections[name][1], binary)
         tags, points = _nodes_2(cursor, binary) if old else _nodes_4(cursor)
@@ -201,13 +199,19 @@ def read(request: Request) -> Reading:
             f"({str(error)[:100]}). Save it from Gmsh again."
         ) from None
     index = node_lookup(tags)
+    # A curve that runs backwards in its group has the group's tag with a minus.
     blocks = [
-        Block(_TYPES[code][0], index(nodes), tuple(names.get((d, g), str(g)) for g in groups if g))
+        Block(
+            _TYPES[code][0],
+            index(nodes),
+            tuple(names.get((d, g), str(g)) for g in map(abs, groups) if g),
+        )
         for d, groups, code, nodes in raw
     ]
-    if is_free(*names.values()) and not any(is_free(*block.groups) for block in blocks):
-        request.doubts.append(
-            "It names a shear-free group but has no edge in it, so every edge is a wall. "
-            "In format 2, Mesh.SaveAll drops the groups: save it as 4.1."
+    used = {name for block in blocks for name in block.groups}
+    if empty := set(filter(is_free, names.values())) - used:
+        raise DuctError(
+            f"Its group {listed(empty)} has no elements, so its shear-free edges are unknown. In "
+            "format 2, Mesh.SaveAll drops the groups: save it as 4.1."
         )
     return Reading(outline_of(request, points, blocks))

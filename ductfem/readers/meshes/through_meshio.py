@@ -1,25 +1,31 @@
-"""The mesh formats that meshio reads: VTU, VTK, STL and the rest."""
+"""The mesh formats that meshio reads: STL, PLY, Medit, SU2 and the rest."""
 
+import codecs
 import json
 import os
 import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ductfem.arrays import Floats
+from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
 from ductfem.readers.meshes.boundary import Block, check_not_cut_off, outline_of
-from ductfem.readers.request import Reading, Request, is_free
+from ductfem.readers.meshes.labels import check_mentions, labelled
+from ductfem.readers.request import Reading, Request
+from ductfem.readers.text import cause_of, decoded
 
 # Several times what the slowest reader needs on a busy machine.
 _SECONDS, _SECONDS_PER_BYTE = 12, 3e-6
 # These do not state how many cells they hold, or meshio does not check it.
 _UNCOUNTED = (".obj", ".mdpa")
 _ENDS_IN_CELLS = (".obj", ".off", ".ply", ".tec", ".avs")
+_TEXT = (*_UNCOUNTED, *_ENDS_IN_CELLS, ".stl", ".mesh", ".bdf", ".nas", ".fem", ".su2", ".vol")
 _END_MARKS = {
     ".mesh": rb"\bEnd\b",
     ".post": rb"\$END STRUCTURE|\$FIN",
@@ -32,16 +38,25 @@ _END_MARKS = {
 
 def _unreadable(request: Request, cause: str) -> DuctError:
     return DuctError(
-        f"It is cut off, damaged, or no {request.path.suffix} mesh of a kind that can be read "
-        f"({cause}). Export it again, "
-        "as one piece of unstructured grid in .vtu or .msh."
+        f"It cannot be read as a {request.suffix} mesh ({cause}). Export it as .vtu or .msh."
     )
 
 
-def _check_whole(request: Request) -> None:
+def _contents(request: Request) -> bytes:
+    """As meshio reads them rightly: it loses its place in text with Windows line ends."""
+    data, suffix = request.data, request.suffix
+    marked = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    if suffix in _TEXT and (b"\0" not in data or marked) and b"format binary" not in data[:200]:
+        data = decoded(data).encode()
+    if suffix in (".bdf", ".nas", ".fem") and b"BEGIN BULK" not in data:
+        return b"BEGIN BULK\n" + data
+    # meshio takes normals and texture coordinates for data that each node must have.
+    return re.sub(rb"(?m)^v[nt]\s.*", b"", data) if suffix == ".obj" else data
+
+
+def _check_whole(request: Request, data: bytes) -> None:
     """meshio reads these formats as far as they go, and says nothing."""
-    data, suffix = request.data, request.path.suffix.lower()
-    lines = data.count(b"\n") + 1
+    suffix, lines = request.suffix, data.count(b"\n") + 1
     if suffix == ".stl":
         binary = len(data) == 84 + 50 * int.from_bytes(data[80:84], "little")
         if not binary and b"endsolid" not in data[-400:].lower():
@@ -52,51 +67,78 @@ def _check_whole(request: Request) -> None:
         request.doubts.append(f"Its last line, {lines}, has no end. Check that the file is whole.")
 
 
-def _through_meshio(request: Request) -> tuple[Floats, list[Block]]:
+def _run_child(request: Request, path: Path, folder: Path) -> None:
     script = Path(__file__).with_name("meshio_child.py")
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            child = subprocess.run(
-                [sys.executable, "-P", str(script), str(request.path.absolute()), folder],
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                timeout=_SECONDS + _SECONDS_PER_BYTE * len(request.data),
-            )
-        except subprocess.TimeoutExpired:
-            raise _unreadable(request, "meshio found no end to it") from None
-        said = child.stderr.decode(errors="replace")
-        if missing := re.search(r"No module named '(\w+)'", said):
-            raise DuctError(f"This format needs the package {missing[1]}: pip install {missing[1]}")
-        if re.search(r"cannot\s+handle", said):
-            raise _unreadable(request, "it has cells, such as strips, that meshio would leave out")
-        if child.returncode:
-            last = (said.strip().splitlines() or ["meshio failed"])[-1]
-            raise _unreadable(request, last.removeprefix("meshio._exceptions.")[:150])
-        labels = json.loads(Path(folder, "labels.json").read_text())
-        with np.load(Path(folder, "mesh.npz")) as arrays:
-            points = arrays["points"]
-            blocks = [Block(k, arrays[f"arr_{n}"], tuple(g)) for n, (k, g) in enumerate(labels)]
-    if points.ndim != 2 or points.shape[1] < 2 or any(block.nodes.ndim != 2 for block in blocks):
+    seconds = _SECONDS + _SECONDS_PER_BYTE * len(request.data)
+    try:
+        # In a group of its own, it is out of reach of a Ctrl-C that its parent outlives.
+        child = subprocess.run(
+            [sys.executable, "-P", *map(str, (script, path, folder, int(2 * seconds)))],
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=seconds,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+    except subprocess.TimeoutExpired:
+        raise _unreadable(request, "meshio found no end to it") from None
+    said = child.stderr.decode(errors="replace")
+    if child.returncode < 0:
+        raise DuctError(f"Its reader was stopped by signal {-child.returncode}. Try again.")
+    if missing := re.search(r"No module named '(\w+)'", said):
+        raise DuctError(f"This format needs the package {missing[1]}: pip install {missing[1]}")
+    if re.search(r"cannot\s+handle", said):
+        raise _unreadable(request, "it has cells that meshio would leave out")
+    if child.returncode:
+        raise _unreadable(request, cause_of("".join(said.strip().splitlines()[-1:])))
+
+
+def _blocks(request: Request, kind: str, arrays: Mapping[str, Any]) -> Iterator[Block]:
+    nodes = arrays["nodes"]
+    if nodes.ndim != 2:
+        raise _unreadable(request, "its arrays have the wrong shape")
+    data = {key[5:]: arrays[key] for key in arrays if key.startswith("data ")}
+    if "su2:tag" in data and kind == "line":
+        yield from _su2_markers(request, nodes, data["su2:tag"])
+    else:
+        yield from labelled(kind, nodes, data)
+    for key in arrays:
+        if key.startswith("set "):
+            yield Block(kind, nodes[arrays[key]], (key[4:],))
+
+
+def _su2_markers(request: Request, nodes: Ints, tags: Floats) -> Iterator[Block]:
+    """meshio keeps a marker's name if it is a number, and otherwise counts on from the last."""
+    tag = 0
+    for name in re.findall(r"(?m)^\s*MARKER_TAG\s*=\s*(.*\S)", decoded(request.data)):
+        tag = int(name) if name.isdecimal() else tag + 1
+        yield Block("line", nodes[tags == tag], (name,))
+
+
+def _through_meshio(request: Request, data: bytes) -> tuple[Floats, list[Block]]:
+    with tempfile.TemporaryDirectory() as name:
+        folder, path, blocks = Path(name), request.path.absolute(), list[Block]()
+        if data != request.data:
+            (path := folder / f"mesh{request.suffix}").write_bytes(data)
+        _run_child(request, path, folder)
+        for number, kind in enumerate(json.loads((folder / "kinds.json").read_text())):
+            with np.load(folder / f"{number}.npz") as arrays:
+                blocks += _blocks(request, kind, arrays)
+        points = np.load(folder / "points.npy")
+    if points.ndim != 2 or points.shape[1] < 2:
         raise _unreadable(request, "its arrays have the wrong shape")
     return points[:, :3], blocks
 
 
 def read(request: Request) -> Reading:
-    _check_whole(request)
-    points, blocks = _through_meshio(request)
-    named = re.search(rb"(?i)\b(symmetry|free_surface)\b", request.data)
-    if named and not any(is_free(*block.groups) for block in blocks):
-        request.doubts.append(
-            f"It mentions {named[0].decode()!r}, but no shear-free edge can be read from it, so "
-            "every edge is a wall. Mark those edges with shear_free (--shear-free)."
-        )
-    # A pixel is a quadrilateral whose corners go row by row.
-    blocks = [
-        Block("quad", block.nodes[:, [0, 1, 3, 2]]) if block.kind == "pixel" else block
-        for block in blocks
-    ]
+    _check_whole(request, data := _contents(request))
+    try:
+        points, blocks = _through_meshio(request, data)
+    except OSError as error:
+        raise DuctError(f"It cannot be read without a temporary file: {error.strerror}.") from None
     built = outline_of(request, points, blocks)
-    if request.path.suffix.lower() in _UNCOUNTED:
+    check_mentions(request)
+    if request.suffix in _UNCOUNTED:
         check_not_cut_off(request, points, blocks, built)
     return Reading(built)

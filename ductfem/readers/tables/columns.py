@@ -9,13 +9,14 @@ from ductfem.arrays import Floats
 from ductfem.errors import DuctError
 from ductfem.readers.request import Request, Unit
 from ductfem.readers.tables.headers import Headings, headings_of, named_axes, units_of
-from ductfem.readers.tables.rows import Row, is_numeric, numbers_of
+from ductfem.readers.tables.length_units import unit_named
+from ductfem.readers.tables.margins import split_off_margins
+from ductfem.readers.tables.numbers import is_numeric, number_and_unit, numbers_of
+from ductfem.readers.tables.rows import Row
 from ductfem.readers.text import quoted
 
 _LOOP_COLUMN = re.compile(r"(loop|ring|contour|wall|part|path|polygon)([ _]?(id|no|index))?")
 _SHAPING_COLUMN = re.compile("bulge|radius|fillet|chamfer|arc")
-_MISSING = re.compile(r"(?i)[+-]?(nan|inf(inity)?)|n/?a|null|none|#.*")
-_SUMMARY = re.compile(r"(?i)(grand |sub)?(total|sum(me)?|mean|average|min(imum)?|max(imum)?):?")
 _COMMA_HINT = "Correct it; with decimal commas, separate the cells by semicolons."
 
 
@@ -25,11 +26,6 @@ class Table(NamedTuple):
     loops: list[int]  # where a column that names the loops changes
     groups: list[int]  # where any other column changes, if it does so seldom
     unit: Unit | None
-
-
-def _is_point(row: Row) -> bool:
-    numeric = [is_numeric(cell) for cell in row.cells if cell]
-    return not row.comment and sum(numeric) >= 2 and sum(numeric) >= len(numeric) - sum(numeric) - 1
 
 
 def _is_running_number(cells: list[str]) -> bool:
@@ -70,52 +66,6 @@ def _guessed_axes(rows: list[Row], separator: str, notes: list[str]) -> list[int
     return axes
 
 
-def _check_preamble(request: Request, preamble: list[Row], first: Row, count: int) -> None:
-    """The last line before the points may be a spoilt point, which must not pass for a title."""
-    row = next((row for row in reversed(preamble) if not row.comment), None)
-    if row is None or row.cells == [str(count)]:
-        return
-    cells = [cell for cell in row.cells if cell]
-    numeric = [is_numeric(cell) or bool(_MISSING.fullmatch(cell)) for cell in cells]
-    if any(numeric) and len(row.cells) <= len(first.cells):
-        under_header = named_axes(headings_of(preamble, len(first.cells)))
-        spoilt = numeric[0] or any(map(_MISSING.fullmatch, cells)) or re.search("[,;\t]", row.text)
-        if spoilt or under_header:
-            raise DuctError(
-                f"Line {row.line}, {quoted(row.text)}, is neither a point nor a header. "
-                "Correct it, or start it with # if it is a title."
-            )
-        request.notes.append(f"Line {row.line}, {quoted(row.text)}, was taken for a title.")
-
-
-def _split_off_preamble(lines: list[Row], separator: str) -> tuple[list[Row], list[Row]]:
-    filled = [row for row in lines if row.cells]
-    start = next((k for k, row in enumerate(filled) if _is_point(row)), None)
-    if start is None:
-        example = next((f"; line {r.line} is {quoted(r.text)}" for r in filled[-1:]), "")
-        raise DuctError(f"It has no lines of two numbers{example}. Give x and y, a point a line.")
-    # A title with two numbers in it, such as "Duct 40 x 20", has other cells than the points.
-    usual = [is_numeric(cell) for cell in filled[(start + len(filled)) // 2].cells]
-    while all(usual) and re.match(r"[^\W\d]{2}", filled[start].text.strip()) and separator == " ":
-        start += 1
-    rows = [row for row in filled[start:] if not row.comment]
-    if len(rows) < 3:
-        raise DuctError(f"It has only {len(rows)} points. Give three or more, a point a line.")
-    first = rows[0]
-    # pandas numbers columns that have no names, and writes floats with a point.
-    numbered = [cell for cell in first.cells if cell] in (["0", "1"], ["0", "1", "2"])
-    floats = all("." in row.cells[-1] and "." in "".join(row.cells[-2:-1]) for row in rows[1:])
-    if numbered and not start and not first.cells[0] and rows[1].cells[0]:
-        return [], rows[1:]
-    counts = first.cells == [str(len(rows) - 1), "2"]
-    if (counts or (numbered and floats)) and not start:
-        raise DuctError(
-            f"Line {first.line}, {quoted(first.text)}, may be a point or a header. Remove it, or "
-            "if it is a point, put a header such as 'x,y' above it."
-        )
-    return filled[:start], rows
-
-
 def _cell(row: Row, k: int) -> str:
     return row.cells[k] if k < len(row.cells) else ""
 
@@ -145,16 +95,34 @@ def _fitting_headings(preamble: list[Row], rows: list[Row]) -> Headings:
     return headings
 
 
+def _in_one_unit(
+    points: Floats, texts: list[tuple[Row, str, str]], units: list[Unit] | None
+) -> tuple[Floats, Unit | None]:
+    """A cell's own unit wins over its column's. Among cells with units, only 0 needs none."""
+    own = {word: unit for word in {word for _, _, word in texts} if (unit := unit_named(word))}
+    if not own:
+        return (
+            (points * [u.metres / units[0].metres for u in units], units[0])
+            if units
+            else (points, None)
+        )
+    metres = np.array([own[word].metres if word else np.nan for _, _, word in texts])
+    metres, first = metres.reshape(points.shape), own[next(word for _, _, word in texts if word)]
+    if units:
+        metres = np.where(np.isnan(metres), [unit.metres for unit in units], metres)
+    if len(bare := (np.isnan(metres) & (points != 0)).ravel().nonzero()[0]):
+        row, number, _ = texts[bare[0]]
+        raise DuctError(f"Line {row.line} has {number} with no unit, among cells with one. Add it.")
+    return points * np.nan_to_num(metres / first.metres), first
+
+
 def table_of(request: Request, lines: list[Row], separator: str) -> Table:
-    preamble, rows = _split_off_preamble(lines, separator)
-    _check_preamble(request, preamble, rows[0], len(rows))
-    for row in rows[-4:]:
-        if any(map(_SUMMARY.fullmatch, row.cells)):
-            raise DuctError(f"Line {row.line}, {quoted(row.text)}, is no point. Remove that line.")
+    preamble, rows = split_off_margins(request, lines, separator)
     headings = _fitting_headings(preamble, rows)
     axes = named_axes(headings) or _guessed_axes(rows, separator, request.notes)
-    cells = [(row, _cell(row, k)) for row in rows for k in axes]
-    points = np.array(numbers_of(cells, separator)).reshape(len(rows), -1)
+    texts = [(row, *number_and_unit(_cell(row, k))) for row in rows for k in axes]
+    cells = [(row, number) for row, number, _ in texts]
+    points = np.array(numbers_of(cells, separator, request.decimal)).reshape(len(rows), -1)
 
     words = [headings[k][1] if len(headings) > max(axes) else "" for k in axes]
     loops: list[int] = []
@@ -172,6 +140,5 @@ def table_of(request: Request, lines: list[Row], separator: str) -> Table:
         else:
             groups = groups or _changes(column)
     units = units_of(request, words, preamble)
-    if units:
-        points *= [unit.metres / units[0].metres for unit in units]
-    return Table(rows, points, loops, groups, units[0] if units else None)
+    points, unit = _in_one_unit(points, texts, units)
+    return Table(rows, points, loops, groups, unit)

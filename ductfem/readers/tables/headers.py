@@ -4,34 +4,18 @@ import re
 
 from ductfem.errors import DuctError
 from ductfem.readers.request import Request, Unit
+from ductfem.readers.tables.length_units import unit_named
 from ductfem.readers.tables.rows import Row, cells_of
-from ductfem.units import METRES
 
-_UNIT_WORDS = {
-    "um": "[µμu]m|microns?|micromet(er|re)s?",
-    "nm": "nanomet(er|re)s?",
-    "mm": "millimet(er|re)s?",
-    "cm": "centimet(er|re)s?",
-    "m": "met(er|re)s?",
-    "in": 'inch(es)?|"',
-    "ft": "f(oo|ee)t",
-    "mil": "mils|thou",
-}
 _NO_UNIT = re.compile(r"-?|1|c|px|pixels?|a\.?u\.?|[xyz]")
 _AXIS = re.compile(
     r"(?:(?:coord|koord|pos|point|node|vertex)\w*?[ _.:-]*)?([xyz])"
     r"(?:[ _-]*(?:coord|koord|pos|val|wert|axis)[a-z]*\.?)?"
 )
-_POLAR = re.compile(r"theta|phi|angle|winkel|θ|φ|\bdeg|\brad\b|°")
+_POLAR = re.compile(r"(?<![a-z])(theta|phi|angle|deg(ree)?s?|rad)(?![a-z])|winkel|[θφ°]")
 _STATED_UNIT = re.compile(r"(?i)\b(?:units?|einheit|in(?! *$))\b\W+(?:are\W+|in\W+)*([^\W\d]+)")
 
 Headings = list[tuple[str, str]]
-
-
-def _unit_named(word: str) -> Unit | None:
-    word = word.strip().lower()
-    name = next((name for name, words in _UNIT_WORDS.items() if re.fullmatch(words, word)), word)
-    return Unit(name, METRES[name]) if name in METRES else None
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
@@ -39,9 +23,9 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
     if bracketed := re.fullmatch(r"(.*?)[ _]*[\[({]\s*(?:in )?(.*?)\s*[\])}]", heading):
         return bracketed[1], bracketed[2]
     suffixed = re.fullmatch(r"(.*?)(?:\s+in\s+|[ _/,-]+|(?<=^[xyz]))([^\W\d_]+)", heading)
-    if suffixed and (_unit_named(suffixed[2]) or suffixed[2] == "c"):
+    if suffixed and (unit_named(suffixed[2]) or suffixed[2] == "c"):
         return suffixed[1], suffixed[2]
-    return ("", heading) if _unit_named(heading) else (heading, "")
+    return ("", heading) if unit_named(heading) else (heading, "")
 
 
 def named_axes(headings: Headings) -> list[int]:
@@ -79,6 +63,9 @@ def headings_of(preamble: list[Row], width: int) -> Headings:
     fitting = [h for row in preamble[-20:] if len(h := _parsed(row.cells, width)) == width]
     named = (found for row in reversed(preamble[-20:]) if (found := _as_header(row, width)))
     names = next(named, None) or next((h for h in reversed(fitting) if any(n for n, _ in h)), [])
+    # The brackets in a title, such as "Wing 7 (smoothed)", hold no unit.
+    if not named_axes(names) and not all(unit for _, unit in names):
+        names = [(name, unit if unit_named(unit) else "") for name, unit in names]
     units = [h for h in fitting if not any(name for name, _ in h)]
     if not units:
         return names
@@ -89,10 +76,10 @@ def headings_of(preamble: list[Row], width: int) -> Headings:
 def units_of(request: Request, words: list[str], preamble: list[Row]) -> list[Unit] | None:
     stated = [word for row in preamble for word in _STATED_UNIT.findall(row.text)]
     named = [word for word in words if not _NO_UNIT.fullmatch(word)]
-    named = named or [word for word in stated if _unit_named(word)][:1]
+    named = named or [word for word in stated if unit_named(word)][:1]
     for word in named:
-        if not _unit_named(word):
+        if not unit_named(word):
             request.unknown_unit(word)
             return None
-    units = [_unit_named(word) or _unit_named(named[0]) for word in words] if named else []
+    units = [unit_named(word) or unit_named(named[0]) for word in words] if named else []
     return [unit for unit in units if unit] or None

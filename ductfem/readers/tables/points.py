@@ -10,26 +10,37 @@ from ductfem.geometry.primitives import polyline
 from ductfem.readers.plane import fit_plane
 from ductfem.readers.request import Reading, Request
 from ductfem.readers.tables.columns import Table, table_of
-from ductfem.readers.tables.rows import Row, is_numeric, rows_of
+from ductfem.readers.tables.numbers import is_numeric
+from ductfem.readers.tables.rows import Row, rows_of
 from ductfem.readers.text import decoded
+
+_MSES_DIVIDER = 999 + 999j
 
 
 def _built(loops: list[Points]) -> Built:
     return build(gathered([polyline(loop, close=True) for loop in loops]), rounded=True)
 
 
-def _lednicer(z: Points, line: int) -> Points | None:
+def _lednicer(request: Request, z: Points, line: int) -> Points | None:
     """The loop of an airfoil given as two counts, then each surface from nose to tail."""
     upper, lower, rest = z[0].real, z[0].imag, z[1:]
     if min(upper, lower) < 3 or upper % 1 or lower % 1:
         return None
-    top, bottom = rest[: int(upper)], rest[int(upper) :]
-    if len(bottom) == lower and all(side[0].real < side[-1].real for side in (top, bottom)):
-        chord = np.ptp(rest.real)
-        if (
-            abs(top[0] - bottom[0]) <= 0.02 * chord
-            and abs((top[-1] - bottom[-1]).real) < 0.1 * chord
-        ):
+    # Wrong counts are told from a first point by lying far outside the rest.
+    counted = len(rest) == upper + lower
+    restart = int(upper) if counted else int(np.diff(rest.real).argmin()) + 1
+    top, bottom, chord = rest[:restart], rest[restart:], np.ptp(rest.real)
+    surfaces = min(len(top), len(bottom)) >= 3 and top[0].real < top[-1].real
+    surfaces = surfaces and bottom[0].real < bottom[-1].real
+    if surfaces and abs(top[0] - bottom[0]) <= 0.02 * chord:
+        tails_apart = abs((top[-1] - bottom[-1]).real) / chord
+        if counted and tails_apart < 0.1:
+            return np.concatenate([top[::-1], bottom])
+        if tails_apart < 1e-3 and lower > rest.imag.max() + np.ptp(rest.imag):
+            request.doubts.append(
+                f"Line {line} announces {upper:.0f} + {lower:.0f} points, but the surfaces have "
+                f"{len(top)} + {len(bottom)}. Both reach the tail, so they were read as they are."
+            )
             return np.concatenate([top[::-1], bottom])
     if abs(rest).max() < 1.1 and min(upper, lower) > 5:
         raise DuctError(
@@ -90,13 +101,17 @@ def read(request: Request) -> Reading:
     table = table_of(request, lines, separator)
     check_count(len(table.rows))
     z = fit_plane(table.points, request.notes).flattened(table.points)
-    if (airfoil := _lednicer(z, table.rows[0].line)) is not None:
+    if (airfoil := _lednicer(request, z, table.rows[0].line)) is not None:
         request.notes.append("It was read as an airfoil in Lednicer's layout.")
         built = _built([airfoil])
+    elif (dividers := z == _MSES_DIVIDER).any() and abs(z[~dividers]).max(initial=0) < 200:
+        request.notes.append("Its lines of 999.0 were taken to divide the elements of an airfoil.")
+        loops = [part[part != _MSES_DIVIDER] for part in np.split(z, dividers.nonzero()[0])]
+        built = _built([loop for loop in loops if len(loop)])
     elif table.loops:
         built = _built(np.split(z, table.loops))
-    elif loops := _closed_runs(z):
-        built = _built(loops)
+    elif runs := _closed_runs(z):
+        built = _built(runs)
     elif breaks := table.groups or _breaks(table, lines):
         built = _by_breaks(request, z, breaks, table.rows[breaks[0]].line)
     else:

@@ -1,0 +1,102 @@
+"""VTK's cells, as both its formats hold them. meshio reads neither polydata nor newer files."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import Floats, Ints, expand
+from ductfem.errors import DuctError
+from ductfem.geometry.limits import check_count
+from ductfem.geometry.primitives import polyline
+from ductfem.readers.drawings.assembly import Drawn, assemble
+from ductfem.readers.meshes.boundary import Block, check_nodes, outline_of
+from ductfem.readers.meshes.labels import check_mentions, labelled
+from ductfem.readers.plane import fit_plane
+from ductfem.readers.request import Reading, Request, is_free
+
+_POLYLINE, _STRIP, _PIXEL, _QUAD = 4, 6, 8, 9
+# The cell type of each part of polydata, in the order of its cell data.
+POLYDATA = {"Verts": 2, "Lines": _POLYLINE, "Polys": 7, "Strips": _STRIP}
+_KINDS = {7: "polygon", 70: "vtk_lagrange_quadrilateral"}
+_KINDS |= dict.fromkeys((0, 1, 2), "vertex") | dict.fromkeys((3, _POLYLINE, 21, 35, 68), "line")
+_KINDS |= dict.fromkeys((5, _STRIP, 22, 34, 69), "triangle")
+_KINDS |= dict.fromkeys((_PIXEL, _QUAD, 23, 28), "quad")
+_NODES = {3: 2, 5: 3, _PIXEL: 4, _QUAD: 4, 21: 3, 22: 6, 23: 8, 28: 9, 34: 7, 35: 4}
+_GHOSTS, _HIDDEN = "vtkGhostType", 32
+
+
+class Cells(NamedTuple):
+    types: Ints
+    sizes: Ints
+    nodes: Ints  # of all, in a row
+
+
+class Piece(NamedTuple):
+    points: Floats
+    cells: Sequence[Cells]
+    data: dict[str, Floats]  # a number for each cell
+
+
+def grid_cells(counts: Sequence[int]) -> Cells:
+    """Of a structured grid with this many points each way."""
+    sides = [count for count in reversed(counts) if count > 1]
+    if len(sides) != 2:
+        raise DuctError("Its grid is not 2D. Export one slice of it.")
+    index = np.arange(sides[0] * sides[1]).reshape(sides)
+    nodes = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1)
+    return Cells(np.full(nodes.size // 4, _QUAD), np.full(nodes.size // 4, 4), nodes.ravel())
+
+
+def _blocks(piece: Piece, first_node: int) -> Iterator[Block]:
+    types, sizes, nodes = (np.concatenate(part) for part in zip(*piece.cells, strict=True))
+    lengths = {len(types), len(sizes), *map(len, piece.data.values())}
+    if len(lengths) > 1 or sizes.sum() != len(nodes) or (sizes < 0).any():
+        raise DuctError("Its arrays of cells differ in length, so it is not whole. Save it again.")
+    check_nodes(piece.points, nodes)
+    starts = sizes.cumsum() - sizes
+    shown = piece.data.get(_GHOSTS, 0 * types).astype(int) & _HIDDEN == 0
+    for code, size in np.unique(np.c_[types, sizes][shown], axis=0).tolist():
+        if code not in _KINDS or _NODES.get(code, size) != size:
+            raise DuctError(
+                f"It has cells of VTK's type {code} with {size} nodes, so it is not a 2D mesh of "
+                "triangles and quadrilaterals. Export one cross-section, such as the inlet."
+            )
+        cell = (shown & (types == code) & (sizes == size)).nonzero()[0]
+        columns, first = np.array([0, 1, 3, 2]) if code == _PIXEL else np.arange(size), starts[cell]
+        if code in (_POLYLINE, _STRIP):
+            columns = np.arange(2 if code == _POLYLINE else 3)
+            owner, step = expand(np.full(len(cell), max(size - len(columns) + 1, 0)))
+            cell, first = cell[owner], first[owner] + step
+        data = {name: values[cell] for name, values in piece.data.items()}
+        yield from labelled(_KINDS[code], nodes[first[:, None] + columns] + first_node, data)
+
+
+def _contour(request: Request, points: Floats, lines: list[Block]) -> Reading:
+    """A slice through a surface has only lines, which are then the walls."""
+    check_count(max(len(block.nodes) for block in lines))
+    used = np.concatenate([block.nodes.ravel() for block in lines])
+    z = fit_plane(points[used], request.notes).flattened(points)
+    groups: dict[tuple[int, ...], tuple[str, ...]] = {}
+    for block in lines:
+        names = tuple(name for name in block.groups if name.isdigit() or is_free(name))
+        for edge in map(tuple, block.nodes.tolist()):
+            groups[edge] = groups.get(edge, ()) + names
+    request.notes.append("It has no 2D cells, so its lines were read as the outline.")
+    drawn = [Drawn(polyline(z[list(edge)]), names) for edge, names in groups.items()]
+    return Reading(assemble(request, drawn))
+
+
+def reading_of(request: Request, pieces: Sequence[Piece]) -> Reading:
+    blocks, first_node = list[Block](), 0
+    for piece in pieces:
+        blocks += _blocks(piece, first_node) if piece.cells else []
+        first_node += len(piece.points)
+    points = np.concatenate([piece.points for piece in pieces]).astype(float)
+    blocks = [block for block in blocks if block.kind != "vertex" and block.nodes.size]
+    if blocks and all(block.kind == "line" and block.nodes.shape[1] == 2 for block in blocks):
+        reading = _contour(request, points, blocks)
+    else:
+        reading = Reading(outline_of(request, points, blocks))
+    check_mentions(request)
+    return reading

@@ -1,0 +1,86 @@
+"""The numbers in a table's cells, with their decimal mark, thousands separators and units."""
+
+import re
+
+from ductfem.digits import DECIMAL
+from ductfem.errors import DuctError
+from ductfem.readers.tables.length_units import UNIT_WORD
+from ductfem.readers.tables.rows import Row
+from ductfem.readers.text import quoted
+
+_PLAIN = re.compile(DECIMAL)
+_NUMERIC = re.compile(rf"([+-]?[.,]?[0-9][0-9.,' ]*+(?:[eEdD][+-]?[0-9]+)?)((?i:{UNIT_WORD})|\"|)")
+
+
+def is_numeric(cell: str) -> bool:
+    return bool(_NUMERIC.fullmatch(cell))
+
+
+def number_and_unit(cell: str) -> tuple[str, str]:
+    match = _NUMERIC.fullmatch(cell)
+    return (match[1].strip(), match[2]) if match else (cell, "")
+
+
+def _grouped(cell: str, mark: str) -> bool:
+    """Whether `mark` could separate thousands in this number."""
+    other = re.escape(",."[mark == ","])
+    pattern = rf"[+-]?[1-9][0-9]{{0,2}}({re.escape(mark)}[0-9]{{3}})+({other}[0-9]*)?"
+    return bool(re.fullmatch(pattern, cell))
+
+
+def _decimal_mark(cells: list[tuple[Row, str]], separator: str) -> str:
+    holding = {mark: [(row, cell) for row, cell in cells if mark in cell] for mark in ".,"}
+    sure = {
+        mark: next((found for found in holders if not _grouped(found[1], mark)), None)
+        for mark, holders in holding.items()
+    }
+    if sure["."] and sure[","]:
+        (row, cell), (other_row, other) = sure[","], sure["."]
+        raise DuctError(
+            f"Line {row.line} has {cell!r} but line {other_row.line} has {other!r}, so the "
+            "decimal mark is unclear. Use one mark throughout."
+        )
+    if sure["."] or sure[","]:
+        return "." if sure["."] else ","
+    # Spreadsheets write semicolons exactly where the decimal mark is a comma.
+    usual, unusual = ",." if separator == ";" else ".,"
+    ungrouped = any(re.fullmatch(r"[+-]?[0-9]{4,}", cell) for _, cell in cells)
+    if holding[unusual] and (holding[usual] or not ungrouped):
+        row, cell = holding[unusual][0]
+        raise DuctError(
+            f"In {cell!r} at line {row.line}, {unusual!r} may mark either decimals or thousands. "
+            "Say which mark is the decimal one with decimal (--decimal)."
+        )
+    return unusual if holding[unusual] else usual
+
+
+def numbers_of(cells: list[tuple[Row, str]], separator: str, decimal: str | None) -> list[float]:
+    """The values of cells that have no units and share one decimal mark, which may be given."""
+
+    mark_given = f" with the decimal mark {decimal!r}" if decimal else ""
+
+    def refuse(row: Row, cell: str) -> DuctError:
+        found = quoted(cell) if cell else "an empty cell"
+        return DuctError(
+            f"Line {row.line} has {found} where a finite number{mark_given} should be. "
+            "Correct or remove that line."
+        )
+
+    for row, cell in cells:
+        if not is_numeric(cell):
+            raise refuse(row, cell)
+    decimal = decimal or _decimal_mark(cells, separator)
+    values = []
+    for row, cell in cells:
+        plain = cell.lower().replace("d", "e")
+        if decimal == "," or not _PLAIN.fullmatch(cell):
+            for mark in (",."[decimal == ","], " ", "'"):
+                whole, _, rest = plain.partition(decimal)
+                if mark in whole and _grouped(whole, mark):
+                    plain = plain.replace(mark, "") if mark not in rest else plain
+            plain = "" if decimal == "," and "." in plain else plain.replace(decimal, ".")
+        value = float(plain) if _PLAIN.fullmatch(plain) else float("nan")
+        if not abs(value) < 1e100:
+            raise refuse(row, cell)
+        values.append(value)
+    return values
