@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future
 from functools import partial
 from typing import TypeVar
 
@@ -21,9 +21,17 @@ _USUAL_WORKERS = 8
 
 
 def in_order(
-    function: Callable[[Item], Result], items: Iterable[Item], executor: Executor | None, ahead: int
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    executor: Executor | None,
+    ahead: int,
+    cancel: bool = True,
 ) -> Iterator[Result]:
-    """Like `Executor.map`, which however takes in all its items before it gives a result."""
+    """Like `Executor.map`, which however takes in all its items before it gives a result.
+
+    Before Python 3.12, a pool that breaks trips over cancelled cases. So a caller that kills its
+    workers must not `cancel`.
+    """
     if executor is None:
         yield from map(function, items)
         return
@@ -35,8 +43,11 @@ def in_order(
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+    except BrokenExecutor:
+        pending.clear()
+        raise
     finally:
-        for future in pending:
+        for future in pending if cancel else ():
             future.cancel()
 
 

@@ -37,7 +37,7 @@ def test_imports_run_one_way():
 
 
 def test_no_module_reaches_into_anothers_private_attributes():
-    of_libraries = {"_replace", "_asdict", "_make", "_getframe"}
+    of_libraries = {"_replace", "_asdict", "_make", "_getframe", "_exit"}
     reached = []
     for path in Path(ductfem.__file__).parent.rglob("*.py"):
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))

@@ -8,6 +8,7 @@ import click
 from ductfem import __version__
 from ductfem.cli import pipe, shapes, solve, sweep, validate
 from ductfem.errors import DuctError, collected_warnings
+from ductfem.writers.tables import discard_output
 
 
 class _Commands(click.Group):
@@ -22,6 +23,14 @@ class _Commands(click.Group):
                 messages.clear()
                 click.echo(f"Error: {error}", err=True)
                 ctx.exit(2)
+            except BrokenPipeError:
+                raise
+            except MemoryError:
+                raise click.ClickException("There is not enough memory. Simplify it.") from None
+            except OSError as error:
+                discard_output(sys.stdout)
+                place = error.filename or "the output"
+                raise click.ClickException(f"Cannot write {place}: {error.strerror}.") from None
             finally:
                 for message in messages:
                     click.echo(f"Warning: {message}", err=True)

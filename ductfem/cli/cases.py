@@ -113,6 +113,8 @@ def row_of(case: Case) -> Record:
             figures = flow_record(solve(section, tol=case.tol))
         except DuctError as error:
             return case.values | {"message": str(error)}
+        except MemoryError:
+            return case.values | {"message": "There is not enough memory for this case."}
     if case.loaded and (source := geometry_of(section).source):
         messages[:0] = [f"{case.values['file']}: {text}" for text in source.repairs]
     return case.values | figures | {"warning": " ".join(messages), "message": ""}

@@ -1,13 +1,10 @@
 """`ductfem sweep`."""
 
 import math
-import signal
 import sys
-import threading
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
@@ -18,12 +15,14 @@ from ductfem import export
 from ductfem.cli import common
 from ductfem.cli.cases import Case, Grid, row_of
 from ductfem.cli.sections import NOT_NUMBERS, Options
+from ductfem.cli.workers import executor_for, stop_request, why_it_broke
 from ductfem.errors import DuctError, collected_warnings, warn
 from ductfem.laminar.solve import check_tolerance
 from ductfem.sweeping import AHEAD_PER_WORKER, in_order
 from ductfem.writers.atomic import writing
+from ductfem.writers.growing import GrowingFile
 from ductfem.writers.records import Record
-from ductfem.writers.tables import CsvRows, JsonRows
+from ductfem.writers.tables import CsvRows, JsonRows, Stream
 
 # A chart shows at most this many curves and points on each, however many cases there are.
 _CURVES, _POINTS = 20, 1000
@@ -55,61 +54,6 @@ class _Chart:
             self.curves[label].append((row[self.parameter], value))
 
 
-def _ignore_interrupts() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-@contextmanager
-def _stop_request() -> Iterator[threading.Event]:
-    """The first interrupt lets the running cases finish and be written; a second one aborts."""
-    stop = threading.Event()
-    numbers = (
-        (signal.SIGINT, signal.SIGTERM)
-        if threading.current_thread() is threading.main_thread()
-        else ()
-    )
-
-    def handle(*_: object) -> None:
-        if stop.is_set():
-            raise KeyboardInterrupt
-        stop.set()
-
-    earlier = {number: signal.signal(number, handle) for number in numbers}
-    try:
-        yield stop
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
-
-
-def _executor(jobs: int, scheduler: str | None, stack: ExitStack) -> tuple[Executor | None, int]:
-    """The executor, and how many workers it has."""
-    if scheduler is None:
-        from concurrent.futures import ProcessPoolExecutor
-
-        if jobs == 1:
-            return None, 1
-        pool = ProcessPoolExecutor(jobs, initializer=_ignore_interrupts)
-        stack.callback(pool.shutdown, cancel_futures=True)
-        return pool, jobs
-    if jobs > 1:
-        raise DuctError("Give either --jobs or --scheduler, not both.")
-    try:
-        from distributed import Client
-    except ImportError:
-        raise DuctError("--scheduler needs Dask: pip install distributed") from None
-    try:
-        client = stack.enter_context(Client(scheduler, timeout=10))  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise DuctError(
-            f"No Dask scheduler answers at {scheduler} ({error}). Check the address."
-        ) from None
-    workers = sum(client.nthreads().values())
-    if not workers:
-        click.echo(f"Waiting for a worker to join {scheduler}.", err=True)
-    return client.get_executor(pure=False), max(workers, 1)
-
-
 def _loaded(case: Case) -> Case:
     with collected_warnings():
         try:
@@ -118,24 +62,37 @@ def _loaded(case: Case) -> Case:
             return replace(case, loaded=error)
 
 
-def _tables(
-    paths: list[Path], grid: Grid, as_json: bool, stack: ExitStack
-) -> list[CsvRows | JsonRows]:
-    tables: list[CsvRows | JsonRows] = []
-    for path in paths:
-        with writing(path):
-            file = stack.enter_context(
-                path.open("w", encoding="utf-8", errors="replace", newline="")
-            )
-        is_csv = path.suffix.lower() == ".csv"
-        tables.append(CsvRows(file, list(grid.axes)) if is_csv else JsonRows(file, seek=True))
-    if as_json:
-        tables.append(JsonRows(sys.stdout, opening='{"rows": [', closing="]}", seek=False))
-    elif not paths:
-        tables.append(CsvRows(sys.stdout, list(grid.axes)))
-    for table in tables:
-        stack.callback(table.close)
-    return tables
+class _Output:
+    """The tables of a sweep, in files or on stdout."""
+
+    def __init__(self) -> None:
+        self._files: list[GrowingFile] = []
+        self._stdout = Stream(sys.stdout)
+        self.tables: list[CsvRows | JsonRows] = []
+
+    def open(self, paths: list[Path], parameters: list[str], as_json: bool) -> None:
+        for path in paths:
+            self._files.append(file := GrowingFile(path))
+            is_csv = path.suffix.lower() == ".csv"
+            self.tables.append(CsvRows(file, parameters) if is_csv else JsonRows(file))
+        if as_json:
+            self.tables.append(JsonRows(self._stdout, opening='{"rows": [', closing="]}"))
+        elif not paths:
+            self.tables.append(CsvRows(self._stdout, parameters))
+
+    def close(self, complete: bool) -> None:
+        for file in self._files:
+            with writing(file.target):
+                file.close(complete)
+        self._stdout.close(complete)
+
+    def where(self) -> str:
+        """What became of the rows of a sweep that did not finish."""
+        written = " and ".join(str(file.path) for file in self._files if file.path.exists())
+        kept = " and ".join(str(file.target) for file in self._files if file.path != file.target)
+        return f" Their rows are in {written}." * bool(
+            written
+        ) + f" The old {kept} is kept." * bool(kept)
 
 
 class _Tally:
@@ -184,28 +141,32 @@ def command(
     pictures = [path for path in paths if path.suffix.lower() in export.PICTURES]
     grid, tally = Grid(words, options, check_tolerance(tol)), _Tally()
     chart = _Chart(grid) if pictures else None
-    with ExitStack() as stack:
-        executor, workers = _executor(jobs, scheduler, stack)
-        files = [path for path in paths if path not in pictures]
-        tables, stop = _tables(files, grid, as_json, stack), stack.enter_context(_stop_request())
-        cases: Iterable[Case] = takewhile(lambda _: not stop.is_set(), grid)
-        cases = map(_loaded, cases) if scheduler and not grid.shape else cases
-        rows = in_order(row_of, cases, executor, AHEAD_PER_WORKER * workers)
-        rows_show = (as_json or not files) and sys.stdout.isatty()
-        try:
+    output, files = _Output(), [path for path in paths if path not in pictures]
+    try:
+        with ExitStack() as stack:
+            stack.callback(lambda: output.close(complete=tally.done == grid.size))
+            executor, workers = executor_for(jobs, scheduler, stack)
+            stop = stack.enter_context(stop_request())
+            output.open(files, list(grid.axes), as_json)
+            cases: Iterable[Case] = takewhile(lambda _: not stop.is_set(), grid)
+            cases = map(_loaded, cases) if scheduler and not grid.shape else cases
+            rows = in_order(row_of, cases, executor, AHEAD_PER_WORKER * workers, cancel=False)
+            rows_show = (as_json or not files) and sys.stdout.isatty()
             for row in common.progress(rows, grid.size, "Solving", hide=rows_show):
-                for table in tables:
+                for table in output.tables:
                     table.add(row)
                 if chart:
                     chart.add(tally.done, row)
                 tally.add(row)
-        except BrokenPipeError:
+    except KeyboardInterrupt:
+        pictures = []
+    except (BrokenPipeError, DuctError):
+        raise
+    except Exception as error:
+        if not (cause := why_it_broke(error, on_cluster=scheduler is not None)):
             raise
-        except (BrokenExecutor, CancelledError, OSError) as error:
-            raise click.ClickException(
-                f"The sweep broke off after {tally.done} rows, which are saved. "
-                f"{str(error) or 'Its workers went away.'}"
-            ) from None
+        done = f"The sweep broke off after {tally.done} of {grid.size} cases."
+        raise click.ClickException(f"{cause}. {done}{output.where()}") from None
     for path in pictures if chart and chart.curves else ():
         from ductfem.plot.style import save_figure
         from ductfem.plot.sweep import sweep_figure
@@ -214,5 +175,5 @@ def command(
         save_figure(sweep_figure(chart.parameter, chart.curves, " ".join(words)), path)
     tally.report()
     if tally.done < grid.size:
-        warn(f"Interrupted after {tally.done} of {grid.size} cases. Their rows are written.")
+        warn(f"Interrupted after {tally.done} of {grid.size} cases.{output.where()}")
     sys.exit(_INTERRUPTED if tally.done < grid.size else int(tally.counts["message"] > 0))

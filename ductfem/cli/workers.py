@@ -6,7 +6,6 @@ import os
 import signal
 import sys
 import threading
-import warnings
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from contextlib import ExitStack, contextmanager
@@ -58,7 +57,10 @@ def _start_worker() -> None:
 def _pool(jobs: int) -> Iterator[Executor]:
     from concurrent.futures import ProcessPoolExecutor
 
-    others, pool = multiprocessing.active_children(), ProcessPoolExecutor(jobs, initializer=_start_worker)
+    others, pool = (
+        multiprocessing.active_children(),
+        ProcessPoolExecutor(jobs, initializer=_start_worker),
+    )
     try:
         yield pool
     except BaseException:
@@ -67,7 +69,7 @@ def _pool(jobs: int) -> Iterator[Executor]:
             worker.kill()
         raise
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown()
 
 
 def _check_installed(client: Any, scheduler: str) -> None:

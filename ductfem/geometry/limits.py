@@ -1,6 +1,8 @@
 """How near counts as touching, how large an outline may be, and how its places are named."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -29,9 +31,14 @@ def check_size(size: float, name: str = "The section's size") -> None:
         )
 
 
-def check_count(count: float, things: str = "points or curves") -> None:
-    if count > MAX_CURVES:
-        raise DuctError(f"The outline has more than {MAX_CURVES:,} {things}. Simplify it.")
+def check_count(count: float, things: str = "points or curves", most: int = MAX_CURVES) -> None:
+    if count > most:
+        raise DuctError(f"The outline has more than {most:,} {things}. Simplify it.")
+
+
+def check_matches(matches: Iterator[object], things: str, most: int) -> None:
+    """It stops at the limit, however many there are."""
+    check_count(sum(1 for _ in islice(matches, most + 1)), things, most)
 
 
 def no_area() -> DuctError:

@@ -1,4 +1,4 @@
-"""A file that grows a row at a time, is whole after each, and replaces an old one only when done."""
+"""A file that grows by rows, is whole after each, and replaces an old one only when done."""
 
 import os
 import shutil

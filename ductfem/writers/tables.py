@@ -1,8 +1,11 @@
 """Tables that are written row by row, so that the file is whole after each."""
 
 import csv
+import io
+import os
 from collections.abc import Sequence
-from typing import TextIO
+from contextlib import suppress
+from typing import Protocol, TextIO
 
 from ductfem.writers.records import FIGURES, Record, json_text
 
@@ -21,46 +24,73 @@ def _cell(value: object) -> object:
     return value
 
 
+def discard_output(file: TextIO) -> None:
+    """Python would try what is left in the buffer again as it exits, and print the failure."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), file.fileno())
+
+
+class Sink(Protocol):
+    def append(self, text: str, closing: str) -> None: ...
+
+    def close(self, complete: bool) -> None: ...
+
+
+class Stream:
+    """A sink that may be a pipe, so its closing waits until the end."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._file, self._closing = file, ""
+
+    def append(self, text: str, closing: str) -> None:
+        self._closing, length = "", None
+        with suppress(OSError):
+            length = os.fstat(self._file.fileno()).st_size
+        try:
+            # Without a buffer, a text file would not notice that it was written only in part.
+            data = text.encode(self._file.encoding, "backslashreplace")
+            while data:
+                data = data[self._file.buffer.write(data) :]
+            self._file.buffer.flush()
+        except OSError:
+            # If it is a file, half a row is cut off again.
+            with suppress(OSError):
+                if length is not None:
+                    os.ftruncate(self._file.fileno(), length)
+            discard_output(self._file)
+            raise
+        self._closing = closing
+
+    def close(self, complete: bool) -> None:
+        self._file.write(self._closing)
+
+
 class CsvRows:
-    def __init__(self, file: TextIO, parameters: Sequence[str]) -> None:
-        self._file, self._keys = file, list(dict.fromkeys([*parameters, *KEYS]))
-        # A cell with a semicolon must not fall apart where that is the separator.
-        self._writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-        file.write(",".join(name for key in self._keys for name in _PAIRS.get(key, (key,))) + "\n")
-        file.flush()
+    def __init__(self, sink: Sink, parameters: Sequence[str]) -> None:
+        self._sink, self._keys = sink, list(dict.fromkeys([*parameters, *KEYS]))
+        sink.append(
+            ",".join(name for key in self._keys for name in _PAIRS.get(key, (key,))) + "\n", ""
+        )
 
     def add(self, row: Record) -> None:
         cells: list[object] = []
         for key in self._keys:
             value = row.get(key)
             cells += value if isinstance(value, tuple) else [_cell(value)] * (1 + (key in _PAIRS))
-        self._writer.writerow(cells)
-        self._file.flush()
-
-    def close(self) -> None:
-        self._file.flush()
+        line = io.StringIO()
+        # A cell with a semicolon must not fall apart where that is the separator.
+        csv.writer(line, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerow(cells)
+        self._sink.append(line.getvalue(), "")
 
 
 class JsonRows:
-    """A list of objects. In a file, each row is written over the closing bracket."""
+    """A list of objects."""
 
-    def __init__(self, file: TextIO, *, opening: str = "[", closing: str = "]", seek: bool) -> None:
-        self._file, self._closing, self._seek, self._comma = file, f"\n{closing}\n", seek, ""
-        self._write(opening)
-
-    def _write(self, text: str) -> None:
-        self._file.write(text)
-        if self._seek:
-            end = self._file.tell()
-            self._file.write(self._closing)
-            self._file.seek(end)
-        self._file.flush()
+    def __init__(self, sink: Sink, *, opening: str = "[", closing: str = "]") -> None:
+        self._sink, self._closing, self._comma = sink, f"\n{closing}\n", ""
+        sink.append(opening, self._closing)
 
     def add(self, row: Record) -> None:
         whole = row | {key: row.get(key) for key in (*KEYS, "shares")}
-        self._write(f"{self._comma}\n{json_text(whole, indent=None)}")
+        self._sink.append(f"{self._comma}\n{json_text(whole, indent=None)}", self._closing)
         self._comma = ","
-
-    def close(self) -> None:
-        if not self._seek:
-            self._file.write(self._closing)

@@ -24,6 +24,10 @@ SAMPLES = MESHES | {
         <rect x="1" y="1" width="2" height="2" rx=".5"/>
         </g></svg>""",
 }
+REPEATS = f"""<svg><path id="a" d="M0 0 {"1 2 3 4 " * 5000}"/>{'<use href="#a"/>' * 60}</svg>"""
+FITTED_ARRAY = DXF.replace("CIRCLE\n", "SPLINE\n71\n3\n" + "11\n1\n21\n2\n" * 99 + "0\nCIRCLE\n")
+FITTED_ARRAY = FITTED_ARRAY.replace("INSERT\n", "INSERT\n70\n99\n71\n99\n44\n1\n45\n1\n")
+HUGE_GRID = "# vtk DataFile\n\nASCII\nDATASET STRUCTURED_POINTS\nDIMENSIONS 99999 99999 1\n"
 JUNK = [
     "",
     "0",
@@ -112,8 +116,15 @@ def test_a_cut_off_file_is_always_refused(write, name):
         ("a.csv", TRIANGLE * (MAX_CURVES // 2), {}, "more than 500,000"),
         ("a.csv", " " * 10**6 + TRIANGLE, {}, "Line 1 is over"),
         ("a.svg", f'<svg><circle r="{"1" * 10**5}x"/></svg>', {}, "not valid SVG"),
+        ("a.csv", TRIANGLE, {"join": -1}, "join is -1"),
+        ("a.csv", TRIANGLE, {"decimal": ";"}, "decimal is ';'"),
+        ("a.csv", TRIANGLE + "\n" * 3_000_000, {}, "2,000,000 lines"),
+        ("a.svg", f"<svg>{'<g/>' * 600_000}</svg>", {}, "500,000 elements"),
+        ("a.svg", REPEATS, {}, "more than 500,000"),
+        ("a.dxf", FITTED_ARRAY, {}, "more than 500,000"),
+        ("a.vtk", HUGE_GRID, {}, "over 300 MB"),
     ],
-    ids=range(14),
+    ids=range(21),
 )
 def test_refusals(write, name, content, options, cause):
     with pytest.raises(DuctError, match=cause):

@@ -151,7 +151,7 @@ def test_the_cascade_decides_what_shows(load, sheet, own, hidden):
         ('<path d="M0 0A1 1 0 0 1 1.99999 0Z"/>', "half circle"),
         ('<symbol id="s"><circle r="1"/></symbol><use href="#s"/>', "clips"),
         (
-            '<g transform="rotate(9)"><svg width="4" height="4"><circle cx="3" cy="2" r="2"/></svg></g>',
+            '<g transform="rotate(9)"><svg width="4" height="4"><circle cx="3" r="2"/></svg></g>',
             "clips",
         ),
     ],
@@ -169,11 +169,11 @@ def test_what_looks_different_on_screen_is_warned_of(load, body, doubt):
         ('<path fill="none" stroke="red" d="M0 0H9V9H0ZM1 1H2V2H1Z"/>', 80),
         ('<svg width="4" height="4" overflow="visible"><circle r="1"/></svg>', PI),
         (
-            '<symbol id="s"><rect width="50%" height="50%"/></symbol><use href="#s" width="8" height="4"/>',
+            '<symbol id="s"><rect width="50%" height="2"/></symbol><use href="#s" width="8"/>',
             8,
         ),
         (
-            '<svg width="50%"><svg width="10%" height="2"><rect width="100%" height="1"/></svg></svg>',
+            '<svg width="50%"><svg width="10%"><rect width="100%" height="1"/></svg></svg>',
             5,
         ),
     ],

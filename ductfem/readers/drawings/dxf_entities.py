@@ -227,8 +227,10 @@ def curve_count(part: Any) -> int:
     names = ("control_points", "fit_points", "lwpoints", "vertices")
     lists = (getattr(part, name, ()) for name in names)
     own = next((len(each) for each in lists if not callable(each) and len(each)), 1)
-    round_ = hasattr(part, "dxftype") and part.dxftype() == "CIRCLE"
-    return sum(map(curve_count, inner)) or (4 if round_ else own)
+    if hasattr(part, "dxftype") and part.dxftype() in ("CIRCLE", "ARC"):
+        turn = part.dxf.end_angle - part.dxf.start_angle if part.dxftype() == "ARC" else 0
+        own = next((k for k in (1, 2, 3) if 0 < turn % 360 <= 90 * k), 4)
+    return sum(map(curve_count, inner)) or own
 
 
 def pieces_of(entity: Any) -> list[Piece]:

@@ -4,7 +4,6 @@ import io
 import logging
 import re
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 from ezdxf import filemanagement
@@ -12,7 +11,7 @@ from ezdxf.lldxf import encoding
 from ezdxf.tools import codepage
 
 from ductfem.errors import DuctError
-from ductfem.geometry.limits import MAX_CURVES, check_count
+from ductfem.geometry.limits import MAX_CURVES, check_count, check_matches
 from ductfem.readers.request import Request
 from ductfem.readers.text import cause_of, decoded
 
@@ -25,8 +24,8 @@ _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3\s+(\w+)")
 # The start of an entity or a vertex. In binary, a vertex is known by its x and y codes.
 _TEXT_ITEMS = re.compile(r"\n *(?:0\n[A-Z3]|1[01]\n.*\n *2[01]\n)")
 _BINARY_ITEMS = re.compile(rb"(?s)\0[A-Z3][A-Z_]{2,}\0|[\x0a\x0b]\0?.{8}[\x14\x15]")
-# Each takes three of those in a polyline of the old kind, and tables and text take more.
-_ITEMS_PER_CURVE = 3
+# A line takes three of those.
+_MOST_ITEMS, _MOST_LINES = 3 * MAX_CURVES + 10_000, 30_000_000
 _REALS = {*range(10, 60), *range(110, 150), *range(210, 240), *range(460, 470), *range(1010, 1060)}
 # Entities in which no point's group code repeats.
 _SIMPLE = {
@@ -112,17 +111,14 @@ def _in_order(text: str, commas: bool) -> str:
     return _as_of_2000(text) if "\n100\nAcDbEntity\n" in text else text
 
 
-def _check_items(items: Iterator[object]) -> None:
-    check_count(sum(1 for _ in islice(items, _ITEMS_PER_CURVE * MAX_CURVES + 1)) / _ITEMS_PER_CURVE)
-
-
 def _text(data: bytes) -> str:
     page = _CODE_PAGE.search(data)
     text = decoded(data, legacy=codepage.toencoding(page[1].decode() if page else ""))
-    _check_items(_TEXT_ITEMS.finditer(text))
-    check_count(text.count("\n") / 60, "entities")
+    check_matches(_TEXT_ITEMS.finditer(text), "entities and points", _MOST_ITEMS)
+    check_count(text.count("\n"), "lines", _MOST_LINES)
     text = re.sub(r"(?<![ \t])[ \t]+\n", "\n", text).lstrip()
-    check_count(text.count("\n 10\n") + text.count("\n10\n"))
+    for code in (10, 11):
+        check_count(text.count(f"\n {code}\n") + text.count(f"\n{code}\n"))
     if not re.search(r"\n *0\nEOF\b", text):
         raise DuctError(
             f"It is not a whole, valid DXF file: it ends at line {text.count(chr(10)) + 1}, before "
@@ -135,7 +131,7 @@ def document_of(request: Request) -> tuple[Any, bool]:
     """The drawing, and whether it states a unit: ezdxf would otherwise report its default."""
     binary = request.data.startswith(b"AutoCAD Binary DXF")
     if binary:
-        _check_items(_BINARY_ITEMS.finditer(request.data))
+        check_matches(_BINARY_ITEMS.finditer(request.data), "entities and points", _MOST_ITEMS)
     text = "" if binary else _text(request.data)
     try:
         if binary:

@@ -10,6 +10,7 @@ from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
 from ductfem.geometry import primitives
 from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.limits import check_count
 from ductfem.geometry.path_data import Path, parse_path
 from ductfem.readers.text import quoted
 from ductfem.units import METRES
@@ -21,6 +22,7 @@ SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
 
 _LENGTH = re.compile(rf"\s*({DECIMAL})\s*(px|%|{'|'.join(UNITS)}|)\s*", re.IGNORECASE)
 _STEP = re.compile(r"(?<![a-zA-Z])([a-zA-Z]++)\s*+\(([^()]*+)\)[\s,]*+")
+_MOST_STEPS = 1000
 _CSS_PATH = re.compile(r'\A(?:path\("(.*)"\)|none)\Z', re.DOTALL)
 _ARGUMENT_COUNTS = {
     "matrix": (6,),
@@ -66,6 +68,7 @@ def length(attributes: Mapping[str, str], name: str, page: complex | None) -> fl
 
 def _transform(text: str) -> Matrix:
     """svgelements skips what it cannot parse, so each step is checked first."""
+    check_count(text.count("("), "steps in one transform", _MOST_STEPS)
     steps, text = [], text.strip().removeprefix("none")
     if _STEP.sub("", text):
         raise _invalid("transform", text)

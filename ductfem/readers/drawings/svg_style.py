@@ -9,6 +9,8 @@ import cssselect2
 import tinycss2
 from svgelements import Color
 
+from ductfem.geometry.limits import check_count
+
 Style = dict[str, str]
 
 _INHERITED = (
@@ -23,9 +25,17 @@ _INHERITED = (
 )
 # A rule that cannot be applied matters if it sets one of these.
 _SHAPING = re.compile(r"(?i)@import|(?<![\w-])(display|visibility|opacity|transform|r[xy]?|d)\s*:")
+_EMBEDDED = re.compile(r"data:[\w/+;=.-]{0,99},[\w+/=\s]*+")
+_LONGEST_STYLE = 2_000_000
 _ZERO = re.compile(r"(0+\.?0*|\.0+)[a-z%]*")
 # Of 255: a colour with every channel above this passes for paper.
 _PALE = 224
+
+
+def _without_embedded_files(css: str) -> str:
+    css = _EMBEDDED.sub("data:", css)
+    check_count(len(css), "characters in one style", _LONGEST_STYLE)
+    return css
 
 
 def _declared(source: Any) -> tuple[Style, Style]:
@@ -46,7 +56,7 @@ class StyleSheet:
         self._inline: dict[str, tuple[Style, Style]] = {}
         self._matched: dict[Element, list[tuple[Style, Style]]] = {}
         matcher, rules = cssselect2.Matcher(), 0
-        for sheet in sheets:
+        for sheet in map(_without_embedded_files, sheets):
             for rule in tinycss2.parse_stylesheet(sheet, skip_comments=True, skip_whitespace=True):
                 rules += self._add(rule, matcher)
         for node in cssselect2.ElementWrapper.from_xml_root(root).iter_subtree() if rules else ():
@@ -71,7 +81,7 @@ class StyleSheet:
         """The element's attributes, with what it inherits and what the sheet says."""
         text = given.get("style", "")
         if text not in self._inline:
-            self._inline[text] = _declared(text)
+            self._inline[text] = _declared(_without_embedded_files(text))
         style = dict(given)
         for important in (False, True):
             for declared in (*self._matched.get(element, ()), self._inline[text]):

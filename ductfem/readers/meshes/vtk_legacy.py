@@ -8,6 +8,7 @@ import numpy as np
 
 from ductfem.arrays import Floats
 from ductfem.errors import DuctError
+from ductfem.geometry.limits import check_count
 from ductfem.readers.meshes.boundary import MAX_ARRAY_BYTES, whole_numbers
 from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece, grid_cells, reading_of
 from ductfem.readers.request import Reading, Request, is_free
@@ -112,6 +113,7 @@ def _grid(found: dict[str, Floats]) -> tuple[Floats, Cells]:
     counts = whole_numbers(found["DIMENSIONS"]).tolist()
     if math.prod(counts) * 24 > MAX_ARRAY_BYTES:
         raise DuctError(f"Its grid takes over {MAX_ARRAY_BYTES // 10**6} MB. Export less of it.")
+    check_count(2 * sum(counts))
     if "POINTS" in found:
         return found["POINTS"], grid_cells(counts)
     if "X_COORDINATES" in found:

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from ductfem.errors import DuctError
-from ductfem.geometry.limits import check_count
+from ductfem.geometry.limits import check_count, check_matches
 from ductfem.readers.tables.length_units import UNIT_WORD
 
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|REF!|VALUE!|DIV/0|NAME\?|NUM!|NULL!|NV\b)|%|//|!)')
@@ -18,7 +18,7 @@ _SAME_MEANING = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202
 _BRACKETED_ROW = re.compile(r"^\s*[\[(]+([-+.0-9][^\[\]()]*)[\])]+\s*,?\s*$")
 _MATRIX_ROW = re.compile(r"^([-+.0-9eE, \t]*[0-9.],?[ \t]+[-+.0-9eE]++);[ \t]*$", re.MULTILINE)
 _SAMPLE = 400
-_LONGEST_LINE = 5000
+_LONGEST_LINE, _MOST_LINES, _MOST_CELLS = 5000, 2_000_000, 5_000_000
 
 
 class Row(NamedTuple):
@@ -81,8 +81,9 @@ def _sample(lines: list[str]) -> list[str]:
 
 def rows_of(text: str) -> tuple[list[Row], str]:
     """Every line, and the separator. A blank line has no cells."""
-    check_count(text.count("\n") / 4, "lines")
+    check_count(text.count("\n"), "lines", _MOST_LINES)
     check_count(len(re.findall(r"[0-9].*", text)))
+    check_matches(re.finditer(r"[^\s,;|]+|[,;|]{2}", text), "cells", _MOST_CELLS)
     if long := re.search(rf"^.{{{_LONGEST_LINE}}}", text, re.MULTILINE):
         number = text.count("\n", 0, long.start()) + 1
         raise DuctError(f"Line {number} is over {_LONGEST_LINE:,} characters. Give a point a line.")
