@@ -6,6 +6,7 @@ from ductfem.geometry.section import Section
 from ductfem.hydraulics.duct import Duct
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.point import OperatingPoint
+from ductfem.laminar.development import Development
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solve import solve
@@ -17,6 +18,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "CrossCheck",
+    "Development",
     "Duct",
     "DuctError",
     "DuctWarning",

@@ -1,5 +1,6 @@
-"""`Flow.save`: the writer for each suffix. Each heavy library is imported only for its format."""
+"""`save`: the writer for each suffix. Each heavy library is imported only for its format."""
 
+from ductfem.laminar.development import Development
 from ductfem.laminar.flow import Flow
 from ductfem.paths import AnyPath
 from ductfem.writers.atomic import checked_target, replacing, save_text
@@ -32,3 +33,14 @@ def save_flow(flow: Flow, path: AnyPath, Re: float | None = None) -> None:
         from ductfem.plot.style import save_figure
 
         save_figure(flow.plot(), target)
+
+
+def save_development(development: Development, path: AnyPath) -> None:
+    target = checked_target(path, (*PICTURES, ".csv"))
+    if target.suffix.lower() == ".csv":
+        rows = zip(development.x_plus.tolist(), development.peak.tolist(), strict=True)
+        save_text("x_plus,peak\n" + "".join(f"{x},{peak}\n" for x, peak in rows), target)
+    else:
+        from ductfem.plot.style import save_figure
+
+        save_figure(development.plot(), target)

@@ -1,6 +1,6 @@
 """Print the tables of docs/speed.md: python validation/benchmark.py [PART ...]
 
-The parts are ngsolve, others, large, start and sweep. The first two need the extra `benchmark`.
+The parts are the functions in `PARTS`. The first two need the extra `benchmark`.
 """
 
 import os
@@ -19,6 +19,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,7 @@ import peers
 
 from ductfem import Flow, Section, shapes, solve
 from ductfem.laminar.flow import solved_of
+from ductfem.validate.rates import NAMED_CASES
 from ductfem.validate.tables import table
 
 ROUNDS = 15
@@ -109,6 +111,15 @@ def bundle(columns: int, rows: int) -> Section:
     return shapes.path(f"M 0 0 H {columns} V {rows} H 0 Z {' '.join(rods)}")
 
 
+LARGE = {
+    "smooth, 1,000 vertices": partial(outline, 1000),
+    "smooth, 10,000 vertices": partial(outline, 10_000),
+    "40 rods": partial(bundle, 8, 5),
+    "400 rods": partial(bundle, 25, 16),
+    "jagged, 2,000 vertices": partial(outline, 2000, 0.02),
+}
+
+
 def peak_megabytes() -> float:
     """Linux only. The portable ru_maxrss would start from the parent's peak."""
     return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1e3
@@ -124,18 +135,25 @@ def measured(make: Callable[[], Section]) -> tuple[float, float, float, int, flo
 
 def large() -> None:
     head("section|seconds|peak MB|MB for the solve|triangles|bound")
-    cases = {
-        "smooth, 1,000 vertices": partial(outline, 1000),
-        "smooth, 10,000 vertices": partial(outline, 10_000),
-        "40 rods": partial(bundle, 8, 5),
-        "400 rods": partial(bundle, 25, 16),
-        "jagged, 2,000 vertices": partial(outline, 2000, 0.02),
-    }
-    for name, make in cases.items():
+    for name, make in LARGE.items():
         # A new process for each, since a process remembers only its highest memory.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             took, peak, extra, triangles, error = pool.submit(measured, make).result()
         row(name, f"{took:.2f}", f"{peak:.0f}", f"{extra:.0f}", f"{triangles:,}", f"{error:.0e}")
+
+
+def beyond_the_solve(section: Section, job: Callable[[Flow], object], rounds: int) -> list[float]:
+    """Seconds for the solve, and for a job on its flow."""
+    flows: list[Flow] = []
+    jobs = lambda: flows.append(solve(section)), lambda: job(flows.pop())
+    return side_by_side(*jobs, rounds=rounds)
+
+
+def entrance() -> None:
+    head("section|solve, ms|`L_plus`, ms|ratio")
+    for name, make in (NAMED_CASES | LARGE).items():
+        first, then = beyond_the_solve(make(), attrgetter("L_plus"), 1 if name in LARGE else 9)
+        row(name, f"{1e3 * first:.0f}", f"{1e3 * then:.0f}", f"{then / first:.1f}")
 
 
 def python(*words: str) -> Callable[[], object]:
@@ -167,8 +185,10 @@ def sweep() -> None:
             )
 
 
+PARTS = (ngsolve, others, large, entrance, start, sweep)
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (ngsolve, others, large, start, sweep)}
+    parts = {part.__name__: part for part in PARTS}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"No part {unknown.pop()!r}. Choose from {', '.join(parts)}.")
     for name in sys.argv[1:] or parts:

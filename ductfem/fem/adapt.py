@@ -9,10 +9,10 @@ from ductfem.arrays import Floats, Ints
 from ductfem.fem.bounds import Bounds, enclose
 from ductfem.fem.fields import Fields
 from ductfem.fem.graded import family_for
-from ductfem.fem.system import solve_fields
+from ductfem.fem.poisson import solve_fields
 from ductfem.geometry.outline import Outline
 from ductfem.mesh.delaunay import MeshingError
-from ductfem.mesh.generate import Meshing, generate, refined
+from ductfem.mesh.generate import Detail, Meshing, generate, refined
 
 LOWEST_DEGREE, HIGHEST_DEGREE = 2, 13
 # Triangles × degree² in one pass, which needs some 2 GB. All passes get three times that.
@@ -124,11 +124,11 @@ def refine(solution: Solution, judge: Callable[[Solution], Shortfall | None]) ->
     return best
 
 
-def converge(outline: Outline, tol: float, follow_tips: bool = False) -> Solution:
-    """The solution on an outline of unit size. Only the shear needs `follow_tips`."""
+def converge(outline: Outline, tol: float, detail: Detail = Detail.FLOW_RATE) -> Solution:
+    """The solution on an outline of unit size."""
     degree = min(HIGHEST_DEGREE, max(3, math.ceil(-math.log10(tol) - 0.05)))
     most = max(WORK_LIMIT // 25, min(3 * len(outline.loop), WORK_LIMIT // 8))
-    meshing = generate(outline, degree=degree, tol=tol, most=most, follow_tips=follow_tips)
+    meshing = generate(outline, degree=degree, tol=tol, most=most, detail=detail)
     count = len(meshing.mesh)
     if count > _LARGE_MESH and not meshing.mesh.singular.any():
         degree = max(3, degree - 2)

@@ -1,4 +1,4 @@
-"""Element matrices in batches, with their interior unknowns condensed out."""
+"""Triangles in batches: their maps and their stiffness matrices."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -32,16 +32,6 @@ class Geometry(NamedTuple):
     determinant: Floats
 
 
-class Condensed(NamedTuple):
-    """Over the shared functions; interior values are interior_load − extension @ shared."""
-
-    stiffness: Floats
-    load: Floats
-    swirl: Floats
-    extension: Floats
-    interior_load: Floats
-
-
 def batches(mesh: Mesh, degree: int, family: float) -> Iterator[Batch]:
     kind = 2 * mesh.at_corner + mesh.curved
     for code in np.bincount(kind).nonzero()[0].tolist():
@@ -66,50 +56,32 @@ def geometry(mesh: Mesh, batch: Batch, on: Table) -> Geometry:
     return Geometry(offset, a, b, cross(a, b))
 
 
-def _straight_integrals(mesh: Mesh, batch: Batch) -> tuple[Floats, Floats, Floats]:
-    stiffness, load, swirl = straight_integrals(batch.element)
+def metric(mesh: Mesh, batch: Batch) -> Floats:
+    """(triangle, 3): the g of `straight_integrals`."""
     a, b = mesh.sides[batch.triangles, 0], -mesh.sides[batch.triangles, 2]
-    metric = np.array([dot(a, a), dot(a, b), dot(b, b)]).T
-    determinant = 2 * mesh.chord_areas[batch.triangles, None]
-    matrices = (metric / determinant @ stiffness).reshape(-1, len(load), len(load))
-    return matrices, determinant * load, metric @ swirl
+    return np.array([dot(a, a), dot(a, b), dot(b, b)]).T
 
 
-def _curved_integrals(mesh: Mesh, batch: Batch) -> tuple[Floats, Floats, Floats]:
-    on = table(batch.element, ROUGH_EXTRA)
-    offset, a, b, determinant = geometry(mesh, batch, on)
+def straight_stiffness(mesh: Mesh, batch: Batch, k: float) -> Floats:
+    """∫k ∇φ·∇ψ by triangle, without quadrature."""
+    size = batch.element.size
+    scaled = metric(mesh, batch) * (k / 2 / mesh.chord_areas[batch.triangles, None])
+    return (scaled @ straight_integrals(batch.element)[0]).reshape(-1, size, size)
+
+
+def stiffness(on: Table, map_: Geometry, k: Floats | float) -> Floats:
+    """∫k ∇φ·∇ψ by triangle, for a positive k at each point."""
+    _, a, b, determinant = map_
     # |∇φ|² det = |a φ_η − b φ_ξ|²/det, written as two squares: along a, and across it.
     length = abs(a)
-    root = np.sqrt(on.weight / determinant)
+    root = np.sqrt(k * on.weight / determinant)
     along, skew, across = root * length, root * dot(a, b) / length, root * determinant / length
-    stiffness = np.empty((len(a), len(on.value), len(on.value)))
+    matrices = np.empty((len(a), len(on.value), len(on.value)))
     slopes = np.empty((len(on.value), 2, len(on.weight)))
     # One triangle's slopes fit in the cache, which gains more than the loop costs.
-    for k, matrix in enumerate(stiffness):
-        np.subtract(along[k] * on.d_eta, skew[k] * on.d_xi, out=slopes[:, 0])
-        np.multiply(across[k], on.d_xi, out=slopes[:, 1])
+    for row, matrix in enumerate(matrices):
+        np.subtract(along[row] * on.d_eta, skew[row] * on.d_xi, out=slopes[:, 0])
+        np.multiply(across[row], on.d_xi, out=slopes[:, 1])
         flat = slopes.reshape(len(slopes), -1)
         np.matmul(flat, flat.T, out=matrix)
-    shared, half = batch.element.shared, offset * on.weight / 2
-    swirl = dot(half, a) @ on.d_eta[:shared].T - dot(half, b) @ on.d_xi[:shared].T
-    return stiffness, (determinant * on.weight) @ on.value.T, swirl
-
-
-def integrals(mesh: Mesh, batch: Batch) -> tuple[Floats, Floats, Floats]:
-    """By triangle: ∫∇φ·∇φ, ∫φ, and ∫(z − z₀)/2 · curl φ for the shared functions."""
-    return (_curved_integrals if batch.curved else _straight_integrals)(mesh, batch)
-
-
-def condensed(mesh: Mesh, batch: Batch) -> Condensed:
-    stiffness, load, swirl = integrals(mesh, batch)
-    n = batch.element.shared
-    right = np.concatenate([stiffness[:, n:, :n], load[:, n:, None]], axis=2)
-    solved = np.linalg.solve(stiffness[:, n:, n:], right)
-    removed = stiffness[:, :n, n:] @ solved
-    return Condensed(
-        stiffness[:, :n, :n] - removed[:, :, :n],
-        load[:, :n] - removed[:, :, n],
-        swirl,
-        solved[:, :, :n],
-        solved[:, :, n],
-    )
+    return matrices

@@ -40,12 +40,13 @@ def _numbered(
     return Numbering(number, count)
 
 
-def velocity_numbering(mesh: Mesh, degree: int) -> Numbering:
-    """The velocity is zero on the walls."""
-    wall = ~mesh.boundary.curves.free
+def held_numbering(mesh: Mesh, degree: int, curves: Mask, points: Ints | None = None) -> Numbering:
+    """For a field that is zero on these boundary curves and at these points."""
     held = np.zeros(len(mesh.points), dtype=bool)
-    held[: len(wall)] = wall | wall[mesh.boundary.preceding]
-    return _numbered(mesh, degree, np.arange(len(held)), held, wall)
+    held[: len(curves)] = curves | curves[mesh.boundary.preceding]
+    if points is not None:
+        held[points] = True
+    return _numbered(mesh, degree, np.arange(len(held)), held, curves)
 
 
 def stream_numbering(mesh: Mesh, degree: int) -> Numbering:

@@ -11,6 +11,9 @@ from ductfem.fem.polynomials import triangle_functions
 from ductfem.geometry.gauss import gauss_rule
 from ductfem.mesh.mapping import Blend, blend
 
+# Points along an edge beyond those for a straight one, for the length of a curve.
+_EDGE_EXTRA = 6
+
 
 @dataclass(frozen=True)
 class Element:
@@ -23,6 +26,12 @@ class Element:
     def shared(self) -> int:
         """How many functions belong to vertices and edges; they come first."""
         return 3 * self.degree
+
+    @property
+    def size(self) -> int:
+        """How many functions there are."""
+        inner = self.degree - 1
+        return self.shared + (inner * (inner - 1) // 2 if self.family is None else inner**2)
 
     def _functions(self, xi: Points, eta: Points) -> Points:
         if self.family is None:
@@ -80,6 +89,19 @@ def table(element: Element, extra: int) -> Table:
     xi, eta = np.outer(r, 1 - s).ravel(), np.outer(r, s).ravel()
     weight = np.outer(r * r_weight, s_weight).ravel()
     return tabulate(element, xi, eta, weight)
+
+
+@cache
+def edge_table(element: Element) -> tuple[Floats, Floats, Floats]:
+    """A rule along each edge: t and its weight, (edge, point), and (edge, function, point)."""
+    if element.family is None:
+        r, r_weight = gauss_rule(element.degree + _EDGE_EXTRA)
+    else:
+        count = graded.exact_radial_count(element.degree, element.family) + _EDGE_EXTRA
+        r, r_weight = graded.radial_rule(count, element.family)
+    s, s_weight = gauss_rule(len(r))
+    values = [element.values(*edge) for edge in ((r, 0 * r), (1 - s, s), (0 * r, r))]
+    return np.array([r, s, 1 - r]), np.array([r_weight, s_weight, r_weight]), np.array(values)
 
 
 @cache

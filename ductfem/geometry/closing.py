@@ -149,7 +149,9 @@ def closed(strokes: Strokes, sheet: Sheet, mending: Mending | None) -> tuple[Str
         return strokes, False
     # A file that is written to four decimals has gaps of ten times the usual.
     usual = DRAWING_TOLERANCE * sheet.size * np.array([1, 10])
-    gaps = tuple(np.maximum(np.minimum(usual, np.inf if widest is None else widest), sheet.rounding).tolist())
+    gaps = tuple(
+        np.maximum(np.minimum(usual, np.inf if widest is None else widest), sheet.rounding).tolist()
+    )
     chains, bridged = _chains(strokes, is_open, gaps), 0.0
     if len(chains.open_ends) and widest:
         curves, bridged = with_gaps_closed(strokes.curves, gaps[0], widest)

@@ -14,6 +14,7 @@ from ductfem.arrays import EPSILON, Floats
 from ductfem.errors import warn
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar import entrance, regimes, shear, velocity
+from ductfem.laminar.development import Development
 from ductfem.laminar.passages import profile_coefficients
 from ductfem.laminar.peak_shear import peak_shear
 from ductfem.laminar.shear import WallShear
@@ -175,13 +176,21 @@ class Flow:
         return peak_shear(self.section, lambda: self._solved)
 
     @cached_property
+    def _development(self) -> Development:
+        return Development(*self._solved.entrances.slowest())
+
+    def development(self) -> Development:
+        """The peak velocity against the distance from a uniform inlet, in laminar flow."""
+        return self._development
+
+    @property
     def L_plus(self) -> float:
-        """The laminar entrance length over D_h·Re, by Langhaar's method: 0.0566 for a pipe.
+        """The laminar entrance length over D_h·Re, by marching from the inlet: 0.055 for a pipe.
 
         It is an estimate, which the bounds do not cover. Of several passages, each develops at its
         own mean speed, and the longest counts.
         """
-        return self._solved.entrances.L_plus()
+        return self._development.L_plus
 
     def entrance_length(self, Re: float) -> float:
         """An estimate of the length over which the flow develops, at this Re on D_h.

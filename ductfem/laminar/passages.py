@@ -99,11 +99,12 @@ def measure_passages(solution: Solution, outline: Outline, tol: float) -> Passag
     return found
 
 
-def greatest(ceilings: Floats, value: Callable[[int], float]) -> float:
-    """The most that a costly figure is in any passage, skipping those whose ceiling is too low."""
-    floor = 0.0
+def greatest(ceilings: Floats, value: Callable[[int], float]) -> tuple[int, float]:
+    """The passage in which a costly figure is highest, and that figure. Ceilings rule most out."""
+    best, most = 0, 0.0
     for index in (-ceilings).argsort(kind="stable").tolist():
-        if ceilings[index] <= floor:
+        if ceilings[index] <= most:
             break
-        floor = max(floor, value(index))
-    return floor
+        if (found := value(index)) > most:
+            best, most = index, found
+    return best, most

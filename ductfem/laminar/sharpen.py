@@ -14,6 +14,7 @@ from ductfem.geometry.outline import Outline
 from ductfem.laminar.shear import is_corner, sample_boundary
 from ductfem.laminar.velocity import lattice_peaks
 from ductfem.mesh.delaunay import MeshingError
+from ductfem.mesh.generate import Detail
 
 # The promise is 10 √tol of the shear, beyond D_h/20 of a corner; the estimate gets a margin.
 _SHEAR_SLACK = 3
@@ -58,7 +59,7 @@ def sharpened(
     tol = max(tol, solution.bounds.error)
     if len(solution.meshing.flattened):
         with suppress(MeshingError):
-            solution = converge(outline, tol, follow_tips=True)
+            solution = converge(outline, tol, Detail.TIPS)
     solution = refine(solution, lambda trial: _shortfall(trial, tol, depth))
     left = _shortfall(solution, tol, depth)
     return solution, tol * (left.factor if left and math.isfinite(left.factor) else 1)

@@ -84,7 +84,7 @@ class Solved:
 
     @cached_property
     def entrances(self) -> Entrances:
-        return Entrances(self.passages, self.solution, self.outline)
+        return Entrances(self.passages, self.outline)
 
 
 def solved(section: Section, tol: float) -> Solved:

@@ -1,6 +1,7 @@
 """From an outline of unit size to a first mesh, and from a mesh to a finer one."""
 
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
 
@@ -23,6 +24,14 @@ _TIP_TURN, _FINEST_TIP = 0.05, 1e-11
 _TRIANGLES_PER_CORNER = 16
 # A kink whose exponent is this near 1 needs a clearance of one edge, and a slighter one more.
 _KINK_PER_EDGE = 5e-3
+
+
+class Detail(Enum):
+    """What a mesh must resolve beyond what matters to Q."""
+
+    FLOW_RATE = auto()  # nothing
+    CORNERS = auto()  # every corner, such as those at the ends of a long slot
+    TIPS = auto()  # the tips of thin solids, where the shear peaks
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +102,7 @@ def _rough_joints(errors: Floats, budget: float, most: int) -> Mask:
 
 
 def generate(
-    outline: Outline, *, degree: int, tol: float, most: int, follow_tips: bool = False
+    outline: Outline, *, degree: int, tol: float, most: int, detail: Detail = Detail.FLOW_RATE
 ) -> Meshing:
     """A mesh of at most about `most` triangles, meant to meet `tol` at this degree."""
     area, lengths = float(outline.loop_areas.sum()), outline.lengths
@@ -116,6 +125,8 @@ def generate(
     clearance = np.where(slight, edges * np.minimum(length, length[outline.preceding]), np.inf)
     # The flow may be fastest in a bend that matters little to Q, so every bend is resolved.
     bend = ~at_cut & (joints.exponent < 0.95)
+    if detail is Detail.CORNERS:
+        bend |= ~at_cut & (joints.exponent > 1.05)
     facts = plain_facts(np.where(bend, np.minimum(clearance, depth / 2), clearance))
     facts["exponent"] = np.where(at_cut | (errors < 1e-12 * budget), np.nan, joints.exponent)
     facts["angle"] = joints.angle
@@ -128,7 +139,7 @@ def generate(
 
     layout = Layout(outline, cut, np.zeros(0, dtype=complex), facts)
     slack = max(1e-3 * min(tol, 1e-6) * depth, 1e-16)
-    layout, flattened = _evenly_split(layout, slack, follow_tips)
+    layout, flattened = _evenly_split(layout, slack, detail is Detail.TIPS)
     facts = layout.facts
     facts["clearance"] = np.minimum(facts["clearance"], _bend_clearance(layout.boundary))
     if rough.any():

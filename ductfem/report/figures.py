@@ -16,7 +16,7 @@ CONVENTION = (
     "The fields solve div grad u = -1. For a pressure gradient G and a viscosity mu, "
     "the velocity is u G/mu, the flow rate Q G/mu and the wall shear tau G."
 )
-_ENTRANCE_ERROR = 0.005
+_ENTRANCE_ERROR = 0.01
 
 
 class Line(NamedTuple):

@@ -105,8 +105,12 @@ def _engineering(flow: Flow, Re: float | None) -> Iterator[Block]:
     yield Heading("Entrance length and effective diameter")
     yield (
         "fRe applies beyond the entrance length. That is an estimate, which the bounds do not "
-        "cover: Langhaar's method for this shape in laminar flow, 4.4 Re^(1/6) D_h in turbulent."
+        "cover. Laminar flow is marched from a uniform inlet in this very shape, which is within "
+        "8% of Navier–Stokes on most sections; in turbulent flow it is 4.4 Re^(1/6) D_h."
     )
+    caption = "Laminar development: the velocity where the developed flow is fastest."
+    caption += " It is that of the passage that develops last." * (flow.section.passages > 1)
+    yield Picture("development", caption, rendered(flow.development().plot(), "png", _DPI))
     if Re is not None:
         yield _table(figures.entrance_lines(flow, Re))
     with collected_warnings():

@@ -158,11 +158,14 @@ def _ngsolve(part: Part) -> Iterator[Block]:
 
 def _entrance(part: Part) -> Iterator[Block]:
     def cells(check: Check) -> Sequence[str]:
-        ours, listed, full = check["L_plus"], check["spectral"], check["navier_stokes"]
-        return f"{ours:.4f}", f"{listed:.4f}", f"{ours / listed - 1:+.1%}", f"{full or ''}"
+        ours, listed = check["L_over_D_h"], check["reference"]
+        return f"{ours:.3g}", f"{listed:.3g}", f"{ours / listed - 1:+z.1%}", check["source"]
 
-    yield "L_plus = L/(D_h Re) by Langhaar's method. It is an estimate, as the last column shows."
-    yield _table(part, "ductfem|spectral|difference|Navier–Stokes", "rrrr", cells)
+    yield (
+        "L/D_h from a uniform inlet to 99% at the fastest point. At Re = 10 most of the length is "
+        "Durst's own creeping limit, so those rows check only how it is blended with L_plus."
+    )
+    yield _table(part, "ductfem|Navier–Stokes|difference|source", "rrrl", cells)
 
 
 def _examples(part: Part) -> Iterator[Block]:

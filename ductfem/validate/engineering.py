@@ -14,19 +14,25 @@ _SETTINGS = ("length", "roughness", "rise", "minor_loss")
 
 
 def entrance_check(row: tables.Row) -> Check:
-    ours, listed = solve(tables.section_of(row)).L_plus, float(row["L_plus"])
+    flow, Re = solve(tables.section_of(row)), float(row["Re"])
+    ours, listed = flow.entrance_length(Re) / flow.D_h, float(row["L_over_D_h"])
     return check(
-        tables.title(row),
-        abs(ours / listed - 1) <= 0.02,
-        L_plus=ours,
-        spectral=listed,
-        navier_stokes=float(row["navier_stokes"]) if row["navier_stokes"] else None,
+        f"{row['name']}, Re = {Re:g}",
+        abs(ours / listed - 1) <= float(row["allowed"]),
+        L_plus=flow.L_plus,
+        L_over_D_h=ours,
+        reference=listed,
+        source=row["source"],
+        # Released keys: this reference as L/(D_h Re), and a reference that is no longer used.
+        navier_stokes=listed / Re,
+        spectral=None,
     )
 
 
 def entrance() -> Part:
     checks = [entrance_check(row) for row in tables.table("entrance")]
-    return Part("entrance", "Entrance lengths", "within 2% of a spectral computation", checks)
+    criterion = "within 8% of Navier–Stokes, or 20% at 8:1"
+    return Part("entrance", "Entrance lengths", criterion, checks)
 
 
 def example_check(row: tables.Row) -> Check:

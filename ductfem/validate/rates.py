@@ -90,7 +90,7 @@ def convergence() -> Part:
     checks = [degree_check(name) for name in ("eccentric annulus", "L-shape")]
     checks += [grid_check(name) for name in ("ellipse", "eccentric annulus", "L-shape")]
     criterion = "elements gain threefold or more a degree; differences are of order 2 if smooth"
-    return Part("convergence", "Convergence", criterion, checks)
+    return Part("convergence", "Convergence, each method against itself", criterion, checks)
 
 
 def agreement_check(name: str) -> Check:

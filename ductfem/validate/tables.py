@@ -18,8 +18,10 @@ SOURCES = {
     "recomputed in SI with the fluids library.",
     "measured_friction": "Friction measured by R. G. Huebscher (1947), from Andrew Trettel's "
     "shear layer data compilation (github.com/atrettel/sheardata, CC BY 4.0).",
-    "entrance": "Langhaar's method by a spectral computation, and the Navier–Stokes results of "
-    "Durst et al. (2005).",
+    "entrance": "OpenFOAM v1912 (simpleFoam, second order) from a uniform inlet, with 18 graded "
+    "cells across each symmetric part and 108 along; good to 5%. The 8:1 value is extrapolated "
+    "from 16.7 on 18 cells and 15.5 on 25. Durst, Ray, Ünsal and Bayoumi (2005) fitted their own "
+    "Navier–Stokes solutions to 3%.",
 }
 
 

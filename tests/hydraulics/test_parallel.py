@@ -80,7 +80,7 @@ def test_each_passage_has_its_own_regime_and_warnings():
 
 def test_a_long_duct_does_not_pay_for_its_entrance_length(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(entrance, "langhaar_length", None)
+        patch.setattr(entrance, "growth_in", None)
         point = Duct(solve(shapes.circle(0.01)), length=100).operate(WATER, velocity=0.1)
     assert point.entrance_length == pytest.approx(0.0567 * 998 * 0.01, rel=0.04)
 

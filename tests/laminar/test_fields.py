@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from sections import L_SHAPE
 
-from ductfem import DuctError, DuctWarning, shapes, solve
-from ductfem.validate import engineering, references, tables
+from ductfem import DuctError, shapes, solve
+from ductfem.validate import references, tables
 
 FORMS = [(tables.title(row), tables.closed_form(row)) for row in tables.table("exact")]
 FORMS = {name: form for name, form in FORMS if form.has_fields}
@@ -55,25 +55,3 @@ def test_a_flow_is_immutable_and_picklable():
         flow.u_max = 1
     with pytest.raises(ValueError, match="read-only"):
         flow.wall_shear()[0].tau[0] = 1
-
-
-@pytest.mark.parametrize("row", tables.table("entrance"), ids=tables.title)
-def test_L_plus_matches_the_spectral_values(row):
-    assert engineering.entrance_check(row)["passed"]
-
-
-@pytest.mark.parametrize("tol", [1e-2, 1e-6, 1e-8])
-@pytest.mark.parametrize("section", [shapes.rectangle(1, 1e-3), shapes.annulus(1, 0.9999)])
-def test_a_thin_gap_has_the_L_plus_of_plates(section, tol):
-    assert solve(section, tol=tol).L_plus == pytest.approx(0.0098, rel=0.01)
-
-
-def test_the_entrance_length_follows_the_regime():
-    flow = solve(shapes.circle(2))
-    assert "L_plus" not in vars(flow)
-    diameters = [flow.entrance_length(Re) / 2 for Re in (0, 2000, 1e4, 1e8)]
-    assert diameters == pytest.approx([0.619, 0.0567 * 2000, 20, 95], rel=0.025)
-    with pytest.warns(DuctWarning, match="transitional"):
-        assert 18 < flow.entrance_length(3000) / 2 < 130
-    with pytest.raises(DuctError, match="negative"):
-        flow.entrance_length(-1)

@@ -194,3 +194,8 @@ def test_airfoils_of_several_parts(write):
     tools = "Name,A\nChord(mm),10\n,\nAirfoil surface,\nX(mm),Y(mm)\n10,0\n3,1\n0,0\n3,-1\n10,0\n"
     tools += ",\nCamber line,\nX(mm),Y(mm)\n0,0\n10,0\n,\nChord line,\nX(mm),Y(mm)\n0,0\n10,0\n"
     assert read(write("a.csv", tools)).area == pytest.approx(10e-6)
+
+
+def test_dots_between_semicolons_are_decimals_if_the_sizes_fit(write):
+    with pytest.warns(DuctWarning, match="read as a decimal mark"):
+        assert read(write("a.csv", "0;0\n100;0\n79.289;50\n")).area == pytest.approx(2500)

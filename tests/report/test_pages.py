@@ -28,7 +28,7 @@ def test_a_sections_report_is_self_contained_and_keeps_text_as_text(write, tmp_p
     assert "b" not in page.tags
     assert "fRe = 56.908" in page.text
     assert "finite differences agree" in page.text
-    assert [link[:15] for link in page.links] == ["data:image/png;"] * 3
+    assert [link[:15] for link in page.links] == ["data:image/png;"] * 4
 
 
 def test_the_validation_passes(run, tmp_path):

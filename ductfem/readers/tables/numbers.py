@@ -3,7 +3,7 @@
 import re
 
 from ductfem.digits import DECIMAL
-from ductfem.errors import DuctError
+from ductfem.errors import DuctError, warn
 from ductfem.readers.tables.length_units import UNIT_WORD
 from ductfem.readers.tables.rows import Row
 from ductfem.readers.text import quoted
@@ -28,6 +28,15 @@ def _grouped(cell: str, mark: str) -> bool:
     return bool(re.fullmatch(pattern, cell))
 
 
+def _fit_as_decimals(cells: list[tuple[Row, str]]) -> bool:
+    """Whether the dotted numbers are of a size with the whole ones only if read as decimals."""
+    dotted, whole = (
+        [abs(float(c)) for _, c in cells if _PLAIN.fullmatch(c) and ("." in c) == dot]
+        for dot in (True, False)
+    )
+    return bool(dotted) and 0.1 < max(whole, default=0) / max(dotted) < 10
+
+
 def _decimal_mark(cells: list[tuple[Row, str]], separator: str) -> str:
     holding = {mark: [(row, cell) for row, cell in cells if mark in cell] for mark in ".,"}
     sure = {
@@ -46,6 +55,12 @@ def _decimal_mark(cells: list[tuple[Row, str]], separator: str) -> str:
     usual, unusual = ",." if separator == ";" else ".,"
     ungrouped = any(re.fullmatch(r"[+-]?[0-9]{4,}", cell) for _, cell in cells)
     if holding[unusual] and (holding[usual] or not ungrouped):
+        if unusual == "." and not holding[usual] and _fit_as_decimals(cells):
+            warn(
+                f"The '.' in {holding['.'][0][1]!r} was read as a decimal mark. If it marks "
+                "thousands, give decimal=',' (--decimal ,)."
+            )
+            return "."
         row, cell = holding[unusual][0]
         raise DuctError(
             f"In {cell!r} at line {row.line}, {unusual!r} may mark either decimals or thousands. "

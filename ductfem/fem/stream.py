@@ -1,28 +1,19 @@
-"""The two solves on one mesh: the velocity v, and the stream function ψ of the stress σ.
-
-    v maximises 2∫v − ∫|∇v|² with v = 0 on the walls;  ψ minimises ∫|σ|².
-
-Both use the same element matrices.
-"""
+"""The stream function ψ that makes the stress σ of `fluxes` least, in ∫|σ|²."""
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, expand, sums_by
-from ductfem.fem.elements import batches, condensed
-from ductfem.fem.fields import Fields, Patch
+from ductfem.arrays import Floats, Ints, dot, expand, sums_by
+from ductfem.fem.elements import metric
 from ductfem.fem.fluxes import Fluxes, route
 from ductfem.fem.linear import Entries, element_entries, factorised
-from ductfem.fem.numbering import edge_signs, stream_numbering, velocity_numbering
+from ductfem.fem.numbering import stream_numbering
+from ductfem.fem.operator import Operator
+from ductfem.fem.reference import straight_integrals
+from ductfem.fem.space import Space
 from ductfem.mesh.mesh import Mesh
 
 # Above this, a triangle is so slender that rounding in its matrix shows in the wall shear.
 _STIFF = 300
-
-
-def _solve_velocity(mesh: Mesh, degree: int, stiffness: Floats, load: Floats) -> tuple[Floats, int]:
-    number, count = velocity_numbering(mesh, degree)
-    solve = factorised(element_entries(number, stiffness), count)
-    return solve(sums_by(number, load, count + 1))[number], count
 
 
 def _with_bridges(fluxes: Fluxes, unknown: Ints, number: Ints, stiffness: Floats) -> Entries:
@@ -42,7 +33,7 @@ def _with_bridges(fluxes: Fluxes, unknown: Ints, number: Ints, stiffness: Floats
     return Entries._make(np.concatenate(column) for column in zip(*parts, strict=True))
 
 
-def _solve_stream(mesh: Mesh, degree: int, stiffness: Floats, swirl: Floats) -> Floats:
+def _solve_shared(mesh: Mesh, degree: int, stiffness: Floats, swirl: Floats) -> Floats:
     fluxes = route(mesh)
     number, count = stream_numbering(mesh, degree)
     unknown, total = count + fluxes.bridge, count + fluxes.bridges
@@ -68,29 +59,22 @@ def _solve_stream(mesh: Mesh, degree: int, stiffness: Floats, swirl: Floats) -> 
     return stream
 
 
-def solve_fields(mesh: Mesh, degree: int, family: float) -> Fields:
-    groups = tuple(batches(mesh, degree, family))
-    width = 3 * degree
-    stiffness = np.empty((len(mesh), width, width))
-    load, swirl = np.empty((2, len(mesh), width))
-    interiors = []
-    for batch in groups:
-        part = condensed(mesh, batch)
-        stiffness[batch.triangles], load[batch.triangles], swirl[batch.triangles] = part[:3]
-        interiors.append(part[3:])
-    signs = edge_signs(mesh, degree)
-    stiffness *= signs[:, :, None]
-    stiffness *= signs[:, None, :]
+def _swirl(space: Space) -> Floats:
+    """(triangle, shared function): ∫(z − z₀)/2 · curl φ. For the interior functions it is zero."""
+    swirl, n = np.empty(space.signs.shape), 3 * space.degree
+    for cells in space.cells:
+        if (batch := cells.batch).curved:
+            on, (offset, a, b, _) = cells.rule, cells.geometry
+            half = offset * on.weight / 2
+            swirl[batch.triangles] = dot(half, a) @ on.d_eta[:n].T - dot(half, b) @ on.d_xi[:n].T
+        else:
+            swirl[batch.triangles] = (
+                metric(space.mesh, batch) @ straight_integrals(batch.element)[2]
+            )
+    return swirl * space.signs
 
-    stream = signs * _solve_stream(mesh, degree, stiffness, signs * swirl)
-    velocity, unknowns = _solve_velocity(mesh, degree, stiffness, signs * load)
-    shared = np.stack([signs * velocity, stream], axis=2)
 
-    patches = []
-    for batch, (extension, interior_load) in zip(groups, interiors, strict=True):
-        own = shared[batch.triangles]
-        inner = extension @ own
-        velocity = np.hstack([own[:, :, 0], interior_load - inner[:, :, 0]])
-        patches.append(Patch(mesh, batch, velocity, np.hstack([own[:, :, 1], -inner[:, :, 1]])))
-        unknowns += interior_load.size
-    return Fields(mesh, degree, tuple(patches), unknowns)
+def stream_function(operator: Operator) -> Floats:
+    space = operator.space
+    shared = _solve_shared(space.mesh, space.degree, operator.shared, _swirl(space))
+    return operator.extended(shared[:, :, None])

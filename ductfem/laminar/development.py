@@ -1,0 +1,49 @@
+"""`Development`: how far along laminar flow is, at each distance from a uniform inlet."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ductfem.arrays import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Development:
+    """The velocity `peak`, where the developed flow is fastest, at each distance `x_plus`.
+
+    `x_plus` is x/(D_h Re), and velocities are over the mean. `peak` tends to `final`, and has 99%
+    of it at `L_plus`. All are estimates for Re above about 200. Of separate passages, they are
+    those of the one that develops last.
+    """
+
+    x_plus: Floats
+    peak: Floats
+    final: float
+    L_plus: float
+
+    def __post_init__(self) -> None:
+        for array in (self.x_plus, self.peak):
+            array.setflags(write=False)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Development, (self.x_plus, self.peak, self.final, self.L_plus)
+
+    def __repr__(self) -> str:
+        return f"Development(L_plus={self.L_plus:.3g}, final={self.final:.4g})"
+
+    def plot(self) -> Figure:
+        """A matplotlib figure of the peak against the distance. It is not shown."""
+        from ductfem.plot.development import development_figure
+
+        return development_figure(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the two arrays (.csv) or the figure (.png .svg .pdf)."""
+        from ductfem.export import save_development
+
+        save_development(self, path)

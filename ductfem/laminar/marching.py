@@ -1,0 +1,161 @@
+"""How the flow develops from a uniform inlet, by marching the equation of `momentum`.
+
+A first march in the modes of the inlet's profile shows which more are needed: the responses to its
+own inertia.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import Floats
+from ductfem.errors import warn
+from ductfem.fem.adapt import affordable_degree, converge
+from ductfem.fem.graded import family_for
+from ductfem.fem.space import Space
+from ductfem.geometry.outline import Outline
+from ductfem.laminar.momentum import Momentum
+from ductfem.mesh.generate import Detail
+
+# The shares of its final peak at which the flow counts as developed, and at which a march stops.
+DEVELOPED, _SETTLED = 0.99, 0.998
+# The march starts from the thin wall layers of ∇²w − b²w = const, with b²u_max this large. They
+# have lost as much momentum as Blasius's at X = 0.57 w/b². If need be it starts later.
+_STARTS, _BLASIUS = (100, 30, 10), 0.57
+_MOST_ENRICHMENTS = 3
+# Entrances in X/(u_max·w_max) run from 0.22 for plates to 1.85 for a needle.
+_SOONEST, _TYPICAL = 0.15, 0.65
+# Of the final peak: the most by which a true peak falls in one step, or overshoots.
+_WAVER, _OVERSHOOT = 0.005, 0.15
+# Steps are even in √X, and this many reach X = u_max·w_max.
+_STEPS, _MOST_STEPS = 70, 300
+# For meshes of up to so many triangles, the degree that resolves the wall layers to about 1%.
+_DEGREES = {10: 12, 16: 9, 40: 7, 100: 6, 1000: 5, 30_000: 4}
+_MESH_TOL = 1e-3
+# Slender triangles, with this length² over their area, span a gap and both its layers.
+_SLENDER, _WALL_TO_WALL_DEGREE = 20, 8
+
+
+class Growth(NamedTuple):
+    """The peak of w at each X from the inlet on, the value that it tends to, and the entrance."""
+
+    X: Floats
+    peak: Floats
+    final: float
+    length: float
+
+    def scaled(self, stretch: float, speed: float = 1) -> Growth:
+        return Growth(
+            self.X * stretch, self.peak * speed, self.final * speed, self.length * stretch
+        )
+
+
+class _March(NamedTuple):
+    X: Floats
+    amounts: Floats  # (station, mode)
+    modes: int  # that took part
+    misses: Floats  # how far the summits are from their final speeds, as a share
+
+    def length(self) -> float:
+        """The distance over which the flow is not developed.
+
+        Mostly that is where it gets there. But one of two pockets may overshoot and come back,
+        and a last crossing would jump as it did.
+        """
+        log = np.log(np.maximum(self.misses, 1e-9) / (1 - DEVELOPED))
+        low, high = np.minimum(log[1:], log[:-1]), np.maximum(log[1:], log[:-1])
+        return float(self.X[0] + np.diff(self.X) @ np.clip(high / (high - low + 1e-12), 0, 1))
+
+
+def _space(outline: Outline) -> Space:
+    """On a mesh of its own, so that the tolerance of the solve has no say."""
+    meshing = converge(outline, _MESH_TOL, Detail.CORNERS).meshing
+    mesh = meshing.mesh
+    degree = next((p for count, p in _DEGREES.items() if len(mesh) <= count), 2)
+    slender = abs(mesh.sides).max(axis=1) ** 2 > _SLENDER * mesh.chord_areas
+    if mesh.chord_areas[slender].sum() > mesh.chord_areas.sum() / 2:
+        degree = max(degree, min(_WALL_TO_WALL_DEGREE, affordable_degree(4 * len(mesh))))
+    return Space(mesh, degree, family_for(meshing.lowest_exponent))
+
+
+def _march(equations: Momentum, start: float, count: int) -> _March | None:
+    """In the first `count` modes, by BDF2, with the inertia at the extrapolated amounts.
+
+    None if it is not stable: a few modes can feed each other and grow.
+    """
+    b_squared, peaks = start / equations.u_max, equations.peaks[:count]
+    form = equations.inertia[:count, : count - 1, : count - 1].reshape(count, -1)
+    first = np.linalg.solve(
+        np.eye(count) + b_squared * equations.mass[:count, :count], np.eye(count)[0]
+    )
+    amounts = [first * equations.developed / first[0]]
+    if not 0 < (peak := (amounts[0] @ peaks).sum()) < DEVELOPED * equations.w_max:
+        return None
+    root = np.sqrt(_BLASIUS * peak / b_squared)
+    X = (root + np.sqrt(equations.u_max * equations.w_max) / _STEPS * np.arange(_MOST_STEPS)) ** 2
+
+    def miss(amount: Floats) -> float:
+        return float(abs(amount[1:] @ peaks[1:]).sum()) / equations.w_max
+
+    misses = [miss(amounts[0])]
+    steps, unit = np.diff(X).tolist(), np.eye(count - 1)
+    for k, step in enumerate(steps):
+        now, change = amounts[-1], amounts[-1] - amounts[-2] if k else 0 * first
+        ratio = step / steps[k - 1] if k else 0
+        lead = (1 + 2 * ratio) / (1 + ratio)
+        inertia = ((now + ratio * change) @ form).reshape(unit.shape) * (lead / step)
+        following = now + ratio**2 / (1 + 2 * ratio) * change
+        following[1:] = np.linalg.solve(inertia + unit, inertia @ following[1:])
+        # Viscosity only ever smooths the profile.
+        if not following @ following <= now @ now * (1 + 1e-6):
+            return None
+        amounts.append(following)
+        misses.append(miss(following))
+        if max(misses[-3:]) < 1 - _SETTLED:
+            padded = np.pad(amounts, ((0, 0), (0, len(equations.peaks) - count)))
+            return _March(X[: k + 2], padded, count, np.array(misses))
+    return None
+
+
+def _stable_march(equations: Momentum) -> _March | None:
+    """With as many modes, and then as early a start, as will do."""
+    counts = range(len(equations.peaks), 1, -1)
+    return next(
+        filter(None, (_march(equations, start, n) for n in counts for start in _STARTS)), None
+    )
+
+
+def _is_believable(growth: Growth, scale: float) -> bool:
+    """A pocket can go astray though the whole is stable."""
+    peak = growth.peak[1:] / growth.final
+    steady = np.diff(peak).min() > -_WAVER and peak.max() < 1 + _OVERSHOOT
+    return bool(steady and growth.length > _SOONEST * scale)
+
+
+def growth_in(outline: Outline) -> Growth:
+    """For one passage of unit size."""
+    equations = Momentum(_space(outline))
+    inlet_modes, final = len(equations.peaks), equations.w_max
+    scale = equations.u_max * final
+    march = _stable_march(equations)
+    for _ in range(_MOST_ENRICHMENTS):
+        if march:
+            equations.enrich(march.X, march.amounts)
+            march = _stable_march(equations)
+        if not march:
+            break
+        peak = march.amounts @ equations.peaks.sum(axis=1)
+        growth = Growth(np.append(0, march.X), np.append(1, peak), final, march.length())
+        if _is_believable(growth, scale):
+            if march.modes <= inlet_modes < len(equations.peaks):
+                warn("The flow's development is only roughly resolved: L_plus may be 20% off.")
+            return growth
+    warn(
+        "The flow's development cannot be followed in this section. L_plus is a guess from its "
+        "peak velocity, and may be off by a factor of 3."
+    )
+    share, length = np.linspace(0, 1.5, _STEPS), _TYPICAL * scale
+    peak = final - (final - 1) * ((1 - DEVELOPED) * final / (final - 1)) ** share
+    return Growth(share * length, peak, final, length)
