@@ -1,6 +1,7 @@
 """Redraw the pictures that the manual shows, by running its commands: python docs/draw.py"""
 
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -15,7 +16,7 @@ for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]:
     for words, name in re.findall(r"^\$ .*ductfem (.*) --save (\w+\.png)$", text, re.MULTILINE):
         if f"pictures/{name}" in text:
             target = ROOT / "docs/pictures" / name
-            command = [sys.executable, "-m", "ductfem", *words.split(), "--save", target]
+            command = [sys.executable, "-m", "ductfem", *shlex.split(words), "--save", target]
             subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
             image = Image.open(target).convert("RGB")
             image.thumbnail((WIDTH, WIDTH), Image.Resampling.LANCZOS)

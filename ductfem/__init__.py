@@ -3,8 +3,14 @@
 from ductfem import exact, shapes
 from ductfem.errors import DuctError, DuctWarning
 from ductfem.geometry.section import Section
+from ductfem.hydraulics.channel import Channel, ChannelPoint
+from ductfem.hydraulics.cylinders import RotatingCylinders, Rotation
 from ductfem.hydraulics.duct import Duct
 from ductfem.hydraulics.fluid import Fluid
+from ductfem.hydraulics.networks.grades import GradeLines
+from ductfem.hydraulics.networks.network import Network
+from ductfem.hydraulics.networks.parts import Node, Pump
+from ductfem.hydraulics.networks.state import NetworkState, NodeState, PumpState
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.laminar.development import Development
 from ductfem.laminar.flow import Flow
@@ -17,6 +23,8 @@ from ductfem.validate.comparison import CrossCheck, cross_check
 __version__ = "0.1.0"
 
 __all__ = [
+    "Channel",
+    "ChannelPoint",
     "CrossCheck",
     "Development",
     "Duct",
@@ -24,7 +32,16 @@ __all__ = [
     "DuctWarning",
     "Flow",
     "Fluid",
+    "GradeLines",
+    "Network",
+    "NetworkState",
+    "Node",
+    "NodeState",
     "OperatingPoint",
+    "Pump",
+    "PumpState",
+    "RotatingCylinders",
+    "Rotation",
     "Section",
     "WallShear",
     "cross_check",

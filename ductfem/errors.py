@@ -34,6 +34,11 @@ def collected_warnings() -> Iterator[list[str]]:
         _collector.reset(token)
 
 
+def warnings_so_far() -> list[str]:
+    """Those that are being collected."""
+    return list(_collector.get() or ())
+
+
 def warn(message: str) -> None:
     """Issue a DuctWarning that points at the first caller outside this package."""
     if (messages := _collector.get()) is not None:

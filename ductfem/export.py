@@ -1,14 +1,30 @@
 """`save`: the writer for each suffix. Each heavy library is imported only for its format."""
 
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ductfem.hydraulics.networks.state import NetworkState
 from ductfem.laminar.development import Development
 from ductfem.laminar.flow import Flow
 from ductfem.paths import AnyPath
 from ductfem.writers.atomic import checked_target, replacing, save_text
-from ductfem.writers.records import flow_record, json_text, write_wall_shear
+from ductfem.writers.networks import network_record, network_rows
+from ductfem.writers.records import Record, flow_record, json_text, write_wall_shear
+from ductfem.writers.tables import csv_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PICTURES = (".png", ".svg", ".pdf")
 MESHES = (".vtu", ".vtk", ".msh")
-SUFFIXES = (*PICTURES, *MESHES, ".csv", ".json", ".html")
+TABLES = (".csv", ".json")
+SUFFIXES = (*PICTURES, *MESHES, *TABLES, ".html")
 
 
 def save_flow(flow: Flow, path: AnyPath, Re: float | None = None) -> None:
@@ -30,17 +46,33 @@ def save_flow(flow: Flow, path: AnyPath, Re: float | None = None) -> None:
         with replacing(target) as scratch:
             write_mesh(flow, scratch)
     else:
-        from ductfem.plot.style import save_figure
+        _save_picture(flow.plot, target)
 
-        save_figure(flow.plot(), target)
+
+def saved_as_table(target: Path, record: Record, rows: Sequence[Record]) -> bool:
+    """The record as JSON or the rows as CSV, if that is what the suffix asks for."""
+    if (suffix := target.suffix.lower()) in TABLES:
+        save_text(json_text(record) + "\n" if suffix == ".json" else csv_text(rows), target)
+    return suffix in TABLES
+
+
+def _save_picture(plot: Callable[[], Figure], target: Path) -> None:
+    from ductfem.plot.style import save_figure
+
+    save_figure(plot(), target)
 
 
 def save_development(development: Development, path: AnyPath) -> None:
-    target = checked_target(path, (*PICTURES, ".csv"))
-    if target.suffix.lower() == ".csv":
-        rows = zip(development.x_plus.tolist(), development.peak.tolist(), strict=True)
-        save_text("x_plus,peak\n" + "".join(f"{x},{peak}\n" for x, peak in rows), target)
-    else:
-        from ductfem.plot.style import save_figure
+    target = checked_target(path, (*PICTURES, *TABLES))
+    record: Record = {name: np.asarray(v).tolist() for name, v in vars(development).items()}
+    pairs = zip(development.x_plus.tolist(), development.peak.tolist(), strict=True)
+    if not saved_as_table(target, record, [{"x_plus": x, "peak": peak} for x, peak in pairs]):
+        _save_picture(development.plot, target)
 
-        save_figure(development.plot(), target)
+
+def save_network(state: NetworkState, path: AnyPath, links: Sequence[str] | None = None) -> None:
+    target = checked_target(path, (*PICTURES, *TABLES))
+    if target.suffix.lower() in PICTURES:
+        _save_picture(partial(state.plot, links), target)
+    else:
+        saved_as_table(target, record := network_record(state), network_rows(record))

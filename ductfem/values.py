@@ -2,12 +2,13 @@
 
 import math
 import numbers
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import Points
+from ductfem.arrays import Floats, Points
 from ductfem.errors import DuctError
 from ductfem.units import LENGTH, NUMBER, Kind
 
@@ -77,6 +78,31 @@ def coordinates(x: ArrayLike, y: ArrayLike) -> Points:
     points = xs.astype(complex)
     points.imag = ys
     return points
+
+
+def distances(name: str, value: ArrayLike) -> Floats:
+    """A number or an array of them, in m."""
+    plain = in_si(name, value, LENGTH)
+    try:
+        return np.asarray(plain, dtype=float)
+    except (TypeError, ValueError):
+        raise DuctError(f"{name} is {value!r}. Give a number, or an array of them.") from None
+
+
+def one_of(kinds: Mapping[str, Kind], **givens: object) -> tuple[str, float]:
+    """The name and the SI value of the only one that is not None."""
+    given = [(name, value) for name, value in givens.items() if value is not None]
+    if len(given) != 1:
+        got = " and ".join(name for name, _ in given) or "none"
+        raise DuctError(f"Give exactly one of {', '.join(givens)}; got {got}.")
+    return given[0][0], finite(*given[0], kinds[given[0][0]])
+
+
+def choice(name: str, value: object, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        listed = ", ".join(map(repr, choices[:-1]))
+        raise DuctError(f"{name} is {value!r}. Give {listed} or {choices[-1]!r}.")
+    return value
 
 
 def lengths(**named: object) -> list[float]:

@@ -21,7 +21,8 @@ NUMBER = re.compile(r"-?\d+\.?\d*(?:e[-+]\d+)?")
 
 @pytest.fixture
 def beside_meshes(run, tmp_path):
-    shutil.copytree(ROOT / "meshes", tmp_path / "meshes")
+    for folder in ("meshes", "networks"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
     return run
 
 

@@ -25,7 +25,8 @@ from pathlib import Path
 import numpy as np
 import peers
 
-from ductfem import Flow, Section, shapes, solve
+from ductfem import Duct, Flow, Fluid, Network, Node, Section, shapes, solve
+from ductfem.errors import collected_warnings
 from ductfem.laminar.flow import solved_of
 from ductfem.validate.rates import NAMED_CASES
 from ductfem.validate.tables import table
@@ -156,6 +157,29 @@ def entrance() -> None:
         row(name, f"{1e3 * first:.0f}", f"{1e3 * then:.0f}", f"{then / first:.1f}")
 
 
+def grid_network(side: int) -> Network:
+    """Fed at one corner. Each pipe has a diameter of its own, from 20 to 300 mm."""
+    rng, places = np.random.default_rng(0), list(np.ndindex(side, side))
+    nodes = {str(p): Node(outflow=0.2 / side**2) for p in places} | {"(0, 0)": Node(pressure=9e6)}
+    pairs = [((x, y), b) for x, y in places for b in ((x + 1, y), (x, y + 1)) if max(b) < side]
+    pipes = (Duct(shapes.circle(D), length=50) for D in 0.02 * 15 ** rng.random(len(pairs)))
+    links = {f"{a}{b}": (str(a), str(b), pipe) for (a, b), pipe in zip(pairs, pipes, strict=True)}
+    return Network(nodes, links)
+
+
+def networks() -> None:
+    head("links|seconds to build|seconds to operate")
+    built: list[Network] = []
+    for side in (23, 71):
+        with collected_warnings():
+            times = side_by_side(
+                partial(lambda side: built.append(grid_network(side)), side),
+                lambda: built[-1].operate(Fluid(998, 1e-3)),
+                rounds=3,
+            )
+        row(f"{len(built[-1].links):,}", *(f"{took:.2f}" for took in times))
+
+
 def python(*words: str) -> Callable[[], object]:
     return partial(subprocess.run, [sys.executable, *words], check=True, capture_output=True)
 
@@ -185,7 +209,7 @@ def sweep() -> None:
             )
 
 
-PARTS = (ngsolve, others, large, entrance, start, sweep)
+PARTS = (ngsolve, others, large, entrance, networks, start, sweep)
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in PARTS}

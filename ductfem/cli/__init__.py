@@ -6,17 +6,22 @@ import sys
 import click
 
 from ductfem import __version__
-from ductfem.cli import pipe, shapes, solve, sweep, validate
+from ductfem.cli import channel, network, pipe, shapes, solve, sweep, validate
+from ductfem.cli.words import joined
 from ductfem.errors import DuctError, collected_warnings
+from ductfem.units import noting_units
 from ductfem.writers.tables import discard_output
 
 
 class _Commands(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, joined(args))
+
     def invoke(self, ctx: click.Context) -> None:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
-        with collected_warnings() as messages:
+        with collected_warnings() as messages, noting_units():
             try:
                 super().invoke(ctx)
             except DuctError as error:
@@ -42,5 +47,5 @@ def main() -> None:
     """Laminar flow in ducts of any cross-section, between two bounds that are true."""
 
 
-for _module in (solve, pipe, sweep, validate, shapes):
+for _module in (solve, pipe, network, channel, sweep, validate, shapes):
     main.add_command(_module.command)

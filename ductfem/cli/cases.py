@@ -3,62 +3,26 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, cast
+from dataclasses import dataclass, replace
+from typing import cast
 
-from ductfem.cli.sections import NOT_NUMBERS, Options, assignments, shape_named
+from ductfem.cli.ranges import Listed, Range, values_of
+from ductfem.cli.sections import NOT_NUMBERS, Options, assignments, parameters_of, shape_named
 from ductfem.errors import DuctError, collected_warnings
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.solve import solve
-from ductfem.units import has_unit
 from ductfem.writers.records import Record, flow_record
 
-_MOST_VALUES = 10**9
+
+def _depth_key(shape: str | None) -> str:
+    """The column of --depth, unless the shape has one of that name."""
+    return "filled_depth" if shape and "depth" in parameters_of(shape) else "depth"
 
 
-class _Range(NamedTuple):
-    """Evenly spaced values, which are worked out as they are needed."""
-
-    start: float
-    stop: float
-    size: int
-
-    def value(self, index: int) -> float:
-        share = index / max(self.size - 1, 1)
-        # Fifteen digits make 0.3 of 0.30000000000000004.
-        return float(f"{self.start * (1 - share) + self.stop * share:.15g}")
-
-
-class _List(NamedTuple):
-    values: Sequence[object]
-
-    @property
-    def size(self) -> int:
-        return len(self.values)
-
-    def value(self, index: int) -> object:
-        return self.values[index]
-
-
-def _axis(name: str, text: str, options: Options) -> _Range | _List:
-    sizes = [
-        part for part in re.split("[,:]", text)[: 2 if ":" in text else None] if part.strip("0.")
-    ]
-    if name not in NOT_NUMBERS and len(set(map(has_unit, sizes))) > 1:
-        raise DuctError(
-            f"{name} is {text!r}, but only some of its values have a unit. Give each one."
-        )
-    if name in NOT_NUMBERS or ":" not in text:
-        return _List(
-            [options.value(name, t) for t in ([text] if name in NOT_NUMBERS else text.split(","))]
-        )
-    *ends, count = text.split(":")
-    if len(ends) != 2 or not (
-        count.isascii() and count.isdigit() and 0 < int(count[:12]) <= _MOST_VALUES
-    ):
-        raise DuctError(f"{name} is {text!r}. Give start:stop:count, such as 0.1:1:10, or a list.")
-    start, stop = (options.value(name, end) for end in ends)
-    return _Range(cast(float, start), cast(float, stop), int(count))
+def _axis(name: str, text: str, options: Options) -> Range | Listed:
+    if name in NOT_NUMBERS:
+        return Listed([options.value(name, text)])
+    return values_of(name, text, lambda part: cast(float, options.value(name, part)))
 
 
 @dataclass(frozen=True)
@@ -76,9 +40,12 @@ class Case:
             raise self.loaded
         if self.loaded:
             return self.loaded
-        if self.shape:
-            return self.options.shape(self.shape, self.values)
-        return self.options.file(str(self.values["file"]))
+        values, options = dict(self.values), self.options
+        if options.depth is not None:
+            options = replace(options, depth=f"{values.pop(_depth_key(self.shape))}m")
+        return (
+            options.shape(self.shape, values) if self.shape else options.file(str(values["file"]))
+        )
 
 
 class Grid:
@@ -86,11 +53,15 @@ class Grid:
 
     def __init__(self, words: Sequence[str], options: Options, tol: float) -> None:
         self.shape, self._options, self._tol = shape_named(words[0]), options, tol
-        self.axes: dict[str, _Range | _List] = {"file": _List(words)}
+        self.axes: dict[str, Range | Listed] = {"file": Listed(words)}
         if self.shape:
             texts = assignments(self.shape, words[1:])
             self.axes = {name: _axis(name, text, options) for name, text in texts.items()}
             options.check_for_shape(texts)
+        if (depth := options.depth) is not None:
+            if not (self.shape or options.unit or re.search("(?i)[a-df-z]", depth)):
+                raise DuctError("--depth has no unit, and files may differ in theirs. Give one.")
+            self.axes[_depth_key(self.shape)] = _axis("--depth", depth, options)
         self.size = math.prod(axis.size for axis in self.axes.values())
 
     def indices(self, number: int) -> dict[str, int]:

@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 
 import click
 
-from ductfem import units
+from ductfem import display, shapes, units
 from ductfem.cli.sections import Options
+from ductfem.cli.words import joined
 from ductfem.errors import DuctError
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import Section, geometry_of
@@ -19,6 +20,7 @@ from ductfem.paths import as_path
 from ductfem.readers.dispatch import DECIMALS, REGIONS
 from ductfem.report.figures import description
 from ductfem.writers.atomic import checked_target
+from ductfem.writers.records import Record, json_text
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -58,24 +60,53 @@ def quantity_option(flag: str, kind: units.Kind, about: str, **settings: Any) ->
     return click.option(flag, callback=parse, metavar="VALUE", help=about, **settings)
 
 
+def combined(decorators: Iterable[Decorator]) -> Decorator:
+    """Options in the order of the help."""
+    last_first = list(decorators)[::-1]
+    return lambda command: functools.reduce(lambda inner, outer: outer(inner), last_first, command)
+
+
+section_options = combined(_SECTION_OPTIONS)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, in SI.")
+us_option = click.option(
+    "--us",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda _context, _option, wanted: display.note("us") if wanted else None,
+    help="Answer in US units, whichever were typed.",
+)
+tol_option = quantity_option(
+    "--tol",
+    units.NUMBER,
+    f"The relative error of fRe, from 1e-2 to 1e-11.  [default: {DEFAULT_TOL:g}]",
+    default=str(DEFAULT_TOL),
+)
+_depth_option = click.option(
+    "--depth", metavar="VALUE", help="Fill it to this depth, with a free surface."
+)
+
+
 def takes_section(command: Command) -> Command:
     """Gives the command `words`, `options`, `tol` and `as_json`."""
 
     @functools.wraps(command)
     def with_options(**given: Any) -> None:
-        options = Options(**{name: given.pop(name) for name in Options.__annotations__})
-        command(options=options, **given)
+        command(options=Options.taken_from(given), **given)
 
-    about = f"The relative error of fRe, from 1e-2 to 1e-11.  [default: {DEFAULT_TOL:g}]"
-    decorators = (
-        *_SECTION_OPTIONS,
-        quantity_option("--tol", units.NUMBER, about, default=str(DEFAULT_TOL)),
-        click.option("--json", "as_json", is_flag=True, help="Print one JSON object, in SI."),
-    )
-    decorated: Command = with_options
-    for decorator in reversed(decorators):
-        decorated = decorator(decorated)
-    return decorated
+    return combined([section_options, _depth_option, tol_option, json_option])(with_options)
+
+
+def section_typed(words: Sequence[str], folder: Path) -> Section:
+    """From the words that `solve` would take. A file's path starts at `folder`."""
+    parser = click.command()(combined([section_options, _depth_option])(lambda **_: None))
+    parser.add_help_option = False
+    try:
+        given = parser.make_context("section", joined(words)).params
+    except click.ClickException as error:
+        raise DuctError(error.format_message()) from None
+    options, (first, *rest) = Options.taken_from(given), given["words"]
+    is_file = first.lower().replace("-", "_") not in shapes.__all__ and "." in first
+    return options.section([str(folder / as_path(first)) if is_file else first, *rest])
 
 
 def save_option(about: str) -> Decorator:
@@ -96,6 +127,12 @@ def what_was_read(section: Section) -> str:
     source = geometry_of(section).source or Source()
     name = source.name if len(source.name) < 200 else source.name[:80] + "..."
     return "\n".join([name, description(section), *source.notes])
+
+
+def answer(section: Section, record: Record, as_json: bool, *lines: str) -> None:
+    """What was read, and then the record or the lines."""
+    click.echo(what_was_read(section), err=as_json)
+    click.echo(json_text(record) if as_json else "\n".join(lines))
 
 
 def aligned(*blocks: Sequence[Sequence[str]]) -> str:

@@ -1,13 +1,14 @@
 """From the words of a command to a section: a shape with name=value words, or a file."""
 
-import difflib
 import inspect
 import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any, Self
 
 from ductfem import shapes, units
 from ductfem.errors import DuctError, warn
@@ -15,6 +16,7 @@ from ductfem.geometry.placed import Source
 from ductfem.geometry.section import Section, geometry_of, with_source
 from ductfem.paths import as_path
 from ductfem.readers.dispatch import read
+from ductfem.wording import suggestion
 
 _KINDS = {"angle": units.ANGLE, "sides": units.NUMBER}
 NOT_NUMBERS = ("centre", "points", "holes", "data")
@@ -30,11 +32,6 @@ def usage(shape: str) -> str:
     return " ".join([shape, *(word if needed else f"[{word}]" for word, needed in words)])
 
 
-def _suggestion(word: str, known: Sequence[str]) -> str:
-    close = difflib.get_close_matches(word, known, 1)
-    return f" Did you mean {close[0]}?" if close else ""
-
-
 def shape_named(word: str) -> str | None:
     """None if the word is a file's name."""
     name = word.lower().replace("-", "_")
@@ -43,7 +40,7 @@ def shape_named(word: str) -> str | None:
     if ("=" not in word and (Path(word).suffix or os.sep in word)) or os.path.exists(as_path(word)):
         return None
     raise DuctError(
-        f"{word!r} is neither a shape nor a file.{_suggestion(name, shapes.__all__)} "
+        f"{word!r} is neither a shape nor a file.{suggestion(name, shapes.__all__)} "
         "'ductfem shapes' lists the shapes."
     )
 
@@ -55,10 +52,10 @@ def assignments(shape: str, words: Sequence[str]) -> dict[str, str]:
         name, equals, text = word.partition("=")
         name = name.strip().lower().replace("-", "_")
         if not equals:
-            raise DuctError(f"{word!r} is not name=value; leave no space before a unit. {write}")
+            raise DuctError(f"{word!r} is not name=value, nor a unit. {write}")
         if name not in known:
             raise DuctError(
-                f"{shape} has no parameter {name!r}.{_suggestion(name, list(known))} {write}"
+                f"{shape} has no parameter {name!r}.{suggestion(name, list(known))} {write}"
             )
         if name in given:
             raise DuctError(f"{name} is given twice. Give it once.")
@@ -79,6 +76,16 @@ def _pairs(name: str, text: str, metres: float) -> list[list[float]]:
     return [numbers[k : k + 2] for k in range(0, len(numbers), 2)]
 
 
+def _first_unit(title: str) -> str | None:
+    """Of the lengths among a shape's name=value words."""
+    for name, text in re.findall(r"(\w+)=([^=,]*?)(?=,| \w+=|$)", title):
+        if name not in (*_KINDS, "data"):
+            with suppress(DuctError):
+                if unit := units.typed(name, text, units.LENGTH).unit:
+                    return unit
+    return None
+
+
 @dataclass(frozen=True)
 class Options:
     """The options that every command takes with a section."""
@@ -90,10 +97,21 @@ class Options:
     join: float | None = None
     decimal: str | None = None
     shear_free: tuple[str, ...] = ()
+    depth: str | None = None
+
+    @classmethod
+    def taken_from(cls, given: dict[str, Any]) -> Self:
+        """Removes them from a command's arguments."""
+        return cls(**{name: given.pop(name) for name in cls.__annotations__ if name in given})
 
     @property
     def metres(self) -> float:
         return 1.0 if self.unit is None else units.metres_per(self.unit)
+
+    def plain_metres(self, words: Sequence[str], section: Section) -> float:
+        """The size of a number without a unit, beside this section."""
+        source = geometry_of(section).source
+        return source.metres if source and not shape_named(words[0]) else self.metres
 
     def value(self, name: str, text: str) -> object:
         """A shape's parameter in SI."""
@@ -126,30 +144,35 @@ class Options:
         if self.unit is None and bare and any(map(units.has_unit, sizes.values())):
             warn(f"{bare[0]} has no unit, so it is in metres.")
 
-    def _freed(self, section: Section, source: Source) -> Section:
+    def _finished(self, section: Section, source: Source, metres: float) -> Section:
+        """`metres` is the size of a number that has no unit."""
         for line in self.shear_free:
             axis, _, text = (part.strip() for part in line.partition("="))
             if axis in ("x", "y"):
-                section = section.shear_free(**{axis: _length(axis, text, source.metres)})  # type: ignore[arg-type]
+                section = section.shear_free(**{axis: _length(axis, text, metres)})  # type: ignore[arg-type]
             elif axis == "through":
-                section = section.shear_free(through=_pairs(axis, text, source.metres))
+                section = section.shear_free(through=_pairs(axis, text, metres))
             else:
                 raise DuctError(f"--shear-free is {line!r}. Give x=…, y=… or through=x1,y1,x2,y2.")
+        if self.depth is not None:
+            depth = _length("--depth", self.depth, metres)
+            section = section.filled(depth)
+            note = f"Filled to a depth of {depth / source.metres:g} {source.unit or ''}".strip()
+            source = source._replace(notes=(*source.notes, f"{note}."))
         return with_source(section, source)
 
     def shape(self, shape: str, values: Mapping[str, object], title: str = "") -> Section:
         section: Section = getattr(shapes, shape)(**values)
         if shape == "path" and self.unit:
             section = section.scaled(self.metres)
-        source, curves = (
-            Source(title, self.unit or "m", self.metres),
-            geometry_of(section).outline.curves,
-        )
-        if shape == "segment" and not (self.shear_free or curves.curved.all()):
+        unit = self.unit or _first_unit(title) or "m"
+        source = Source(title, unit, units.metres_per(unit))
+        curves = geometry_of(section).outline.curves
+        if shape == "segment" and not (self.shear_free or self.depth or curves.curved.all()):
             level = f"{section.bounds[3] / self.metres:.12g}"
             note = f"The chord is a wall. For a free surface, add --shear-free y={level}."
             source = source._replace(notes=(note,))
-        return self._freed(section, source)
+        return self._finished(section, source, self.metres)
 
     def file(self, path: str) -> Section:
         section = read(
@@ -161,7 +184,8 @@ class Options:
             join=self.join,
             decimal=self.decimal,
         )
-        return self._freed(section, geometry_of(section).source or Source())
+        source = geometry_of(section).source or Source()
+        return self._finished(section, source, source.metres)
 
     def section(self, words: Sequence[str]) -> Section:
         shape = shape_named(words[0])

@@ -8,16 +8,21 @@ import click
 from ductfem import export, units
 from ductfem.cli import common
 from ductfem.cli.sections import Options
+from ductfem.errors import DuctError
+from ductfem.hydraulics.fluid import Fluid
 from ductfem.laminar.solve import check_tolerance, solve
 from ductfem.report import figures
 from ductfem.validate import comparison
 from ductfem.values import non_negative
-from ductfem.writers.records import flow_record, json_text
+from ductfem.writers.records import flow_record
 
 
 @click.command("solve")
 @common.takes_section
 @common.quantity_option("--re", units.NUMBER, "Give the entrance length at this Re, on D_h.")
+@common.quantity_option("--length", units.LENGTH, "Give the hydraulic resistance of this length,")
+@common.quantity_option("--viscosity", units.VISCOSITY, "at this viscosity, such as 1cP,")
+@click.option("--fluid", metavar="NAME", help="or for this fluid at 20degC.")
 @click.option("--cross-check", is_flag=True, help="Also solve by finite differences, and compare.")
 @common.save_option(
     "Write a picture (.png .svg .pdf), a report (.html), the mesh with its fields "
@@ -29,6 +34,9 @@ def command(
     tol: float,
     as_json: bool,
     re: float | None,
+    length: float | None,
+    viscosity: float | None,
+    fluid: str | None,
     cross_check: bool,
     save: tuple[str, ...],
 ) -> None:
@@ -40,10 +48,16 @@ def command(
     """
     check_tolerance(tol)
     non_negative("--re", re or 0)
+    if [viscosity, fluid].count(None) != (2 if length is None else 1):
+        raise DuctError("For the resistance, give --length with one of --viscosity and --fluid.")
+    viscosity = viscosity if fluid is None else Fluid.named(fluid).viscosity
     paths = common.targets(save, export.SUFFIXES, words)
     flow = solve(options.section(words), tol=tol)
     record = flow_record(flow, re) if as_json else {}
+    if length is not None and viscosity is not None:
+        record["resistance"] = flow.resistance(viscosity=viscosity, length=length)
     blocks = [figures.friction_lines(flow), figures.profile_lines(flow)]
+    blocks[0].append(figures.resistance_line(flow, viscosity, length))
     if re is not None:
         blocks.append(figures.entrance_lines(flow, re))
     if cross_check:
@@ -52,8 +66,5 @@ def command(
         blocks[0][1:1] = figures.cross_check_lines(check)
     for path in paths:
         export.save_flow(flow, path, re)
-    click.echo(common.what_was_read(flow.section), err=as_json)
-    if as_json:
-        click.echo(json_text(record))
-    else:
-        click.echo(f"\n{common.aligned(*blocks)}\n\n{textwrap.fill(figures.CONVENTION, 79)}")
+    convention = textwrap.fill(figures.CONVENTION, 79)
+    common.answer(flow.section, record, as_json, "", common.aligned(*blocks), "", convention)

@@ -13,6 +13,7 @@ import numpy as np
 
 from ductfem.arrays import cross
 from ductfem.errors import DuctError
+from ductfem.geometry import filling
 from ductfem.geometry.booleans import Rule, TooFineError, combine
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.limits import DRAWING_TOLERANCE, check_size, contact_tolerance
@@ -200,6 +201,24 @@ class Section:
             )
         return self._with_curves(replace(curves, free=curves.free | on_line))
 
+    def filled(self, depth: float) -> Section:
+        """The part up to `depth` above its lowest point, with a shear-free surface.
+
+        At the full height a flat top is a surface too, as in an open channel that is brim-full.
+
+        >>> from ductfem import shapes
+        >>> round(shapes.rectangle(3, 2).filled(1).perimeter, 9)
+        5.0
+        """
+        depth, (low, high) = positive("depth", depth, LENGTH), self._geometry.box
+        if depth > (height := (high - low).imag) * (1 + 1e-9):
+            raise DuctError(f"depth is {depth:g}, but the section is only {height:.9g} high.")
+        below = self
+        if depth < height * (1 - 1e-9):
+            box = Section(filling.tank(self._geometry, depth))
+            below = self._combined(box, lambda a, b: a & b, "the depth is too small")
+        return Section(filling.with_free_top(below._geometry))
+
     def _combined(self, other: Section, rule: Rule, empty: str) -> Section:
         first, second = self._geometry, other._geometry
         reach = max(abs(first.origin), abs(second.origin))
@@ -250,6 +269,15 @@ class Section:
 
 def geometry_of(section: Section) -> Geometry:
     return section._geometry
+
+
+def check_metres(section: Section) -> None:
+    if not section._geometry.in_metres:
+        name = section._geometry.name or "The section's file"
+        raise DuctError(
+            f"{name} names no unit, and the answer depends on the size. "
+            "Give the unit with unit (--unit), such as mm."
+        )
 
 
 def with_source(section: Section, source: Source) -> Section:

@@ -6,14 +6,15 @@ import numpy as np
 
 from ductfem.arrays import Floats, Mask
 from ductfem.errors import DuctError, warn
+from ductfem.hydraulics.fittings import Fitting
 from ductfem.hydraulics.fluid import Fluid, elasticity_of
 from ductfem.hydraulics.friction import shah
 from ductfem.hydraulics.parallel import Parallel
 from ductfem.laminar import regimes
 from ductfem.laminar.entrance import Entrances
 
-# The range of the Moody chart.
-_HIGHEST_RE, _ROUGHEST = 1e8, 0.05
+# Of D_h: a roughness that narrows the duct.
+_ROUGHEST = 0.05
 # A laminar duct is short once its entrance adds this share to the loss.
 _SHORT = 0.1
 # Of passages that fall short of that, only the nearest few have their entrance computed.
@@ -43,13 +44,15 @@ def _warn_where(affected: Mask, shares: Floats, message: Callable[[int], str]) -
 
 def warn_of_friction(passages: Parallel, Re: Floats, shares: Floats) -> None:
     friction, Re_eff = passages.friction, regimes.effective_Re(Re, passages.fRe)
-    kind, (reynolds, roughness) = regimes.regimes(Re_eff), friction.colebrook_arguments(Re)
-    laminar = kind == "laminar"
+    kind, (reynolds, roughness) = regimes.regimes(Re_eff), friction.law_arguments(Re)
+    laminar, law = kind == "laminar", passages.law
     _warn_where(kind == "transitional", shares, lambda k: regimes.transition_doubt(Re_eff[k]))
     _warn_where(
         (kind == "turbulent") & (friction.times_Re(Re) == friction.laminar(Re)),
         shares,
-        lambda _: "In so short a duct Shah's laminar friction exceeds Colebrook's, and is used.",
+        lambda _: (
+            f"In so short a duct Shah's laminar friction exceeds {law.author}'s, and is used."
+        ),
     )
     _warn_where(
         laminar & (friction.relative_roughness > _ROUGHEST),
@@ -59,16 +62,16 @@ def warn_of_friction(passages: Parallel, Re: Floats, shares: Floats) -> None:
             "duct, but laminar friction is computed for smooth walls."
         ),
     )
-    beyond = "is beyond Colebrook's range"
+    beyond = f"is beyond {law.author}'s range"
     _warn_where(
-        ~laminar & (roughness > _ROUGHEST),
+        ~laminar & (roughness > law.roughest),
         shares,
-        lambda k: f"A relative roughness of {roughness[k]:.3g} {beyond}, 0 to 0.05.",
+        lambda k: f"A relative roughness of {roughness[k]:.3g} {beyond}, 0 to {law.roughest:g}.",
     )
     _warn_where(
-        ~laminar & ((reynolds <= 2000) | (reynolds > _HIGHEST_RE)),
+        ~laminar & ((reynolds <= 2000) | (reynolds > law.highest_Re)),
         shares,
-        lambda k: f"A Reynolds number of {reynolds[k]:.3g} {beyond}, 4e3 to 1e8.",
+        lambda k: f"A Reynolds number of {reynolds[k]:.3g} {beyond}, 4000 to {law.highest_Re:.0e}.",
     )
 
 
@@ -105,6 +108,16 @@ def warn_if_short(passages: Parallel, entrances: Entrances, Re: Floats, shares: 
             "Add that with developing=True (--developing)."
         ),
     )
+
+
+def warn_of_fittings(fittings: tuple[Fitting, ...], regime: str, velocity: float) -> None:
+    if regime == "laminar" and any(fitting.name for fitting in fittings):
+        warn(
+            "The flow is laminar, but the fittings' coefficients are for turbulent flow in round "
+            "pipes. They may lose several times as much."
+        )
+    if velocity < 0 and (one_way := [fitting.name for fitting in fittings if fitting.is_one_way]):
+        warn(f"The flow runs backwards, but the K of the {one_way[0]} is for forward flow.")
 
 
 def warn_if_compressible(fluid: Fluid, speed: float, pressure_drop: float) -> None:

@@ -2,53 +2,63 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints
-from ductfem.errors import DuctError, collected_warnings, warn
-from ductfem.geometry.section import Section, geometry_of
-from ductfem.hydraulics import cautions
-from ductfem.hydraulics.fluid import Fluid
-from ductfem.hydraulics.friction import material_roughness
-from ductfem.hydraulics.parallel import Parallel, out_of_range
-from ductfem.hydraulics.point import OperatingPoint, point_of
-from ductfem.laminar import regimes
+from ductfem import units
+from ductfem.errors import DuctError, warn
+from ductfem.geometry.section import Section, check_metres
+from ductfem.hydraulics.economy import cheapest_scale
+from ductfem.hydraulics.fittings import Fitting, MinorLoss, fittings_of, total_K
+from ductfem.hydraulics.fluid import Fluid, check_fluid
+from ductfem.hydraulics.friction import LAWS
+from ductfem.hydraulics.materials import material_roughness
+from ductfem.hydraulics.parallel import Parallel, no_resistance, where_one
+from ductfem.hydraulics.point import OperatingPoint
+from ductfem.hydraulics.state import Run
 from ductfem.laminar.flow import Flow, scaled_flow, solved_of
 from ductfem.laminar.solve import solve
 from ductfem.stored import State, version_of, versioned
-from ductfem.units import FLOW_RATE, LENGTH, PRESSURE, VELOCITY
-from ductfem.values import finite, non_negative, positive
+from ductfem.units import FLOW_RATE, LENGTH
+from ductfem.values import choice, finite, non_negative, one_of, positive
 
-GRAVITY = 9.80665
 DIAMETERS = ("effective", "hydraulic")
-_KINDS = {
+GIVENS = {
     "flow_rate": FLOW_RATE,
-    "velocity": VELOCITY,
-    "pressure_drop": PRESSURE,
+    "velocity": units.VELOCITY,
+    "pressure_drop": units.PRESSURE,
     "head_loss": LENGTH,
+    "mass_flow": units.MASS_FLOW,
 }
-_STORED = ("flow", "length", "roughness", "rise", "minor_loss", "diameter", "developing")
+_SETTINGS = ("length", "roughness", "rise", "minor_loss", "diameter", "developing", "friction")
 
 
-def _one_of(**givens: float | None) -> tuple[str, float]:
-    given = [(name, value) for name, value in givens.items() if value is not None]
-    if len(given) != 1:
-        got = " and ".join(name for name, _ in given) or "none"
-        raise DuctError(f"Give exactly one of {', '.join(givens)}; got {got}.")
-    return given[0][0], finite(*given[0], _KINDS[given[0][0]])
+def section_in_metres(owner: str, given: object) -> Section:
+    """Of a section or a flow."""
+    section = given.section if isinstance(given, Flow) else given
+    if not isinstance(section, Section):
+        raise DuctError(f"{owner} needs a Section or a Flow, not {type(given).__name__}.")
+    check_metres(section)
+    return section
+
+
+def roughness_of(given: float | str) -> float:
+    if isinstance(given, str):
+        return material_roughness(given)[1]
+    return non_negative("roughness", given, LENGTH)
 
 
 @dataclass(frozen=True, init=False, eq=False)
 class Duct:
-    """A straight run of one section, which is solved once.
+    """A straight run of one section, which is solved once, when it is first needed.
 
     `length`, `rise` (outlet above inlet) and `roughness` are metres; roughness may also be the
-    name of a material. `minor_loss` is ΣK. Turbulent friction is Colebrook's on the `diameter`
-    "effective" or "hydraulic". `developing` adds the extra loss of a short laminar duct.
+    name of a material. `minor_loss` is ΣK, or a list of numbers, fittings' names, and changes such
+    as {"expansion": section}. Turbulent `friction` is "colebrook", "haaland", "swamee-jain" or
+    "blasius", on the `diameter` "effective" or "hydraulic". `developing` adds the extra loss of a
+    short laminar duct.
     Separate passages are ducts in parallel, each with its own D_h, D_eff, regime and ΣK.
 
     >>> from ductfem import Duct, Fluid, shapes
@@ -57,14 +67,14 @@ class Duct:
     0.0257
     """
 
-    flow: Flow
+    section: Section
     length: float
     roughness: float
     rise: float
     minor_loss: float
     diameter: str
     developing: bool
-    _as_round: bool = field(default=False, repr=False)
+    friction: str
 
     def __init__(
         self,
@@ -73,140 +83,67 @@ class Duct:
         length: float,
         roughness: float | str = 0,
         rise: float = 0,
-        minor_loss: float = 0,
+        minor_loss: MinorLoss = 0,
         diameter: str = "effective",
         developing: bool = False,
+        friction: str = "colebrook",
     ) -> None:
-        given = section_or_flow
-        section = given.section if isinstance(given, Flow) else given
-        if not isinstance(section, Section):
-            raise DuctError(f"Duct needs a Section or a Flow, not {type(given).__name__}.")
-        if not geometry_of(section).in_metres:
-            name = geometry_of(section).name or "The section's file"
-            raise DuctError(
-                f"{name} names no unit, and the loss depends on the size. "
-                "Give the unit with unit (--unit), such as mm."
-            )
-        if diameter not in DIAMETERS:
-            raise DuctError(f"diameter is {diameter!r}. Give 'effective' or 'hydraulic'.")
+        section, fittings = section_in_metres("Duct", section_or_flow), fittings_of(minor_loss)
         if developing not in (True, False):
             raise DuctError(f"developing is {developing!r}. Give True or False.")
-        if isinstance(roughness, str):
-            roughness = material_roughness(roughness)[1]
         vars(self).update(
-            length=positive("length", length, LENGTH),
-            roughness=non_negative("roughness", roughness, LENGTH),
+            section=section,
+            length=non_negative("length", length, LENGTH),
+            roughness=roughness_of(roughness),
             rise=finite("rise", rise, LENGTH),
-            minor_loss=non_negative("minor_loss", minor_loss),
-            diameter=diameter,
+            minor_loss=total_K(fittings, section.area, section.D_h),
+            diameter=choice("diameter", diameter, DIAMETERS),
             developing=bool(developing),
-            flow=given if isinstance(given, Flow) else solve(section),
+            friction=choice("friction", friction, list(LAWS)),
+            _fittings=fittings,
         )
+        if isinstance(section_or_flow, Flow):
+            vars(self)["flow"] = section_or_flow
         if abs(self.rise) > self.length * (1 + 1e-9):
             warn(f"The rise, {self.rise:g} m, is more than the length, {self.length:g} m.")
 
     def __getstate__(self) -> State:
-        return versioned(**{name: getattr(self, name) for name in _STORED})
+        settings = {name: getattr(self, name) for name in _SETTINGS}
+        known = {"flow": self.flow} if is_solved(self) else {"section": self.section}
+        return versioned(**known, **settings, fittings=[*map(tuple, self._fittings)])
 
     def __setstate__(self, state: State) -> None:
         version_of(state)
-        vars(self).update({name: state[name] for name in _STORED})
-
-    @property
-    def section(self) -> Section:
-        return self.flow.section
-
-    def _with(self, **changes: object) -> Duct:
-        duct = object.__new__(Duct)
-        vars(duct).update({name: getattr(self, name) for name in (*_STORED, "_as_round")} | changes)
-        return duct
-
-    @cached_property
-    def _parallel(self) -> Parallel:
-        flow, solved = self.flow, solved_of(self.flow)
-        if self._as_one:
-            area, D_h = np.array([[flow.area], [flow.D_h]])
-            fRe = np.array([64 if self._as_round else flow.fRe])
-            K_inf = np.array([flow.K_inf]) if self.developing else None
-        else:
-            own, scale = solved.passages, solved.frame.scale
-            area, D_h, fRe = own.area * scale**2, own.D_h * scale, own.fRe
-            K_inf = own.K_inf if self.developing else None
-        settings = self.length, self.roughness, self.minor_loss
-        return Parallel(area, D_h, fRe, K_inf, self.diameter == "effective", *settings)
-
-    @property
-    def _as_one(self) -> bool:
-        return self._as_round or self.section.passages == 1
-
-    @cached_property
-    def _order(self) -> Ints:
-        """From the passages of `_parallel` to those of `section.split()`."""
-        return np.array([0]) if self._as_one else geometry_of(self.section).outline.largest_first()
-
-    def _given_loss(self, fluid: Fluid, name: str, value: float) -> float:
-        weight = fluid.density * GRAVITY
-        return value * weight if name == "head_loss" else value - weight * self.rise
-
-    def _state(self, fluid: Fluid, name: str, value: float) -> tuple[Floats, dict[str, float]]:
-        """Each passage's speed, and the four ways to give the state."""
-        passages, area, weight = self._parallel, self.flow.area, fluid.density * GRAVITY
-        if name in ("flow_rate", "velocity"):
-            rate = value if name == "flow_rate" else value * area
-            speeds = passages.speeds_at_rate(fluid, abs(rate))
-            loss = math.copysign(passages.losses(fluid, speeds)[0], rate)
-        else:
-            loss = self._given_loss(fluid, name, value)
-            speeds = passages.speeds_at_loss(fluid, abs(loss))
-            rate = math.copysign(speeds @ passages.area, loss)
-        return speeds, {
-            "flow_rate": rate,
-            "velocity": rate / area,
-            "pressure_drop": loss + weight * self.rise,
-            "head_loss": loss / weight,
-            name: value,
-        }
-
-    def _point(self, fluid: Fluid, name: str, value: float) -> OperatingPoint:
-        flow, passages = self.flow, self._parallel
-        with np.errstate(all="ignore"):
-            speeds, state = self._state(fluid, name, value)
-        velocity, each_Re = state["velocity"], passages.reynolds(fluid, speeds)
-        power = state["flow_rate"] * state["pressure_drop"] + 0.0
-        if not (each_Re.max() < 1e30 and math.isfinite(power)):
-            raise out_of_range()
-        # At rest the shares are those that flow would start with.
-        rates = passages.area * (speeds if speeds.any() else passages.D_h**2 / passages.fRe)
-        shares = rates / rates.sum()
-        kinds = regimes.regimes(regimes.effective_Re(each_Re, passages.fRe))
-
-        cautions.check_roughness(passages)
-        if velocity and not self._as_round:
-            cautions.warn_of_friction(passages, each_Re, shares)
-            cautions.warn_if_short(passages, solved_of(flow).entrances, each_Re, shares)
-            cautions.warn_if_compressible(fluid, float(speeds.max()), state["pressure_drop"])
-
-        Re = fluid.density * abs(velocity) * flow.D_h / fluid.viscosity
-        shear = passages.mean_wall_shear(fluid, speeds)
-        darcy_f = 8 * shear / abs(velocity) / fluid.density / abs(velocity) if Re else math.inf
-        return point_of(
-            partial(self._entrance_length, each_Re),
-            **state,
-            Re=Re,
-            Re_eff=regimes.effective_Re(Re, 64 if self._as_round else flow.fRe),
-            regime=max(regimes.REGIMES, key=lambda kind: shares[kinds == kind].sum()),
-            darcy_f=darcy_f,
-            fanning_f=darcy_f / 4,
-            wall_shear=math.copysign(shear, velocity),
-            power=power,
-            shares=tuple(shares[self._order].tolist()),
+        fittings = state.get("fittings", [("", state["minor_loss"])])
+        vars(self).update(
+            {"friction": "colebrook"} | {n: state[n] for n in ("flow", *_SETTINGS) if n in state},
+            section=state["flow"].section if "flow" in state else state["section"],
+            _fittings=tuple(Fitting(*fitting) for fitting in fittings),
         )
 
-    def _entrance_length(self, each_Re: Floats) -> float:
-        if not self._as_one:
-            return solved_of(self.flow).entrances.longest(each_Re, self._parallel.D_h)
-        with collected_warnings():
-            return self.flow.entrance_length(float(each_Re[0]))
+    @cached_property
+    def flow(self) -> Flow:
+        """The laminar solution of its section."""
+        return solve(self.section)
+
+    @property
+    def _fittings(self) -> tuple[Fitting, ...]:
+        return vars(self)["_fittings"]  # type: ignore[no-any-return]
+
+    @cached_property
+    def _run(self) -> Run:
+        return run_of(self, self.flow, self.rise)
+
+    def _enlarged(self, scale: float) -> Parallel:
+        own, section = self._run.passages, self.section
+        K = total_K(self._fittings, section.area * scale**2, section.D_h * scale)
+        return replace(own, area=own.area * scale**2, D_h=own.D_h * scale, minor_loss=K)
+
+    def _scaled(self, scale: float, fluid: Fluid, flow_rate: float) -> Duct:
+        flow, K = scaled_flow(self.flow, scale), self._enlarged(scale).minor_loss
+        duct = _changed(self, flow=flow, section=flow.section, minor_loss=K)
+        duct.operate(fluid, flow_rate=flow_rate)  # for its warnings
+        return duct
 
     def operate(
         self,
@@ -216,13 +153,19 @@ class Duct:
         velocity: float | None = None,
         pressure_drop: float | None = None,
         head_loss: float | None = None,
+        mass_flow: float | None = None,
     ) -> OperatingPoint:
-        """The state at exactly one given: m³/s, m/s, Pa with the rise, or m without it."""
-        _check_fluid(fluid)
-        name, value = _one_of(
-            flow_rate=flow_rate, velocity=velocity, pressure_drop=pressure_drop, head_loss=head_loss
+        """The state at exactly one given: m³/s, m/s, Pa with the rise, m without it, or kg/s."""
+        check_fluid(fluid)
+        name, value = one_of(
+            GIVENS,
+            flow_rate=flow_rate,
+            velocity=velocity,
+            pressure_drop=pressure_drop,
+            head_loss=head_loss,
+            mass_flow=mass_flow,
         )
-        return self._point(fluid, name, value)
+        return self._run.point(fluid, name, value)
 
     def sized(
         self,
@@ -233,30 +176,79 @@ class Duct:
         head_loss: float | None = None,
     ) -> Duct:
         """The duct of the same shape and length that carries `flow_rate` at the given loss."""
-        _check_fluid(fluid)
-        loss = self._given_loss(fluid, *_one_of(pressure_drop=pressure_drop, head_loss=head_loss))
-        rate = finite("flow_rate", flow_rate, FLOW_RATE)
+        check_fluid(fluid)
+        given = one_of(GIVENS, pressure_drop=pressure_drop, head_loss=head_loss)
+        loss, rate = self._run.given_loss(fluid, *given), finite("flow_rate", flow_rate, FLOW_RATE)
         if not rate or not loss or (rate > 0) != (loss > 0):
             raise DuctError(
                 f"No size carries {rate:g} m³/s with {loss:g} Pa left for friction after the "
                 "rise. Give a flow rate and a loss that are both above zero."
             )
+        if not (self.length or self.minor_loss):
+            raise no_resistance()
         with np.errstate(all="ignore"):
-            scale = self._parallel.scale_for(fluid, abs(rate), abs(loss))
-        duct = self._with(flow=scaled_flow(self.flow, scale))
-        duct.operate(fluid, flow_rate=rate)  # for its warnings
-        return duct
+            scale = where_one(lambda s: self._enlarged(s).capacity(fluid, abs(rate), abs(loss)), 1)
+        return self._scaled(scale, fluid, rate)
+
+    def economic(
+        self, fluid: Fluid, *, flow_rate: float, capital: float, exponent: float, power_cost: float
+    ) -> Duct:
+        """The duct of this shape with the least  capital·(D_h/1 m)^exponent + power_cost·power.
+
+        Both costs are for the whole duct and one span of time; `power_cost` is for each watt.
+        """
+        check_fluid(fluid)
+        rate, exponent = positive("flow_rate", flow_rate, FLOW_RATE), positive("exponent", exponent)
+        price = positive("power_cost", power_cost) / positive("capital", capital)
+        if not (self.length or self.minor_loss):
+            raise no_resistance()
+
+        def running(scale: float) -> float:
+            passages = self._enlarged(scale)
+            loss = passages.losses(fluid, passages.speeds_at_rate(fluid, rate))[0]
+            return price * rate * float(loss)
+
+        with np.errstate(all="ignore"):
+            scale = cheapest_scale(lambda scale: (scale * self.section.D_h) ** exponent, running)
+        return self._scaled(scale, fluid, rate)
+
+
+def _changed(duct: Duct, **changes: object) -> Duct:
+    changed = object.__new__(Duct)
+    vars(changed).update({k: v for k, v in vars(duct).items() if k != "_run"} | changes)
+    return changed
+
+
+def is_solved(duct: Duct) -> bool:
+    return "flow" in vars(duct)
+
+
+def run_of(duct: Duct, flow: Flow, rise: float, as_round: bool = False) -> Run:
+    """On a flow that others may share."""
+    developing = duct.developing and duct.length > 0
+    if as_round or duct.section.passages == 1:
+        area, D_h, fRe = np.array([[flow.area], [flow.D_h], [64 if as_round else flow.fRe]])
+        K_inf = np.array([flow.K_inf]) if developing else None
+    else:
+        own, scale = solved_of(flow).passages, solved_of(flow).frame.scale
+        area, D_h, fRe = own.area * scale**2, own.D_h * scale, own.fRe
+        K_inf = own.K_inf if developing else None
+    law, effective = LAWS[duct.friction], duct.diameter == "effective"
+    settings = duct.length, duct.roughness, duct.minor_loss
+    passages = Parallel(area, D_h, fRe, K_inf, law, effective, *settings)
+    return Run(flow, passages, rise, duct._fittings, as_round)
 
 
 def on_D_h_alone(duct: Duct) -> Duct:
-    """As a round-pipe calculator would see it: 64/Re, and Colebrook on D_h."""
-    return duct._with(_as_round=True)
+    """As a round-pipe calculator would see it: 64/Re, and the turbulent law on D_h."""
+    return _changed(duct, _run=run_of(duct, duct.flow, duct.rise, as_round=True))
 
 
 def passages_of(duct: Duct) -> Parallel:
-    return duct._parallel
+    return duct._run.passages
 
 
-def _check_fluid(fluid: object) -> None:
-    if not isinstance(fluid, Fluid):
-        raise DuctError(f"fluid is {fluid!r}. Give a ductfem.Fluid(density, viscosity).")
+def outlet_loss(duct: Duct) -> float:
+    """The part of its K that sits at its outlet."""
+    area = duct.section.area
+    return total_K((f for f in duct._fittings if f.is_last(area)), area, duct.section.D_h)

@@ -1,20 +1,18 @@
-"""Darcy's friction factor from creeping to fully rough flow, and the roughness of materials."""
+"""Darcy's friction factor from creeping to fully rough flow."""
 
 import math
-import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ductfem.arrays import Floats
-from ductfem.errors import DuctError, warn
 from ductfem.laminar.regimes import blend
 
 # Fitted so that Shah's correlation with Lundgren's K_inf stays within 2% of his own constants.
 _SHAH_FIT = 0.55
 _TWO_LOG_E = 2 / math.log(10)
-# The usual pipe, which the fluids library's table lacks (White, Fluid Mechanics, Example 6.14).
-_COMMERCIAL_STEEL = 4.6e-5
 
 
 def shah(fRe: Floats, K_inf: Floats, inverse_x: Floats) -> Floats:
@@ -36,17 +34,48 @@ def colebrook(Re: Floats, relative_roughness: Floats) -> Floats:
     return np.asarray((_TWO_LOG_E * np.log(scaled / omega)) ** -2)
 
 
+def haaland(Re: Floats, relative_roughness: Floats) -> Floats:
+    return np.asarray((1.8 * np.log10(6.9 / Re + (relative_roughness / 3.7) ** 1.11)) ** -2)
+
+
+def swamee_jain(Re: Floats, relative_roughness: Floats) -> Floats:
+    return np.asarray(0.25 / np.log10(relative_roughness / 3.7 + 5.74 / Re**0.9) ** 2)
+
+
+def blasius(Re: Floats, _: Floats) -> Floats:
+    return 0.316 * Re**-0.25
+
+
+class Law(NamedTuple):
+    """A turbulent friction factor, and the most that it was made for."""
+
+    author: str
+    f: Callable[[Floats, Floats], Floats]
+    highest_Re: float
+    roughest: float
+
+
+# The fluids library has these for one number at a time, which is too slow for a network.
+LAWS = {
+    "colebrook": Law("Colebrook", colebrook, 1e8, 0.05),
+    "haaland": Law("Haaland", haaland, 1e8, 0.05),
+    "swamee-jain": Law("Swamee-Jain", swamee_jain, 3e8, 0.01),
+    "blasius": Law("Blasius", blasius, 1e5, 0),
+}
+
+
 @dataclass(frozen=True, eq=False)
 class Friction:
     """The friction law of each passage of a duct. Its Re and its ratios are on its own D_h."""
 
     fRe: Floats
-    on_effective: bool  # whether Colebrook gets D_eff, as White advises, or D_h
+    law: Law
+    on_effective: bool  # whether the law gets D_eff, as White advises, or D_h
     relative_roughness: Floats
     relative_length: Floats
     K_inf: Floats | None = None  # given where the flow develops along the duct
 
-    def colebrook_arguments(self, Re: Floats) -> tuple[Floats, Floats]:
+    def law_arguments(self, Re: Floats) -> tuple[Floats, Floats]:
         ratio = 64 / self.fRe if self.on_effective else 1
         return Re * ratio, self.relative_roughness / ratio
 
@@ -56,38 +85,12 @@ class Friction:
         return shah(self.fRe, self.K_inf, Re / self.relative_length)
 
     def _turbulent(self, Re: Floats) -> Floats:
-        reynolds, roughness = self.colebrook_arguments(Re)
+        reynolds, roughness = self.law_arguments(Re)
         # Colebrook's equation has no root for a huge roughness.
-        f = colebrook(reynolds, np.minimum(roughness, 1))
+        f = self.law.f(reynolds, np.minimum(roughness, 1))
         # In a very short duct the laminar inlet loses more, and the loss must not fall.
         return np.maximum(f * Re, self.laminar(Re))
 
     def times_Re(self, Re: Floats) -> Floats:
         """f·Re, which unlike f is finite at rest."""
         return blend(Re, self.fRe, laminar=self.laminar, turbulent=self._turbulent)
-
-
-def material_roughness(name: str) -> tuple[str, float]:
-    """The material in the fluids library's table of clean pipes, and its roughness in m.
-
-    That library would take the nearest spelling of any text; here the words must match.
-    """
-    from fluids import friction
-
-    def words(text: str) -> set[str]:
-        return set(re.findall("[a-z]+", text.lower().replace("galvanised", "galvanized")))
-
-    table = {known: friction.material_roughness(known) for known in friction.roughness_clean_names}
-    table["Commercial steel"] = _COMMERCIAL_STEEL
-    names = sorted(table)
-    fitting = [known for known in names if words(name) == words(known)]
-    fitting = fitting or [known for known in names if words(name) and words(name) <= words(known)]
-    if len(fitting) != 1:
-        found = "several materials" if fitting else "no material"
-        raise DuctError(
-            f"roughness is {name!r}, which names {found}. "
-            f"Give a length as a number, or one of: {'; '.join(fitting or names)}."
-        )
-    if fitting == ["Steel"]:
-        warn("'Steel' is smooth, drawn tubing. For ordinary pipe give 'commercial steel'.")
-    return fitting[0], float(table[fitting[0]])

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ductfem.arrays import Floats
 from ductfem.errors import DuctError
 from ductfem.geometry.roots import bracketed_root
 from ductfem.hydraulics.fluid import Fluid
-from ductfem.hydraulics.friction import Friction
+from ductfem.hydraulics.friction import Friction, Law
 
 # How far a search may go from its first guess, as a logarithm.
 _SEARCH_REACH = 100
@@ -22,7 +23,13 @@ def out_of_range() -> DuctError:
     return DuctError("The numbers are too large or too small to compute with. Check their units.")
 
 
-def _where_one(ratio: Callable[[float], float], guess: float) -> float:
+def no_resistance() -> DuctError:
+    return DuctError(
+        "The duct has no length and no minor loss, so it loses nothing. Give one of them."
+    )
+
+
+def where_one(ratio: Callable[[float], float], guess: float) -> float:
     """The positive argument at which a rising, positive function is 1."""
     from scipy.optimize import brentq
 
@@ -46,15 +53,16 @@ class Parallel:
     D_h: Floats
     fRe: Floats
     K_inf: Floats | None  # given where the flow develops along the duct
+    law: Law
     on_effective: bool
-    length: float
-    roughness: float
-    minor_loss: float
+    length: float | Floats
+    roughness: float | Floats
+    minor_loss: float | Floats
 
-    @property
+    @cached_property
     def friction(self) -> Friction:
         ratios = self.roughness / self.D_h, self.length / self.D_h
-        return Friction(self.fRe, self.on_effective, *ratios, self.K_inf)
+        return Friction(self.fRe, self.law, self.on_effective, *ratios, self.K_inf)
 
     def reynolds(self, fluid: Fluid, speeds: Floats) -> Floats:
         return fluid.density * speeds * self.D_h / fluid.viscosity
@@ -63,14 +71,25 @@ class Parallel:
         fRe = self.friction.times_Re(self.reynolds(fluid, speeds))
         return fRe * fluid.viscosity * speeds / (8 * self.D_h)
 
-    def mean_wall_shear(self, fluid: Fluid, speeds: Floats) -> float:
-        return float(np.average(self.wall_shears(fluid, speeds), weights=self.area / self.D_h))
+    def mean_over_walls(self, values: Floats) -> float:
+        perimeters = self.area / self.D_h
+        return float(values @ perimeters / perimeters.sum())
 
-    def losses(self, fluid: Fluid, speeds: Floats) -> Floats:
-        viscous = 4 * self.wall_shears(fluid, speeds) * self.length / self.D_h
+    def losses_from(self, fluid: Fluid, speeds: Floats, wall_shears: Floats) -> Floats:
+        viscous = 4 * wall_shears * self.length / self.D_h
         return viscous + self.minor_loss * fluid.density * speeds**2 / 2
 
+    def losses(self, fluid: Fluid, speeds: Floats) -> Floats:
+        return self.losses_from(fluid, speeds, self.wall_shears(fluid, speeds))
+
+    def resistance_at_rest(self, fluid: Fluid) -> float:
+        return fluid.viscosity * float(self.length) / float(2 * self.D_h**2 / self.fRe @ self.area)
+
     def speeds_at_loss(self, fluid: Fluid, loss: float) -> Floats:
+        if not self.length:
+            if not self.minor_loss:
+                raise no_resistance()
+            return np.full(len(self.area), math.sqrt(2 * loss / fluid.density / self.minor_loss))
         creeping: Floats = 2 * loss * self.D_h**2 / (self.fRe * fluid.viscosity * self.length)
         if not loss:
             return creeping
@@ -86,21 +105,16 @@ class Parallel:
 
     def speeds_at_rate(self, fluid: Fluid, rate: float) -> Floats:
         even = np.full(len(self.area), rate / self.area.sum())
-        if len(even) == 1 or not rate:
+        if len(even) == 1 or not rate or not self.length:
             return even
-        loss = _where_one(
+        loss = where_one(
             lambda loss: float(self.speeds_at_loss(fluid, loss) @ self.area) / rate,
             guess=float(self.losses(fluid, even)[self.area.argmax()]),
         )
         return self.speeds_at_loss(fluid, loss)
 
-    def scale_for(self, fluid: Fluid, rate: float, loss: float) -> float:
-        """By how much to enlarge the section for it to carry this rate at this loss."""
-
-        def capacity(scale: float) -> float:
-            scaled = replace(self, area=self.area * scale**2, D_h=self.D_h * scale)
-            if len(self.area) == 1:
-                return loss / float(scaled.losses(fluid, rate / scaled.area)[0])
-            return float(scaled.speeds_at_loss(fluid, loss) @ scaled.area) / rate
-
-        return _where_one(capacity, guess=1)
+    def capacity(self, fluid: Fluid, rate: float, loss: float) -> float:
+        """A ratio that rises with the size, and is 1 where this rate has this loss."""
+        if len(self.area) == 1:
+            return loss / float(self.losses(fluid, rate / self.area)[0])
+        return float(self.speeds_at_loss(fluid, loss) @ self.area) / rate

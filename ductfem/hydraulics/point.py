@@ -2,9 +2,35 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ductfem.arrays import Floats
+from ductfem.errors import DuctError, warn
+from ductfem.hydraulics import wall_laws
 from ductfem.stored import State, version_of, versioned
+from ductfem.values import distances
+
+
+class Wall(NamedTuple):
+    """What the wall laws need of a duct with one passage."""
+
+    radius: float  # D_h/2
+    roughness: float
+    is_round: bool
+
+
+class _OnFirstUse:
+    """A field that costs more than a solve. A point that was given no way to it has None."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, point: object, _: type) -> float | None:
+        compute = vars(point).get("_later", {}).get(self._name) if point is not None else None
+        return vars(point).setdefault(self._name, compute()) if compute else None
 
 
 @dataclass(frozen=True)
@@ -26,26 +52,54 @@ class OperatingPoint:
     fanning_f: float
     wall_shear: float  # the mean, f ρV²/8
     power: float  # flow_rate · pressure_drop
-    entrance_length: float  # an estimate, of the longest; computed on first use
+    entrance_length: float  # an estimate, of the longest
     shares: tuple[float, ...] = (1.0,)  # of the flow, in the order of `Section.split`
-
-    if not TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> float:
-            if name != "entrance_length":
-                raise AttributeError(f"'OperatingPoint' object has no attribute {name!r}")
-            return vars(self).setdefault(name, vars(self)["_entrance"]())
+    # These are None in a point that the first release stored.
+    mass_flow: float | None = None
+    resistance: float | None = None  # the loss over the flow rate, in Pa·s/m³
+    friction_velocity: float | None = None  # √(wall_shear/ρ)
+    sublayer: float | None = None  # its thickness 5ν/u_τ; None in laminar flow
+    peak_wall_shear: float | None = None  # of developed flow; None unless laminar
 
     def __getstate__(self) -> State:
-        return versioned(**{field.name: getattr(self, field.name) for field in fields(self)})
+        wall = vars(self).get("_wall")
+        figures = {field.name: getattr(self, field.name) for field in fields(self)}
+        return versioned(**figures, _wall=wall and tuple(wall))
 
     def __setstate__(self, state: State) -> None:
         version_of(state)
         vars(self).update({key: value for key, value in state.items() if key != "version"})
 
+    def profile(self, y: ArrayLike, law: str = "log") -> Floats:
+        """The turbulent velocity at distances y from the wall, by the "log" or the "power" law.
 
-def point_of(entrance: Callable[[], float], **figures: Any) -> OperatingPoint:
-    """The entrance length costs more than a solve, so it waits until it is asked for."""
+        Both are correlations for a round pipe, and y runs up to D_h/2.
+        """
+        if law not in ("log", "power"):
+            raise DuctError(f"law is {law!r}. Give 'log' or 'power'.")
+        if self.regime == "laminar":
+            raise DuctError("The flow is laminar. For its profile, use duct.flow.velocity(x, y).")
+        if not (vars(self).get("_wall") and self.sublayer and self.friction_velocity):
+            raise DuctError("A profile needs the point of one passage. Operate that by itself.")
+        wall, y = Wall(*vars(self)["_wall"]), distances("y", y)
+        if not ((y >= 0) & (y <= wall.radius * (1 + 1e-9))).all():
+            raise DuctError(f"y must run from the wall to the axis: 0 to {wall.radius:g} m.")
+        if not wall.is_round:
+            warn("The profile is that of a round pipe with this D_h and mean wall shear.")
+        if law == "power":
+            return (self.velocity * wall_laws.power_law(y / wall.radius, self.darcy_f))[()]
+        unit = self.sublayer / wall_laws.SUBLAYER
+        ratio = wall_laws.log_law(y / unit, wall.radius / unit, wall.roughness / unit)
+        return np.asarray(np.copysign(self.friction_velocity, self.velocity) * ratio)[()]
+
+
+for _name in ("entrance_length", "peak_wall_shear"):
+    setattr(OperatingPoint, _name, _OnFirstUse(_name))
+
+
+def point_of(
+    later: dict[str, Callable[[], float | None]], wall: Wall | None, **figures: Any
+) -> OperatingPoint:
     point = object.__new__(OperatingPoint)
-    vars(point).update(figures, _entrance=entrance)
+    vars(point).update(figures, _later=later, _wall=wall)
     return point

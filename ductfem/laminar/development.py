@@ -43,7 +43,7 @@ class Development:
         return development_figure(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the two arrays (.csv) or the figure (.png .svg .pdf)."""
+        """Write the arrays (.csv .json) or the figure (.png .svg .pdf)."""
         from ductfem.export import save_development
 
         save_development(self, path)

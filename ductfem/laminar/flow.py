@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ductfem.arrays import EPSILON, Floats
 from ductfem.errors import warn
-from ductfem.geometry.section import Section, geometry_of
+from ductfem.geometry.section import Section, check_metres, geometry_of, with_source
 from ductfem.laminar import entrance, regimes, shear, velocity
 from ductfem.laminar.development import Development
 from ductfem.laminar.passages import profile_coefficients
@@ -20,7 +20,8 @@ from ductfem.laminar.peak_shear import peak_shear
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solved import Solved, poiseuille_number, solved
 from ductfem.stored import FIRST_RELEASE, State, version_of, versioned
-from ductfem.values import coordinates, non_negative
+from ductfem.units import LENGTH, VISCOSITY
+from ductfem.values import coordinates, non_negative, positive
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -123,6 +124,17 @@ class Flow:
     def tau_mean(self) -> float:
         """The mean wall shear A/P, in m."""
         return self.area / self.perimeter
+
+    def resistance(self, *, viscosity: float, length: float) -> float:
+        """The hydraulic resistance μL/Q of developed flow, in Pa·s/m³. It is bounded as Q is.
+
+        >>> from ductfem import shapes, solve
+        >>> f"{solve(shapes.rectangle(100e-6, 50e-6)).resistance(viscosity=1e-3, length=0.01):.4g}"
+        '1.399e+13'
+        """
+        check_metres(self.section)
+        viscosity = positive("viscosity", viscosity, VISCOSITY)
+        return viscosity * positive("length", length, LENGTH) / self.Q
 
     @cached_property
     def _peak(self) -> tuple[float, complex]:
@@ -254,4 +266,7 @@ def flow_of(section: Section, inside: Solved) -> Flow:
 
 def scaled_flow(flow: Flow, factor: float) -> Flow:
     """The flow of the scaled section, without a new solve."""
-    return flow_of(flow.section.scaled(factor), flow._solved.scaled(factor))
+    section, source = flow.section.scaled(factor), geometry_of(flow.section).source
+    if source:
+        section = with_source(section, source._replace(name=f"{source.name}, times {factor:.4g}"))
+    return flow_of(section, flow._solved.scaled(factor))

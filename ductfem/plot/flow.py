@@ -56,9 +56,9 @@ def _panels(flow: Flow, close_up: bool) -> tuple[Figure, dict[str, Axes]]:
 
 def _draw_walls(axes: Axes, flow: Flow, width: float, marked: bool) -> None:
     """Each wall in the colour of its shear curve, with a dot and an arrow where that starts."""
-    walls, unit = flow.wall_shear(), axis_unit(flow.section).metres
+    walls, unit = flow.wall_shear(), axis_unit(flow.section).size
     few = len(walls) <= len(COLOURS)
-    draw_outline(axes, flow, width, walls=not few)
+    draw_outline(axes, flow.section, width, walls=not few)
     for wall, colour in zip(walls if few else (), COLOURS, strict=False):
         x, y = wall.x / unit, wall.y / unit
         axes.plot(x, y, color=colour, linewidth=width)
@@ -93,7 +93,7 @@ def _infinite_peaks(flow: Flow, stations: list[Floats]) -> list[float]:
 def _draw_shear(axes: Axes, flow: Flow) -> None:
     walls, unit, mean = flow.wall_shear(), axis_unit(flow.section), flow.tau_mean
     single = len(walls) == 1
-    stations = [wall.s / (unit.metres if single else wall.length) for wall in walls]
+    stations = [wall.s / (unit.size if single else wall.length) for wall in walls]
     curves = [np.c_[s, wall.tau / mean] for s, wall in zip(stations, walls, strict=True)]
     if len(walls) <= len(COLOURS):
         for number, (curve, colour) in enumerate(zip(curves, COLOURS, strict=False), 1):
@@ -114,7 +114,7 @@ def _draw_shear(axes: Axes, flow: Flow) -> None:
         axes.set(yscale="log", ylim=(max(min(means), 0.05) / 3, 2 * top))
     else:
         axes.set_ylim(0, top)
-    axes.set_xlim(*np.array([-0.015, 1.015]) * (walls[0].length / unit.metres if single else 1))
+    axes.set_xlim(*np.array([-0.015, 1.015]) * (walls[0].length / unit.size if single else 1))
     # A slight kink, as between the edges of a mesh, has a peak too thin to see or to name.
     peaked = unbounded and max(wall.tau.max() for wall in walls) > 0.9 * top * mean
     if peaked:
@@ -141,8 +141,8 @@ def _draw_shear(axes: Axes, flow: Flow) -> None:
 
 def _headline(flow: Flow) -> str:
     unit, (low, high) = axis_unit(flow.section), flow.fRe_bounds
-    D_h = flow.D_h / unit.metres
-    D_eff = digits.estimated(flow.D_eff / unit.metres, max(flow.error, 1e-5))
+    D_h = flow.D_h / unit.size
+    D_eff = digits.estimated(flow.D_eff / unit.size, max(flow.error, 1e-5))
     parts = [
         rf"$f\,\mathrm{{Re}}$ = {digits.bounded(low, high)} (Darcy)",
         rf"$D_\mathrm{{h}}$ = {D_h:.5g} {unit.name}",
@@ -158,13 +158,13 @@ def flow_figure(flow: Flow) -> Figure:
     whole = panels["V"]
     contours = draw_velocity(whole, flow, sampled)
     _draw_walls(whole, flow, width=0.5 if box else 1.3, marked=True)
-    frame_axes(whole, flow)
+    frame_axes(whole, flow.section)
     if box:
         draw_velocity(panels["C"], flow, sampled)
         _draw_walls(panels["C"], flow, width=1.3, marked=False)
-        frame_axes(panels["C"], flow, box)
+        frame_axes(panels["C"], flow.section, box)
         panels["C"].set_title("close-up of the boxed part", fontsize=9)
-        left, bottom, right, top = np.array(box) / axis_unit(flow.section).metres
+        left, bottom, right, top = np.array(box) / axis_unit(flow.section).size
         frame = Rectangle((left, bottom), right - left, top - bottom, fill=False, zorder=5)
         frame.set(edgecolor=COLOURS[1], linewidth=1)
         whole.add_patch(frame)

@@ -27,11 +27,14 @@ def _curve(passages: Parallel, low: float, high: float) -> tuple[Floats, Floats]
         kinks = np.array([LAMINAR_UP_TO, TURBULENT_FROM]) * passages.fRe / 64
         Re = np.union1d(np.geomspace(low, high, 300), kinks.clip(low, high))
         return Re, passages.friction.times_Re(Re) / Re
+    passages = replace(passages, length=passages.length or D_h)
     ends = (passages.speeds_at_rate(_UNIT_FLUID, Re / D_h * area) for Re in (low, high))
     least, most = (passages.losses(_UNIT_FLUID, speeds)[0] for speeds in ends)
     states = [passages.speeds_at_loss(_UNIT_FLUID, loss) for loss in np.geomspace(least, most, 200)]
     velocity = np.array(states) @ passages.area / area
-    shear = np.array([passages.mean_wall_shear(_UNIT_FLUID, speeds) for speeds in states])
+    shear = np.array(
+        [passages.mean_over_walls(passages.wall_shears(_UNIT_FLUID, s)) for s in states]
+    )
     return velocity * D_h, 8 * shear / velocity**2
 
 
@@ -70,9 +73,6 @@ def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
     axes.legend(loc="upper right", fontsize=9, framealpha=1, edgecolor=PALE)
     laminar_law = "laminar" if own.K_inf is None else "at least Shah's friction, for"
     law = "eff" if own.on_effective else "h"
-    set_title(
-        figure,
-        name,
-        rf"{laminar_law} $f\,\mathrm{{Re}}$ = {flow.fRe:.4g}; Colebrook on $D_\mathrm{{{law}}}$",
-    )
+    turbulent_law = rf"{own.law.author} on $D_\mathrm{{{law}}}$"
+    set_title(figure, name, rf"{laminar_law} $f\,\mathrm{{Re}}$ = {flow.fRe:.4g}; {turbulent_law}")
     return figure

@@ -6,18 +6,21 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.contour import ContourSet
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from ductfem.arrays import Floats, as_pairs
-from ductfem.geometry.curves import Curves
-from ductfem.geometry.section import geometry_of
+from ductfem.arrays import Floats, as_pairs, run_starts
+from ductfem.display import Unit
+from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.flow import Flow, solved_of
 from ductfem.laminar.sampling import Sampled, sample
 from ductfem.plot.style import GREY, INK, axis_unit
 
 # Enough cells for smooth contours.
 _CELLS = 120_000
+_FLUID = "#cfe6f5"
 # Light at the walls, so that they stand out, and never as white as the solid.
 _SHADES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.06, 0.95, 256)))
 
@@ -28,10 +31,10 @@ def sampled_velocity(flow: Flow) -> Sampled:
     return sample(solved.pointwise, solved.frame, cuts=cuts, order=1)
 
 
-def frame_axes(axes: Axes, flow: Flow, box: tuple[float, ...] | None = None) -> None:
+def frame_axes(axes: Axes, section: Section, box: tuple[float, ...] | None = None) -> None:
     """Equal scales round the section, or round `box`: (x_min, y_min, x_max, y_max)."""
-    unit = axis_unit(flow.section)
-    left, bottom, right, top = np.array(box or flow.section.bounds) / unit.metres
+    unit = axis_unit(section)
+    left, bottom, right, top = np.array(box or section.bounds) / unit.size
     width, height = right - left, top - bottom
     margin = 0 if box else 0.03 * max(width, height)
     axes.set(xlim=(left - margin, right + margin), ylim=(bottom - margin, top + margin))
@@ -42,15 +45,26 @@ def frame_axes(axes: Axes, flow: Flow, box: tuple[float, ...] | None = None) -> 
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10], min_n_ticks=fewest))
 
 
-def _traced(flow: Flow, curves: Curves, origin: complex) -> Floats:
-    points = curves.at(np.linspace(0, 1, 33 if curves.bend.size else 2)[None]) + origin
-    return as_pairs(points / axis_unit(flow.section).metres)
+def traced(section: Section, unit: Unit) -> Floats:
+    """(curve, point, 2)."""
+    geometry = geometry_of(section)
+    curves = geometry.outline.curves
+    points = curves.at(np.linspace(0, 1, 33 if curves.bend.size else 2)[None]) + geometry.origin
+    return as_pairs(points / unit.size)
 
 
-def draw_outline(axes: Axes, flow: Flow, width: float = 1.1, walls: bool = True) -> None:
+def draw_fluid(axes: Axes, section: Section, unit: Unit) -> None:
+    starts = run_starts(geometry_of(section).outline.loop)
+    loops = (loop.reshape(-1, 2) for loop in np.split(traced(section, unit), starts[1:]))
+    path = Path.make_compound_path(*(Path(loop, closed=True) for loop in loops))
+    axes.add_patch(PathPatch(path, facecolor=_FLUID, linewidth=0))
+
+
+def draw_outline(
+    axes: Axes, section: Section, width: float = 1.1, walls: bool = True, unit: Unit | None = None
+) -> None:
     """Walls are solid lines and shear-free edges dashed."""
-    curves = geometry_of(flow.section).outline.curves
-    lines = _traced(flow, curves, geometry_of(flow.section).origin)
+    curves, lines = geometry_of(section).outline.curves, traced(section, unit or axis_unit(section))
     if walls:
         solid = list(lines[~curves.free])
         axes.add_collection(LineCollection(solid, colors=INK, linewidths=width, capstyle="round"))
@@ -60,7 +74,7 @@ def draw_outline(axes: Axes, flow: Flow, width: float = 1.1, walls: bool = True)
 
 def draw_velocity(axes: Axes, flow: Flow, sampled: Sampled) -> ContourSet:
     """Contours of u/u_mean."""
-    z, speed = sampled.points / axis_unit(flow.section).metres, sampled.velocity / flow.u_mean
+    z, speed = sampled.points / axis_unit(flow.section).size, sampled.velocity / flow.u_mean
     levels = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(0, float(speed.max()))
     cells = Triangulation(z.real, z.imag, sampled.cells)
     contours = axes.tricontourf(cells, speed, levels=levels, cmap=_SHADES)
@@ -74,8 +88,8 @@ def draw_mesh(axes: Axes, flow: Flow) -> None:
     mesh = solved_of(flow).solution.fields.mesh
     inner = mesh.opposite_sides > np.arange(3 * len(mesh))
     ends = np.stack([mesh.corners, mesh.corners + mesh.sides], axis=-1).reshape(-1, 2)[inner]
-    lines = as_pairs(solved_of(flow).frame.to_world(ends) / axis_unit(flow.section).metres)
+    lines = as_pairs(solved_of(flow).frame.to_world(ends) / axis_unit(flow.section).size)
     width = 0.6 if len(mesh) < 2000 else 0.2
     axes.add_collection(LineCollection(list(lines), colors=GREY, linewidths=width))
-    draw_outline(axes, flow, 2 * width)
-    frame_axes(axes, flow)
+    draw_outline(axes, flow.section, 2 * width)
+    frame_axes(axes, flow.section)

@@ -4,13 +4,13 @@ import io
 import textwrap
 import warnings
 from pathlib import Path
-from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from ductfem.display import Unit, size_unit, typeset
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.writers.atomic import replacing
 
@@ -20,21 +20,12 @@ COLOURS = (INK, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#0072b2", "#8c510a"
 _TITLE_WIDTH = 95
 
 
-class AxisUnit(NamedTuple):
-    name: str
-    metres: float
-
-    def label(self, symbol: str) -> str:
-        return f"{symbol} ({self.name})" if self.name else symbol
-
-
-def axis_unit(section: Section) -> AxisUnit:
-    geometry = geometry_of(section)
-    if not geometry.in_metres:
-        return AxisUnit("", 1)
-    if geometry.size < 1e-3:
-        return AxisUnit("µm", 1e-6)
-    return AxisUnit("mm", 1e-3) if geometry.size < 1 else AxisUnit("m", 1)
+def axis_unit(section: Section) -> Unit:
+    """The section's own, or in place of metres one that suits its size."""
+    unit, size = size_unit(section), geometry_of(section).size
+    if unit.name == "m" and size < 1:
+        unit = Unit("um", 1e-6) if size < 1e-3 else Unit("mm", 1e-3)
+    return unit._replace(name=typeset(unit.name))
 
 
 def new_figure(width: float, height: float) -> Figure:

@@ -69,6 +69,10 @@ def _html_block(block: Block) -> str:
     return f"<p>{escape(block)}</p>"
 
 
+def html_fragment(blocks: Sequence[Block]) -> str:
+    return "\n".join(map(_html_block, blocks))
+
+
 def html(title: str, blocks: Sequence[Block]) -> str:
     """One self-contained page."""
     style = (resources.files(__package__) / "page.css").read_text(encoding="utf-8")
@@ -77,7 +81,7 @@ def html(title: str, blocks: Sequence[Block]) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{escape(title)}</title>\n<style>\n{style}</style>\n</head>\n<body>",
         f"<h1>{escape(title)}</h1>",
-        *map(_html_block, blocks),
+        html_fragment(blocks),
         "</body>\n</html>\n",
     ]
     return "\n".join(lines)

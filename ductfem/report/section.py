@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ductfem.digits import bounded, outward, plain
+from ductfem.display import size_unit, typeset
 from ductfem.errors import collected_warnings
 from ductfem.fem.adapt import LOWEST_DEGREE, Pass, solve_on
 from ductfem.fem.threads import single_threaded
@@ -18,12 +19,19 @@ from ductfem.report.figures import Line
 from ductfem.validate.comparison import CrossCheck, cross_check
 from ductfem.validate.suite import provenance
 
-_DPI = 150
+_CONVENTION = (
+    "Fully developed laminar flow of a Newtonian fluid. The fields solve ∇²u = −1, so they depend "
+    "on the shape alone. Under a pressure gradient G and a viscosity µ, the velocity is u G/µ, the "
+    "flow rate Q G/µ and the wall shear τ G. That is why the shears below are lengths: a length "
+    "times a gradient in Pa/m is a stress in Pa."
+)
+DPI = 150
 _EXAMPLE_REYNOLDS = (1, 100, 500, 1000, 1e4, 1e5, 1e6)
 
 
-def _table(lines: Sequence[Line]) -> Table:
-    return Table(("quantity", "value", "meaning"), "lrl", lines)
+def lines_table(lines: Sequence[Line]) -> Table:
+    rows = [(line.name, typeset(line.value), typeset(line.meaning)) for line in lines]
+    return Table(("quantity", "value", "meaning"), "lrl", rows)
 
 
 def _verdict(flow: Flow, check: CrossCheck) -> Verdict:
@@ -34,13 +42,15 @@ def _verdict(flow: Flow, check: CrossCheck) -> Verdict:
     if not flow.converged:
         text += f" The tolerance of {flow.tol:g} was not reached; the bounds still hold."
     if check.resolved:
-        text += f" Independent finite differences {'agree' if check.agrees else 'DO NOT agree'}."
+        verb = "agree" if check.agrees else "DO NOT agree"
+        error = typeset(f"{100 * (check.error or 0):.2g}%")
+        text += f" Independent finite differences, themselves good to {error}, {verb}."
     return Verdict(text, flow.converged and check.agrees is not False)
 
 
-def _what_was_read(flow: Flow, source: Source) -> Iterator[Block]:
+def what_was_read(flow: Flow, source: Source) -> Iterator[Block]:
     yield Heading("The section")
-    yield f"{source.name or 'Given in Python'}: {figures.description(flow.section)}."
+    yield f"{source.name or 'Given in Python'}: {typeset(figures.description(flow.section))}."
     yield from source.notes
     yield from (f"Warning: {repair}" for repair in source.repairs)
     if not geometry_of(flow.section).in_metres:
@@ -64,7 +74,7 @@ def _bounds(flow: Flow) -> Iterator[Block]:
     passes, scale, fields = _passes(flow), solved.frame.scale**4, solved.solution.fields
     yield Heading("The mesh, and how the bounds closed")
     caption = f"{len(fields.mesh):,} triangles of degree {fields.degree}, on the exact walls."
-    yield Picture("mesh", caption, rendered(mesh_figure(flow), "png", _DPI))
+    yield Picture("mesh", caption, rendered(mesh_figure(flow), "png", DPI))
     yield (
         "Any velocity field that is zero on the walls gives too little flow, and any stress field "
         "that balances the pressure gives too much. So each step below encloses the true value, "
@@ -83,7 +93,7 @@ def _bounds(flow: Flow) -> Iterator[Block]:
     head = ("step", "triangles", "degree", "unknowns", "fRe at least", "fRe at most")
     yield Table(head, "rrrrrr", rows)
     yield Picture(
-        "bounds", "The bounds at each step.", rendered(closing_figure(flow, passes), "png", _DPI)
+        "bounds", "The bounds at each step.", rendered(closing_figure(flow, passes), "png", DPI)
     )
 
 
@@ -98,7 +108,7 @@ def _cross_check(flow: Flow, check: CrossCheck) -> Iterator[Block]:
             (f"{nodes:,}", f"{poiseuille_number(flow.section, Q):.7g}") for nodes, Q in check.grids
         ]
         yield Table(("nodes", "fRe on that grid"), "rr", rows)
-    yield _table(figures.cross_check_lines(check))
+    yield lines_table(figures.cross_check_lines(check))
 
 
 def _engineering(flow: Flow, Re: float | None) -> Iterator[Block]:
@@ -110,13 +120,14 @@ def _engineering(flow: Flow, Re: float | None) -> Iterator[Block]:
     )
     caption = "Laminar development: the velocity where the developed flow is fastest."
     caption += " It is that of the passage that develops last." * (flow.section.passages > 1)
-    yield Picture("development", caption, rendered(flow.development().plot(), "png", _DPI))
+    yield Picture("development", caption, rendered(flow.development().plot(), "png", DPI))
     if Re is not None:
-        yield _table(figures.entrance_lines(flow, Re))
+        yield lines_table(figures.entrance_lines(flow, Re))
     with collected_warnings():
         lengths = [flow.entrance_length(each) for each in _EXAMPLE_REYNOLDS]
+    unit = size_unit(flow.section)
     rows = [
-        ("entrance length", *(plain(length, 2) + figures.metres(flow) for length in lengths)),
+        ("entrance length", *(typeset(unit.text(length, 2)) for length in lengths)),
         ("in D_h", *(plain(length / flow.D_h, 2) for length in lengths)),
     ]
     head = ("Re on D_h", *(f"{each:,.0f}" for each in _EXAMPLE_REYNOLDS))
@@ -136,11 +147,11 @@ def section_report(flow: Flow, Re: float | None = None) -> str:
     caption = "Velocity, and shear along each wall from its arrow. Dashed edges are shear-free."
     blocks = [
         _verdict(flow, check),
-        *_what_was_read(flow, source),
-        Picture("fields", caption, rendered(flow.plot(), "png", _DPI)),
+        *what_was_read(flow, source),
+        Picture("fields", caption, rendered(flow.plot(), "png", DPI)),
         Heading("Results"),
-        f"Fully developed laminar flow of a Newtonian fluid. {figures.CONVENTION}",
-        _table([*figures.friction_lines(flow), *figures.profile_lines(flow)]),
+        _CONVENTION,
+        lines_table([*figures.friction_lines(flow), *figures.profile_lines(flow)]),
         *_bounds(flow),
         *_cross_check(flow, check),
         *_engineering(flow, Re),

@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -179,6 +180,22 @@ def _examples(part: Part) -> Iterator[Block]:
     )
 
 
+def _systems(part: Part) -> Iterator[Block]:
+    def cells(check: Check) -> Sequence[str]:
+        pair = (np.ravel(check[key]) for key in ("printed", "ductfem"))
+        printed, ours = (" to ".join(dict.fromkeys(f"{v:.4g}" for v in a[[0, -1]])) for a in pair)
+        misprint = check["misprint"] and f"misprint: {check['misprint']}"
+        return f"{check['error']:.0e}", check["figure"].replace("_", " "), printed, ours, misprint
+
+    yield (
+        "Ducts, fittings, networks, pumps, channels and wall laws. Of each case, the printed "
+        "figure that is farthest from ours is shown, in SI. Readings of a chart are up to 6% off."
+    )
+    table = _table(part, "largest error|figure|printed|ductfem|note", "rlrrl", cells)
+    misprinted = [number for number, check in enumerate(part.checks) if check["misprint"]]
+    yield table._replace(marked=[*table.marked, *misprinted])
+
+
 def _measurements(part: Part) -> Iterator[Block]:
     yield (
         "D_eff is a correlation, and these data do not show that it always beats D_h: in open rod "
@@ -203,6 +220,7 @@ _SECTIONS = {
     "ngsolve": _ngsolve,
     "entrance": _entrance,
     "examples": _examples,
+    "systems": _systems,
     "measurements": _measurements,
 }
 

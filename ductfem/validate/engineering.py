@@ -1,5 +1,7 @@
 """Entrance lengths, textbook problems, and measured turbulent friction."""
 
+from typing import Any
+
 import numpy as np
 
 from ductfem import shapes
@@ -7,7 +9,7 @@ from ductfem.errors import collected_warnings
 from ductfem.hydraulics.duct import Duct, passages_of
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.laminar.solve import solve
-from ductfem.validate import tables
+from ductfem.validate import tables, textbook_networks, textbooks
 from ductfem.validate.part import Check, Part, check
 
 _SETTINGS = ("length", "roughness", "rise", "minor_loss")
@@ -31,7 +33,7 @@ def entrance_check(row: tables.Row) -> Check:
 
 def entrance() -> Part:
     checks = [entrance_check(row) for row in tables.table("entrance")]
-    criterion = "within 8% of Navier–Stokes, or 20% at 8:1"
+    criterion = "within 8% of Navier–Stokes, or 20% in the sensitive 6:1 and 8:1 rectangles"
     return Part("entrance", "Entrance lengths", criterion, checks)
 
 
@@ -43,7 +45,7 @@ def example_check(row: tables.Row) -> Check:
         float(row["flow_rate"]),
         float(row["pressure_drop"]),
     )
-    settings = {name: float(row[name]) for name in _SETTINGS}
+    settings: dict[str, Any] = {name: float(row[name]) for name in _SETTINGS}
     duct, large = (
         Duct(shape, diameter=row["diameter"], developing=False, **settings)
         for shape in (section, section.scaled(3))
@@ -67,6 +69,38 @@ def worked_examples() -> Part:
     checks = [example_check(row) for row in tables.table("worked_examples")]
     criterion = "the loss, the flow rate and the size are each within 1e-5"
     return Part("examples", "Worked examples", criterion, checks)
+
+
+def system_check(case: textbooks.Case) -> Check:
+    solver = (textbooks.SOLVERS | textbook_networks.SOLVERS)[case["solver"]]
+    with collected_warnings():
+        found = solver(case["inputs"])
+
+    def misses(listed: textbooks.Case) -> dict[str, float]:
+        """Relative, or absolute where the value is zero."""
+        return {
+            name: float(
+                np.max(abs(np.subtract(found[name], value)) / np.where(value, np.abs(value), 1))
+            )
+            for name, value in listed.items()
+        }
+
+    error, printed = max(misses(case["recomputed"]).values()), misses(case.get("printed", {}))
+    farthest = max(printed, key=printed.__getitem__, default=None)
+    return check(
+        case["name"],
+        error <= 1e-5,
+        error=error,
+        figure=farthest,
+        printed=farthest and case["printed"][farthest],
+        ductfem=farthest and found[farthest],
+        misprint=case.get("misprint", ""),
+    )
+
+
+def systems() -> Part:
+    checks = [system_check(case) for case in tables.cases("systems") if case.get("printed")]
+    return Part("systems", "Textbook systems", "every recomputed figure is within 1e-5", checks)
 
 
 def measurements() -> Part:

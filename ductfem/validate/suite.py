@@ -28,6 +28,7 @@ def steps() -> list[Callable[[], Part]]:
         references.ngsolve,
         engineering.entrance,
         engineering.worked_examples,
+        engineering.systems,
         engineering.measurements,
     ]
 

@@ -1,7 +1,9 @@
 """The reference tables in `data`, whose sources are in `SOURCES`."""
 
 import csv
+import json
 from importlib import resources
+from typing import Any
 
 from ductfem import exact, shapes
 from ductfem.geometry.section import Section
@@ -18,16 +20,24 @@ SOURCES = {
     "recomputed in SI with the fluids library.",
     "measured_friction": "Friction measured by R. G. Huebscher (1947), from Andrew Trettel's "
     "shear layer data compilation (github.com/atrettel/sheardata, CC BY 4.0).",
-    "entrance": "OpenFOAM v1912 (simpleFoam, second order) from a uniform inlet, with 18 graded "
-    "cells across each symmetric part and 108 along; good to 5%. The 8:1 value is extrapolated "
-    "from 16.7 on 18 cells and 15.5 on 25. Durst, Ray, Ünsal and Bayoumi (2005) fitted their own "
-    "Navier–Stokes solutions to 3%.",
+    "entrance": "OpenFOAM v1912 (simpleFoam, second order) from a uniform inlet, with 18 to 33 "
+    "graded cells across each symmetric part and 108 along; good to 5%. The 8:1 value is "
+    "extrapolated from 16.7 on 18 cells and 15.5 on 25. Durst, Ray, Ünsal and Bayoumi (2005) "
+    "fitted their own Navier–Stokes solutions to 3%.",
+    "systems": "Examples and problems from Potter et al., Mechanics of Fluids, chapter 7; Çengel "
+    "& Turner, chapter 14; and course notes after Denn and after White. Each was recomputed from "
+    "the book's formulas with Colebrook's equation in place of the chart.",
 }
 
 
 def table(name: str) -> list[Row]:
     text = (resources.files(__package__) / "data" / f"{name}.csv").read_text(encoding="utf-8")
     return list(csv.DictReader(text.splitlines()))
+
+
+def cases(name: str) -> list[dict[str, Any]]:
+    text = (resources.files(__package__) / "data" / f"{name}.json").read_text(encoding="utf-8")
+    return list(json.loads(text))
 
 
 def parameters(row: Row) -> dict[str, float]:

@@ -3,7 +3,7 @@
 import csv
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Protocol, TextIO
 
@@ -22,6 +22,22 @@ def _cell(value: object) -> object:
     if isinstance(value, str) and (value[:1] in "\t\r\n" or value.lstrip()[:1] in "=+-@") and value:
         return f"'{value}"
     return value
+
+
+def _line(cells: Iterable[object]) -> str:
+    line = io.StringIO()
+    # A cell with a semicolon must not fall apart where that is the separator.
+    csv.writer(line, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerow(map(_cell, cells))
+    return line.getvalue()
+
+
+def csv_text(rows: Sequence[Record]) -> str:
+    """A whole table, with a column for each key that holds single values."""
+    plain = (
+        key for row in rows for key, v in row.items() if not isinstance(v, tuple | list | dict)
+    )
+    keys = list(dict.fromkeys(plain))
+    return ",".join(keys) + "\n" + "".join(_line(map(row.get, keys)) for row in rows)
 
 
 def discard_output(file: TextIO) -> None:
@@ -76,11 +92,8 @@ class CsvRows:
         cells: list[object] = []
         for key in self._keys:
             value = row.get(key)
-            cells += value if isinstance(value, tuple) else [_cell(value)] * (1 + (key in _PAIRS))
-        line = io.StringIO()
-        # A cell with a semicolon must not fall apart where that is the separator.
-        csv.writer(line, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerow(cells)
-        self._sink.append(line.getvalue(), "")
+            cells += value if isinstance(value, tuple) else [value] * (1 + (key in _PAIRS))
+        self._sink.append(_line(cells), "")
 
 
 class JsonRows:

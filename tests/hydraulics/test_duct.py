@@ -1,5 +1,6 @@
 import math
 import pickle
+import sys
 import warnings
 
 import fluids
@@ -8,6 +9,7 @@ import pytest
 
 from ductfem import Duct, DuctError, DuctWarning, Fluid, read, shapes, solve
 from ductfem.hydraulics import duct as duct_module
+from ductfem.hydraulics import substances
 from ductfem.validate import engineering, tables
 
 WATER = Fluid(1000, 1e-3)
@@ -87,7 +89,7 @@ def test_rest_and_reversed_flow():
 
 
 def test_sizing_never_solves_again(monkeypatch):
-    duct = Duct(shapes.circle(1), length=10)
+    duct = Duct(solve(shapes.circle(1)), length=10)
     monkeypatch.setattr(duct_module, "solve", None)
     sized = duct.sized(Fluid(1000, 1), flow_rate=1e-6, pressure_drop=1280 / math.pi * 100)
     flow = pickle.loads(pickle.dumps(sized)).flow
@@ -116,7 +118,7 @@ def test_doubtful_results_warn(settings, velocity, warning):
     [
         (lambda: Fluid(0, 1), "density"),
         (lambda: Fluid(1, -1), "viscosity"),
-        (lambda: Duct(PIPE, length=0), "length"),
+        (lambda: Duct(PIPE, length=-1), "length"),
         (lambda: Duct("pipe", length=1), "Section or a Flow"),
         (lambda: Duct(PIPE, length=1, diameter="wet"), "diameter"),
         (lambda: Duct(PIPE, length=1, roughness="cheese"), "no material.*Cast iron"),
@@ -191,3 +193,13 @@ def test_a_solution_has_its_own_properties():
     """Water with 40% ethanol by mass has 935 kg/m³ at 20 °C; pure ethanol has 789."""
     for name in ("INCOMP::MEA-40%", "INCOMP::MEA[0.4]"):
         assert Fluid.named(name, temperature=293.15).density == pytest.approx(935.2, rel=2e-3)
+
+
+@pytest.mark.parametrize(("name", "state"), [("water", (350, 1e5)), ("Air", (250, 2e6))])
+def test_water_and_air_need_no_coolprop_and_agree_with_it(monkeypatch, name, state):
+    from CoolProp.CoolProp import PropsSI
+
+    monkeypatch.setitem(sys.modules, "CoolProp.CoolProp", None)
+    found = substances.properties(name, *state)
+    expected = [PropsSI(key, "T", state[0], "P", state[1], name) for key in "DVALC"]
+    assert [*found[:2], found.elasticity[0], *found.thermal] == pytest.approx(expected, rel=3e-3)

@@ -57,10 +57,27 @@ def test_the_longest_of_separate_passages_counts():
     assert flow.development().final == pytest.approx(2 * faster, rel=1e-3)
 
 
+def pipe_by_differences(x_plus, cells=60):
+    """The boundary-layer equations in finite volumes, with lagged coefficients."""
+    faces = np.linspace(0, 0.5, cells + 1)
+    ring, w, peaks = np.diff(faces**2) / 2, np.ones(cells), [1]
+    jump = np.diff(np.eye(cells), axis=0)
+    viscous = jump.T @ (jump * faces[1:-1, None] / faces[1])
+    viscous[-1, -1] += 1 / faces[1]
+    stations, outward = np.linspace(0, max(x_plus) ** 0.5, 1500) ** 2, np.zeros(cells - 1)
+    for step in np.diff(stations):
+        matrix = np.diag(ring * w / step) + viscous + abs(jump.T) @ (jump * outward[:, None]) / 2
+        coasting, driven = np.linalg.solve(matrix, np.c_[ring * w**2 / step, ring]).T
+        new = coasting + driven * (ring @ (1 - coasting)) / (ring @ driven)
+        outward, w = np.cumsum(ring * (w - new) / step)[:-1], new
+        peaks.append(w[0])
+    return np.interp(x_plus, stations, peaks)
+
+
 def test_the_development_of_a_pipe():
     found = pickle.loads(pickle.dumps(solve(shapes.circle(0.01)).development()))
-    # Hornbeck (1964), as tabulated by Shah and London.
-    x_plus, peak = [0.00125, 0.005, 0.0125, 0.04], [1.2269, 1.4332, 1.6595, 1.9431]
+    x_plus = [0.00125, 0.005, 0.0125, 0.04]
+    peak = pipe_by_differences(x_plus)
     assert np.interp(x_plus, found.x_plus, found.peak) == pytest.approx(peak, rel=0.025)
     assert (found.x_plus[0], found.peak[0], found.final) == pytest.approx((0, 1, 2), abs=1e-3)
     assert np.interp(found.L_plus, found.x_plus, found.peak) == pytest.approx(1.98, abs=2e-3)

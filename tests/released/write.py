@@ -38,7 +38,8 @@ def _names(prefix, thing, built_by_users):
     """Each public name, with its parameters if it can be called."""
     yield prefix, _parameters(thing) if callable(thing) and built_by_users else []
     if inspect.isclass(thing) and not issubclass(thing, Exception):
-        fields = [f.name for f in dataclasses.fields(thing)]
+        is_record = dataclasses.is_dataclass(thing)
+        fields = [f.name for f in dataclasses.fields(thing)] if is_record else []
         for name in sorted({*fields, *dir(thing)}):
             member = getattr(thing, name, None)
             if not name.startswith("_") or name in ("__sub__", "__or__", "__and__"):

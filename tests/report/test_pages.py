@@ -27,7 +27,7 @@ def test_a_sections_report_is_self_contained_and_keeps_text_as_text(write, tmp_p
     assert f"{name}: 1 x 1 mm" in page.text
     assert "b" not in page.tags
     assert "fRe = 56.908" in page.text
-    assert "finite differences agree" in page.text
+    assert "%, agree." in page.text
     assert [link[:15] for link in page.links] == ["data:image/png;"] * 4
 
 

@@ -1,0 +1,53 @@
+"""Join the words that a shell has split: a number and its unit, as in  --flow-rate 10 uL/min."""
+
+import os
+import re
+from collections.abc import Sequence
+
+from ductfem import shapes, units
+from ductfem.digits import DECIMAL
+
+_NUMBER = rf"(?:[0-9]+-(?=[0-9]+/))?{DECIMAL}(?:/{DECIMAL})?"
+_NUMBERS = re.compile(rf"((?:[\w-]+=)*)({_NUMBER}(?:[,:]{_NUMBER})*)")
+_UNIT = re.compile(r"[^\W\d][^=,]*|%|°.?")
+_THOUSANDS = re.compile(r"[0-9]{1,3}(,[0-9]{3})+")
+
+
+def _is_unit(word: str) -> bool:
+    named = word.lower().replace("-", "_") in shapes.__all__
+    if named or not _UNIT.fullmatch(word) or (word not in units.METRES and os.path.isfile(word)):
+        return False
+    return units.is_unit(word)
+
+
+def _with_unit(numbers: str, unit: str) -> str:
+    """Each of a list takes it, and both ends of a range."""
+    if ":" in numbers:
+        return numbers.replace(":", f"{unit}:")
+    # That would make two numbers of 1,500.
+    return (
+        numbers + unit
+        if _THOUSANDS.fullmatch(numbers)
+        else f"{unit},".join(numbers.split(",")) + unit
+    )
+
+
+def joined(words: Sequence[str]) -> list[str]:
+    result: list[str] = []
+    for word in words:
+        last = result[-1] if result else ""
+        bare = _NUMBERS.fullmatch(last)
+        if (
+            bare
+            and bare[2].isdigit()
+            and re.match("[0-9]+/[0-9]", word)
+            and not os.path.exists(word)
+        ):
+            result[-1] += f"-{word}"
+        elif bare and _is_unit(word):
+            result[-1] = bare[1] + _with_unit(bare[2], word)
+        elif re.search("[0-9]m?Pa$", last) and word == "s":
+            result[-1] += ".s"
+        else:
+            result.append(word)
+    return result

@@ -1,0 +1,177 @@
+"""`Channel`: uniform flow with a free surface, where the loss per length is the slope S.
+
+Manning:  Q = A R^(2/3) √S/n,  with R = A/P.      Darcy:  S = f V²/(2g D_h).
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from functools import cache, partial
+
+import numpy as np
+
+from ductfem.errors import DuctError, collected_warnings, warn
+from ductfem.geometry.filling import surface_width
+from ductfem.geometry.section import Section, geometry_of
+from ductfem.hydraulics.depths import normal_depths
+from ductfem.hydraulics.duct import DIAMETERS, Duct, roughness_of, section_in_metres
+from ductfem.hydraulics.fluid import GRAVITY, Fluid, check_fluid
+from ductfem.hydraulics.friction import LAWS
+from ductfem.hydraulics.materials import material_manning
+from ductfem.laminar import regimes
+from ductfem.units import FLOW_RATE, LENGTH
+from ductfem.values import choice, one_of, positive
+
+_GIVENS = {"depth": LENGTH, "flow_rate": FLOW_RATE}
+# In D_h: longer than any entrance.
+_ENDLESS = 1e6
+
+
+@dataclass(frozen=True)
+class ChannelPoint:
+    """The state of a `Channel`, in SI."""
+
+    depth: float  # above the lowest point
+    flow_rate: float
+    velocity: float
+    Froude: float  # V/√(g area/top_width); above 1 the flow is supercritical
+    area: float
+    perimeter: float  # wetted
+    top_width: float  # of the free surface
+    hydraulic_radius: float  # area/perimeter
+    Re: float  # on D_h, which is four times that
+    regime: str
+    darcy_f: float
+    manning: float  # the n that gives this flow
+    chezy: float  # the C of V = C √(RS)
+    wall_shear: float  # the mean
+    section: Section = field(repr=False, compare=False)  # the part that is filled
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Channel:
+    """A long, straight channel or part-full pipe. Draw `section` up to its brim, with y up.
+
+    Give `manning`, n in SI or a material's name, or else `roughness` for Darcy's form in any
+    regime. That takes `diameter` and `friction` as `Duct` does, but D_h unless told otherwise.
+
+    >>> from ductfem import Channel, Fluid, shapes
+    >>> sewer = Channel(shapes.circle(1), slope=0.001, manning=0.015)
+    >>> round(sewer.operate(Fluid(1000, 1e-3), depth=0.4).flow_rate, 4)
+    0.2214
+    """
+
+    section: Section
+    slope: float
+    manning: float | None
+    roughness: float | None
+    diameter: str
+    friction: str
+
+    def __init__(
+        self,
+        section: Section,
+        *,
+        slope: float,
+        manning: float | str | None = None,
+        roughness: float | str | None = None,
+        diameter: str = "hydraulic",
+        friction: str = "colebrook",
+    ) -> None:
+        if (manning is None) == (roughness is None):
+            raise DuctError("Give a channel exactly one of manning and roughness.")
+        if isinstance(manning, str):
+            manning = material_manning(manning)
+        vars(self).update(
+            section=section_in_metres("Channel", section),
+            slope=positive("slope", slope),
+            manning=None if manning is None else positive("manning", manning),
+            roughness=None if roughness is None else roughness_of(roughness),
+            diameter=choice("diameter", diameter, DIAMETERS),
+            friction=choice("friction", friction, list(LAWS)),
+        )
+        if self.slope > 1:
+            raise DuctError(f"slope is {self.slope:g}. Give the fall over the length, as in 0.002.")
+        if self.manning and self.manning > 1:
+            raise DuctError(f"manning is {self.manning:g}. Give n, as in 0.013, and not 1/n.")
+
+    def _rate(self, fluid: Fluid, filled: Section) -> tuple[float, str]:
+        """And the regime."""
+        if self.manning:
+            parts = sum(part.area * (part.D_h / 4) ** (2 / 3) for part in filled.split())
+            rate = parts * math.sqrt(self.slope) / self.manning
+            Re = 4 * fluid.density * rate / (filled.perimeter * fluid.viscosity)
+            if (regime := regimes.regime(Re)) != "turbulent":
+                warn(
+                    f"At Re = {Re:.4g} the flow is {regime}, but Manning's formula is for rough "
+                    "turbulent flow. Give the roughness instead."
+                )
+            return rate, regime
+        length, laws = _ENDLESS * filled.D_h, {"diameter": self.diameter, "friction": self.friction}
+        duct = Duct(filled, length=length, roughness=self.roughness or 0, **laws)  # type: ignore[arg-type]
+        point = duct.operate(fluid, head_loss=self.slope * length)
+        return point.flow_rate, point.regime
+
+    def _trial_rate(self, fluid: Fluid, depth: float) -> float:
+        filled = self.section.filled(depth)
+        if (self.roughness or 0) >= max(part.D_h for part in filled.split()) / 2:
+            return 0.0
+        with collected_warnings():
+            return self._rate(fluid, filled)[0]
+
+    def _normal_depth(self, fluid: Fluid, rate: float) -> float:
+        geometry = geometry_of(self.section)
+        low, high = (corner.imag for corner in geometry.box)
+        curves = geometry.outline.curves
+        is_level = ~curves.curved & (abs(curves.chord.imag) < 0.1 * abs(curves.chord.real))
+        ledges = np.minimum(curves.start.imag, curves.end.imag)[is_level] - low
+        rate_at = cache(partial(self._trial_rate, fluid))
+        depths, (most, at) = normal_depths(rate_at, rate, high - low, ledges)
+        if not depths:
+            raise DuctError(
+                f"flow_rate is {rate:.6g} m³/s, but the capacity is {most:.6g} m³/s, at a depth of "
+                f"{at:.4g} m. Enlarge the section or its slope; if it runs full, it is a Duct."
+            )
+        if abs(rate_at(depths[0]) / rate - 1) > 1e-4:
+            raise DuctError(
+                f"{rate:.4g} m³/s would run shallower than the roughness. Check their units."
+            )
+        if len(depths) > 1:
+            warn(
+                f"There are two normal depths, {depths[0]:.4g} m and {depths[1]:.4g} m. This is "
+                "the lower one. So near its capacity, a closed section may fill."
+            )
+        return depths[0]
+
+    def operate(
+        self, fluid: Fluid, *, depth: float | None = None, flow_rate: float | None = None
+    ) -> ChannelPoint:
+        """The state at a depth, or at the lowest depth that carries a flow rate."""
+        check_fluid(fluid)
+        name, value = one_of(_GIVENS, depth=depth, flow_rate=flow_rate)
+        positive(name, value)
+        depth = value if name == "depth" else self._normal_depth(fluid, value)
+        filled = self.section.filled(depth)
+        rate, regime = self._rate(fluid, filled)
+        rate = rate if name == "depth" else value
+        area, radius, width = filled.area, filled.D_h / 4, surface_width(geometry_of(filled))
+        velocity = rate / area
+        chezy = velocity / math.sqrt(radius * self.slope)
+        return ChannelPoint(
+            depth=depth,
+            flow_rate=rate,
+            velocity=velocity,
+            Froude=velocity * math.sqrt(width / (GRAVITY * area)),
+            area=area,
+            perimeter=filled.perimeter,
+            top_width=width,
+            hydraulic_radius=radius,
+            Re=fluid.density * velocity * filled.D_h / fluid.viscosity,
+            regime=regime,
+            darcy_f=8 * GRAVITY / chezy**2,
+            manning=radius ** (1 / 6) / chezy,
+            chezy=chezy,
+            wall_shear=fluid.density * GRAVITY * radius * self.slope,
+            section=filled,
+        )

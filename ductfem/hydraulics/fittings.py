@@ -1,0 +1,116 @@
+"""`Fittings`: what loses K ρV²/2 in a duct, at that duct's own velocity.
+
+The coefficients are for turbulent flow in round pipes, and may differ twofold between makers.
+"""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from ductfem.errors import DuctError
+from ductfem.geometry.section import Section
+from ductfem.hydraulics.catalogue import entry_named
+from ductfem.units import METRES
+from ductfem.values import is_quantity, non_negative
+
+# Çengel & Turner, Fundamentals of Thermal-Fluid Sciences, chapter 14.
+_FIXED = {
+    "protruding inlet": 0.8,
+    "sharp inlet": 0.5,
+    "slightly rounded inlet": 0.12,
+    "rounded inlet": 0.03,
+    "exit": 1.0,
+    "flanged 90 elbow": 0.3,
+    "threaded 90 elbow": 0.9,
+    "mitred 90 elbow": 1.1,
+    "tee through": 0.9,
+    "tee branch": 2.0,
+    "open gate valve": 0.2,
+    "half shut gate valve": 2.1,
+    "three quarters shut gate valve": 17.0,
+    "open globe valve": 10.0,
+    "open angle valve": 5.0,
+    "swing check valve": 2.0,
+}
+# The fluids library's names for Hooper's (1981), whose K depends on the size.
+_BY_SIZE = {
+    "long radius 90 elbow": "Elbow, 90°, Long-radius (R/D = 1.5), All types",
+    "45 elbow": "Elbow, 45°, Standard (R/D = 1), All types",
+    "180 return elbow": "Elbow, 180°, Standard (R/D = 1), Flanged/welded",
+    "open ball valve": "Valve, Ball, Reduced trim, Beta = 0.9",
+    "open plug valve": "Valve, Plug, Reduced trim, Beta = 0.8",
+    "open butterfly valve": "Valve, Butterfly,",
+    "open diaphragm valve": "Valve, Diaphragm, Dam type",
+    "lift check valve": "Valve, Check, Lift",
+}
+_MEANT = {"inlet": "sharp inlet", "gate valve": "open gate valve"}
+_CHANGES = ("expansion", "contraction")
+# A count, unless it is the angle of an elbow.
+_COUNTED = re.compile(r"\s*(?:([0-9]{1,6})\s*[x×*]|(?!(?:45|90|180)\b)([0-9]{1,6})\s)\s*(.*)", re.S)
+
+MinorLoss = float | str | Mapping[str, Section] | Iterable[float | str | Mapping[str, Section]]
+
+
+class Fitting(NamedTuple):
+    name: str  # empty for a bare K
+    amount: float  # that K, how many there are, or the area beyond a change of section
+
+    def K(self, area: float, D_h: float) -> float:
+        if self.name in _CHANGES:
+            small, large = sorted((area, self.amount))
+            return _sudden(self.name, small / large) * (area / small) ** 2
+        if self.name in _BY_SIZE:
+            from fluids.fittings import Hooper2K
+
+            each = Hooper2K(D_h / METRES["in"], math.inf, name=_BY_SIZE[self.name])
+            return self.amount * float(each)
+        return self.amount * _FIXED.get(self.name, 1)
+
+    def is_last(self, area: float) -> bool:
+        """Whether it sits at the duct's outlet."""
+        if self.name in _CHANGES:
+            return (self.name == "expansion") == (self.amount > area)
+        return self.name == "exit"
+
+    @property
+    def is_one_way(self) -> bool:
+        return bool(re.search("inlet|exit|check", self.name)) or self.name in _CHANGES
+
+
+def _sudden(change: str, ratio: float) -> float:
+    """K at the smaller duct's velocity: Borda and Carnot's, past Potter's vena contracta."""
+    from fluids.fittings import diffuser_sharp
+
+    if change == "expansion":
+        return float(diffuser_sharp(math.sqrt(ratio), 1))
+    return (1 / (0.62 + 0.38 * ratio**3) - 1) ** 2
+
+
+def _fitting(item: object) -> Fitting:
+    if isinstance(item, Mapping):
+        change, other = next(iter(item.items()), (None, None))
+        other = getattr(other, "section", other)
+        if len(item) != 1 or change not in _CHANGES or not isinstance(other, Section):
+            raise DuctError(
+                f"minor_loss has {item!r}. For a change of section, give 'expansion' or "
+                "'contraction' with the other section."
+            )
+        return Fitting(change, other.area)
+    if not isinstance(item, str):
+        return Fitting("", non_negative("minor_loss", item))
+    counted = _COUNTED.fullmatch(item)
+    count, name = (int(counted[1] or counted[2]), counted[3]) if counted else (1, item)
+    name = re.sub(r"(?i)\bdeg(rees?)?\b", "", name)
+    known = entry_named("minor_loss", name, "fitting", [*_FIXED, *_BY_SIZE, *_MEANT])
+    return Fitting(_MEANT.get(known, known), count)
+
+
+def fittings_of(given: MinorLoss) -> tuple[Fitting, ...]:
+    several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
+    several = several and not is_quantity(given) and getattr(given, "ndim", 1) > 0
+    return tuple(map(_fitting, given if several else [given]))  # type: ignore[arg-type]
+
+
+def total_K(fittings: Iterable[Fitting], area: float, D_h: float) -> float:
+    return math.fsum(fitting.K(area, D_h) for fitting in fittings)

@@ -1,0 +1,1 @@
+"""Ducts and pumps joined at nodes."""

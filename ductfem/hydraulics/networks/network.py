@@ -1,0 +1,114 @@
+"""`Network`: ducts and pumps between nodes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ductfem.arrays import Floats
+from ductfem.errors import DuctError
+from ductfem.hydraulics.duct import Duct
+from ductfem.hydraulics.fluid import ATMOSPHERE, Fluid, check_fluid, vapour_pressure_of
+from ductfem.hydraulics.networks.operating import operated
+from ductfem.hydraulics.networks.parts import Node, Pump
+from ductfem.hydraulics.networks.solver import Graph, Link, Solver
+from ductfem.hydraulics.networks.state import ByName, NetworkState
+from ductfem.stored import State, version_of, versioned
+from ductfem.units import PRESSURE
+from ductfem.values import non_negative
+from ductfem.wording import suggestion
+
+
+def _link(name: str, given: Sequence[object], nodes: Mapping[str, Node]) -> Link:
+    if not (isinstance(given, Sequence) and len(given) == 3 and isinstance(given[2], Duct | Pump)):
+        raise DuctError(f"Link {name!r} is {given!r}. Give (from, to, a Duct or a Pump).")
+    link = Link(*given)  # type: ignore[arg-type]
+    for node in link[:2]:
+        if not isinstance(node, Hashable) or node not in nodes:
+            raise DuctError(
+                f"Link {name!r} leads to {node!r}, which is no node.{suggestion(node, nodes)}"
+            )
+    if link.start == link.end:
+        raise DuctError(f"Link {name!r} leads from {link.start!r} to itself. Add a second node.")
+    rise = nodes[link.end].elevation - nodes[link.start].elevation
+    if (own := getattr(link.part, "rise", 0)) and not math.isclose(own, rise, rel_tol=1e-6):
+        raise DuctError(
+            f"Link {name!r} has a rise of {own:g} m, but its nodes' elevations give {rise:g} m. "
+            "Leave the rise out, or correct the elevations."
+        )
+    return link
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Network:
+    """`nodes` are by name, and so are `links`: each (from, to, a `Duct` or a `Pump`).
+
+    The nodes' elevations give each duct's rise. Velocity heads at junctions are dropped.
+
+    >>> from ductfem import Duct, Fluid, Network, Node, shapes
+    >>> tube = Duct(shapes.circle(1e-3), length=1)
+    >>> nodes = {"in": Node(pressure=3000), "tee": Node(), "out": Node(pressure=0)}
+    >>> links = {"a": ("in", "tee", tube), "b": ("tee", "out", tube), "c": ("tee", "out", tube)}
+    >>> round(Network(nodes, links).operate(Fluid(1000, 1e-3)).nodes["tee"].pressure, 6)
+    1000.0
+    """
+
+    nodes: Mapping[str, Node]
+    links: Mapping[str, Link]
+
+    def __init__(
+        self, nodes: Mapping[str, Node], links: Mapping[str, tuple[str, str, Duct | Pump]]
+    ) -> None:
+        for noun, given in (("nodes", nodes), ("links", links)):
+            if not isinstance(given, Mapping) or not given:
+                raise DuctError(f"The network has no {noun} by name. Give some, each with a name.")
+        for name, node in nodes.items():
+            if not isinstance(node, Node):
+                raise DuctError(f"Node {name!r} is {node!r}. Give a ductfem.Node.")
+        checked = {name: _link(name, link, nodes) for name, link in links.items()}
+        vars(self).update(nodes=ByName("node", nodes), links=ByName("link", checked))
+        Graph(self.nodes, self.links).check()
+
+    def __repr__(self) -> str:
+        return f"Network(nodes={len(self.nodes)}, links={len(self.links)})"
+
+    def __getstate__(self) -> State:
+        links = {name: tuple(link) for name, link in self.links.items()}
+        return versioned(nodes=dict(self.nodes), links=links)
+
+    def __setstate__(self, state: State) -> None:
+        version_of(state)
+        Network.__init__(self, state["nodes"], state["links"])
+
+    @cached_property
+    def _solver(self) -> Solver:
+        return Solver(Graph(self.nodes, self.links))
+
+    def operate(
+        self, fluid: Fluid, *, vapour_pressure: float | None = None, atmosphere: float = ATMOSPHERE
+    ) -> NetworkState:
+        """The steady flow. The two absolute pressures serve only to warn of cavitation.
+
+        A fluid that was given by name knows its own vapour pressure.
+        """
+        check_fluid(fluid)
+        if vapour_pressure is None:
+            vapour_pressure = vapour_pressure_of(fluid) or 0
+        vapour = non_negative("vapour_pressure", vapour_pressure, PRESSURE)
+        ambient = non_negative("atmosphere", atmosphere, PRESSURE)
+        return NetworkState(self, fluid, *operated(self._solver, fluid, vapour, ambient))
+
+
+def system_heads(network: Network, fluid: Fluid, pump: str, rates: Floats) -> Floats:
+    """The head that a pump would need at each flow rate; NaN where that rate cannot be."""
+    solver, heads = network._solver, np.full(len(rates), np.nan)
+    if not solver.graph.adrift(solver.graph.given_rates() | {pump: 0}):
+        for k, rate in enumerate(rates.tolist()):
+            with suppress(DuctError):
+                heads[k] = solver.lift(solver.balance(fluid, {pump: rate}), pump)
+    return heads

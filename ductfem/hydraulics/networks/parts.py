@@ -1,0 +1,129 @@
+"""`Node` and `Pump`: what a network has beside its ducts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ductfem import units
+from ductfem.errors import DuctError
+from ductfem.units import FLOW_RATE, LENGTH, NUMBER, POWER, Kind
+from ductfem.values import finite, in_si
+
+Curve = tuple[tuple[float, float], ...]
+PUMP_GIVENS = {"head": LENGTH, "power": POWER, "flow_rate": FLOW_RATE}
+_HIGHEST_PRESSURE = 1e10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Node:
+    """A junction or a reservoir. It has a gauge `pressure`, or an `outflow` that is 0 unless told.
+
+    An inflow is a negative outflow.
+    """
+
+    elevation: float = 0.0
+    pressure: float | None = None
+    outflow: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.pressure is not None and self.outflow is not None:
+            raise DuctError("A node has a pressure and an outflow. Give one; the other is found.")
+        vars(self)["elevation"] = finite("elevation", self.elevation, LENGTH)
+        for name, kind in (("pressure", units.PRESSURE), ("outflow", FLOW_RATE)):
+            if vars(self)[name] is not None:
+                vars(self)[name] = finite(name, vars(self)[name], kind)
+
+
+def _curve(name: str, points: object, noun: str, kind: Kind) -> Curve:
+    try:
+        pairs = [(rate, value) for rate, value in points]  # type: ignore[attr-defined]
+    except (TypeError, ValueError):
+        pairs = []
+    curve = sorted((finite("A flow rate", q, FLOW_RATE), finite(noun, v, kind)) for q, v in pairs)
+    rates = [rate for rate, _ in curve]
+    if len(set(rates)) < max(len(rates), 2) or rates[0] < 0:
+        raise DuctError(
+            f"{name} is {points!r}. Give two or more pairs (flow rate, {noun.split()[1]}), at "
+            "different flow rates that are not negative."
+        )
+    return tuple(curve)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pump:
+    """A pump or a fan, or with a negative head a turbine. It never runs backwards.
+
+    Give one of a `curve` of (flow rate, head), joined by straight lines, a constant `head`, a shaft
+    `power` or a `flow_rate`. `efficiency` is a share of 1, or a curve of (flow rate, share).
+    """
+
+    curve: Sequence[Sequence[float]] | None = None
+    head: float | None = None
+    power: float | None = None
+    flow_rate: float | None = None
+    efficiency: float | Sequence[Sequence[float]] = 1.0
+
+    def __post_init__(self) -> None:
+        own = vars(self)
+        given = [name for name in ("curve", *PUMP_GIVENS) if own[name] is not None]
+        if len(given) != 1:
+            got = " and ".join(given) or "none"
+            raise DuctError(f"Give a pump one of curve, head, power and flow_rate; got {got}.")
+        if self.curve is not None:
+            own["curve"] = _curve("curve", self.curve, "A head", LENGTH)
+        else:
+            own[given[0]] = finite(given[0], own[given[0]], PUMP_GIVENS[given[0]])
+        if self.power is not None and self.power <= 0:
+            raise DuctError(
+                f"power is {self.power:g}, but must be positive. A turbine yields one power at two "
+                "flow rates, so give its flow_rate or a negative head."
+            )
+        if self.flow_rate is not None and self.flow_rate < 0:
+            raise DuctError(f"flow_rate is {self.flow_rate:g}. Swap the pump's nodes instead.")
+        own["efficiency"] = self._checked_efficiency()
+
+    def _checked_efficiency(self) -> float | Curve:
+        given: float | Curve
+        plain = self.efficiency
+        plain = plain if isinstance(plain, list | tuple) else in_si("efficiency", plain, NUMBER)
+        if isinstance(plain, Iterable) and not isinstance(plain, str):
+            given = _curve("efficiency", plain, "An efficiency", NUMBER)
+            shares = [share for rate, share in given if rate or share or self.power]
+        else:
+            shares = [given := finite("efficiency", plain)]
+        if not 0 < min(shares) <= max(shares) <= 1:
+            raise DuctError(f"efficiency is {given}. Give a share above 0 and up to 1, as in 0.7.")
+        return given
+
+
+def efficiency_at(pump: Pump, rate: float) -> float:
+    if isinstance(pump.efficiency, float):
+        return pump.efficiency
+    return float(np.interp(rate, *np.transpose(pump.efficiency)))
+
+
+def head_at(pump: Pump, rate: float, weight: float) -> float:
+    """For any pump but one of a given flow rate, and any rate: past its ends, a curve goes on.
+
+    `weight` is ρg.
+    """
+    if pump.power:
+        # Below the flow at which no fluid could bear the head, this is its tangent.
+        least = pump.power / _HIGHEST_PRESSURE
+        at = max(rate, least)
+        return efficiency_at(pump, at) * pump.power / (weight * at) * (2 - min(rate / least, 1))
+    if pump.curve is None:
+        return pump.head or 0.0
+    rates, heads = np.transpose(pump.curve)
+    slopes, overall = np.diff(heads) / np.diff(rates), np.ptp(heads) / np.ptp(rates)
+    before, beyond = min(rate - rates[0], 0), max(rate - rates[-1], 0)
+    extension = before * min(slopes[0], 0) + beyond * (slopes[-1] if slopes[-1] <= 0 else -overall)
+    return float(np.interp(rate, rates, heads) + extension)
+
+
+def is_stalled(pump: Pump, rate: float) -> bool:
+    """Whether a given power has nowhere to go."""
+    return pump.power is not None and rate * _HIGHEST_PRESSURE <= pump.power

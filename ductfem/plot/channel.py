@@ -1,0 +1,36 @@
+"""A channel's section with its fluid, beside its flow rate at every depth."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ductfem.display import unit_for
+from ductfem.errors import DuctError, collected_warnings
+from ductfem.geometry.section import geometry_of
+from ductfem.hydraulics.channel import Channel, ChannelPoint
+from ductfem.hydraulics.fluid import Fluid
+from ductfem.plot.section import draw_fluid, draw_outline, frame_axes
+from ductfem.plot.style import COLOURS, INK, axis_unit, dress, new_figure, set_title
+
+
+def channel_figure(channel: Channel, fluid: Fluid, points: Sequence[ChannelPoint]) -> Figure:
+    figure, section = new_figure(9.5, 4.2), channel.section
+    picture, rating = figure.subplots(1, 2)
+    size, (_, bottom, _, top) = axis_unit(section), section.bounds
+    draw_fluid(picture, max(points, key=lambda point: point.depth).section, size)
+    draw_outline(picture, section.filled(top - bottom), unit=size)
+    frame_axes(picture, section)
+
+    curve = [(0.0, 0.0)]
+    for depth in (top - bottom) * np.sin(np.linspace(0, np.pi / 2, 41)[1:]) ** 2:
+        with collected_warnings(), suppress(DuctError):
+            curve.append((channel.operate(fluid, depth=depth).flow_rate, depth))
+    flow = unit_for("flow_rate", max(point.flow_rate for point in points))
+    rating.plot(*(np.array(curve) / [flow.size, size.size]).T, color=INK)
+    marks = np.array([(point.flow_rate, point.depth) for point in points]) / [flow.size, size.size]
+    rating.plot(*marks.T, "o", color=COLOURS[1])
+    dress(rating, flow.label("flow rate"), size.label("depth"))
+    set_title(figure, geometry_of(section).name, f"uniform flow at a slope of {channel.slope:g}")
+    return figure

@@ -1,0 +1,38 @@
+"""A duct's pressure drop against its flow rate."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ductfem.display import unit_for
+from ductfem.errors import collected_warnings
+from ductfem.hydraulics.duct import Duct
+from ductfem.hydraulics.fluid import Fluid
+from ductfem.hydraulics.point import OperatingPoint
+from ductfem.laminar.regimes import REGIMES
+from ductfem.plot.style import COLOURS, GREY, dress, new_figure, set_title
+
+
+def loss_figure(duct: Duct, fluid: Fluid, points: Sequence[OperatingPoint], name: str) -> Figure:
+    figure, rates = new_figure(8.5, 4.6), [point.flow_rate for point in points]
+    axes, flow, pressure = (
+        figure.add_subplot(),
+        unit_for("flow_rate", max(rates)),
+        unit_for("pressure"),
+    )
+    reach = 1.5 if len(points) == 1 else 1.03
+    with collected_warnings():
+        along = np.linspace(reach * min(0, *rates), reach * max(0, *rates), 60)
+        drops = np.array([duct.operate(fluid, flow_rate=rate).pressure_drop for rate in along])
+    axes.plot(along / flow.size, drops / pressure.size, color=GREY, linewidth=1.2)
+    for regime, colour in zip(REGIMES, (COLOURS[5], COLOURS[4], COLOURS[1]), strict=True):
+        if own := [point for point in points if point.regime == regime]:
+            x, y = np.transpose([(flow.of(p.flow_rate), pressure.of(p.pressure_drop)) for p in own])
+            axes.plot(
+                x, y, "o", color=colour, label=regime, markersize=6 if len(points) < 50 else 3
+            )
+    dress(axes, flow.label("flow rate"), pressure.label("pressure drop"))
+    axes.legend(frameon=False, fontsize=9)
+    set_title(figure, name, "")
+    return figure

@@ -1,0 +1,87 @@
+"""A network's grade lines, and each pump's curve against the system's."""
+
+from collections.abc import Sequence
+from itertools import accumulate, groupby
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ductfem.display import typeset, unit_for
+from ductfem.hydraulics.fluid import GRAVITY
+from ductfem.hydraulics.networks.grades import nodes_along
+from ductfem.hydraulics.networks.network import system_heads
+from ductfem.hydraulics.networks.parts import Pump, head_at
+from ductfem.hydraulics.networks.state import NetworkState, PumpState, main_path
+from ductfem.plot.style import COLOURS, GREY, INK, PALE, dress, literal, new_figure
+
+_MOST_PUMPS, _MOST_NAMES = 3, 25
+
+
+def _name_nodes(axes: Axes, state: NetworkState, path: Sequence[str], metres: float) -> None:
+    """Along the top; those at one distance, as at a pump, share a label."""
+    lengths = (getattr(state.network.links[name].part, "length", 0) / metres for name in path)
+    places = zip(
+        accumulate(lengths, initial=0), nodes_along(state.network.links, path), strict=True
+    )
+    labels = {x: [str(name) for _, name in here] for x, here in groupby(places, lambda p: p[0])}
+    if len(labels) <= _MOST_NAMES:
+        top, names = axes.secondary_xaxis("top"), [", ".join(n)[:30] for n in labels.values()]
+        top.set_xticks(list(labels), list(map(literal, names)), fontsize=8, rotation=35, ha="left")
+        top.spines["top"].set_visible(False)
+
+
+def _draw_grades(axes: Axes, state: NetworkState, path: Sequence[str]) -> None:
+    lines, head, length = state.grade_lines(path), unit_for("head"), unit_for("length")
+    x, (ground, hydraulic, energy) = lines.distance / length.size, np.array(lines[1:]) / head.size
+    axes.plot(x, energy, color=COLOURS[1], linewidth=2.4, label="energy grade line")
+    axes.plot(x, hydraulic, "--", color=COLOURS[5], linewidth=1.4, label="hydraulic grade line")
+    axes.plot(x, ground, ".-", color=INK, linewidth=1.2, label="elevation")
+    floor = axes.get_ylim()[0]
+    axes.fill_between(x, floor, ground, color=PALE, alpha=0.6, linewidth=0)
+    axes.set_ylim(bottom=floor)
+    _name_nodes(axes, state, path, length.size)
+    dress(axes, length.label("distance along the path"), head.label("head"))
+    axes.legend(frameon=False, fontsize=9)
+
+
+def _draw_pump(axes: Axes, state: NetworkState, name: str, pump: Pump, at: PumpState) -> None:
+    flow, head = unit_for("flow_rate", at.flow_rate), unit_for("head")
+    reach = max(1.1 * at.flow_rate, pump.curve[-1][0]) if pump.curve else 1.6 * at.flow_rate
+    rates = np.union1d(np.linspace(0, reach, 25), [at.flow_rate])
+    needed = system_heads(state.network, state.fluid, name, rates) / head.size
+    if np.isfinite(needed).any():
+        axes.plot(rates / flow.size, needed, color=COLOURS[5], label="system")
+    else:
+        axes.axvline(flow.of(at.flow_rate), color=COLOURS[5], label="system: the outflows")
+    if pump.flow_rate is not None:
+        axes.axvline(flow.of(at.flow_rate), color=INK, label="pump")
+    else:
+        rates = rates[rates > 0.5 * at.flow_rate] if pump.power else rates
+        weight = state.fluid.density * GRAVITY
+        heads = [head.of(head_at(pump, rate, weight)) for rate in rates]
+        style = {"color": GREY, "linestyle": ":"} if pump.curve else {"color": INK, "label": "pump"}
+        axes.plot(rates / flow.size, heads, **style)  # type: ignore[arg-type]
+    if pump.curve:
+        x, y = (np.array(pump.curve) / [flow.size, head.size]).T
+        axes.plot(x, y, ".-", color=INK, label="pump")
+    label = typeset(f"{flow.text(at.flow_rate, 3)} at {head.text(at.head, 3)}")
+    axes.plot(flow.of(at.flow_rate), head.of(at.head), "o", color=COLOURS[1], label=label)
+    dress(axes, flow.label("flow rate"), head.label("head"))
+    axes.set_title(literal(str(name)[:40]), fontsize=10)
+    axes.legend(frameon=False, fontsize=9)
+
+
+def network_figure(state: NetworkState, links: Sequence[str] | None) -> Figure:
+    """With the most powerful pumps."""
+    path = main_path(state) if links is None else [links] if isinstance(links, str) else list(links)
+    pumps = {name: link for name, link in state.links.items() if isinstance(link, PumpState)}
+    shown = sorted(pumps, key=lambda name: -abs(pumps[name].power))[:_MOST_PUMPS]
+    figure = new_figure(9.5, 8 if shown else 4.6)
+    grid = figure.add_gridspec(1 + bool(shown), max(len(shown), 1))
+    _draw_grades(figure.add_subplot(grid[0, :]), state, path)
+    for column, name in enumerate(shown):
+        pump = state.network.links[name].part
+        assert isinstance(pump, Pump)
+        _draw_pump(figure.add_subplot(grid[1, column]), state, name, pump, pumps[name])
+    return figure
