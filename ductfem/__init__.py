@@ -14,6 +14,7 @@ from ductfem.hydraulics.networks.state import NetworkState, NodeState, PumpState
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.laminar.development import Development
 from ductfem.laminar.flow import Flow
+from ductfem.laminar.inlet import Inlet
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solve import solve
 from ductfem.readers.dispatch import read
@@ -33,6 +34,7 @@ __all__ = [
     "Flow",
     "Fluid",
     "GradeLines",
+    "Inlet",
     "Network",
     "NetworkState",
     "Node",

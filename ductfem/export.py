@@ -12,8 +12,10 @@ import numpy as np
 from ductfem.hydraulics.networks.state import NetworkState
 from ductfem.laminar.development import Development
 from ductfem.laminar.flow import Flow
-from ductfem.paths import AnyPath
-from ductfem.writers.atomic import checked_target, replacing, save_text
+from ductfem.laminar.inlet import Inlet
+from ductfem.paths import AnyPath, as_path
+from ductfem.writers import inlet as inlets
+from ductfem.writers.atomic import checked_target, replacing, save_text, writing
 from ductfem.writers.networks import network_record, network_rows
 from ductfem.writers.records import Record, flow_record, json_text, write_wall_shear
 from ductfem.writers.tables import csv_text
@@ -76,3 +78,31 @@ def save_network(state: NetworkState, path: AnyPath, links: Sequence[str] | None
         _save_picture(partial(state.plot, links), target)
     else:
         saved_as_table(target, record := network_record(state), network_rows(record))
+
+
+def inlet_target(path: AnyPath) -> Path:
+    """A file, or with no suffix the folder of one patch in OpenFOAM's boundaryData."""
+    target = as_path(path)
+    if target.suffix and target.parent.name != "boundaryData":
+        return checked_target(target, (*TABLES, ".vtu", ".prof", *PICTURES))
+    return target / "inlet" if target.name == "boundaryData" else target
+
+
+def save_inlet(inlet: Inlet, path: AnyPath) -> None:
+    target = inlet_target(path)
+    suffix = "" if target.parent.name == "boundaryData" else target.suffix.lower()
+    if suffix in PICTURES:
+        _save_picture(inlet.plot, target)
+    elif suffix == ".vtu":
+        with replacing(target) as scratch:
+            inlets.write_inlet_mesh(inlet, scratch)
+    elif suffix == ".json":
+        save_text(json_text(inlets.inlet_record(inlet), indent=None) + "\n", target)
+    elif suffix:
+        save_text((inlets.inlet_csv if suffix == ".csv" else inlets.fluent_profile)(inlet), target)
+    else:
+        with writing(target):
+            (target / "0").mkdir(parents=True, exist_ok=True)
+        with replacing(target / "points") as points, replacing(target / "0" / "U") as velocity:
+            points.write_text(inlets.foam_list(inlet.points))
+            velocity.write_text(inlets.foam_list(inlet.velocity))

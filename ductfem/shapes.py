@@ -5,32 +5,33 @@ annulus, sector, annular sector, segment) has that circle's centre there.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ductfem.arrays import EPSILON, Points
-from ductfem.errors import DuctError, warn
+from ductfem.errors import DuctError
 from ductfem.geometry import primitives
-from ductfem.geometry.builder import Built, build, gathered
 from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.drawn import mask, path, polygon, union
 from ductfem.geometry.limits import MAX_CURVES, check_size
 from ductfem.geometry.outline import Outline
-from ductfem.geometry.path_data import parse_path
+from ductfem.geometry.parameters import helpful
 from ductfem.geometry.placed import Geometry
 from ductfem.geometry.primitives import arc, polyline
 from ductfem.geometry.section import Section, as_point, direction, geometry_of
 from ductfem.units import ANGLE, LENGTH
-from ductfem.values import finite, in_si, non_negative, positive
+from ductfem.values import finite, non_negative, positive
 
 __all__ = [
     "annular_sector",
     "annulus",
     "circle",
     "ellipse",
+    "flat_oval",
     "isosceles_triangle",
+    "mask",
     "parallel_plates",
     "path",
     "polygon",
@@ -38,10 +39,15 @@ __all__ = [
     "regular_polygon",
     "sector",
     "segment",
+    "semicircle",
     "sine",
+    "square",
     "trapezoid",
     "triangle",
+    "union",
 ]
+# Those that a command can name.
+NAMED = tuple(name for name in __all__ if name not in ("mask", "union"))
 
 # Sizes that should be equal differ by this much after a unit conversion and a subtraction.
 _SAME = 16 * EPSILON
@@ -75,12 +81,7 @@ def _about_origin(start: complex, end: complex, degrees: float) -> Curves:
     return arc(start, end, start, 1j * start, math.radians(degrees))
 
 
-def _from_drawing(built: Built) -> Section:
-    for repair in built.repairs:
-        warn(repair)
-    return Section(Geometry(built.outline, built.origin))
-
-
+@helpful
 def circle(diameter: float, centre: Sequence[float] = (0, 0)) -> Section:
     """A round pipe."""
     radius = _length("diameter", diameter) / 2
@@ -88,6 +89,7 @@ def circle(diameter: float, centre: Sequence[float] = (0, 0)) -> Section:
     return _loops(primitives.ellipse(0, radius, 1j * radius)).translated(place.real, place.imag)
 
 
+@helpful
 def rectangle(width: float, height: float, corner_radius: float = 0) -> Section:
     """A rectangle with sharp or rounded corners; a stadium at the largest radius."""
     x, y = _length("width", width) / 2, _length("height", height) / 2
@@ -111,12 +113,26 @@ def rectangle(width: float, height: float, corner_radius: float = 0) -> Section:
     return _loops(concatenate(parts))
 
 
+@helpful
+def square(side: float) -> Section:
+    """A square."""
+    return rectangle(_length("side", side), side)
+
+
+@helpful
+def flat_oval(width: float, height: float) -> Section:
+    """Two half circles joined by straight sides, with these overall sizes."""
+    return rectangle(width, height, min(_length("width", width), _length("height", height)) / 2)
+
+
+@helpful
 def ellipse(width: float, height: float) -> Section:
     """An ellipse with these full axes."""
     x, y = _length("width", width) / 2, _length("height", height) / 2
     return _loops(primitives.ellipse(0, x, 1j * y))
 
 
+@helpful
 def triangle(a: float, b: float, c: float) -> Section:
     """A triangle with these sides: a at the bottom, then b and c anticlockwise."""
     a, b, c = _length("a", a), _length("b", b), _length("c", c)
@@ -133,12 +149,14 @@ def triangle(a: float, b: float, c: float) -> Section:
     return _centred_polygon([0, a, complex((a + (c - b) * (c + b) / a) / 2, 2 * area / a)])
 
 
+@helpful
 def isosceles_triangle(leg: float, angle: float) -> Section:
     """A triangle with two equal legs and the whole apex angle between them, apex up."""
     side = _length("leg", leg) * direction(_angle(angle, 180) / 2)
     return _centred_polygon([-side.imag, side.imag, 1j * side.real])
 
 
+@helpful
 def trapezoid(bottom: float, top: float, height: float) -> Section:
     """A symmetric trapezoid; one of its parallel sides may be zero."""
     low, high = non_negative("bottom", bottom, LENGTH) / 2, non_negative("top", top, LENGTH) / 2
@@ -147,6 +165,7 @@ def trapezoid(bottom: float, top: float, height: float) -> Section:
     return _centred_polygon(list(dict.fromkeys([-low, low, high + rise, -high + rise])))
 
 
+@helpful
 def regular_polygon(sides: int, side: float) -> Section:
     """A regular polygon with this many sides of this length, lying on one."""
     count = finite("sides", sides)
@@ -156,6 +175,7 @@ def regular_polygon(sides: int, side: float) -> Section:
     return _centred_polygon(-1j * radius * np.exp(1j * np.pi * (2 * np.arange(count) + 1) / count))
 
 
+@helpful
 def annulus(outer_diameter: float, inner_diameter: float, offset: float = 0) -> Section:
     """A pipe with a round core, moved along +x by `offset`, up to touching."""
     outer = _length("outer_diameter", outer_diameter) / 2
@@ -180,6 +200,7 @@ def annulus(outer_diameter: float, inner_diameter: float, offset: float = 0) -> 
     return _loops(concatenate([pipe, core]))
 
 
+@helpful
 def sector(radius: float, angle: float) -> Section:
     """A slice of a circle, with its apex at the origin, open towards +x."""
     angle = _angle(angle, 360, "; for a whole pipe use circle")
@@ -188,6 +209,7 @@ def sector(radius: float, angle: float) -> Section:
     return _loops(concatenate([sides, _about_origin(tip.conjugate(), tip, angle)]))
 
 
+@helpful
 def annular_sector(outer_radius: float, inner_radius: float, angle: float) -> Section:
     """A slice of an annulus, symmetric about +x."""
     outer, inner = _length("outer_radius", outer_radius), _length("inner_radius", inner_radius)
@@ -204,6 +226,7 @@ def annular_sector(outer_radius: float, inner_radius: float, angle: float) -> Se
     return _loops(concatenate(parts))
 
 
+@helpful
 def segment(diameter: float, depth: float) -> Section:
     """A circle cut by a chord on top, at y = depth − diameter/2. The chord is a wall.
 
@@ -220,6 +243,13 @@ def segment(diameter: float, depth: float) -> Section:
     return _loops(concatenate([bed, polyline([half, -half])])).translated(0, level)
 
 
+@helpful
+def semicircle(diameter: float) -> Section:
+    """Half a circle, with its flat wall on top."""
+    return segment(diameter, _length("diameter", diameter) / 2)
+
+
+@helpful
 def sine(width: float, height: float) -> Section:
     """One period of a sine over a flat base, as in a plate-fin core."""
     x, y = _length("width", width) / 2, _length("height", height) / 2
@@ -227,53 +257,8 @@ def sine(width: float, height: float) -> Section:
     return _loops(concatenate([polyline([left, right]), arc(right, left, -1j * y, 0, 2 * math.pi)]))
 
 
+@helpful
 def parallel_plates(gap: float, width: float = 1) -> Section:
     """A stretch of the gap between two endless plates; its sides are shear-free."""
     outline = geometry_of(rectangle(_length("width", width), _length("gap", gap))).outline
     return _loops(replace(outline.curves, free=outline.curves.chord.real == 0))
-
-
-def _vertices(name: str, points: ArrayLike) -> Points:
-    given: object = points
-    if isinstance(given, Iterable) and not hasattr(given, "shape"):
-        given = list(given)
-    points = in_si(name, given, LENGTH)
-    try:
-        pairs = np.asarray(points)
-        usable = pairs.ndim == 2 and pairs.shape[1] == 2 and pairs.dtype.kind in "iufO"
-        pairs = pairs.astype(float) if usable else pairs
-    except (TypeError, ValueError):
-        usable = False
-    if not usable or len(pairs) < 3:
-        raise DuctError(f"{name} must be three or more pairs of numbers: [(x, y), (x, y), …].")
-    bad = (~np.isfinite(pairs).all(axis=1)).nonzero()[0]
-    if len(bad):
-        x, y = pairs[bad[0]]
-        raise DuctError(f"Point {bad[0] + 1} of {name} is ({x:g}, {y:g}). Give finite numbers.")
-    return np.asarray(pairs[:, 0] + 1j * pairs[:, 1])
-
-
-def polygon(points: ArrayLike, holes: Iterable[ArrayLike] = ()) -> Section:
-    """A polygon through (x, y) points, in either direction, closed or not, less its holes."""
-    if not isinstance(holes, Iterable):
-        raise DuctError(f"holes is {holes!r}. Give a list with one list of points for each hole.")
-    rings = [_vertices("points", points)]
-    rings += [_vertices(f"hole {k + 1} in holes", hole) for k, hole in enumerate(holes)]
-    built = build(gathered([polyline(ring, close=True) for ring in rings]))
-    for number, holds_fluid in built.holds_fluid.items():
-        if holds_fluid != (number == 0):
-            raise DuctError(
-                f"{f'Hole {number}' if number else 'A hole'} does not lie in the polygon's fluid. "
-                "Put each hole inside the outline and outside the other holes."
-            )
-    return _from_drawing(built)
-
-
-def path(data: str) -> Section:
-    """SVG path data with y up: lines, arcs and Béziers. Loops nest even-odd."""
-    if not isinstance(data, str):
-        raise DuctError(f"data is {data!r}. Give SVG path data, such as 'M 0 0 H 2 V 1 Z'.")
-    strokes, origin, doubts = parse_path(data)
-    for doubt in doubts:
-        warn(doubt)
-    return _from_drawing(build(gathered(strokes), origin=origin))

@@ -64,7 +64,8 @@ def test_python(name):
 def test_links_lead_somewhere():
     links = [(name, link) for name in TEXTS for link in re.findall(r"\]\(([^)#]+)", TEXTS[name])]
     assert [link for name, link in links if not (PAGES[name].parent / link).exists()] == []
-    assert all(f"meshes/{file.name}" in TEXTS["gallery.md"] for file in (ROOT / "meshes").iterdir())
+    shown = TEXTS["gallery.md"] + TEXTS["jobs.md"]
+    assert all(f"meshes/{file.name}" in shown for file in (ROOT / "meshes").iterdir())
 
 
 def test_the_readme_quotes_the_validation():

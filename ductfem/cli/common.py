@@ -44,6 +44,9 @@ _SECTION_OPTIONS = (
         help="Close a drawing's gaps up to this width, in the file's own numbers.",
     ),
     click.option("--decimal", type=click.Choice(DECIMALS), help="The file's decimal mark."),
+    click.option("--slice", metavar="PLANE", help="Cut a 3D mesh: z=5, or x,y,z,nx,ny,nz."),
+    click.option("--pixel", metavar="SIZE", help="The size of a picture's pixels, such as 2um."),
+    click.option("--smooth", metavar="DISTANCE", help="Fit lines, arcs and splines this near."),
     click.option(
         "--shear-free",
         multiple=True,
@@ -105,7 +108,7 @@ def section_typed(words: Sequence[str], folder: Path) -> Section:
     except click.ClickException as error:
         raise DuctError(error.format_message()) from None
     options, (first, *rest) = Options.taken_from(given), given["words"]
-    is_file = first.lower().replace("-", "_") not in shapes.__all__ and "." in first
+    is_file = first.lower().replace("-", "_") not in shapes.NAMED and "." in first
     return options.section([str(folder / as_path(first)) if is_file else first, *rest])
 
 
@@ -113,13 +116,17 @@ def save_option(about: str) -> Decorator:
     return click.option("--save", multiple=True, metavar="FILE", help=f"{about} May repeat.")
 
 
+def check_apart(paths: Iterable[Path], inputs: Sequence[str]) -> None:
+    sources = [path for path in map(as_path, inputs) if os.path.exists(path)]
+    for path in filter(os.path.exists, paths):
+        if any(map(path.samefile, sources)):
+            raise DuctError(f"Saving {path} would overwrite the input. Choose another name.")
+
+
 def targets(names: Iterable[str], suffixes: Collection[str], inputs: Sequence[str]) -> list[Path]:
     """Checked before any work is done, so that a mistyped name costs nothing."""
     paths = {os.path.realpath(p): p for p in (checked_target(name, suffixes) for name in names)}
-    sources = [path for path in map(as_path, inputs) if os.path.exists(path)]
-    for path in filter(os.path.exists, paths.values()):
-        if any(map(path.samefile, sources)):
-            raise DuctError(f"Saving {path} would overwrite the input. Choose another name.")
+    check_apart(paths.values(), inputs)
     return list(paths.values())
 
 

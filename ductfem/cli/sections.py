@@ -12,13 +12,16 @@ from typing import Any, Self
 
 from ductfem import shapes, units
 from ductfem.errors import DuctError, warn
+from ductfem.geometry.parameters import right_word
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import Section, geometry_of, with_source
 from ductfem.paths import as_path
 from ductfem.readers.dispatch import read
+from ductfem.readers.plane import Slice
 from ductfem.wording import suggestion
 
 _KINDS = {"angle": units.ANGLE, "sides": units.NUMBER}
+_FOR_FILES = ("region", "layer", "ignore_open", "join", "decimal", "slice", "pixel")
 NOT_NUMBERS = ("centre", "points", "holes", "data")
 
 
@@ -35,12 +38,12 @@ def usage(shape: str) -> str:
 def shape_named(word: str) -> str | None:
     """None if the word is a file's name."""
     name = word.lower().replace("-", "_")
-    if name in shapes.__all__:
+    if name in shapes.NAMED:
         return name
     if ("=" not in word and (Path(word).suffix or os.sep in word)) or os.path.exists(as_path(word)):
         return None
     raise DuctError(
-        f"{word!r} is neither a shape nor a file.{suggestion(name, shapes.__all__)} "
+        f"{word!r} is neither a shape nor a file.{suggestion(name, shapes.NAMED)} "
         "'ductfem shapes' lists the shapes."
     )
 
@@ -50,13 +53,11 @@ def assignments(shape: str, words: Sequence[str]) -> dict[str, str]:
     write = f"Write: {usage(shape)}"
     for word in words:
         name, equals, text = word.partition("=")
-        name = name.strip().lower().replace("-", "_")
+        name = name.strip().lower().replace("-", "_").replace("center", "centre")
         if not equals:
             raise DuctError(f"{word!r} is not name=value, nor a unit. {write}")
         if name not in known:
-            raise DuctError(
-                f"{shape} has no parameter {name!r}.{suggestion(name, list(known))} {write}"
-            )
+            raise DuctError(f"{shape} has no parameter {name!r}.{right_word(name, known)} {write}")
         if name in given:
             raise DuctError(f"{name} is given twice. Give it once.")
         given[name] = text
@@ -74,6 +75,20 @@ def _pairs(name: str, text: str, metres: float) -> list[list[float]]:
     if len(numbers) % 2 or not numbers:
         raise DuctError(f"{name} is {text!r}. Give each point as x,y with spaces between points.")
     return [numbers[k : k + 2] for k in range(0, len(numbers), 2)]
+
+
+def _plane(text: str) -> Slice:
+    axis, equals, numbers = text.rpartition("=")
+    try:
+        values = [float(part) for part in re.findall(r"[^\s,;()\[\]]+", numbers)]
+    except ValueError:
+        values = []
+    if len(values) != (1 if equals else 6):
+        raise DuctError(
+            f"--slice is {text!r}. Give x=…, y=…, z=… or a point and a normal, x,y,z,nx,ny,nz, "
+            "in the file's own numbers."
+        )
+    return {axis.strip(): values[0]} if equals else (values[:3], values[3:])
 
 
 def _first_unit(title: str) -> str | None:
@@ -96,6 +111,9 @@ class Options:
     ignore_open: bool = False
     join: float | None = None
     decimal: str | None = None
+    slice: str | None = None
+    pixel: str | None = None
+    smooth: str | None = None
     shear_free: tuple[str, ...] = ()
     depth: str | None = None
 
@@ -125,16 +143,9 @@ class Options:
         return text if name == "data" else _length(name, text, self.metres)
 
     def check_for_shape(self, texts: Mapping[str, str]) -> None:
-        if (
-            self.region != "inside"
-            or self.layer
-            or self.ignore_open
-            or self.decimal
-            or self.join is not None
-        ):
-            raise DuctError(
-                "--region, --layer, --ignore-open, --join and --decimal are only for files."
-            )
+        for name in _FOR_FILES:
+            if getattr(self, name) != getattr(Options, name):
+                raise DuctError(f"--{name.replace('_', '-')} is only for files.")
         sizes = {
             n: re.split("[,:]", t)[0] for n, t in texts.items() if n not in (*_KINDS, *NOT_NUMBERS)
         }
@@ -146,6 +157,10 @@ class Options:
 
     def _finished(self, section: Section, source: Source, metres: float) -> Section:
         """`metres` is the size of a number that has no unit."""
+        if self.smooth is not None:
+            section = section.smoothed(_length("--smooth", self.smooth, metres))
+            note = f"Smoothed within {self.smooth}; the bounds are those of the smoothed outline."
+            source = source._replace(notes=(*source.notes, note))
         for line in self.shear_free:
             axis, _, text = (part.strip() for part in line.partition("="))
             if axis in ("x", "y"):
@@ -174,18 +189,25 @@ class Options:
             source = source._replace(notes=(note,))
         return self._finished(section, source, self.metres)
 
+    def _pixel(self, text: str) -> float:
+        return _length("--pixel", text, self.metres)
+
     def file(self, path: str) -> Section:
         section = read(
             path,
-            unit=self.unit,
+            unit=None if self.pixel else self.unit,
             region=self.region,
             layer=self.layer,
             ignore_open=self.ignore_open,
             join=self.join,
             decimal=self.decimal,
+            slice=None if self.slice is None else _plane(self.slice),
+            pixel=None if self.pixel is None else self._pixel(self.pixel),
         )
         source = geometry_of(section).source or Source()
-        return self._finished(section, source, source.metres)
+        shown = self.pixel and (self.unit or units.typed("--pixel", self.pixel, units.LENGTH).unit)
+        own = source._replace(unit=shown, metres=units.metres_per(shown)) if shown else source
+        return self._finished(section, own, source.metres)
 
     def section(self, words: Sequence[str]) -> Section:
         shape = shape_named(words[0])

@@ -14,7 +14,7 @@ _THOUSANDS = re.compile(r"[0-9]{1,3}(,[0-9]{3})+")
 
 
 def _is_unit(word: str) -> bool:
-    named = word.lower().replace("-", "_") in shapes.__all__
+    named = word.lower().replace("-", "_") in shapes.NAMED
     if named or not _UNIT.fullmatch(word) or (word not in units.METRES and os.path.isfile(word)):
         return False
     return units.is_unit(word)

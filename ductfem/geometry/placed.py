@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ductfem.arrays import Floats, Points, as_pairs
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.limits import place_text
 from ductfem.geometry.outline import Outline
@@ -27,6 +28,28 @@ class Source(NamedTuple):
     free_names: tuple[str, ...] = ()  # the groups whose names made edges shear-free
 
 
+class Plane(NamedTuple):
+    """Where a section lies in space: (x, y) is at  x·along + y·across + height·normal."""
+
+    along: tuple[float, ...] = (1.0, 0.0, 0.0)
+    across: tuple[float, ...] = (0.0, 1.0, 0.0)
+    height: float = 0.0
+
+    @property
+    def normal(self) -> Floats:
+        """Its largest component is positive."""
+        normal = np.cross(self.along, self.across)
+        return np.asarray(normal * np.sign(normal[abs(normal).round(9).argmax()]) + 0.0)
+
+    def flattened(self, points: Floats) -> Points:
+        """Of points (point, 2 or 3)."""
+        along, across = (np.array(axis[: points.shape[1]]) for axis in self[:2])
+        return np.asarray(points @ along + 1j * (points @ across))
+
+    def in_space(self, z: Points) -> Floats:
+        return np.asarray(as_pairs(z) @ np.array(self[:2]) + self.height * self.normal)
+
+
 @dataclass(frozen=True, eq=False)
 class Geometry:
     """The curves are kept relative to `origin`, a point among them, so moving costs no digits."""
@@ -35,6 +58,7 @@ class Geometry:
     origin: complex = 0j
     in_metres: bool = True  # False for a file that names no unit
     source: Source | None = None  # dropped as soon as the shape changes
+    plane: Plane | None = None  # that of its file
 
     @cached_property
     def box(self) -> tuple[complex, complex]:
@@ -62,6 +86,7 @@ class Geometry:
             origin=self.origin,
             in_metres=self.in_metres,
             source=self.source._asdict() if self.source else None,
+            plane=self.plane and tuple(self.plane),
         )
 
     @classmethod
@@ -70,7 +95,8 @@ class Geometry:
             state = _from_first_release(state)
         outline = Outline(Curves(*(state[name] for name in _CURVE_ARRAYS)), state["loop"])
         source = Source(**state["source"]) if state["source"] else None
-        return cls(outline, state["origin"], state["in_metres"], source)
+        plane = Plane(*state["plane"]) if state.get("plane") else None
+        return cls(outline, state["origin"], state["in_metres"], source, plane)
 
 
 def _from_first_release(state: State) -> State:

@@ -7,12 +7,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ductfem.arrays import cross
-from ductfem.errors import DuctError
+from ductfem.arrays import cross, run_starts
+from ductfem.digits import counted
+from ductfem.errors import DuctError, warn
 from ductfem.geometry import filling
 from ductfem.geometry.booleans import Rule, TooFineError, combine
 from ductfem.geometry.curves import Curves
@@ -22,6 +23,10 @@ from ductfem.geometry.placed import Geometry, Source
 from ductfem.stored import State
 from ductfem.units import ANGLE, LENGTH
 from ductfem.values import finite, positive
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 def as_point(name: str, pair: object) -> complex:
@@ -115,6 +120,17 @@ class Section:
         source = self._geometry.source or Source()
         return (*source.notes, *source.repairs)
 
+    def plot(self, ax: Axes | None = None) -> Figure:
+        """A matplotlib figure of the outline, drawn in `ax` if that is given."""
+        from ductfem.plot.outline import outline_figure
+
+        return outline_figure(self, ax)
+
+    def _repr_png_(self) -> bytes:
+        from ductfem.plot.style import for_notebook
+
+        return for_notebook(self.plot())
+
     def _with(self, **changes: Any) -> Section:
         return Section(replace(self._geometry, **changes))
 
@@ -153,9 +169,9 @@ class Section:
         factor = positive("factor", factor)
         check_size(self._geometry.size * factor)
         curves = self._outline.curves.times(factor).rounded()
-        return self._with_curves(
-            curves, origin=self._geometry.origin * factor, in_metres=True, source=None
-        )
+        origin, plane = self._geometry.origin * factor, self._geometry.plane
+        plane = plane and plane._replace(height=plane.height * factor)
+        return self._with_curves(curves, origin=origin, in_metres=True, source=None, plane=plane)
 
     def mirrored(
         self,
@@ -219,6 +235,31 @@ class Section:
             below = self._combined(box, lambda a, b: a & b, "the depth is too small")
         return Section(filling.with_free_top(below._geometry))
 
+    def smoothed(self, distance: float) -> Section:
+        """With lines, arcs and splines within `distance` of its sampled walls, and true corners.
+
+        Shear-free edges stay as they are, and so do long curves.
+
+        >>> from ductfem import shapes
+        >>> round(shapes.regular_polygon(60, 0.1).smoothed(0.01).D_h, 4)  # of the circle round it
+        1.9107
+        """
+        from ductfem.geometry.smoothing.loops import smoothed_loops
+        from ductfem.geometry.smoothing.pieces import Slack
+
+        distance, outline = positive("distance", distance, LENGTH), self._outline
+        if distance > self.D_h / 4:
+            raise DuctError(
+                f"distance is {distance:g}, which would smooth away a section whose D_h is "
+                f"{self.D_h:.3g}. Give about the error of its points, and check the unit."
+            )
+        loops = np.split(np.arange(len(outline.loop)), run_starts(outline.loop)[1:])
+        built, rough = smoothed_loops([outline.curves[k] for k in loops], Slack(distance))
+        if rough:
+            warn(f"{counted(rough, 'loop')} of the outline could not be smoothed, or only in part.")
+        origin = self._geometry.origin + built.origin
+        return self._with(outline=built.outline, origin=origin, source=None)
+
     def _combined(self, other: Section, rule: Rule, empty: str) -> Section:
         first, second = self._geometry, other._geometry
         reach = max(abs(first.origin), abs(second.origin))
@@ -245,6 +286,7 @@ class Section:
                 outline,
                 self._geometry.origin,
                 self._geometry.in_metres and other._geometry.in_metres,
+                plane=first.plane or second.plane,
             )
         )
 
@@ -276,7 +318,7 @@ def check_metres(section: Section) -> None:
         name = section._geometry.name or "The section's file"
         raise DuctError(
             f"{name} names no unit, and the answer depends on the size. "
-            "Give the unit with unit (--unit), such as mm."
+            "Give the unit with unit (--unit), such as mm, or a picture's with pixel (--pixel)."
         )
 
 

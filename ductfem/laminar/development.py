@@ -42,6 +42,11 @@ class Development:
 
         return development_figure(self)
 
+    def _repr_png_(self) -> bytes:
+        from ductfem.plot.style import for_notebook
+
+        return for_notebook(self.plot())
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the arrays (.csv .json) or the figure (.png .svg .pdf)."""
         from ductfem.export import save_development

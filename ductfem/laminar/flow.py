@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -15,15 +16,17 @@ from ductfem.errors import warn
 from ductfem.geometry.section import Section, check_metres, geometry_of, with_source
 from ductfem.laminar import entrance, regimes, shear, velocity
 from ductfem.laminar.development import Development
+from ductfem.laminar.inlet import Inlet, inlet_of
 from ductfem.laminar.passages import profile_coefficients
 from ductfem.laminar.peak_shear import peak_shear
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solved import Solved, poiseuille_number, solved
 from ductfem.stored import FIRST_RELEASE, State, version_of, versioned
-from ductfem.units import LENGTH, VISCOSITY
-from ductfem.values import coordinates, non_negative, positive
+from ductfem.units import FLOW_RATE, LENGTH, VELOCITY, VISCOSITY
+from ductfem.values import coordinates, non_negative, one_of, positive
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -237,11 +240,42 @@ class Flow:
         """One record for each connected wall. Their forces add up to the area."""
         return self._walls
 
-    def plot(self) -> Figure:
-        """A matplotlib figure of the velocity and the wall shear. It is not shown."""
+    def inlet(
+        self,
+        *,
+        flow_rate: float | None = None,
+        velocity: float | None = None,
+        at: ArrayLike | None = None,
+        reverse: bool = False,
+    ) -> Inlet:
+        """The velocity vectors at a flow rate or a mean velocity, in the space of its file.
+
+        `at` gives the points, (n, 2) in the section's plane or (n, 3) in space. The flow runs
+        along the normal whose largest component is positive, unless `reverse`.
+
+        >>> from ductfem import shapes, solve
+        >>> solve(shapes.circle(0.1)).inlet(velocity=1, at=[(0, 0)]).velocity.round(3).tolist()
+        [[0.0, 0.0, 2.0]]
+        """
+        check_metres(self.section)
+        kinds = {"flow_rate": FLOW_RATE, "velocity": VELOCITY}
+        name, value = one_of(kinds, flow_rate=flow_rate, velocity=velocity)
+        rate = value if name == "flow_rate" else value * self.area
+        return inlet_of(self.section, self._solved, self.Q, rate, at, bool(reverse))
+
+    def plot(self, ax: Axes | Sequence[Axes] | None = None) -> Figure:
+        """A matplotlib figure of the velocity and the wall shear. It is not shown.
+
+        Given one Axes, it draws the velocity there; given two, also the shear.
+        """
         from ductfem.plot.flow import flow_figure
 
-        return flow_figure(self)
+        return flow_figure(self, ax)
+
+    def _repr_png_(self) -> bytes:
+        from ductfem.plot.style import for_notebook
+
+        return for_notebook(self.plot())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a file of the kind that the suffix names, whole or not at all.

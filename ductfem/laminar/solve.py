@@ -33,7 +33,7 @@ def solve(section: Section, *, tol: float = DEFAULT_TOL) -> Flow:
     if not isinstance(section, Section):
         raise DuctError(
             f"solve needs a Section, not {type(section).__name__}. "
-            "Make one with ductfem.shapes or ductfem.read."
+            "Make one with ductfem.read, or with ductfem.shapes, whose polygon takes shapely's."
         )
     tol = check_tolerance(tol)
     flow = flow_of(section, solved(section, tol))

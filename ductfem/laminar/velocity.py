@@ -37,13 +37,16 @@ def _in_tips(tips: list[Curves], points: Points, slack: float) -> Mask:
 
 
 class Probe:
-    """Evaluates v; `rounding` is how exactly a caller can name a point on a wall."""
+    """Evaluates v; `rounding` is how exactly a caller can name a point on a wall.
 
-    def __init__(self, solution: Solution, rounding: float) -> None:
-        self._fields, self._rounding = solution.fields, rounding
+    A point up to `slack` outside has the value at the edge.
+    """
+
+    def __init__(self, solution: Solution, rounding: float, slack: float = _OUTSIDE_SLACK) -> None:
+        self._fields, self._rounding, self._slack = solution.fields, rounding, slack + rounding
         self._tips = [tip.curves for tip in solution.meshing.tips]
         mesh = solution.fields.mesh
-        self._locator = Locator(mesh, _OUTSIDE_SLACK + rounding)
+        self._locator = Locator(mesh, self._slack)
         self._is_wall = np.zeros((len(mesh), 3), dtype=bool)
         self._is_wall.ravel()[mesh.boundary_sides] = ~mesh.boundary.curves.free
         self._wall_point = np.zeros(len(mesh.points), dtype=bool)
@@ -63,8 +66,7 @@ class Probe:
             values[index[point]] = np.where(on_wall.any(axis=1), 0, inside)
             if self._tips:
                 missed = index[np.isnan(values[index])]
-                slack = _OUTSIDE_SLACK + self._rounding
-                values[missed[_in_tips(self._tips, points[missed], slack)]] = 0
+                values[missed[_in_tips(self._tips, points[missed], self._slack)]] = 0
         return values
 
 

@@ -9,15 +9,13 @@ from matplotlib.ticker import MaxNLocator
 from ductfem.fem.adapt import Pass
 from ductfem.laminar.flow import Flow, solved_of
 from ductfem.laminar.solved import poiseuille_number
-from ductfem.plot.section import draw_mesh
+from ductfem.plot.section import draw_mesh, one_panel
 from ductfem.plot.style import COLOURS, GREY, dress, new_figure
 
 
 def mesh_figure(flow: Flow) -> Figure:
-    left, bottom, right, top = flow.section.bounds
-    aspect = (right - left) / (top - bottom)
-    figure = new_figure(float(np.clip(4.2 * aspect + 1, 2.5, 9.5)), min(4.8, 1.2 + 8.5 / aspect))
-    draw_mesh(figure.add_subplot(), flow)
+    figure, axes = one_panel(flow.section)
+    draw_mesh(axes, flow)
     return figure
 
 

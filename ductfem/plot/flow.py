@@ -1,7 +1,9 @@
 """The figure of a flow: velocity contours beside the wall shear."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from string import ascii_uppercase
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,13 +13,23 @@ from matplotlib.patches import Rectangle
 
 from ductfem import digits
 from ductfem.arrays import Floats
+from ductfem.errors import DuctError
 from ductfem.geometry.section import geometry_of
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.peak_shear import sharpest_corner
 from ductfem.laminar.sampling import Sampled
 from ductfem.laminar.shear import WallShear, unbounded_at
 from ductfem.plot.section import draw_outline, draw_velocity, frame_axes, sampled_velocity
-from ductfem.plot.style import COLOURS, GREY, INK, axis_unit, dress, new_figure, set_title
+from ductfem.plot.style import (
+    COLOURS,
+    GREY,
+    INK,
+    axis_unit,
+    dress,
+    figure_of,
+    new_figure,
+    set_title,
+)
 
 # A passage narrower than this share of the section gets a close-up.
 _NARROW = 1 / 22
@@ -25,7 +37,9 @@ _NARROW = 1 / 22
 _WIDE = 3.5
 # Walls whose shears differ by more than this, as round a wire in a pipe, get a log scale.
 _LOG_ABOVE = 12
-_MOST_MARKS = 24
+_MOST_MARKS, _MARKERS = 24, "osD^vP*X"
+# A corner that turns by less than this gets no letter.
+_SHARP = np.radians(15)
 
 
 def _close_up(flow: Flow, sampled: Sampled) -> tuple[float, float, float, float] | None:
@@ -54,19 +68,57 @@ def _panels(flow: Flow, close_up: bool) -> tuple[Figure, dict[str, Axes]]:
     return figure, figure.subplot_mosaic("VCS" if close_up else "VS", width_ratios=widths)
 
 
+class _Corner(NamedTuple):
+    letter: str
+    wall: int
+    sample: int  # of that wall, the nearest
+    place: complex
+    outward: complex
+
+
+def _corners(flow: Flow) -> list[_Corner]:
+    """In order along the walls, if they are few enough to name; or else the re-entrant ones."""
+    geometry, walls = geometry_of(flow.section), flow.wall_shear()
+    outline = geometry.outline
+    sharp = abs(outline.joints.angle - np.pi) > _SHARP
+    sharp &= ~(outline.curves.free & outline.curves.free[outline.preceding])
+    sharp &= (sharp.sum() <= len(ascii_uppercase)) | unbounded_at(outline)
+    if sharp.sum() > len(ascii_uppercase) or len(walls) > len(COLOURS):
+        return []
+    leaving = outline.curves.end_frames()[0][:, 0]
+    outward = -leaving * np.exp(0.5j * outline.joints.angle)
+    found = []
+    for place, way in zip(
+        outline.curves.start[sharp] + geometry.origin, outward[sharp], strict=True
+    ):
+        gaps = [abs(wall.x + 1j * wall.y - place) for wall in walls]
+        wall = int(np.argmin([gap.min() for gap in gaps]))
+        sample = int((gaps[wall] <= 1.5 * gaps[wall].min()).argmax())
+        found.append((wall, sample, complex(place), complex(way)))
+    found.sort(key=lambda corner: corner[:2])
+    return [
+        _Corner(letter, *corner) for letter, corner in zip(ascii_uppercase, found, strict=False)
+    ]
+
+
 def _draw_walls(axes: Axes, flow: Flow, width: float, marked: bool) -> None:
     """Each wall in the colour of its shear curve, with a dot and an arrow where that starts."""
     walls, unit = flow.wall_shear(), axis_unit(flow.section).size
     few = len(walls) <= len(COLOURS)
     draw_outline(axes, flow.section, width, walls=not few)
     for wall, colour in zip(walls if few else (), COLOURS, strict=False):
-        x, y = wall.x / unit, wall.y / unit
-        axes.plot(x, y, color=colour, linewidth=width)
+        z = (wall.x + 1j * wall.y) / unit
+        axes.plot(z.real, z.imag, color=colour, linewidth=width)
         if marked:
-            ahead = min(int(wall.s.searchsorted(wall.length / 200)) + 1, len(x) - 1)
-            heading = math.degrees(math.atan2(y[ahead] - y[0], x[ahead] - x[0]))
-            arrow = (3, 0, heading - 90)
-            axes.plot(x[0], y[0], marker=arrow, color=colour, markersize=9, mec="white", mew=0.5)
+            reach = min(0.07 * geometry_of(flow.section).size, wall.length / 8)
+            tail, tip = np.interp([0.9 * reach, reach], wall.s, z)
+            axes.plot(z[0].real, z[0].imag, "o", color=colour, markersize=6, mec="white", mew=0.8)
+            arrow = {"arrowstyle": "-|>", "color": colour, "mutation_scale": 20, "shrinkB": 0}
+            axes.annotate("", (tip.real, tip.imag), (tail.real, tail.imag), arrowprops=arrow)
+    for letter, wall_number, _, place, outward in _corners(flow) if marked else ():
+        xy, shift = (place.real / unit, place.imag / unit), (8 * outward.real, 8 * outward.imag)
+        style: dict[str, Any] = {"ha": "center", "va": "center", "color": COLOURS[wall_number]}
+        axes.annotate(letter, xy, shift, textcoords="offset points", fontsize=8, **style)
 
 
 def _ceiling(walls: tuple[WallShear, ...]) -> float:
@@ -97,9 +149,16 @@ def _draw_shear(axes: Axes, flow: Flow) -> None:
     curves = [np.c_[s, wall.tau / mean] for s, wall in zip(stations, walls, strict=True)]
     if len(walls) <= len(COLOURS):
         for number, (curve, colour) in enumerate(zip(curves, COLOURS, strict=False), 1):
-            # Earlier curves are wider, so that they show beside later ones that coincide.
-            width = (1.2 + 0.25 * (len(walls) - number)) * (1 if len(curve) < 6000 else 0.5)
-            axes.plot(*curve.T, color=colour, linewidth=width, label=f"wall {number}", zorder=3)
+            axes.plot(*curve.T, color=colour, linewidth=1.2 if len(curve) < 6000 else 0.6, zorder=3)
+            # The walls' markers take turns, so that each shows where curves coincide.
+            at = (np.arange(0 if single else 3) + (number - 0.5) / len(walls)) / 3
+            marks = {"color": colour, "markersize": 5, "label": f"wall {number}", "zorder": 4}
+            axes.plot(at, np.interp(at, *curve.T), _MARKERS[number - 1], **marks)  # type: ignore[arg-type]
+        for letter, wall, sample, _, _ in _corners(flow):
+            x, colour = float(stations[wall][sample]), COLOURS[wall]
+            axes.axvline(x, color=colour, linewidth=0.5, alpha=0.35)
+            height, across = 0.975 - 0.045 * wall, axes.get_xaxis_transform()
+            axes.text(x, height, letter, transform=across, va="top", color=colour, fontsize=8)
     else:
         longest = curves.pop(int(np.argmax([wall.length for wall in walls])))
         faint = {"colors": COLOURS[5], "linewidths": 0.6, "alpha": max(0.3, 4 / len(walls) ** 0.7)}
@@ -108,7 +167,7 @@ def _draw_shear(axes: Axes, flow: Flow) -> None:
     axes.axhline(1, color=GREY, linewidth=0.8, linestyle=":")
 
     unbounded = sharpest_corner(flow.section) is not None
-    top = (_ceiling(walls) if unbounded else 1.12 * flow.tau_max) / mean
+    top = (_ceiling(walls) if unbounded else 1.18 * flow.tau_max) / mean
     means = [wall.force / wall.length / mean for wall in walls]
     if max(means) > _LOG_ABOVE:
         axes.set(yscale="log", ylim=(max(min(means), 0.05) / 3, 2 * top))
@@ -151,13 +210,23 @@ def _headline(flow: Flow) -> str:
     return "      ".join(parts)
 
 
-def flow_figure(flow: Flow) -> Figure:
+def _given_panels(given: Axes | Sequence[Axes]) -> tuple[Figure, dict[str, Axes]]:
+    axes = list(np.ravel(np.array(given, dtype=object)))
+    if len(axes) not in (1, 2):
+        raise DuctError(
+            f"ax has {len(axes)} Axes. Give one for the velocity, or two with the shear."
+        )
+    figures = list(map(figure_of, axes))
+    return figures[0], dict(zip("VS", axes, strict=False))
+
+
+def flow_figure(flow: Flow, given: Axes | Sequence[Axes] | None = None) -> Figure:
     sampled = sampled_velocity(flow)
-    box = _close_up(flow, sampled)
-    figure, panels = _panels(flow, close_up=box is not None)
+    box = _close_up(flow, sampled) if given is None else None
+    figure, panels = _panels(flow, box is not None) if given is None else _given_panels(given)
     whole = panels["V"]
     contours = draw_velocity(whole, flow, sampled)
-    _draw_walls(whole, flow, width=0.5 if box else 1.3, marked=True)
+    _draw_walls(whole, flow, width=0.5 if box else 1.3, marked="S" in panels)
     frame_axes(whole, flow.section)
     if box:
         draw_velocity(panels["C"], flow, sampled)
@@ -170,6 +239,8 @@ def flow_figure(flow: Flow) -> Figure:
         whole.add_patch(frame)
     label = r"velocity $u / u_\mathrm{mean}$"
     figure.colorbar(contours, ax=panels.get("C", whole), label=label, pad=0.03, aspect=22)
-    _draw_shear(panels["S"], flow)
-    set_title(figure, geometry_of(flow.section).name, _headline(flow))
+    if "S" in panels:
+        _draw_shear(panels["S"], flow)
+    if given is None:
+        set_title(figure, geometry_of(flow.section).name, _headline(flow))
     return figure

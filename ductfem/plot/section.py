@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.contour import ContourSet
+from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
@@ -16,13 +17,13 @@ from ductfem.display import Unit
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.flow import Flow, solved_of
 from ductfem.laminar.sampling import Sampled, sample
-from ductfem.plot.style import GREY, INK, axis_unit
+from ductfem.plot.style import GREY, INK, axis_unit, figure_of, new_figure
 
 # Enough cells for smooth contours.
 _CELLS = 120_000
 _FLUID = "#cfe6f5"
 # Light at the walls, so that they stand out, and never as white as the solid.
-_SHADES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.06, 0.95, 256)))
+SHADES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.06, 0.95, 256)))
 
 
 def sampled_velocity(flow: Flow) -> Sampled:
@@ -31,12 +32,23 @@ def sampled_velocity(flow: Flow) -> Sampled:
     return sample(solved.pointwise, solved.frame, cuts=cuts, order=1)
 
 
+def one_panel(section: Section, axes: Axes | None = None, beside: float = 0) -> tuple[Figure, Axes]:
+    """The given axes, or new ones of the section's proportions with room `beside` them."""
+    if axes is not None:
+        return figure_of(axes), axes
+    left, bottom, right, top = section.bounds
+    aspect = (right - left) / (top - bottom)
+    width = float(np.clip(4.2 * aspect + 1, 2.5, 9.5)) + beside
+    figure = new_figure(width, min(4.8, 1.4 + 8.5 / aspect))
+    return figure, figure.add_subplot()
+
+
 def frame_axes(axes: Axes, section: Section, box: tuple[float, ...] | None = None) -> None:
     """Equal scales round the section, or round `box`: (x_min, y_min, x_max, y_max)."""
     unit = axis_unit(section)
     left, bottom, right, top = np.array(box or section.bounds) / unit.size
     width, height = right - left, top - bottom
-    margin = 0 if box else 0.03 * max(width, height)
+    margin = 0 if box else 0.06 * max(width, height)
     axes.set(xlim=(left - margin, right + margin), ylim=(bottom - margin, top + margin))
     axes.set(aspect="equal", xlabel=unit.label("$x$"), ylabel=unit.label("$y$"))
     for axis, span in ((axes.xaxis, width), (axes.yaxis, height)):
@@ -77,7 +89,7 @@ def draw_velocity(axes: Axes, flow: Flow, sampled: Sampled) -> ContourSet:
     z, speed = sampled.points / axis_unit(flow.section).size, sampled.velocity / flow.u_mean
     levels = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(0, float(speed.max()))
     cells = Triangulation(z.real, z.imag, sampled.cells)
-    contours = axes.tricontourf(cells, speed, levels=levels, cmap=_SHADES)
+    contours = axes.tricontourf(cells, speed, levels=levels, cmap=SHADES)
     # Without edges of their own colour, bands show hairlines between them in a PDF.
     contours.set(edgecolor="face", linewidth=0.1)
     return contours

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from ductfem.display import Unit, size_unit, typeset
+from ductfem.errors import DuctError
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.writers.atomic import replacing
 
@@ -28,8 +29,27 @@ def axis_unit(section: Section) -> Unit:
     return unit._replace(name=typeset(unit.name))
 
 
+class _ShowingFigure(Figure):
+    """A notebook shows a plain one only after pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        return for_notebook(self)
+
+
+def for_notebook(figure: Figure) -> bytes:
+    return rendered(figure, "png", 90)
+
+
+def figure_of(axes: Axes) -> Figure:
+    if not isinstance(axes, Axes):
+        raise DuctError(f"ax is {axes!r}. Give matplotlib's Axes, as from plt.subplots().")
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    return figure
+
+
 def new_figure(width: float, height: float) -> Figure:
-    figure = Figure(figsize=(width, height), layout=ConstrainedLayoutEngine(wspace=0.05))
+    figure = _ShowingFigure(figsize=(width, height), layout=ConstrainedLayoutEngine(wspace=0.05))
     FigureCanvasAgg(figure)
     return figure
 

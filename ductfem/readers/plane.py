@@ -1,53 +1,84 @@
 """The plane in which points in space lie."""
 
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points
+from ductfem.arrays import Floats
 from ductfem.errors import DuctError
+from ductfem.geometry.placed import Plane
+from ductfem.readers.request import Request
 
 # Six printed digits leave a tilted plane this uneven, relative to its size and distance.
 _FLAT, _ROUNDING = 1e-5, 2e-7
+# Of its narrower width: the most by which a cap may be out of its plane, and still be projected.
+WAVY = 0.1
 _UPRIGHT = {2: (0, 1), 1: (0, 2), 0: (1, 2)}
 
-
-class Plane(NamedTuple):
-    """`axes` is the plane's x axis + i its y axis."""
-
-    axes: Points
-
-    def flattened(self, points: Floats) -> Points:
-        axes = self.axes[: points.shape[1]]
-        return np.asarray(points @ axes.real + 1j * (points @ axes.imag))
+Slice = Mapping[str, float] | Sequence[Sequence[float]]
 
 
-def fit_plane(points: Floats, notes: list[str]) -> Plane:
-    """For points (point, 2 or 3). A plane along two of the axes keeps those coordinates."""
+def plane_across(normal: Floats, point: Floats) -> Plane:
+    """Its axes are the two nearest of those of space, as far as they can be."""
+    first, second = np.eye(3)[list(_UPRIGHT[int(abs(normal).round(9).argmax())])]
+    along = first - (first @ normal) * normal
+    along /= np.linalg.norm(along)
+    across = np.cross(normal, along)
+    plane = Plane(tuple(along.tolist()), tuple((across * np.sign(across @ second)).tolist()))
+    return plane._replace(height=float(point @ plane.normal))
+
+
+def not_flat(point: Floats) -> DuctError:
+    x, y, z = point
+    return DuctError(
+        f"It is not flat: the point ({x:.7g}, {y:.7g}, {z:.7g}) is off the plane of the rest. "
+        "Give a 2D cross-section, or cut a 3D mesh with slice (--slice)."
+    )
+
+
+def fit_plane(points: Floats, request: Request, wavy: bool = False) -> Plane:
+    """For points (point, 2 or 3), which may be `wavy`. The request keeps it."""
     if not (abs(points) < 1e100).all():
         raise DuctError("A coordinate is not a finite number. Remove NaN and infinite values.")
     points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
-    extent, unit = np.ptp(points, axis=0), np.eye(3)
+    extent, middle = np.ptp(points, axis=0), points.mean(axis=0)
     for normal, (x, y) in _UPRIGHT.items():
         if extent[normal] <= 1e-7 * min(extent[x], extent[y]):
             if normal != 2:
-                notes.append(f"It lies in the {'xyz'[x]}-{'xyz'[y]} plane.")
-            return Plane(unit[x] + 1j * unit[y])
-    centred = points - points.mean(axis=0)
-    up = np.linalg.eigh(centred.T @ centred)[1][:, 0]
+                request.notes.append(f"It lies in the {'xyz'[x]}-{'xyz'[y]} plane.")
+            request.plane = plane_across(np.eye(3)[normal], np.median(points, axis=0))
+            return request.plane
+    centred = points - middle
+    up, narrow, _ = np.linalg.eigh(centred.T @ centred)[1].T
     height = centred @ up
     blur = min(_ROUNDING * abs(points).max(), 1e-3 * extent.max())
     if np.ptp(height) > _FLAT * extent.max() + blur:
-        x, y, z = points[abs(height - np.median(height)).argmax()]
-        raise DuctError(
-            f"It is not flat: the point ({x:.7g}, {y:.7g}, {z:.7g}) is off the plane of the rest. "
-            "Give a 2D cross-section, all in one plane."
+        if not wavy or np.ptp(height) > WAVY * np.ptp(centred @ narrow):
+            raise not_flat(points[abs(height - np.median(height)).argmax()])
+        request.doubts.append(
+            f"It is not quite flat, but lies within {abs(height).max():.2g} of a plane, and was "
+            "projected onto that."
         )
-    steepest = int(abs(up).argmax())
-    first, second = unit[list(_UPRIGHT[steepest])]
-    along = first - (first @ up) * up
-    along /= np.linalg.norm(along)
-    across = np.cross(up, along)
     tilt = np.degrees(np.arccos(min(abs(up[2]), 1)))
-    notes.append(f"Its plane is tilted by {tilt:.3g}°; coordinates are in that plane.")
-    return Plane(along + 1j * across * np.sign(across @ second))
+    request.notes.append(f"Its plane is tilted by {tilt:.3g}°; coordinates are in that plane.")
+    request.plane = plane_across(up, middle)
+    return request.plane
+
+
+def slicing_plane(given: Slice) -> Plane:
+    try:
+        if isinstance(given, Mapping):
+            [(axis, place)] = given.items()
+            normal = np.eye(3)[["x", "y", "z"].index(axis.lower())]
+            point = normal * float(place)
+        else:
+            point, normal = np.array(given, dtype=float).reshape(2, 3)
+        if np.isfinite([point, normal]).all() and normal.any():
+            normal = normal / abs(normal).max()
+            return plane_across(normal / np.linalg.norm(normal), point)
+    except (TypeError, ValueError, AttributeError):
+        pass
+    raise DuctError(
+        f"slice is {given!r}. Give an axis with its place, as in {{'z': 5}} (--slice z=5), or a "
+        "point and a normal (--slice x,y,z,nx,ny,nz), in the file's own numbers."
+    )

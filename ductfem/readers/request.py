@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import Built
+from ductfem.geometry.placed import Plane
 
 # Drawing programs number a name that is used twice.
 _FREE_NAME = re.compile(r"(?i)(free(.?surface)?|symmetry)(.?(plane|line|edge))?s?(.?\d+_?)?")
@@ -36,6 +37,9 @@ class Request:
     unit: Unit | None = None
     join: float | None = None
     decimal: str | None = None
+    slice: Plane | None = None
+    holes: bool = False  # whether the fluid is in the holes of what is drawn
+    plane: Plane | None = None  # of what was read
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     free_names: set[str] = field(default_factory=set)

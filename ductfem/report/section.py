@@ -144,7 +144,10 @@ def section_report(flow: Flow, Re: float | None = None) -> str:
     source = geometry_of(flow.section).source or Source()
     with collected_warnings():
         check = cross_check(flow)
-    caption = "Velocity, and shear along each wall from its arrow. Dashed edges are shear-free."
+    caption = (
+        "Velocity, and shear along each wall from its dot, the way of its arrow. Letters mark the "
+        "same corners in both. Dashed edges are shear-free."
+    )
     blocks = [
         _verdict(flow, check),
         *what_was_read(flow, source),

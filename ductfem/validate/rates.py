@@ -26,6 +26,9 @@ _L_SHAPE = [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]
 NAMED_CASES: dict[str, Callable[[], Section]] = {
     "circle": lambda: shapes.circle(1),
     "rectangle": lambda: shapes.rectangle(2, 1, corner_radius=0.2),
+    "square": lambda: shapes.square(1),
+    "flat_oval": lambda: shapes.flat_oval(3, 1),
+    "semicircle": lambda: shapes.semicircle(1),
     "ellipse": lambda: shapes.ellipse(3, 1),
     "triangle": lambda: shapes.triangle(3, 4, 5),
     "isosceles_triangle": lambda: shapes.isosceles_triangle(1, 30),

@@ -55,7 +55,7 @@ def test_a_forgotten_unit_is_warned_of(run):
 
 def test_shapes_lists_them_all(run):
     listed = [line.split()[0] for line in run("shapes").stdout.splitlines() if "= " in line + " "]
-    assert set(shapes.__all__) <= set(listed)
+    assert set(shapes.NAMED) <= set(listed)
 
 
 def test_pipe_gives_whites_example_on_both_diameters(run, tmp_path):

@@ -2,6 +2,7 @@ import math
 import pickle
 
 import pytest
+import shapely
 from scipy.special import ellipe
 
 from ductfem import DuctError, DuctWarning, shapes
@@ -80,3 +81,21 @@ def test_a_small_gap_is_closed_with_a_warning():
 def test_bad_input_names_its_cause(make, cause):
     with pytest.raises(DuctError, match=cause):
         make()
+
+
+def test_everyday_shapes_and_words():
+    areas = [s.area for s in (shapes.square(2), shapes.semicircle(2), shapes.flat_oval(5, 2))]
+    assert areas == pytest.approx([4, math.pi / 2, 6 + math.pi])
+    assert shapes.circle(2, center=(5, 0)).bounds == pytest.approx((4, -1, 6, 1))
+    with pytest.raises(DuctError, match="diameter, which is twice the radius"):
+        shapes.circle(radius=1)
+    with pytest.raises(TypeError, match="Give offset"):
+        shapes.annulus(2, 1, eccentricity=0.5)
+
+
+def test_shapelys_polygons():
+    frame = shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 2, 2)
+    section = shapes.polygon(frame | shapely.box(5, 0, 6, 1))
+    assert (section.area, section.passages, section.holes) == (pytest.approx(9), 2, 1)
+    with pytest.raises(DuctError, match="LineString"):
+        shapes.polygon(shapely.LineString([(0, 0), (1, 1)]))

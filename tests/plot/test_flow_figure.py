@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import pytest
+from matplotlib.figure import Figure
 from sections import HARD, L_SHAPE
 
 from ductfem import read, shapes, solve
@@ -47,3 +48,18 @@ def test_a_name_is_no_formula(write):
 def test_pyplot_is_never_loaded():
     script = "import sys, ductfem as d; d.solve(d.shapes.circle(1)).plot(); print(*sys.modules)"
     assert b"pyplot" not in subprocess.check_output([sys.executable, "-c", script])
+
+
+def test_corners_have_the_same_letters_in_given_axes():
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    assert solve(shapes.triangle(3, 4, 5)).plot([left, right]) is figure
+    assert [text.get_text() for text in left.texts if text.get_text()] == list("ABC")
+    stations = {text.get_text(): text.get_position()[0] for text in right.texts}
+    assert stations == pytest.approx({"A": 0, "B": 3, "C": 7})
+
+
+def test_a_notebook_gets_pictures():
+    flow = solve(shapes.annulus(2, 1))
+    for thing in (flow.section, flow, flow.plot(), flow.development(), flow.inlet(velocity=1)):
+        assert thing._repr_png_().startswith(b"\x89PNG")

@@ -13,7 +13,7 @@ def test_second_order_on_smooth_sections(form):
 
 
 def test_every_named_shape_has_a_case():
-    assert {name.split()[0] for name in rates.NAMED_CASES} == set(shapes.__all__)
+    assert {name.split()[0] for name in rates.NAMED_CASES} == set(shapes.NAMED)
 
 
 def test_shear_free_edges_are_mirrors():

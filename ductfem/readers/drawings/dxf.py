@@ -251,7 +251,7 @@ def read(request: Request) -> Reading:
         raise DuctError(f"It cannot be read as DXF ({cause_of(error)}). Export it again.") from None
     anchors = np.array([piece.anchor for piece, _ in pieces])
     points = np.vstack([anchors, *(piece.anchor + piece.vectors for piece, _ in pieces)])
-    plane = fit_plane(points, request.notes)
+    plane = fit_plane(points, request)
     shifts = plane.flattened(anchors - anchors[0]).tolist()
     drawn, count = [], 0
     for (piece, layers), shift in zip(pieces, shifts, strict=True):

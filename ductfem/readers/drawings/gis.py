@@ -131,7 +131,7 @@ def read(request: Request) -> Reading:
         raise DuctError("It has no polygons or lines. Give the section as a polygon.")
     if skipped:
         request.notes.append(f"Skipped points and empty geometries: {skipped}.")
-    plane = fit_plane(np.vstack(rings), request.notes)
+    plane = fit_plane(np.vstack(rings), request)
     drawn = [Drawn(polyline(plane.flattened(r)), g) for r, g in zip(rings, groups, strict=True)]
     built = assemble(request, drawn)
     sides = {} if any(is_free(*names) for names in groups) else built.holds_fluid

@@ -10,14 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ductfem.arrays import Floats
 from ductfem.errors import DuctError
-from ductfem.readers.meshes.boundary import Block, check_not_cut_off, node_lookup, outline_of
-from ductfem.readers.request import Reading, Request, is_free, may_be_free
+from ductfem.readers.meshes.boundary import check_not_cut_off, outline_of
+from ductfem.readers.meshes.cells import Block, node_lookup
+from ductfem.readers.request import Reading, Request, is_free, listed, may_be_free
 from ductfem.readers.text import decoded, quoted
 
 _SURFACE = re.compile(
     r"(?:CP[SE]G?|CG?AX|DC2D|DCAX|AC2D|ACAX|M3D|R3D|SFM3D|DS|STRI|S|WARP2D)(3|4|6|8|9)[A-Z0-9]*"
 )
+_SOLID = re.compile(r"(?:DC|AC|FC|C)3D(10|15|20|4|5|6|8)[A-Z]*")
+_SOLID_KINDS = {4: "tetra", 10: "tetra", 5: "pyramid", 6: "wedge", 15: "wedge"}
+_SOLID_KINDS |= {8: "hexahedron", 20: "hexahedron"}
 _LINE = re.compile(r"(?:T[23]D|DC1D|R2D)([23])\w*|B[23]([123])\w*")
 _MOVES_NODES = ("include", "ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "system")
 _OPTION = re.compile(r"(?i)[a-z][a-z ]*=|(generate|internal|unsorted)\s*(,|$)")
@@ -115,10 +120,12 @@ class _Deck:
             kind = "triangle" if count in (3, 6) else "quad"
         elif line_type := _LINE.fullmatch(name):
             count, kind = int(line_type[1] or (3 if line_type[2] == "2" else 2)), "line"
+        elif solid := _SOLID.fullmatch(name):
+            kind = _SOLID_KINDS[count := int(solid[1])]
         else:
             raise DuctError(
-                f"The elements at line {card.line} are of type {name!r}, which is not a plane or "
-                "shell element. Export the 2D mesh of one cross-section."
+                f"The elements at line {card.line} are of type {name!r}, which is not a plane, "
+                "shell or solid element. Export the 2D mesh of one cross-section."
             )
         expected, row = f"an element's number and its {count} nodes", []
         members = self.named(card, "elset")
@@ -214,8 +221,8 @@ class _Deck:
             if may_be_free(name):
                 edges = (edge for tag in self.elements for edge in self._edges(tag))
                 rows["line", 2, (self.spellings[name],)] += filter(members.issuperset, edges)
-        for name, listed in self.surfaces.items():
-            rows["line", 2, (name,)] += listed
+        for name, lines in self.surfaces.items():
+            rows["line", 2, (name,)] += lines
         index = node_lookup(np.array(self.tags, dtype=int))
         return [
             Block(kind, index(np.array(nodes, dtype=int).reshape(-1, count)), names)
@@ -246,8 +253,8 @@ def _check_structure(cards: list[_Card]) -> None:
             raise DuctError(f"It is cut off in the *{keyword} of line {opened[0].line}.")
 
 
-def read(request: Request) -> Reading:
-    cards, deck = list(_cards(decoded(request.data))), _Deck()
+def _deck(request: Request, cards: list[_Card]) -> _Deck:
+    deck = _Deck()
     _check_structure(cards)
     for card in cards:
         deck.in_assembly |= card.keyword in ("end part", "end instance") and bool(deck.elements)
@@ -267,12 +274,26 @@ def read(request: Request) -> Reading:
             deck.add_elements(card)
         elif card.keyword in ("elset", "nset"):
             deck.add_set(card)
-        elif card.keyword == "surface" and may_be_free(card.options.get("name", "")):
-            deck.add_surface(card)
+        elif card.keyword == "surface" and may_be_free(name := card.options.get("name", "")):
+            if request.slice:
+                deck.surfaces[name] = []
+            else:
+                deck.add_surface(card)
     if not deck.tags or not deck.elements:
         raise DuctError("It has no *Node or no *Element data: it is cut off or not an Abaqus deck.")
+    return deck
+
+
+def read(request: Request) -> Reading:
+    deck = _deck(request, cards := list(_cards(decoded(request.data))))
     blocks = deck.blocks()
     built = outline_of(request, points := np.array(deck.points), blocks)
+    if request.slice and (unused := set(filter(may_be_free, [*deck.node_sets, *deck.surfaces]))):
+        request.doubts.append(f"A slice ignores the set {listed(unused)}. Use shear_free instead.")
     if cards[-1].keyword == "element":
         check_not_cut_off(request, points, blocks, built)
     return Reading(built)
+
+
+def nodes(request: Request) -> tuple[Floats, None]:
+    return np.array(_deck(request, list(_cards(decoded(request.data)))).points), None

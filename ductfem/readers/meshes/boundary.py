@@ -2,12 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ductfem.arrays import Floats, Ints, Points, cross, run_starts
 from ductfem.digits import counted
@@ -16,48 +13,13 @@ from ductfem.geometry.builder import Built, build
 from ductfem.geometry.closing import Strokes
 from ductfem.geometry.curves import Curves, concatenate, walls
 from ductfem.geometry.limits import check_count, place_text
-from ductfem.readers.plane import fit_plane
+from ductfem.geometry.placed import Plane
+from ductfem.readers.meshes.cells import Block, check_nodes
+from ductfem.readers.meshes.slicing import sliced
+from ductfem.readers.plane import fit_plane, not_flat
 from ductfem.readers.request import CURVED_FREE, Request, is_free, listed
 
-# What a small file may unpack to.
-MAX_ARRAY_BYTES = 300_000_000
 _SOLID = re.compile("(?i)solid|metal|steel|wall|baffle|fin(?![a-df-z])")
-
-
-class Block(NamedTuple):
-    """Cells of one kind, by meshio's name for it. Their corners come first, then edge nodes."""
-
-    kind: str
-    nodes: Ints
-    groups: tuple[str, ...] = ()
-
-
-def whole_numbers(values: NDArray[np.generic]) -> Ints:
-    whole = values.astype(np.int64)
-    if (whole != values).any():
-        raise ValueError("a tag is not a whole number")
-    return whole
-
-
-def check_nodes(points: Floats, nodes: Ints) -> None:
-    if ((nodes < 0) | (nodes >= len(points))).any():
-        raise DuctError("A cell refers to a node that is not in the file. Export it again.")
-
-
-def node_lookup(tags: Ints) -> Callable[[Ints], Ints]:
-    """From the file's node numbers to their places in `tags`; −1 for one that is missing."""
-    order = tags.argsort()
-    known = tags[order]
-    if not len(known):
-        raise DuctError("It has no nodes. Mesh the section, and save it again.")
-    if (repeated := known[1:][np.diff(known) == 0]).size:
-        raise DuctError(f"Node {repeated[0]} is defined twice. Export the mesh as one part.")
-
-    def index(nodes: Ints) -> Ints:
-        place = np.minimum(known.searchsorted(nodes), len(known) - 1)
-        return np.where(known[place] == nodes, order[place], -1)
-
-    return index
 
 
 def _shape(block: Block) -> tuple[int, int] | None:
@@ -73,7 +35,7 @@ def _shape(block: Block) -> tuple[int, int] | None:
         return 4, 2 if count == 8 else math.isqrt(count) - 1
     raise DuctError(
         f"It has cells of the kind {block.kind!r}, so it is not a 2D mesh of triangles and "
-        "quadrilaterals. Export the mesh of one cross-section, such as the inlet."
+        "quadrilaterals. Cut a 3D mesh with slice (--slice z=5), or export one cross-section."
     )
 
 
@@ -151,6 +113,8 @@ def _loops(tail: Ints, head: Ints) -> tuple[Ints, Ints] | None:
 
 def check_not_cut_off(request: Request, points: Floats, blocks: list[Block], built: Built) -> None:
     """For a list of cells with no count and no end mark, where only the cells can show a cut."""
+    if request.slice:
+        return
     unused = np.ones(len(points), dtype=bool)
     for block in blocks:
         unused[block.nodes] = False
@@ -201,15 +165,30 @@ def _marked(
     return replace(curves.straightened_where(free & flat), free=free & flat)
 
 
+def _check_no_sides(space: Floats, plane: Plane, faces: list[tuple[Ints, int, int]]) -> None:
+    """A thin 3D body is as near to a plane as a wavy cap is, but some of its cells stand up."""
+    for nodes, _, _ in faces:
+        first, second, third = space[nodes[:, :3].T]
+        areas = np.cross(second - first, third - first)
+        sizes = np.linalg.norm(areas, axis=1)
+        upright = (abs(areas @ plane.normal) < 0.1 * sizes) & (sizes > 1e-3 * np.median(sizes))
+        if upright.any():
+            raise not_flat(first[upright.argmax()])
+
+
 def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:
     """`points` is (node, 2 or 3), of any float type."""
     for block in blocks:
         check_nodes(points, block.nodes)
+    if request.slice:
+        return sliced(request, request.slice, points.astype(float), blocks)
     faces = _faces(request, blocks)
     single = bool((points == points.astype(np.float32)).all()) or request.suffix == ".inp"
     space = points.astype(float)
     used = np.unique(np.concatenate([nodes.ravel() for nodes, _, _ in faces]))
-    plane = fit_plane(space[used], request.notes)
+    plane = fit_plane(space[used], request, wavy=True)
+    if space.shape[1] == 3:
+        _check_no_sides(space, plane, faces)
     places, node = np.unique(plane.flattened(space), return_inverse=True)
     extent = np.ptp(space[used], axis=0).max() or 1.0
 

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
-from ductfem.readers.meshes.boundary import Block, node_lookup, outline_of, whole_numbers
+from ductfem.readers.meshes.boundary import outline_of
+from ductfem.readers.meshes.cells import Block, node_lookup, whole_numbers
 from ductfem.readers.request import Reading, Request, is_free, listed
 from ductfem.readers.text import decoded
 
@@ -22,7 +23,10 @@ _TYPES = {15: ("vertex", 0, 1)}
 _TYPES |= {code: ("line", 1, n) for code, n in {1: 2, 8: 3, 26: 4, 27: 5, 28: 6}.items()}
 _TYPES |= {code: ("triangle", 2, n) for code, n in {2: 3, 9: 6, 21: 10, 23: 15, 25: 21}.items()}
 _TYPES |= {c: ("quad", 2, n) for c, n in {3: 4, 16: 8, 10: 9, 36: 16, 37: 25, 38: 36}.items()}
-_TYPES |= {c: ("solid", 3, n) for c, n in {4: 4, 5: 8, 6: 6, 7: 5, 11: 10, 12: 27, 17: 20}.items()}
+_TYPES |= {code: ("tetra", 3, n) for code, n in {4: 4, 11: 10, 29: 20}.items()}
+_TYPES |= {code: ("hexahedron", 3, n) for code, n in {5: 8, 17: 20, 12: 27}.items()}
+_TYPES |= {code: ("wedge", 3, n) for code, n in {6: 6, 18: 15, 13: 18}.items()}
+_TYPES |= {code: ("pyramid", 3, n) for code, n in {7: 5, 19: 13, 14: 14}.items()}
 _SECTION = re.compile(rb"\s*\$(\w+)[ \t\r]*\n")
 _INT, _SIZE, _REAL = "<i4", "<u8", "<f8"
 
@@ -158,7 +162,7 @@ def _elements_4(
     cursor.finish()
 
 
-def read(request: Request) -> Reading:
+def _mesh(request: Request) -> tuple[Floats, list[Block]]:
     data = request.data
     header = re.search(rb"\$MeshFormat\s+(\d[\d.]*)\s+([01])\s", data[:4000].replace(b"\0", b""))
     if not header:
@@ -214,4 +218,12 @@ def read(request: Request) -> Reading:
             f"Its group {listed(empty)} has no elements, so its shear-free edges are unknown. In "
             "format 2, Mesh.SaveAll drops the groups: save it as 4.1."
         )
-    return Reading(outline_of(request, points, blocks))
+    return points, blocks
+
+
+def read(request: Request) -> Reading:
+    return Reading(outline_of(request, *_mesh(request)))
+
+
+def nodes(request: Request) -> tuple[Floats, None]:
+    return _mesh(request)[0], None

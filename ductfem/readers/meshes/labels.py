@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ductfem.arrays import Floats, Ints
-from ductfem.readers.meshes.boundary import Block
+from ductfem.readers.meshes.cells import Block
 from ductfem.readers.request import Request
 
 _REGION_KEYS = ("gmsh:physical", "CellEntityIds", "MaterialIDs", "medit:ref", "nastran:ref")

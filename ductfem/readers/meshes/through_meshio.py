@@ -15,7 +15,8 @@ import numpy as np
 
 from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
-from ductfem.readers.meshes.boundary import Block, check_not_cut_off, outline_of
+from ductfem.readers.meshes.boundary import check_not_cut_off, outline_of
+from ductfem.readers.meshes.cells import Block
 from ductfem.readers.meshes.labels import check_mentions, labelled
 from ductfem.readers.request import Reading, Request
 from ductfem.readers.text import cause_of, decoded
@@ -131,14 +132,22 @@ def _through_meshio(request: Request, data: bytes) -> tuple[Floats, list[Block]]
     return points[:, :3], blocks
 
 
-def read(request: Request) -> Reading:
+def _mesh(request: Request) -> tuple[Floats, list[Block]]:
     _check_whole(request, data := _contents(request))
     try:
-        points, blocks = _through_meshio(request, data)
+        return _through_meshio(request, data)
     except OSError as error:
         raise DuctError(f"It cannot be read without a temporary file: {error.strerror}.") from None
+
+
+def read(request: Request) -> Reading:
+    points, blocks = _mesh(request)
     built = outline_of(request, points, blocks)
     check_mentions(request)
     if request.suffix in _UNCOUNTED:
         check_not_cut_off(request, points, blocks, built)
     return Reading(built)
+
+
+def nodes(request: Request) -> tuple[Floats, None]:
+    return _mesh(request)[0], None

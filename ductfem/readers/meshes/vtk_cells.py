@@ -1,5 +1,7 @@
 """VTK's cells, as both its formats hold them. meshio reads neither polydata nor newer files."""
 
+import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -10,19 +12,28 @@ from ductfem.errors import DuctError
 from ductfem.geometry.limits import check_count
 from ductfem.geometry.primitives import polyline
 from ductfem.readers.drawings.assembly import Drawn, assemble
-from ductfem.readers.meshes.boundary import Block, check_nodes, outline_of
+from ductfem.readers.meshes.boundary import outline_of
+from ductfem.readers.meshes.cells import Block, check_nodes
 from ductfem.readers.meshes.labels import check_mentions, labelled
 from ductfem.readers.plane import fit_plane
 from ductfem.readers.request import Reading, Request, is_free
 
-_POLYLINE, _STRIP, _PIXEL, _QUAD = 4, 6, 8, 9
+_POLYLINE, _STRIP, _PIXEL, _QUAD, _VOXEL, _HEXAHEDRON = 4, 6, 8, 9, 11, 12
 # The cell type of each part of polydata, in the order of its cell data.
 POLYDATA = {"Verts": 2, "Lines": _POLYLINE, "Polys": 7, "Strips": _STRIP}
 _KINDS = {7: "polygon", 70: "vtk_lagrange_quadrilateral"}
 _KINDS |= dict.fromkeys((0, 1, 2), "vertex") | dict.fromkeys((3, _POLYLINE, 21, 35, 68), "line")
 _KINDS |= dict.fromkeys((5, _STRIP, 22, 34, 69), "triangle")
 _KINDS |= dict.fromkeys((_PIXEL, _QUAD, 23, 28), "quad")
+_KINDS |= dict.fromkeys((10, 24), "tetra") | dict.fromkeys((13, 26, 32), "wedge")
+_KINDS |= dict.fromkeys((_VOXEL, _HEXAHEDRON, 25, 29), "hexahedron") | {
+    14: "pyramid",
+    27: "pyramid",
+}
+# These two list their corners row by row, and not round each face.
+_ROUND_THE_FACES = np.array([0, 1, 3, 2, 4, 5, 7, 6])
 _NODES = {3: 2, 5: 3, _PIXEL: 4, _QUAD: 4, 21: 3, 22: 6, 23: 8, 28: 9, 34: 7, 35: 4}
+_NODES |= {10: 4, _VOXEL: 8, _HEXAHEDRON: 8, 13: 6, 14: 5, 24: 10, 25: 20, 26: 15, 27: 13, 29: 27}
 _GHOSTS, _HIDDEN = "vtkGhostType", 32
 
 
@@ -41,11 +52,13 @@ class Piece(NamedTuple):
 def grid_cells(counts: Sequence[int]) -> Cells:
     """Of a structured grid with this many points each way."""
     sides = [count for count in reversed(counts) if count > 1]
-    if len(sides) != 2:
-        raise DuctError("Its grid is not 2D. Export one slice of it.")
-    index = np.arange(sides[0] * sides[1]).reshape(sides)
-    nodes = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1)
-    return Cells(np.full(nodes.size // 4, _QUAD), np.full(nodes.size // 4, 4), nodes.ravel())
+    if len(sides) < 2:
+        raise DuctError("Its grid is only a line. Export one slice of it.")
+    index, corners = np.arange(math.prod(sides)).reshape(sides), 2 ** len(sides)
+    steps = itertools.product((slice(-1), slice(1, None)), repeat=len(sides))
+    nodes = np.stack([index[step] for step in steps], axis=-1)
+    count, code = nodes.size // corners, _PIXEL if corners == 4 else _VOXEL
+    return Cells(np.full(count, code), np.full(count, corners), nodes.ravel())
 
 
 def _blocks(piece: Piece, first_node: int) -> Iterator[Block]:
@@ -59,11 +72,12 @@ def _blocks(piece: Piece, first_node: int) -> Iterator[Block]:
     for code, size in np.unique(np.c_[types, sizes][shown], axis=0).tolist():
         if code not in _KINDS or _NODES.get(code, size) != size:
             raise DuctError(
-                f"It has cells of VTK's type {code} with {size} nodes, so it is not a 2D mesh of "
-                "triangles and quadrilaterals. Export one cross-section, such as the inlet."
+                f"It has cells of VTK's type {code} with {size} nodes, which are not read. Export "
+                "one cross-section, such as the inlet, or the mesh's surface."
             )
         cell = (shown & (types == code) & (sizes == size)).nonzero()[0]
-        columns, first = np.array([0, 1, 3, 2]) if code == _PIXEL else np.arange(size), starts[cell]
+        columns = _ROUND_THE_FACES[:size] if code in (_PIXEL, _VOXEL) else np.arange(size)
+        first = starts[cell]
         if code in (_POLYLINE, _STRIP):
             columns = np.arange(2 if code == _POLYLINE else 3)
             owner, step = expand(np.full(len(cell), max(size - len(columns) + 1, 0)))
@@ -76,7 +90,7 @@ def _contour(request: Request, points: Floats, lines: list[Block]) -> Reading:
     """A slice through a surface has only lines, which are then the walls."""
     check_count(max(len(block.nodes) for block in lines))
     used = np.concatenate([block.nodes.ravel() for block in lines])
-    z = fit_plane(points[used], request.notes).flattened(points)
+    z = fit_plane(points[used], request, wavy=True).flattened(points)
     groups: dict[tuple[int, ...], tuple[str, ...]] = {}
     for block in lines:
         names = tuple(name for name in block.groups if name.isdigit() or is_free(name))
@@ -94,7 +108,8 @@ def reading_of(request: Request, pieces: Sequence[Piece]) -> Reading:
         first_node += len(piece.points)
     points = np.concatenate([piece.points for piece in pieces]).astype(float)
     blocks = [block for block in blocks if block.kind != "vertex" and block.nodes.size]
-    if blocks and all(block.kind == "line" and block.nodes.shape[1] == 2 for block in blocks):
+    only_lines = all(block.kind == "line" and block.nodes.shape[1] == 2 for block in blocks)
+    if blocks and only_lines and not request.slice:
         reading = _contour(request, points, blocks)
     else:
         reading = Reading(outline_of(request, points, blocks))

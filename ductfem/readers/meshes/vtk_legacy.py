@@ -9,7 +9,7 @@ import numpy as np
 from ductfem.arrays import Floats
 from ductfem.errors import DuctError
 from ductfem.geometry.limits import check_count
-from ductfem.readers.meshes.boundary import MAX_ARRAY_BYTES, whole_numbers
+from ductfem.readers.meshes.cells import MAX_ARRAY_BYTES, whole_numbers
 from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece, grid_cells, reading_of
 from ductfem.readers.request import Reading, Request, is_free
 from ductfem.readers.text import cause_of, decoded
@@ -169,7 +169,7 @@ def _cell_data(cursor: _Cursor, cells: list[Cells]) -> dict[str, Floats]:
     return data
 
 
-def read(request: Request) -> Reading:
+def _pieces(request: Request) -> list[Piece]:
     data = request.data
     binary = bool((header := _HEADER.match(data)) and header[1].upper() == b"BINARY")
     data = data if binary else decoded(data).encode()
@@ -188,4 +188,12 @@ def read(request: Request) -> Reading:
         raise DuctError(
             f"It cannot be read past line {line} ({cause_of(error)}). Save it again."
         ) from None
-    return reading_of(request, [piece])
+    return [piece]
+
+
+def read(request: Request) -> Reading:
+    return reading_of(request, _pieces(request))
+
+
+def nodes(request: Request) -> tuple[Floats, None]:
+    return np.concatenate([piece.points for piece in _pieces(request)]), None

@@ -11,7 +11,7 @@ import numpy as np
 
 from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
-from ductfem.readers.meshes.boundary import MAX_ARRAY_BYTES, whole_numbers
+from ductfem.readers.meshes.cells import MAX_ARRAY_BYTES, whole_numbers
 from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece, reading_of
 from ductfem.readers.request import Reading, Request
 from ductfem.readers.text import cause_of, decoded
@@ -102,7 +102,7 @@ def _piece(element: Element, arrays: _Arrays) -> Piece:
     return Piece(arrays.values(points, width * count).reshape(count, width), cells, data)
 
 
-def read(request: Request) -> Reading:
+def _pieces(request: Request) -> list[Piece]:
     data, appended = request.data, b""
     if start := _APPENDED.search(data):
         stop = max(data.rfind(b"</AppendedData>"), start.end())
@@ -124,4 +124,12 @@ def read(request: Request) -> Reading:
         raise
     except (ValueError, TypeError, IndexError, OverflowError, zlib.error, lzma.LZMAError) as error:
         raise DuctError(f"Its arrays cannot be read ({cause_of(error)}). Save it again.") from None
-    return reading_of(request, pieces)
+    return pieces
+
+
+def read(request: Request) -> Reading:
+    return reading_of(request, _pieces(request))
+
+
+def nodes(request: Request) -> tuple[Floats, None]:
+    return np.concatenate([piece.points for piece in _pieces(request)]), None

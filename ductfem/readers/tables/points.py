@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ductfem.arrays import Points
+from ductfem.arrays import Floats, Points
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import Built, build, gathered
 from ductfem.geometry.limits import check_count
 from ductfem.geometry.primitives import polyline
 from ductfem.readers.plane import fit_plane
-from ductfem.readers.request import Reading, Request
+from ductfem.readers.request import Reading, Request, Unit
 from ductfem.readers.tables.columns import Table, table_of
 from ductfem.readers.tables.numbers import is_numeric
 from ductfem.readers.tables.rows import Row, rows_of
@@ -100,7 +100,7 @@ def read(request: Request) -> Reading:
     lines, separator = rows_of(decoded(request.data))
     table = table_of(request, lines, separator)
     check_count(len(table.rows))
-    z = fit_plane(table.points, request.notes).flattened(table.points)
+    z = fit_plane(table.points, request, wavy=True).flattened(table.points)
     if (airfoil := _lednicer(request, z, table.rows[0].line)) is not None:
         request.notes.append("It was read as an airfoil in Lednicer's layout.")
         built = _built([airfoil])
@@ -117,3 +117,8 @@ def read(request: Request) -> Reading:
     else:
         built = _built([z])
     return Reading(built, table.unit)
+
+
+def nodes(request: Request) -> tuple[Floats, Unit | None]:
+    table = table_of(request, *rows_of(decoded(request.data)))
+    return table.points, table.unit

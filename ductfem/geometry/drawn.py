@@ -1,0 +1,125 @@
+"""Sections from points, paths and pixels. `shapes` offers them."""
+
+from collections.abc import Iterable, Mapping, Sized
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ductfem.arrays import Points
+from ductfem.errors import DuctError, warn
+from ductfem.geometry.builder import Built, build, gathered
+from ductfem.geometry.limits import check_count, no_area
+from ductfem.geometry.parameters import helpful
+from ductfem.geometry.path_data import parse_path
+from ductfem.geometry.placed import Geometry
+from ductfem.geometry.primitives import polyline
+from ductfem.geometry.section import Section
+from ductfem.units import LENGTH
+from ductfem.values import in_si, positive
+
+
+def _from_drawing(built: Built) -> Section:
+    for repair in built.repairs:
+        warn(repair)
+    return Section(Geometry(built.outline, built.origin))
+
+
+def _vertices(name: str, points: ArrayLike) -> Points:
+    given: object = points
+    if isinstance(given, Iterable) and not hasattr(given, "shape"):
+        given = list(given)
+    points = in_si(name, given, LENGTH)
+    try:
+        pairs = np.asarray(points)
+        usable = pairs.ndim == 2 and pairs.shape[1] == 2 and pairs.dtype.kind in "iufO"
+        pairs = pairs.astype(float) if usable else pairs
+    except (TypeError, ValueError):
+        usable = False
+    if not usable or len(pairs) < 3:
+        raise DuctError(f"{name} must be three or more pairs of numbers: [(x, y), (x, y), …].")
+    bad = (~np.isfinite(pairs).all(axis=1)).nonzero()[0]
+    if len(bad):
+        x, y = pairs[bad[0]]
+        raise DuctError(f"Point {bad[0] + 1} of {name} is ({x:g}, {y:g}). Give finite numbers.")
+    return np.asarray(pairs[:, 0] + 1j * pairs[:, 1])
+
+
+def _from_shapely(shape: Mapping[str, Any]) -> Section:
+    if shape["type"] not in ("Polygon", "MultiPolygon", "LinearRing"):
+        raise DuctError(f"points is a {shape['type']}. Give a Polygon or a MultiPolygon.")
+    parts = shape["coordinates"]
+    for _ in range({"Polygon": 1, "MultiPolygon": 0, "LinearRing": 2}[shape["type"]]):
+        parts = [parts]
+    if len({point[2:] for rings in parts for ring in rings for point in map(tuple, ring)}) > 1:
+        raise DuctError("The polygon's z is not constant. Give it in the x-y plane.")
+    flat = [[[point[:2] for point in ring] for ring in rings] for rings in parts if rings]
+    if not flat:
+        raise no_area()
+    return union([polygon(shell, holes) for shell, *holes in flat])
+
+
+@helpful
+def polygon(points: ArrayLike, holes: Iterable[ArrayLike] = ()) -> Section:
+    """A polygon through (x, y) points, in either direction, closed or not, less its holes.
+
+    `points` may also be shapely's polygon or multipolygon, with its own holes.
+    """
+    if hasattr(points, "__geo_interface__"):
+        if not (isinstance(holes, Sized) and len(holes) == 0):
+            raise DuctError("A shapely polygon has its own holes. Leave holes out.")
+        return _from_shapely(points.__geo_interface__)
+    if not isinstance(holes, Iterable):
+        raise DuctError(f"holes is {holes!r}. Give a list with one list of points for each hole.")
+    rings = [_vertices("points", points)]
+    rings += [_vertices(f"hole {k + 1} in holes", hole) for k, hole in enumerate(holes)]
+    built = build(gathered([polyline(ring, close=True) for ring in rings]))
+    for number, holds_fluid in built.holds_fluid.items():
+        if holds_fluid != (number == 0):
+            raise DuctError(
+                f"{f'Hole {number}' if number else 'A hole'} does not lie in the polygon's fluid. "
+                "Put each hole inside the outline and outside the other holes."
+            )
+    return _from_drawing(built)
+
+
+@helpful
+def path(data: str) -> Section:
+    """SVG path data with y up: lines, arcs and Béziers. Loops nest even-odd."""
+    if not isinstance(data, str):
+        raise DuctError(f"data is {data!r}. Give SVG path data, such as 'M 0 0 H 2 V 1 Z'.")
+    strokes, origin, doubts = parse_path(data)
+    for doubt in doubts:
+        warn(doubt)
+    return _from_drawing(build(gathered(strokes), origin=origin))
+
+
+def mask(array: ArrayLike, *, pixel: float = 1) -> Section:
+    """The true pixels of a 2D array, smoothed. Row 0 is the top, and the origin the lower left.
+
+    >>> import numpy as np
+    >>> x, y = np.mgrid[-60:61, -60:61]
+    >>> round(mask(np.hypot(x, y) < 50, pixel=1e-3).D_h, 3)
+    0.1
+    """
+    from ductfem.geometry.smoothing.pixels import MOST_PIXELS, traced
+
+    size, pixels = positive("pixel", pixel, LENGTH), np.asarray(array)
+    if pixels.ndim != 2 or pixels.dtype.kind not in "biuf":
+        raise DuctError(f"array has the shape {pixels.shape}. Give one 2D array of True and False.")
+    check_count(pixels.size, "pixels", MOST_PIXELS)
+    if not pixels.any():
+        raise DuctError("array is blank: no pixel is true. Mark the fluid with True.")
+    if ((pixels != 0) & (pixels != pixels.max())).any():
+        raise DuctError("array has more than two values. Threshold it first: array > level.")
+    return _from_drawing(traced((pixels != 0).astype(np.float32))).scaled(size)
+
+
+def union(sections: Iterable[Section]) -> Section:
+    """Many sections together."""
+    parts = list(sections)
+    while len(parts) > 1:
+        parts = [a | b for a, b in zip(parts[::2], parts[1::2], strict=False)] + parts[
+            len(parts) // 2 * 2 :
+        ]
+    return parts[0]

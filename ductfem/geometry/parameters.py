@@ -1,0 +1,51 @@
+"""The right word for a shape's parameter, where users try another."""
+
+import functools
+import inspect
+from collections.abc import Callable, Collection
+from typing import Any, ParamSpec
+
+from ductfem.errors import DuctError
+from ductfem.geometry.section import Section
+from ductfem.wording import suggestion
+
+Arguments = ParamSpec("Arguments")
+
+
+def right_word(word: str, known: Collection[str]) -> str:
+    """A sentence, if there is one to say."""
+    for wrong, right, how in (("radius", "diameter", "twice"), ("diameter", "radius", "half")):
+        if wrong in word and (name := word.replace(wrong, right)) in known:
+            return f" Give {name}, which is {how} the {wrong}."
+    if "offset" in known and word in ("eccentricity", "centre", "center", "e"):
+        return (
+            " Give offset, the distance between the centres: an eccentricity from 0 to 1 times "
+            "(outer_diameter − inner_diameter)/2."
+        )
+    if word == "eccentricity" and "height" in known:
+        return " Give width and height; an ellipse has height = width·√(1 − eccentricity²)."
+    if word in ("centre", "center"):
+        return " In Python, move it with translated(dx, dy)."
+    if word == "radius" and "outer_diameter" in known:
+        return " Give outer_diameter and inner_diameter."
+    return suggestion(word, known)
+
+
+def helpful(shape: Callable[Arguments, Section]) -> Callable[Arguments, Section]:
+    """It takes `center` for `centre`, and answers an unknown keyword with the right one."""
+    known = inspect.signature(shape).parameters
+
+    @functools.wraps(shape)
+    def checked(*args: Any, **named: Any) -> Section:
+        if "center" in named and "centre" in known and "centre" not in named:
+            named["centre"] = named.pop("center")
+        for word in named.keys() - known:
+            hint = right_word(word, known) or f" Its parameters are {', '.join(known)}."
+            raise WrongWordError(f"{shape.__name__} has no parameter {word!r}.{hint}")
+        return shape(*args, **named)
+
+    return checked
+
+
+class WrongWordError(DuctError, TypeError):
+    """Also the error that Python would raise."""

@@ -1,0 +1,227 @@
+"""The smooth form of one chain of points: open, with its ends kept, or closed."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import Floats, Points, cross
+from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.primitives import circular_arc, ellipse, polyline
+from ductfem.geometry.smoothing.pieces import Slack, coarse_vertices, fewest_pieces
+from ductfem.geometry.smoothing.rounds import Round, fitted
+from ductfem.geometry.smoothing.splines import spline_near
+
+# A line or an arc of length L on a smooth curve may end this many distance/L off its direction.
+_SWAY = {False: 6.0, True: 12.0}
+_SURE_CORNER = np.radians(65)
+# Pieces that meet within this share of the distance, and this angle, were sampled from just that.
+_EXACT, _EXACT_ANGLE = 1e-3, 1e-4
+# In distances: a piece shorter than this is the blunt tip of a corner, if one fits.
+_BLUNT = 7.0
+_SPAN_TURN = np.radians(40)
+
+
+class _Stretch(NamedTuple):
+    z: Points
+    curve: Round
+
+    @property
+    def length(self) -> float:
+        return float(abs(np.diff(self.z[np.linspace(0, len(self.z) - 1, 5).astype(int)])).sum())
+
+    def heading(self, at: Points) -> Points:
+        """The tangent, in the sense of the points."""
+        tangents = 1j * self.curve.gradient(self.z[:-1])
+        sense = np.sign((np.diff(self.z) / tangents).real.sum())
+        return np.asarray(1j * sense * self.curve.gradient(at))
+
+
+def _middles(z: Points) -> Points:
+    return (z[1:] + z[:-1]) / 2
+
+
+def _fit(z: Points, is_arc: bool, slack: Slack) -> _Stretch:
+    """Points near its ends may belong to a blunted corner, and count little."""
+    edges = abs(np.diff(z))
+    weight = np.append(edges, 0) + np.append(0, edges)
+    near_end = np.minimum(abs(z - z[0]), abs(z - z[-1])) < slack.blunting
+    line, circle = fitted(z, np.where(near_end, 1e-3, 1) * weight)
+    return _Stretch(z, circle if is_arc and len(z) > 2 else line)
+
+
+def _as_one(z: Points, slack: Slack) -> _Stretch | None:
+    """Judged by all its points, where `pieces` had only a few."""
+    probes = np.concatenate([z, _middles(z)])
+    by_end = abs(probes[:, None] - z[[0, -1]]).min(axis=1) < slack.blunting
+    for is_arc in (False, True):
+        stretch = _fit(z, is_arc, slack)
+        near = abs(stretch.curve.offset(probes)) <= slack.distance + by_end * slack.blunting / 2
+        onward = (np.diff(z) / stretch.heading(z[:-1])).real
+        if near.all() and z[0] != z[-1] and -onward[onward < 0].sum() < slack.distance:
+            return stretch
+    return None
+
+
+def _merged(stretches: list[_Stretch], closed: bool, slack: Slack) -> list[_Stretch]:
+    merged: list[_Stretch] = []
+    for stretch in stretches:
+        if merged and (both := _as_one(np.append(merged[-1].z, stretch.z[1:]), slack)):
+            merged[-1] = both
+        else:
+            merged.append((stretch.curve.a[0] and _as_one(stretch.z, slack)) or stretch)
+    if (
+        closed
+        and len(merged) > 2
+        and (both := _as_one(np.append(merged[-1].z, merged[0].z[1:]), slack))
+    ):
+        return [both, *merged[1:-1]]
+    return merged
+
+
+def _corner(before: _Stretch, after: _Stretch, between: Points, slack: Slack) -> Points | None:
+    """Where two pieces meet, if not smoothly. `between` are the points from one to the other."""
+    middle = between[[len(between) // 2]]
+    turn = abs(np.angle(after.heading(between[-1:]) / before.heading(between[:1])))[0]
+    misses = abs(before.curve.offset(middle)) + abs(after.curve.offset(middle))
+    if len(between) == 1 and misses[0] < _EXACT * slack.distance and turn < _EXACT_ANGLE:
+        return middle
+    sway = sum(_SWAY[bool(side.curve.a[0])] / side.length for side in (before, after))
+    if turn < min(sway * slack.distance, _SURE_CORNER):
+        return None
+    # Lines that stand for a curve meet at an angle, but arcs through the same points do not.
+    arcs = [_fit(side.z, True, slack).heading(middle) for side in (before, after)]
+    if turn < _SURE_CORNER and abs(np.angle(arcs[1] / arcs[0])) < 0.6 * turn:
+        return None
+    meeting = before.curve.meeting(after.curve, middle)
+    at_meeting = abs(np.angle(after.heading(meeting) / before.heading(meeting)))[0]
+    # The sharper a corner, the more of it a given blur takes off.
+    reach = slack.distance + min(0.6 / np.cos(turn / 2) - 0.45, 1.65) * slack.blunting
+    nearby = np.concatenate([before.z[-4:], between, after.z[:4]])
+    off = np.minimum(abs(before.curve.offset(between)), abs(after.curve.offset(between))).max()
+    fits = len(between) == 1 or off <= slack.distance + slack.blunting / 2
+    if fits and abs(nearby - meeting).min() <= reach and at_meeting > 0.6 * turn:
+        return meeting
+    return middle if len(between) == 1 and (turn > _SURE_CORNER or not slack.blunting) else None
+
+
+def _single(z: Points, ends: Points, slack: Slack) -> Curves | None:
+    """A line or an arc between the ends, if one will do."""
+    start, end = ends
+    probes = np.concatenate([z, _middles(z)])
+    by_tip = abs(probes[:, None] - ends).min(axis=1) < 2 * slack.blunting
+    allowed = slack.distance + by_tip * slack.blunting
+    if start == end:
+        return None
+    local = (probes - start) / (end - start)
+    if (abs(local - local.real.clip(0, 1)) * abs(end - start) <= allowed).all():
+        return polyline(ends)
+    crown = _fit(z, True, slack).curve.foot(z[[len(z) // 2]])[0]
+    sweep = 2 * float(np.angle((end - crown) / (crown - start)))
+    if not 1e-6 < abs(sweep) < 2 * np.pi - 1e-3:
+        return None
+    centre = (start + end) / 2 + 0.5j * (end - start) / np.tan(sweep / 2)
+    turned = np.angle((probes - centre) / (start - centre) * np.exp(-0.5j * sweep))
+    nearest = centre + (start - centre) * np.exp(
+        1j * (turned.clip(*sorted([-sweep / 2, sweep / 2])) + sweep / 2)
+    )
+    return circular_arc(start, end, sweep) if (abs(probes - nearest) <= allowed).all() else None
+
+
+def _stations(run: list[_Stretch]) -> tuple[Floats, Floats]:
+    """Of the points and of a spline's first knots, along the pieces, since steps are uneven."""
+    stations, knots = [np.zeros(1)], [np.zeros(1)]
+    for stretch in run:
+        steps = (np.diff(stretch.z) / stretch.heading(_middles(stretch.z))).real
+        along, start = np.maximum(steps, 0.2 * abs(np.diff(stretch.z))).cumsum(), stations[-1][-1]
+        spans = max(2, int(np.ceil(2 * abs(stretch.curve.a[0]) * along[-1] / _SPAN_TURN)))
+        spans = min(spans, max(1, len(steps) // 3))
+        stations.append(start + along)
+        knots.append(np.linspace(start, stations[-1][-1], spans + 1)[1:])
+    return np.concatenate(stations) / knots[-1][-1], np.concatenate(knots) / knots[-1][-1]
+
+
+def _between(run: list[_Stretch], ends: Points, slack: Slack) -> Curves:
+    """From one corner to the next, or with no `ends` all the way round."""
+    z = np.concatenate([run[0].z[:1], *(stretch.z[1:] for stretch in run)])
+    if len(ends) and (single := _single(z, ends, slack)):
+        return single
+    stations, knots = _stations(run)
+    if len(ends):
+        # The ends of the chain may lie just round the corners.
+        kept = abs(z[:, None] - ends).min(axis=1) > slack.blunting
+        kept[[0, -1]], z[[0, -1]] = True, ends
+        z, stations = z[kept], stations[kept]
+    return spline_near(z, stations, knots, ends, slack.distance) or polyline(z)
+
+
+def _circle(z: Points, slack: Slack) -> Curves | None:
+    circle = _fit(z, True, Slack(slack.distance)).curve
+    if not circle.a or abs(circle.offset(np.concatenate([z, _middles(z)]))).max() > slack.distance:
+        return None
+    centre, radius = complex((circle.o - circle.b / (2 * circle.a))[0]), abs(0.5 / circle.a[0])
+    area = cross(z[:-1] - centre, z[1:] - centre).sum() / 2
+    if abs(area) < np.pi * radius**2 / 2:
+        return None
+    return ellipse(centre, radius, 1j * radius * np.sign(area))
+
+
+def _from_sharpest(z: Points, distance: float) -> Points:
+    """The same loop, begun where it is most likely to have a corner."""
+    z = np.roll(z[:-1], -int(abs(z - z.mean())[:-1].argmax()))
+    knots = coarse_vertices(np.append(z, z[0]), 2 * distance)[:-1]
+    edges = np.roll(z[knots], -1) - z[knots]
+    z = np.roll(z, -int(knots[abs(np.angle(edges * np.roll(edges, 1).conj())).argmax()]))
+    return np.append(z, z[0])
+
+
+def _sharpened(
+    stretches: list[_Stretch], closed: bool, slack: Slack
+) -> tuple[list[_Stretch], list[Points | None]]:
+    """Without blunt tips, and the corner, if any, at the start of each that is left."""
+    count, tips, blunt = len(stretches), dict[int, Points](), set[int]()
+    runs = [range(k, k + size) for size in (2, 1) for k in range(count)]
+    for run in runs if count > 2 else ():
+        before, *own, after = (stretches[k % count] for k in range(run[0] - 1, run[-1] + 2))
+        taken = blunt & {k % count for k in range(run[0] - 1, run[-1] + 2)}
+        if (
+            taken
+            or count - len(blunt) - len(run) < 2
+            or not (closed or 0 < run[0] < run.stop < count)
+        ):
+            continue
+        length, z = sum(part.length for part in own), np.concatenate([part.z for part in own])
+        short = length < min(_BLUNT * slack.distance, before.length / 2, after.length / 2)
+        if short and (tip := _corner(before, after, z, slack)) is not None:
+            tips[run.stop % count] = tip
+            blunt |= {k % count for k in run}
+    kept = [k for k in range(count) if k not in blunt]
+    corners = [
+        tips[k] if k in tips else _corner(stretches[k - 1], stretches[k], stretches[k].z[:1], slack)
+        for k in kept
+    ]
+    return [stretches[k] for k in kept], corners
+
+
+def smooth_chain(z: Points, closed: bool, slack: Slack) -> Curves:
+    """A closed chain ends on its first point."""
+    if closed and (circle := _circle(z, slack)):
+        return circle
+    z = _from_sharpest(z, slack.distance) if closed else z
+    pieces = fewest_pieces(z, slack)
+    stretches = [_fit(z[first : last + 1], is_arc, slack) for first, last, is_arc in pieces]
+    stretches = _merged(stretches, closed, slack)
+    if closed and (len(stretches) < 2 or min(stretch.length for stretch in stretches) == 0):
+        return polyline(z)
+    stretches, corners = _sharpened(stretches, closed, slack)
+    if closed and all(corner is None for corner in corners):
+        return _between(stretches, z[:0], slack)
+    if closed:
+        first = next(k for k, corner in enumerate(corners) if corner is not None)
+        stretches = stretches[first:] + stretches[:first]
+        corners = corners[first:] + corners[: first + 1]
+    else:
+        corners = [z[:1], *corners[1:], z[-1:]]
+    places = [(k, corner) for k, corner in enumerate(corners) if corner is not None]
+    runs = ((stretches[a:b], np.concatenate([p, q])) for (a, p), (b, q) in pairwise(places))
+    return concatenate([_between(run, ends, slack) for run, ends in runs])

@@ -1,0 +1,49 @@
+"""From pixels to a smooth outline. One pixel is a unit, and the lower left corner the origin."""
+
+import numpy as np
+from contourpy import contour_generator
+
+from ductfem.arrays import Floats, cross
+from ductfem.digits import counted
+from ductfem.errors import DuctError
+from ductfem.geometry.builder import Built
+from ductfem.geometry.limits import check_count
+from ductfem.geometry.primitives import polyline
+from ductfem.geometry.smoothing.loops import smoothed_loops
+from ductfem.geometry.smoothing.pieces import Slack
+
+# In pixels. Whole pixels put an edge up to half of one astray, and blunt a corner by several.
+SLACK = Slack(distance=0.8, blunting=2.7)
+_SPECK, _COARSE = 4.0, 10.0
+MOST_PIXELS, _MOST_LOOPS, _MOST_EDGE_PIXELS = 50_000_000, 5000, 1_000_000
+
+
+def traced(share: Floats, slack: Slack = SLACK) -> Built:
+    """`share` is how much of each pixel is fluid, with row 0 at the top."""
+    inside = share > 0.5
+    edge = np.count_nonzero(inside[1:] != inside[:-1]) + np.count_nonzero(
+        inside[:, 1:] != inside[:, :-1]
+    )
+    check_count(int(edge), "pixels on its edges", _MOST_EDGE_PIXELS)
+    rows, columns = (np.flatnonzero(inside.any(axis=axis)) for axis in (1, 0))
+    top, left = max(rows[0] - 1, 0), max(columns[0] - 1, 0)
+    part = np.pad(share[top : rows[-1] + 2, left : columns[-1] + 2], 1)
+    # Off the half, so that no pixel lies on the contour and no two loops touch.
+    lines = contour_generator(z=part, line_type="Separate").lines(0.5 + 1e-4)
+    corner = complex(left - 0.5, len(share) - top + 0.5)
+    rings = [corner + np.asarray(line) @ [1, -1j] for line in lines]
+    large = [z for z in rings if abs(cross(z[:-1] - z[0], z[1:] - z[0]).sum()) > 2 * _SPECK]
+    if not large:
+        raise DuctError(f"It has only specks of under {_SPECK:g} pixels. Give a finer picture.")
+    check_count(len(large), "separate walls", _MOST_LOOPS)
+    loops = [polyline(z[np.append(True, np.diff(z) != 0)]) for z in large]
+    built, rough = smoothed_loops(loops, slack)
+
+    doubts = []
+    if specks := len(rings) - len(large):
+        doubts.append(f"Dropped {counted(specks, 'speck')} of under {_SPECK:g} pixels.")
+    if rough:
+        doubts.append(f"{counted(rough, 'wall')} could be smoothed only in part, so fRe is off.")
+    if (D_h := 4 * built.outline.loop_areas.sum() / built.outline.lengths.sum()) < _COARSE:
+        doubts.append(f"D_h is only {D_h:.2g} pixels, so the results may be 10% off or more.")
+    return built._replace(repairs=(*built.repairs, *doubts))

@@ -1,0 +1,54 @@
+"""Lines and circles in one form, a|z − o|² + b·(z − o) + c = 0, and their least-squares fits."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import Floats, Points, cross, dot
+
+
+class Round(NamedTuple):
+    """Scaled so that the gradient is 1 on the curve. Each part may be an array."""
+
+    o: Points
+    a: Floats
+    b: Points
+    c: Floats
+
+    def value(self, z: Points) -> Floats:
+        return self.a * dot(z - self.o, z - self.o) + dot(self.b, z - self.o) + self.c
+
+    def gradient(self, z: Points) -> Points:
+        return 2 * self.a * (z - self.o) + self.b
+
+    def offset(self, z: Points) -> Floats:
+        """The signed distance."""
+        value = self.value(z)
+        return np.asarray(2 * value / (1 + np.sqrt(np.maximum(1 + 4 * self.a * value, 0))))
+
+    def foot(self, z: Points) -> Points:
+        return np.asarray(z - self.offset(z) * np.exp(1j * np.angle(self.gradient(z))))
+
+    def meeting(self, other: Round, near: Points) -> Points:
+        """By Newton's method; NaN or far off if there is none."""
+        for _ in range(6):
+            f, g = self.gradient(near), other.gradient(near)
+            near = near + 1j * (self.value(near) * g - other.value(near) * f) / cross(f, g)
+        return near
+
+
+def fitted(z: Points, weight: Floats) -> tuple[Round, Round]:
+    """The line and Taubin's circle for points along the last axis, which is kept with length 1."""
+    weight = weight / weight.sum(axis=-1, keepdims=True)
+    o = (weight * z).sum(axis=-1, keepdims=True)
+    z = z - o
+    normal = 1j * np.exp(0.5j * np.angle((weight * z * z).sum(axis=-1, keepdims=True)))
+    squares = dot(z, z)
+    spread = (weight * squares).sum(axis=-1, keepdims=True) + 1e-300
+    rows = np.stack([(squares - spread) / (2 * np.sqrt(spread)), z.real, z.imag], axis=-2)
+    least = np.linalg.eigh(rows * weight[..., None, :] @ rows.mT)[1][..., :1]
+    a = least[..., 0, :] / (2 * np.sqrt(spread))
+    circle = Round(o, a, least[..., 1, :] + 1j * least[..., 2, :], -a * spread)
+    return Round(o, 0 * a, normal, 0 * a), circle

@@ -1,0 +1,1 @@
+"""Photographs, scans and arrays of pixels."""
