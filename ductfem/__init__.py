@@ -3,6 +3,8 @@
 from ductfem import exact, shapes
 from ductfem.errors import DuctError, DuctWarning
 from ductfem.geometry.section import Section
+from ductfem.heat.transfer import HeatTransfer, heat_transfer
+from ductfem.heat.walls import WallHeat
 from ductfem.hydraulics.channel import Channel, ChannelPoint
 from ductfem.hydraulics.cylinders import RotatingCylinders, Rotation
 from ductfem.hydraulics.duct import Duct
@@ -16,6 +18,7 @@ from ductfem.laminar.development import Development
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.inlet import Inlet
 from ductfem.laminar.shear import WallShear
+from ductfem.laminar.sliding import Sliding, sliding
 from ductfem.laminar.solve import solve
 from ductfem.readers.dispatch import read
 from ductfem.sweeping import sweep
@@ -34,6 +37,7 @@ __all__ = [
     "Flow",
     "Fluid",
     "GradeLines",
+    "HeatTransfer",
     "Inlet",
     "Network",
     "NetworkState",
@@ -45,11 +49,15 @@ __all__ = [
     "RotatingCylinders",
     "Rotation",
     "Section",
+    "Sliding",
+    "WallHeat",
     "WallShear",
     "cross_check",
     "exact",
+    "heat_transfer",
     "read",
     "shapes",
+    "sliding",
     "solve",
     "sweep",
 ]

@@ -9,6 +9,7 @@ Floats = NDArray[np.floating[Any]]
 Points = NDArray[np.complexfloating[Any, Any]]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+Names = NDArray[np.object_]
 
 EPSILON = float(np.finfo(float).eps)
 

@@ -12,7 +12,7 @@ from ductfem.geometry.section import Section, geometry_of
 from ductfem.units import Kind, Typed, typed_units
 
 _CUSTOMARY = re.compile(
-    r"(?i)^(in|ft|foot|feet|yd|mils?$|mile|lb|k?gal|k?bbl|barrel|[gcbf]p[mhds]|cf[ms]|ps[if]|iwc)"
+    r"(?i)^(in|ft|foot|feet|yd|mils?$|mile|lb|k?gal|k?bbl|barrel|[gcbf]p[mhds]|mgd|cf[ms]|ps[if]|iwc)"
 )
 _SIZES = ("nm", "um", "mm", "cm", "m", "mil", "in", "ft")
 _SMALL_FLOWS = ("nL/min", "uL/min", "mL/min", "L/min")
@@ -52,6 +52,7 @@ class _Role(NamedTuple):
 _HEADS = ("head_loss", "head", "elevation", "rise")
 _ROLES = {
     "flow_rate": _Role(units.FLOW_RATE, ("flow_rate", "outflow"), "m^3/s", "gpm", "cfm"),
+    "discharge": _Role(units.FLOW_RATE, ("flow_rate",), "m^3/s", "cfs"),
     "mass_flow": _Role(units.MASS_FLOW, ("mass_flow", "flow_rate"), "kg/s", "lb/s"),
     "velocity": _Role(units.VELOCITY, ("velocity", "wall_speed"), "m/s", "ft/s", "fpm"),
     "pressure": _Role(units.PRESSURE, ("pressure_drop", "pressure", "head"), "Pa", "psi", "inwg"),
@@ -59,9 +60,9 @@ _ROLES = {
     "head": _Role(units.LENGTH, _HEADS, "m", "ft"),
     "length": _Role(units.LENGTH, ("length",), "m", "ft"),
     "power": _Role(units.POWER, ("power",), "W", "hp"),
-    "heat": _Role(units.POWER, ("heat_input",), "W", "Btu/h"),
+    "heat": _Role(units.POWER, (), "W", "Btu/h"),
     "force": _Role(Kind("a force", "N", ""), (), "N", "lbf"),
-    "temperature": _Role(units.TEMPERATURE, ("temperature", "wall_temperature"), "K", "degF"),
+    "temperature": _Role(units.TEMPERATURE, ("wall_temperature", "temperature"), "K", "degF"),
 }
 # The inputs that tell which system the user thinks in, the most telling first.
 _TELLING = ("flow_rate", "outflow", "mass_flow", "pressure_drop", "velocity", "head_loss", "length")
@@ -84,7 +85,7 @@ def _is_customary() -> bool:
     return "us" in noted or bool(telling and _CUSTOMARY.match(telling[0].unit))
 
 
-def unit_for(role: str, typical: float = 1) -> Unit:
+def unit_for(role: str, typical: float = 0) -> Unit:
     """`typical` is a value in SI, by which a small flow gets a small unit."""
     own, noted = _ROLES[role], typed_units()
     for found in filter(None, map(noted.get, own.follows)):
@@ -92,11 +93,22 @@ def unit_for(role: str, typical: float = 1) -> Unit:
         if fits and ("us" not in noted or _CUSTOMARY.match(found.unit)):
             return _unit(found.unit, found.kind)
     if _is_customary():
-        return _unit(own.for_gas if "gas" in noted and own.for_gas else own.customary, own.kind)
+        unit = _unit(own.for_gas if "gas" in noted and own.for_gas else own.customary, own.kind)
+        # Nobody measures a trickle in gallons.
+        if "us" in noted or not 0 < abs(typical) < 1e-3 * unit.size:
+            return unit
     if role == "flow_rate" and 0 < abs(typical) < 0.01 and set(noted) - {"gas"}:
         sizes = [Unit(name, 1e-12 / 60 * 1000**k) for k, name in enumerate(_SMALL_FLOWS)]
         return next((unit for unit in reversed(sizes) if abs(typical) >= unit.size), sizes[0])
     return Unit(own.metric)
+
+
+def pump_unit(weight: float) -> Unit:
+    """For a pump's head, which for a fan is told as a pressure. `weight` is ρg."""
+    if "gas" not in typed_units():
+        return unit_for("head")
+    pressure = unit_for("pressure")
+    return pressure._replace(size=pressure.size / weight)
 
 
 def as_typed(name: str, si: str) -> Unit:

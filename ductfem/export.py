@@ -9,15 +9,28 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ductfem.arrays import Floats
+from ductfem.heat.transfer import HeatTransfer, temperatures_of
 from ductfem.hydraulics.networks.state import NetworkState
 from ductfem.laminar.development import Development
-from ductfem.laminar.flow import Flow
+from ductfem.laminar.flow import Flow, solved_of
 from ductfem.laminar.inlet import Inlet
+from ductfem.laminar.sampling import Sampled, sample, sample_field
+from ductfem.laminar.sliding import Sliding, couette_of, sampled_drag
+from ductfem.laminar.solve import solve
 from ductfem.paths import AnyPath, as_path
 from ductfem.writers import inlet as inlets
 from ductfem.writers.atomic import checked_target, replacing, save_text, writing
 from ductfem.writers.networks import network_record, network_rows
-from ductfem.writers.records import Record, flow_record, json_text, write_wall_shear
+from ductfem.writers.records import (
+    Record,
+    flow_record,
+    heat_record,
+    json_text,
+    sliding_record,
+    wall_heat_rows,
+    write_wall_shear,
+)
 from ductfem.writers.tables import csv_text
 
 if TYPE_CHECKING:
@@ -43,10 +56,11 @@ def save_flow(flow: Flow, path: AnyPath, Re: float | None = None) -> None:
         with replacing(target) as scratch, scratch.open("w", encoding="utf-8") as file:
             write_wall_shear(flow, file)
     elif suffix in MESHES:
-        from ductfem.writers.mesh import write_mesh
+        from ductfem.writers.mesh import cuts_for
 
-        with replacing(target) as scratch:
-            write_mesh(flow, scratch)
+        solution, frame = solved_of(flow).pointwise, solved_of(flow).frame
+        sampled = sample(solution, frame, cuts=cuts_for(solution.fields.mesh), order=2)
+        save_mesh(sampled, {"velocity": sampled.velocity, "shear": abs(sampled.stress)}, target)
     else:
         _save_picture(flow.plot, target)
 
@@ -56,6 +70,13 @@ def saved_as_table(target: Path, record: Record, rows: Sequence[Record]) -> bool
     if (suffix := target.suffix.lower()) in TABLES:
         save_text(json_text(record) + "\n" if suffix == ".json" else csv_text(rows), target)
     return suffix in TABLES
+
+
+def save_mesh(sampled: Sampled, point_data: dict[str, Floats], target: Path) -> None:
+    from ductfem.writers.mesh import write_mesh
+
+    with replacing(target) as scratch:
+        write_mesh(sampled, point_data, scratch)
 
 
 def _save_picture(plot: Callable[[], Figure], target: Path) -> None:
@@ -106,3 +127,38 @@ def save_inlet(inlet: Inlet, path: AnyPath) -> None:
         with replacing(target / "points") as points, replacing(target / "0" / "U") as velocity:
             points.write_text(inlets.foam_list(inlet.points))
             velocity.write_text(inlets.foam_list(inlet.velocity))
+
+
+def save_heat(heat: HeatTransfer, path: AnyPath, condition: str = "H1") -> None:
+    target = checked_target(path, SUFFIXES)
+    suffix = target.suffix.lower()
+    if suffix in PICTURES:
+        _save_picture(partial(heat.plot, condition), target)
+    elif suffix == ".html":
+        from ductfem.report.section import section_report
+
+        save_text(section_report(solve(heat.section, tol=heat.tol), heat=heat), target)
+    elif suffix in MESHES:
+        from ductfem.writers.mesh import cuts_for
+
+        solved, frame = temperatures_of(heat)
+        fields = {f"temperature_{name}": own.field for name, own in solved.by_condition.items()}
+        fields["velocity"], cuts = solved.velocity * frame.scale**2, cuts_for(solved.meshing.mesh)
+        each = {
+            name: sample_field(solved.space.fields(field), solved.meshing, frame, cuts, 2)
+            for name, field in fields.items()
+        }
+        save_mesh(each["velocity"], {name: own.velocity for name, own in each.items()}, target)
+    else:
+        saved_as_table(target, heat_record(heat), wall_heat_rows(heat) if suffix == ".csv" else [])
+
+
+def save_sliding(result: Sliding, path: AnyPath) -> None:
+    target = checked_target(path, (*PICTURES, *MESHES, *TABLES))
+    if target.suffix.lower() in MESHES:
+        from ductfem.writers.mesh import cuts_for
+
+        sampled = sampled_drag(result, cuts_for(couette_of(result)[0].meshing.mesh), 2)
+        save_mesh(sampled, {"velocity": sampled.velocity}, target)
+    elif not saved_as_table(target, record := sliding_record(result), [record]):
+        _save_picture(result.plot, target)

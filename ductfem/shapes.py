@@ -20,9 +20,9 @@ from ductfem.geometry.outline import Outline
 from ductfem.geometry.parameters import helpful
 from ductfem.geometry.placed import Geometry
 from ductfem.geometry.primitives import arc, polyline
-from ductfem.geometry.section import Section, as_point, direction, geometry_of
+from ductfem.geometry.section import Section, direction, geometry_of
 from ductfem.units import ANGLE, LENGTH
-from ductfem.values import finite, non_negative, positive
+from ductfem.values import as_point, finite, non_negative, positive
 
 __all__ = [
     "annular_sector",
@@ -51,6 +51,9 @@ NAMED = tuple(name for name in __all__ if name not in ("mask", "union"))
 
 # Sizes that should be equal differ by this much after a unit conversion and a subtraction.
 _SAME = 16 * EPSILON
+# A polygon of more stands for a circle.
+_MOST_NAMED_SIDES = 8
+_SIDES = np.array([frozenset([name]) for name in ("bottom", "top", "left", "right")])
 
 
 def _length(name: str, value: float) -> float:
@@ -71,10 +74,20 @@ def _loops(*loops: Curves) -> Section:
     return Section(Geometry(Outline(concatenate(loops), loop)))
 
 
-def _centred_polygon(vertices: Sequence[complex] | Points) -> Section:
+def _by_facing(curves: Curves) -> Curves:
+    """With names on the straight walls: bottom and top if level, and otherwise left and right."""
+    chord, names = curves.chord, curves.names.copy()
+    level = abs(chord.imag) <= 1e-12 * abs(chord.real)
+    side = np.where(level, chord.real < 0, 2 + (chord.imag > 0))
+    names[~curves.curved] = _SIDES[side[~curves.curved]]
+    return replace(curves, names=names)
+
+
+def _centred_polygon(vertices: Sequence[complex] | Points, named: bool = True) -> Section:
     z = np.asarray(vertices, dtype=complex)
     centre = complex(z.real.min() + z.real.max(), z.imag.min() + z.imag.max()) / 2
-    return _loops(polyline(z - centre, close=True))
+    sides = polyline(z - centre, close=True)
+    return _loops(_by_facing(sides) if named else sides)
 
 
 def _about_origin(start: complex, end: complex, degrees: float) -> Curves:
@@ -110,7 +123,7 @@ def rectangle(width: float, height: float, corner_radius: float = 0) -> Section:
         parts.append(arc(centre + radial, end, radial, 1j * radial, math.pi / 2))
         if end != following:
             parts.append(polyline([end, following]))
-    return _loops(concatenate(parts))
+    return _loops(_by_facing(concatenate(parts)))
 
 
 @helpful
@@ -172,7 +185,8 @@ def regular_polygon(sides: int, side: float) -> Section:
     if count != int(count) or not 3 <= count <= MAX_CURVES:
         raise DuctError(f"sides is {count:g}. Give a whole number from 3 to {MAX_CURVES:,}.")
     radius = _length("side", side) / (2 * math.sin(math.pi / count))
-    return _centred_polygon(-1j * radius * np.exp(1j * np.pi * (2 * np.arange(count) + 1) / count))
+    vertices = -1j * radius * np.exp(1j * np.pi * (2 * np.arange(count) + 1) / count)
+    return _centred_polygon(vertices, named=count <= _MOST_NAMED_SIDES)
 
 
 @helpful
@@ -192,8 +206,8 @@ def annulus(outer_diameter: float, inner_diameter: float, offset: float = 0) -> 
             f"offset is {offset:g}, which puts the core outside its pipe. "
             f"Give at most {outer - inner:.12g}, at which they touch."
         )
-    pipe = primitives.ellipse(0, outer, 1j * outer)
-    core = primitives.ellipse(offset, inner, -1j * inner)
+    pipe = primitives.ellipse(0, outer, 1j * outer).named(["outer"])
+    core = primitives.ellipse(offset, inner, -1j * inner).named(["inner"])
     if gap > _SAME * outer:
         return _loops(pipe, core)
     core.start[0] = core.end[-1] = outer
@@ -218,9 +232,9 @@ def annular_sector(outer_radius: float, inner_radius: float, angle: float) -> Se
         raise DuctError(f"inner_radius is {inner:g}. Make it smaller than outer_radius, {outer:g}.")
     far, near = outer * direction(angle / 2), inner * direction(angle / 2)
     parts = [
-        _about_origin(far.conjugate(), far, angle),
+        _about_origin(far.conjugate(), far, angle).named(["outer"]),
         polyline([far, near]),
-        _about_origin(near, near.conjugate(), -angle),
+        _about_origin(near, near.conjugate(), -angle).named(["inner"]),
         polyline([near.conjugate(), far.conjugate()]),
     ]
     return _loops(concatenate(parts))
@@ -240,7 +254,8 @@ def segment(diameter: float, depth: float) -> Section:
     half, level = math.sqrt(depth * (diameter - depth)), depth - diameter / 2
     radial = complex(-half, level)
     bed = arc(-half, half, radial, 1j * radial, 2 * math.atan2(half, -level))
-    return _loops(concatenate([bed, polyline([half, -half])])).translated(0, level)
+    walls = [bed.named(["bottom"]), polyline([half, -half]).named(["top"])]
+    return _loops(concatenate(walls)).translated(0, level)
 
 
 @helpful
@@ -254,7 +269,8 @@ def sine(width: float, height: float) -> Section:
     """One period of a sine over a flat base, as in a plate-fin core."""
     x, y = _length("width", width) / 2, _length("height", height) / 2
     left, right = complex(-x, -y), complex(x, -y)
-    return _loops(concatenate([polyline([left, right]), arc(right, left, -1j * y, 0, 2 * math.pi)]))
+    wave = arc(right, left, -1j * y, 0, 2 * math.pi).named(["top"])
+    return _loops(concatenate([polyline([left, right]).named(["bottom"]), wave]))
 
 
 @helpful

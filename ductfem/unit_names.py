@@ -19,6 +19,8 @@ _TRADE_NAMES = {
     "lpm": "(liter/min)",
     "ppg": "(lb/gallon)",
     "lbm": "lb",
+    "gpd": "(gallon/day)",
+    "mgd": "(Mgal/day)",
     "lph": "(liter/hour)",
     "lps": "(liter/s)",
     "cmh": "(m**3/hour)",
@@ -102,6 +104,7 @@ def spelled_for_pint(unit: str) -> str | None:
         return f"{name}**{power}" if power else name
 
     unit = re.sub(r"(?i)^(in|mm)[. ]*(w)\.?([gc])\.?$", r"\1\2\3", unit)
+    unit = re.sub(r"(?i)^(in|mm)[. ]+(H2O|Hg)$", r"\1\2", unit)
     if len(unit) > 60 or not re.fullmatch(
         r"\(?\0\)?(?:[*/.·\- ]\(?\0\)?)*", _FACTOR.sub("\0", unit)
     ):

@@ -58,7 +58,15 @@ METRES = {
     "pc": 0.0254 / 6,
     "q": 2.5e-4,
 }
-_TEMPERATURE_SCALES = {"C": "degC", "°C": "degC", "F": "degF", "°F": "degF", "R": "degR"}
+_TEMPERATURE_SCALES = {
+    "C": "degC",
+    "c": "degC",
+    "f": "degF",
+    "°C": "degC",
+    "F": "degF",
+    "°F": "degF",
+    "R": "degR",
+}
 _DEGREES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0}
 _DEGREES |= dict.fromkeys(("rad", "radian", "radians"), 180 / math.pi)
 
@@ -67,6 +75,8 @@ _QUANTITY = re.compile(
     rf"\s*(?:([0-9]{{1,9}})[- ](?=[0-9]+/[0-9]))?({DECIMAL})(?:/({DECIMAL}))?\s*\*?\s*(.*?)\s*",
     re.ASCII,
 )
+_PARTS = {"%": 100, "‰": 1000}
+_FEET_AND_INCHES = re.compile(r"\s*([0-9]{1,9})\s*(?:'|ft)[- ]*([0-9][0-9./ -]*)(?:\"|in)\s*")
 _MARKS = {'"': "in", "″": "in", "'": "ft"}
 # Units that say from which zero they count, and so cannot give a pressure from the other.
 _OTHER_ZERO = {GAUGE: ("psia", "bara"), ABSOLUTE: ("psig", "barg")}
@@ -99,8 +109,8 @@ def typed_units() -> dict[str, Typed]:
 def converted(value: float, unit: str, kind: Kind) -> float | None:
     if kind is NUMBER:
         return None
-    if kind is FRACTION:
-        return value / 100 if unit == "%" else None
+    if kind is FRACTION and "/" not in unit:
+        return value / _PARTS[unit] if unit in _PARTS else None
     if kind is ANGLE:
         return value * _DEGREES[unit] if unit in _DEGREES else None
     if kind is LENGTH and unit in METRES:
@@ -126,6 +136,11 @@ def has_unit(text: str) -> bool:
 
 def typed(name: str, text: str, *kinds: Kind) -> Typed:
     """As the first of these kinds that its unit fits. A bare number is the first, in SI."""
+    if (both := _FEET_AND_INCHES.fullmatch(text)) and kinds[0] is LENGTH:
+        inches = typed(name, f"{both[2]}in", LENGTH)
+        return inches._replace(value=inches.value + int(both[1]) * METRES["ft"])
+    if kinds[0] is FRACTION:
+        text = text.replace(":", "/")
     match = _QUANTITY.fullmatch(text)
     hint = " Write decimals with a point, not a comma." if "," in text else ""
     if match and float(match[3] or 1):
@@ -154,7 +169,7 @@ def quantity(name: str, text: str, kind: Kind) -> float:
 
 def is_unit(word: str) -> bool:
     """Of any kind, or one that would be refused for having two meanings."""
-    if word in (*METRES, *_DEGREES, *_TEMPERATURE_SCALES, "%"):
+    if word in (*METRES, *_DEGREES, *_TEMPERATURE_SCALES, *_PARTS):
         return True
     try:
         return bool((spelled := spelled_for_pint(word)) and registry().Unit(spelled))

@@ -80,9 +80,9 @@ def coordinates(x: ArrayLike, y: ArrayLike) -> Points:
     return points
 
 
-def distances(name: str, value: ArrayLike) -> Floats:
-    """A number or an array of them, in m."""
-    plain = in_si(name, value, LENGTH)
+def plain_numbers(name: str, value: ArrayLike, kind: Kind = NUMBER) -> Floats:
+    """A number or an array of them, in SI."""
+    plain = in_si(name, value, kind)
     try:
         return np.asarray(plain, dtype=float)
     except (TypeError, ValueError):
@@ -107,3 +107,11 @@ def choice(name: str, value: object, choices: Sequence[str]) -> str:
 
 def lengths(**named: object) -> list[float]:
     return [finite(name, value, LENGTH) for name, value in named.items()]
+
+
+def as_point(name: str, pair: object) -> complex:
+    try:
+        x, y = pair  # type: ignore[misc]
+    except (TypeError, ValueError):
+        raise DuctError(f"{name} is {pair!r}, which is not a point. Give a pair (x, y).") from None
+    return complex(finite(f"The x of {name}", x, LENGTH), finite(f"The y of {name}", y, LENGTH))  # type: ignore[has-type]

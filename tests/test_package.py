@@ -8,8 +8,8 @@ import ductfem
 
 # A package may import only from those after it.
 LAYERS = (
-    "cli export report plot validate exact writers sweeping readers hydraulics laminar fem mesh "
-    "shapes geometry"
+    "cli export report plot validate exact writers sweeping readers hydraulics heat rheology "
+    "laminar fem mesh shapes geometry"
 )
 
 
@@ -37,7 +37,7 @@ def test_imports_run_one_way():
 
 
 def test_no_module_reaches_into_anothers_private_attributes():
-    of_libraries = {"_replace", "_asdict", "_make", "_getframe", "_exit"}
+    of_libraries = {"_replace", "_asdict", "_make", "_fields", "_getframe", "_exit"}
     reached = []
     for path in Path(ductfem.__file__).parent.rglob("*.py"):
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))

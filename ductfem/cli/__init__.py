@@ -6,7 +6,7 @@ import sys
 import click
 
 from ductfem import __version__
-from ductfem.cli import channel, inlet, network, pipe, shapes, solve, sweep, validate
+from ductfem.cli import channel, heat, inlet, network, pipe, shapes, solve, sweep, validate
 from ductfem.cli.words import joined
 from ductfem.errors import DuctError, collected_warnings
 from ductfem.units import noting_units
@@ -47,5 +47,5 @@ def main() -> None:
     """Laminar flow in ducts of any cross-section, between two bounds that are true."""
 
 
-for _module in (solve, pipe, network, channel, inlet, sweep, validate, shapes):
+for _module in (solve, pipe, network, channel, inlet, heat, sweep, validate, shapes):
     main.add_command(_module.command)

@@ -4,14 +4,24 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import NamedTuple, cast
 
 from ductfem.cli.ranges import Listed, Range, values_of
-from ductfem.cli.sections import NOT_NUMBERS, Options, assignments, parameters_of, shape_named
+from ductfem.cli.sections import (
+    NOT_NUMBERS,
+    Options,
+    assignments,
+    parameters_of,
+    shape_named,
+    walls_typed,
+)
 from ductfem.errors import DuctError, collected_warnings
 from ductfem.geometry.section import Section, geometry_of
+from ductfem.heat.transfer import heat_transfer
 from ductfem.laminar.solve import solve
-from ductfem.writers.records import Record, flow_record
+from ductfem.wording import suggestion
+from ductfem.writers.records import NUSSELT, Record, flow_record
+from ductfem.writers.tables import KEYS
 
 
 def _depth_key(shape: str | None) -> str:
@@ -25,6 +35,25 @@ def _axis(name: str, text: str, options: Options) -> Range | Listed:
     return values_of(name, text, lambda part: cast(float, options.value(name, part)))
 
 
+class Wanted(NamedTuple):
+    """What a row holds beside its parameters."""
+
+    columns: tuple[str, ...]
+    heated: tuple[str, ...]
+    is_all: bool  # of a flow's own figures
+
+
+def wanted_from(columns: str | None, nusselt: bool, heated: tuple[str, ...]) -> Wanted:
+    known = (*KEYS[:-2], *NUSSELT)
+    names = [name.strip() for name in columns.split(",")] if columns is not None else list(KEYS)
+    for name in set(names) - {*KEYS, *NUSSELT}:
+        hint = suggestion(name, known) or f" The columns are {', '.join(known)}."
+        raise DuctError(f"There is no column {name!r}.{hint}")
+    if (nusselt or heated) and not set(names) & set(NUSSELT):
+        names += NUSSELT
+    return Wanted(tuple(dict.fromkeys([*names, *KEYS[-2:]])), heated, columns is None)
+
+
 @dataclass(frozen=True)
 class Case:
     """Small enough to send to another process. A file is the value "file" of no shape."""
@@ -33,6 +62,7 @@ class Case:
     values: dict[str, object]
     options: Options
     tol: float
+    wanted: Wanted
     loaded: Section | DuctError | None = None  # for a worker that cannot see the file
 
     def section(self) -> Section:
@@ -51,7 +81,8 @@ class Case:
 class Grid:
     """The last parameter changes fastest."""
 
-    def __init__(self, words: Sequence[str], options: Options, tol: float) -> None:
+    def __init__(self, words: Sequence[str], options: Options, tol: float, wanted: Wanted) -> None:
+        self.wanted = wanted
         self.shape, self._options, self._tol = shape_named(words[0]), options, tol
         self.axes: dict[str, Range | Listed] = {"file": Listed(words)}
         if self.shape:
@@ -73,7 +104,19 @@ class Grid:
     def __iter__(self) -> Iterator[Case]:
         for indices in map(self.indices, range(self.size)):
             values = {name: axis.value(indices[name]) for name, axis in self.axes.items()}
-            yield Case(self.shape, values, self._options, self._tol)
+            yield Case(self.shape, values, self._options, self._tol, self.wanted)
+
+
+def _figures(case: Case, section: Section) -> Record:
+    columns, heated, is_all = case.wanted
+    figures = flow_record(solve(section, tol=case.tol), only=None if is_all else columns)
+    if set(columns) & set(NUSSELT):
+        source = geometry_of(section).source
+        metres = source.metres if source and not case.shape else case.options.metres
+        section, names = walls_typed("--heated", heated, section, metres)
+        heat = heat_transfer(section, heated=names or None, tol=case.tol)
+        figures |= {name: getattr(heat, name) for name in NUSSELT}
+    return {name: value for name, value in figures.items() if is_all or name in columns}
 
 
 def row_of(case: Case) -> Record:
@@ -81,7 +124,7 @@ def row_of(case: Case) -> Record:
     with collected_warnings() as messages:
         try:
             section = case.section()
-            figures = flow_record(solve(section, tol=case.tol))
+            figures = _figures(case, section)
         except DuctError as error:
             return case.values | {"message": str(error)}
         except MemoryError:

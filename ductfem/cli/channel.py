@@ -28,7 +28,7 @@ def _table(channel: Channel, points: list[ChannelPoint]) -> str:
     size = display.size_unit(channel.section)
     shown = dict.fromkeys(("depth", "perimeter", "top_width", "hydraulic_radius"), size)
     shown |= {"area": size.power(2), "velocity": unit_for("velocity"), "chezy": Unit("m^0.5/s")}
-    shown["flow_rate"] = unit_for("flow_rate", max(point.flow_rate for point in points))
+    shown["flow_rate"] = unit_for("discharge", max(point.flow_rate for point in points))
     shown["wall_shear"] = unit_for("shear")
     if len(points) > 1:
         columns = {name: shown.get(name, Unit("")) for name in _COLUMNS}

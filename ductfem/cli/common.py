@@ -26,6 +26,7 @@ Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
 Item = TypeVar("Item")
 
+WALLS = "names such as bottom,left, or x=X, y=Y, near=X,Y or through=X1,Y1,X2,Y2. May repeat."
 _SECTION_OPTIONS = (
     click.argument("words", nargs=-1, required=True, metavar="SHAPE NAME=VALUE... | FILE"),
     click.option("--unit", help="The unit of a file's numbers, or of a shape's plain ones."),
@@ -50,8 +51,8 @@ _SECTION_OPTIONS = (
     click.option(
         "--shear-free",
         multiple=True,
-        metavar="LINE",
-        help="Make the straight walls on x=X, y=Y or through=X1,Y1,X2,Y2 shear-free. May repeat.",
+        metavar="WALLS",
+        help=f"Make straight walls shear-free: {WALLS}",
     ),
 )
 
@@ -110,6 +111,10 @@ def section_typed(words: Sequence[str], folder: Path) -> Section:
     options, (first, *rest) = Options.taken_from(given), given["words"]
     is_file = first.lower().replace("-", "_") not in shapes.NAMED and "." in first
     return options.section([str(folder / as_path(first)) if is_file else first, *rest])
+
+
+def walls_option(flag: str, about: str) -> Decorator:
+    return click.option(flag, multiple=True, metavar="WALLS", help=f"{about}: {WALLS}")
 
 
 def save_option(about: str) -> Decorator:

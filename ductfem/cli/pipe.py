@@ -41,7 +41,7 @@ def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def _states(given: dict[str, Any], fluid: Fluid) -> list[dict[str, float]]:
+def _states(given: dict[str, Any], fluid: Fluid) -> list[dict[str, Any]]:
     """Each has one given, or two for sizing."""
     names = [name for name in _STATES if given[name] is not None]
     sizing = len(names) == 2 and "flow" in names[0] and names[1] in ("pressure_drop", "head_loss")
@@ -66,15 +66,17 @@ def _states(given: dict[str, Any], fluid: Fluid) -> list[dict[str, float]]:
     return [dict(zip(keys, values, strict=True)) for values in product(*lists)]
 
 
-def _answer(duct: Duct, fluid: Fluid, state: dict[str, float]) -> Answer:
-    if len(state) == 1:
+def _answer(duct: Duct, fluid: Fluid, state: dict[str, Any]) -> Answer:
+    if len(state.keys() & GIVENS) == 1:
         return Answer(duct, duct.operate(fluid, **state), None)
+    if "moving" in state:
+        raise DuctError("A duct with a sliding wall cannot be sized. Give a flow rate or a loss.")
     sized = duct.sized(fluid, **state)
     point = sized.operate(fluid, flow_rate=state["flow_rate"])
     return Answer(sized, point, sized.flow.D_h / duct.flow.D_h)
 
 
-def _answers(duct: Duct, fluid: Fluid, states: list[dict[str, float]]) -> list[Answer]:
+def _answers(duct: Duct, fluid: Fluid, states: list[dict[str, Any]]) -> list[Answer]:
     """Points that have a doubt of the same kind share one warning."""
     answers, doubts = [], dict[str, list[str]]()
     for state in states:
@@ -98,6 +100,8 @@ def _save(
 
     duct, point, scale = answers[0]
     name = geometry_of(duct.section).name
+    if point.wall_force is not None:
+        raise DuctError(f"{path} would show a duct whose walls are at rest. Save a .csv or .json.")
     if scale and len(answers) > 1:
         raise DuctError(f"{path} would show one duct, but these are of several sizes. Save a .csv.")
     if path.suffix.lower() == ".html":
@@ -136,6 +140,8 @@ def _record(answer: Answer, fluid: Fluid) -> Record:
 )
 @fluids.friction_option
 @click.option("--developing", is_flag=True, help="Add the extra loss of a short laminar duct.")
+@common.walls_option("--moving", "In laminar flow, let these walls slide")
+@common.quantity_option("--wall-speed", units.VELOCITY, "Their speed, towards the outlet.")
 @common.us_option
 @common.save_option(
     "Write a report (.html), the results (.json .csv), or the Moody chart or the loss curve "
@@ -158,7 +164,10 @@ def command(
     states = _states(given, fluid)
     material, given["roughness"] = fluids.roughness_from("--roughness", given["roughness"])
     given["minor_loss"] = fluids.minor_losses("--minor-loss", given["minor_loss"])
-    section = options.section(words)
+    section, moving = options.with_walls(words, "--moving", given["moving"])
+    slides = {"moving": moving or None, "wall_speed": given["wall_speed"]}
+    slides = slides if moving or given["wall_speed"] is not None else {}
+    states = [state | slides for state in states]
     duct = Duct(solve(section, tol=tol), **{name: given[name] for name in _SETTINGS})
     answers, alone = _answers(duct, fluid, states), None
     lines = [text.settings_line(duct, material), fluids.fluid_line(fluid, given)]
@@ -169,10 +178,10 @@ def command(
         table = common.aligned(text.curve_rows(answers))
     else:
         with suppress(DuctError):
-            alone = _answer(on_D_h_alone(duct), fluid, states[0])
+            alone = None if slides else _answer(on_D_h_alone(duct), fluid, states[0])
         record = rows[0] | {"D_h_alone": alone and alone.record()}
         table = common.aligned(*text.point_rows(answers[0], alone))
-        if section.passages > 1:
+        if section.passages > 1 and not slides:
             lines.append(text.division(answers[0], fluid))
         if answers[0].scale:
             lines.append(f"Sized to {description(answers[0].duct.section)}")

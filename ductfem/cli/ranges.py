@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from ductfem.cli.words import with_unit
 from ductfem.errors import DuctError
-from ductfem.units import has_unit
+from ductfem.units import has_unit, is_unit
 
 _MOST_VALUES = 10**9
 
@@ -35,6 +36,9 @@ class Listed(NamedTuple):
 
 
 def values_of(name: str, text: str, parse: Callable[[str], float]) -> Range | Listed:
+    # One unit at the end is for all, unless the comma may be a decimal one.
+    if shared := re.fullmatch(r"([-+0-9.]+(?:[,:][-+0-9.]+){2,}) ?([^\W\d][^,:]*)", text):
+        text = with_unit(*shared.groups()) if is_unit(shared[2]) else text
     parts = re.split("[,:]", text)[: 2 if ":" in text else None]
     if re.fullmatch("[0-9]{1,3}(,[0-9]{3})+[^,:]*", text) and not text.endswith(
         tuple("0123456789")

@@ -77,6 +77,33 @@ def _pairs(name: str, text: str, metres: float) -> list[list[float]]:
     return [numbers[k : k + 2] for k in range(0, len(numbers), 2)]
 
 
+def _place(flag: str, text: str, metres: float) -> dict[str, Any]:
+    """Empty if the text is names."""
+    key, equals, numbers = (part.strip() for part in text.partition("="))
+    if key in ("x", "y") and equals:
+        return {key: _length(key, numbers, metres)}
+    if key in ("through", "near") and equals:
+        points = _pairs(key, numbers, metres)
+        return {key: points[0] if key == "near" and len(points) == 1 else points}
+    if equals:
+        raise DuctError(
+            f"{flag} is {text!r}. Give names, x=…, y=…, near=x,y or through=x1,y1,x2,y2."
+        )
+    return {}
+
+
+def walls_typed(
+    flag: str, texts: Sequence[str], section: Section, metres: float
+) -> tuple[Section, list[str]]:
+    """The walls' names. Those that are given by their place get that text for one."""
+    names: list[str] = []
+    for text in texts:
+        if place := _place(flag, text, metres):
+            section = section.named(text, **place)
+        names += [text] if place or text in section.wall_names else map(str.strip, text.split(","))
+    return section, names
+
+
 def _plane(text: str) -> Slice:
     axis, equals, numbers = text.rpartition("=")
     try:
@@ -131,6 +158,12 @@ class Options:
         source = geometry_of(section).source
         return source.metres if source and not shape_named(words[0]) else self.metres
 
+    def with_walls(
+        self, words: Sequence[str], flag: str, texts: Sequence[str]
+    ) -> tuple[Section, list[str]]:
+        section = self.section(words)
+        return walls_typed(flag, texts, section, self.plain_metres(words, section))
+
     def value(self, name: str, text: str) -> object:
         """A shape's parameter in SI."""
         if name in _KINDS:
@@ -161,14 +194,13 @@ class Options:
             section = section.smoothed(_length("--smooth", self.smooth, metres))
             note = f"Smoothed within {self.smooth}; the bounds are those of the smoothed outline."
             source = source._replace(notes=(*source.notes, note))
-        for line in self.shear_free:
-            axis, _, text = (part.strip() for part in line.partition("="))
-            if axis in ("x", "y"):
-                section = section.shear_free(**{axis: _length(axis, text, metres)})  # type: ignore[arg-type]
-            elif axis == "through":
-                section = section.shear_free(through=_pairs(axis, text, metres))
+        for text in self.shear_free:
+            place = _place("--shear-free", text, metres)
+            if place and "near" not in place:
+                section = section.shear_free(**place)
             else:
-                raise DuctError(f"--shear-free is {line!r}. Give x=…, y=… or through=x1,y1,x2,y2.")
+                section, names = walls_typed("--shear-free", [text], section, metres)
+                section = section.shear_free(names)
         if self.depth is not None:
             depth = _length("--depth", self.depth, metres)
             section = section.filled(depth)

@@ -10,11 +10,12 @@ from ductfem.cli import common
 from ductfem.cli.sections import Options
 from ductfem.errors import DuctError
 from ductfem.hydraulics.fluid import Fluid
+from ductfem.laminar.sliding import sliding
 from ductfem.laminar.solve import check_tolerance, solve
 from ductfem.report import figures
 from ductfem.validate import comparison
 from ductfem.values import non_negative
-from ductfem.writers.records import flow_record
+from ductfem.writers.records import flow_record, sliding_record
 
 
 @click.command("solve")
@@ -23,6 +24,7 @@ from ductfem.writers.records import flow_record
 @common.quantity_option("--length", units.LENGTH, "Give the hydraulic resistance of this length,")
 @common.quantity_option("--viscosity", units.VISCOSITY, "at this viscosity, such as 1cP,")
 @click.option("--fluid", metavar="NAME", help="or for this fluid at 20degC.")
+@common.walls_option("--moving", "Also give the flow that these walls drag along")
 @click.option("--cross-check", is_flag=True, help="Also solve by finite differences, and compare.")
 @common.save_option(
     "Write a picture (.png .svg .pdf), a report (.html), the mesh with its fields "
@@ -37,6 +39,7 @@ def command(
     length: float | None,
     viscosity: float | None,
     fluid: str | None,
+    moving: tuple[str, ...],
     cross_check: bool,
     save: tuple[str, ...],
 ) -> None:
@@ -52,12 +55,22 @@ def command(
         raise DuctError("For the resistance, give --length with one of --viscosity and --fluid.")
     viscosity = viscosity if fluid is None else Fluid.named(fluid).viscosity
     paths = common.targets(save, export.SUFFIXES, words)
-    flow = solve(options.section(words), tol=tol)
+    section, names = options.with_walls(words, "--moving", moving)
+    flow = solve(section, tol=tol)
     record = flow_record(flow, re) if as_json else {}
     if length is not None and viscosity is not None:
         record["resistance"] = flow.resistance(viscosity=viscosity, length=length)
     blocks = [figures.friction_lines(flow), figures.profile_lines(flow)]
     blocks[0].append(figures.resistance_line(flow, viscosity, length))
+    blocks[1] += figures.force_lines(flow)
+    if names:
+        dragged = sliding(section, moving=names, tol=tol)
+        record |= {
+            "Q_drag": dragged.Q_drag,
+            "drag": dragged.drag,
+            "sliding": sliding_record(dragged),
+        }
+        blocks.append(figures.sliding_lines(flow, dragged))
     if re is not None:
         blocks.append(figures.entrance_lines(flow, re))
     if cross_check:
@@ -65,6 +78,9 @@ def command(
         record["cross_check"] = asdict(check)
         blocks[0][1:1] = figures.cross_check_lines(check)
     for path in paths:
-        export.save_flow(flow, path, re)
+        if path.suffix.lower() == ".json" and (names or length):
+            export.saved_as_table(path, flow_record(flow, re) | record, [])
+        else:
+            export.save_flow(flow, path, re)
     convention = textwrap.fill(figures.CONVENTION, 79)
     common.answer(flow.section, record, as_json, "", common.aligned(*blocks), "", convention)

@@ -13,7 +13,7 @@ import click
 
 from ductfem import export
 from ductfem.cli import common
-from ductfem.cli.cases import Case, Grid, row_of
+from ductfem.cli.cases import Case, Grid, row_of, wanted_from
 from ductfem.cli.sections import NOT_NUMBERS, Options
 from ductfem.cli.workers import executor_for, stop_request, why_it_broke
 from ductfem.errors import DuctError, collected_warnings, warn
@@ -70,15 +70,17 @@ class _Output:
         self._stdout = Stream(sys.stdout)
         self.tables: list[CsvRows | JsonRows] = []
 
-    def open(self, paths: list[Path], parameters: list[str], as_json: bool) -> None:
+    def open(self, paths: list[Path], grid: Grid, as_json: bool) -> None:
+        keys = [*grid.axes, *grid.wanted.columns]
+        in_json = [*keys, *["shares", "forces"] * grid.wanted.is_all]
         for path in paths:
             self._files.append(file := GrowingFile(path))
             is_csv = path.suffix.lower() == ".csv"
-            self.tables.append(CsvRows(file, parameters) if is_csv else JsonRows(file))
+            self.tables.append(CsvRows(file, keys) if is_csv else JsonRows(file, in_json))
         if as_json:
-            self.tables.append(JsonRows(self._stdout, opening='{"rows": [', closing="]}"))
+            self.tables.append(JsonRows(self._stdout, in_json, opening='{"rows": [', closing="]}"))
         elif not paths:
-            self.tables.append(CsvRows(self._stdout, parameters))
+            self.tables.append(CsvRows(self._stdout, keys))
 
     def close(self, complete: bool) -> None:
         for file in self._files:
@@ -116,6 +118,9 @@ class _Tally:
 
 @click.command("sweep")
 @common.takes_section
+@click.option("--columns", metavar="NAME,...", help="Compute only these figures, which is faster.")
+@click.option("--nusselt", is_flag=True, help="Add the three Nusselt numbers.")
+@common.walls_option("--heated", "Add them, with only these walls heated")
 @click.option("--jobs", type=click.IntRange(1, 256), default=1, help="How many processes to use.")
 @click.option("--scheduler", metavar="ADDRESS", help="Send the cases to this Dask cluster.")
 @common.save_option("Write the table (.csv .json) or a chart (.png .svg .pdf).")
@@ -124,6 +129,9 @@ def command(
     options: Options,
     tol: float,
     as_json: bool,
+    columns: str | None,
+    nusselt: bool,
+    heated: tuple[str, ...],
     jobs: int,
     scheduler: str | None,
     save: tuple[str, ...],
@@ -139,7 +147,8 @@ def command(
     """
     paths = common.targets(save, (".csv", ".json", *export.PICTURES), words)
     pictures = [path for path in paths if path.suffix.lower() in export.PICTURES]
-    grid, tally = Grid(words, options, check_tolerance(tol)), _Tally()
+    wanted = wanted_from(f"{columns},fRe" if columns and pictures else columns, nusselt, heated)
+    grid, tally = Grid(words, options, check_tolerance(tol), wanted), _Tally()
     chart = _Chart(grid) if pictures else None
     output, files = _Output(), [path for path in paths if path not in pictures]
     try:
@@ -147,7 +156,7 @@ def command(
             stack.callback(lambda: output.close(complete=tally.done == grid.size))
             executor, workers = executor_for(jobs, scheduler, stack)
             stop = stack.enter_context(stop_request())
-            output.open(files, list(grid.axes), as_json)
+            output.open(files, grid, as_json)
             cases: Iterable[Case] = takewhile(lambda _: not stop.is_set(), grid)
             cases = map(_loaded, cases) if scheduler and not grid.shape else cases
             rows = in_order(row_of, cases, executor, AHEAD_PER_WORKER * workers, cancel=False)

@@ -9,7 +9,7 @@ from ductfem.digits import DECIMAL
 
 _NUMBER = rf"(?:[0-9]+-(?=[0-9]+/))?{DECIMAL}(?:/{DECIMAL})?"
 _NUMBERS = re.compile(rf"((?:[\w-]+=)*)({_NUMBER}(?:[,:]{_NUMBER})*)")
-_UNIT = re.compile(r"[^\W\d][^=,]*|%|°.?")
+_UNIT = re.compile(r"[^\W\d][^=,]*|[%‰]|°.?")
 _THOUSANDS = re.compile(r"[0-9]{1,3}(,[0-9]{3})+")
 
 
@@ -20,7 +20,7 @@ def _is_unit(word: str) -> bool:
     return units.is_unit(word)
 
 
-def _with_unit(numbers: str, unit: str) -> str:
+def with_unit(numbers: str, unit: str) -> str:
     """Each of a list takes it, and both ends of a range."""
     if ":" in numbers:
         return numbers.replace(":", f"{unit}:")
@@ -45,7 +45,7 @@ def joined(words: Sequence[str]) -> list[str]:
         ):
             result[-1] += f"-{word}"
         elif bare and _is_unit(word):
-            result[-1] = bare[1] + _with_unit(bare[2], word)
+            result[-1] = bare[1] + with_unit(bare[2], word)
         elif re.search("[0-9]m?Pa$", last) and word == "s":
             result[-1] += ".s"
         else:

@@ -1,9 +1,11 @@
 """Solve, and refine until the bounds meet the tolerance or the work limit is reached."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, Self, TypeVar
 
 from ductfem.arrays import Floats, Ints
 from ductfem.fem.bounds import Bounds, enclose
@@ -41,6 +43,28 @@ class Solution:
     bounds: Bounds
     passes: tuple[Pass, ...]
 
+    @property
+    def degree(self) -> int:
+        return self.fields.degree
+
+    def again(self, meshing: Meshing, degree: int) -> Solution:
+        return solve_on(meshing, degree, self.passes)
+
+
+class Refinable(Protocol):
+    """The solution of any problem on one mesh."""
+
+    @property
+    def meshing(self) -> Meshing: ...
+
+    @property
+    def degree(self) -> int: ...
+
+    def again(self, meshing: Meshing, degree: int) -> Self: ...
+
+
+Trial = TypeVar("Trial", bound=Refinable)
+
 
 class Shortfall(NamedTuple):
     """By what factor an error is still too large, and the triangles that cause it."""
@@ -57,8 +81,8 @@ def solve_on(meshing: Meshing, degree: int, earlier: tuple[Pass, ...] = ()) -> S
     return Solution(meshing, fields, bounds, (*earlier, done))
 
 
-def affordable_degree(triangles: int) -> int:
-    return min(HIGHEST_DEGREE, math.isqrt(WORK_LIMIT // triangles))
+def affordable_degree(triangles: int, limit: float = WORK_LIMIT) -> int:
+    return min(HIGHEST_DEGREE, math.isqrt(int(limit) // triangles))
 
 
 def largest_gaps(gaps: Floats, allowed: float) -> Ints:
@@ -80,23 +104,26 @@ def bounds_shortfall(solution: Solution, tol: float) -> Shortfall | None:
     )
 
 
-def _next_step(solution: Solution, shortfall: Shortfall, stalled: bool) -> tuple[Meshing, int]:
+def _next_step(
+    solution: Refinable, shortfall: Shortfall, stalled: bool, limit: float
+) -> tuple[Meshing, int]:
     """Raise the degree if the error is widespread, and split triangles where it is not."""
-    meshing, degree = solution.meshing, solution.fields.degree
+    meshing, degree = solution.meshing, solution.degree
     count = len(meshing.mesh)
     needed = max(1, math.ceil(math.log(1.3 * shortfall.factor) / math.log(_GAIN_PER_DEGREE)))
-    raised = max(degree, min(degree + needed, affordable_degree(count)))
+    raised = max(degree, min(degree + needed, affordable_degree(count, limit)))
     local = len(shortfall.triangles) < 0.1 * count and count > _LARGE_MESH / 4
     if raised > degree and not local and not stalled:
         return meshing, raised
     if local:
         raised = min(raised, degree + needed // 3)
-    meshing = refined(meshing, shortfall.triangles, most=WORK_LIMIT // raised**2)
-    return meshing, min(raised, affordable_degree(len(meshing.mesh)))
+    meshing = refined(meshing, shortfall.triangles, most=int(limit) // raised**2)
+    return meshing, min(raised, affordable_degree(len(meshing.mesh), limit))
 
 
-def refine(solution: Solution, judge: Callable[[Solution], Shortfall | None]) -> Solution:
-    """Refine until `judge` is content. At the work limit, give the best solution so far."""
+def refine(solution: Trial, judge: Callable[[Trial], Shortfall | None], share: float = 1) -> Trial:
+    """Refine until `judge` is content. At this share of the work limit, give the best so far."""
+    limit, before = share * WORK_LIMIT, solution.degree
     best, least, last, work, idle = solution, math.inf, math.inf, 0, 0
     for _ in range(_MAX_PASSES):
         shortfall = judge(solution)
@@ -105,22 +132,22 @@ def refine(solution: Solution, judge: Callable[[Solution], Shortfall | None]) ->
         idle = 0 if shortfall.factor < 0.8 * least else idle + 1
         if shortfall.factor < least:
             best, least = solution, shortfall.factor
-        steps = [done.degree for done in solution.passes[-2:]]
-        stalled = last < shortfall.factor * 3.0 ** (steps[-1] - steps[0]) and steps[-1] > steps[0]
-        last = shortfall.factor
+        raised = solution.degree - before
+        stalled = raised > 0 and last < shortfall.factor * 3.0**raised
+        last, before = shortfall.factor, solution.degree
         if idle > 3:
             break
         try:
-            meshing, degree = _next_step(solution, shortfall, stalled)
+            meshing, degree = _next_step(solution, shortfall, stalled, limit)
         except MeshingError:
             break
         work += len(meshing.mesh) * degree**2
-        cost = len(solution.meshing.mesh) * solution.fields.degree**2
-        if degree < solution.fields.degree or work > 3 * WORK_LIMIT:
+        cost = len(solution.meshing.mesh) * solution.degree**2
+        if degree < solution.degree or work > 3 * limit:
             break
-        if len(meshing.mesh) * degree**2 == cost and cost > WORK_LIMIT / 2:
+        if len(meshing.mesh) * degree**2 == cost and cost > limit / 2:
             break
-        solution = solve_on(meshing, degree, solution.passes)
+        solution = solution.again(meshing, degree)
     return best
 
 

@@ -56,6 +56,14 @@ class Operator:
             shared[cells.batch.triangles] = own[:, :n] - coupling.mT @ (root @ own[:, n:])
         return shared * signs[:, :, None]
 
+    def reactions(self, field: Floats, load: Floats) -> Floats:
+        """At each of the mesh's points, the flux that holding it there takes out."""
+        space, own = self.space, np.empty(self.space.signs.shape)
+        for cells in space.cells:
+            own[cells.batch.triangles] = cells.of(field)[:, : 3 * space.degree]
+        left = self.condensed(load)[:, :3] - self.shared[:, :3] @ (own * space.signs)[:, :, None]
+        return sums_by(space.mesh.triangles, left, len(space.mesh.points))
+
     def extended(self, shared: Floats, load: Floats | None = None) -> Floats:
         """The fields that have these shared values and answer these loads, or one with no load."""
         n, shared = 3 * self.space.degree, shared * self.space.signs[:, :, None]

@@ -4,7 +4,7 @@ The velocity v maximises 2∫v − ∫|∇v|², and is zero on the walls. The st
 ∫|σ|², where σ is the stress of `fluxes`.
 """
 
-from ductfem.fem.fields import Fields, Patch
+from ductfem.fem.fields import Fields
 from ductfem.fem.operator import Operator
 from ductfem.fem.space import Space
 from ductfem.fem.stream import stream_function
@@ -16,6 +16,4 @@ def solve_fields(mesh: Mesh, degree: int, family: float) -> Fields:
     operator = Operator(space, space.stiffness())
     stream = stream_function(operator)
     solve = operator.holding(~mesh.boundary.curves.free)
-    velocity = solve(space.load())
-    patches = (Patch(mesh, c.batch, c.of(velocity), c.of(stream)) for c in space.cells)
-    return Fields(mesh, degree, tuple(patches), solve.unknowns)
+    return space.fields(solve(space.load()), stream, solve.unknowns)

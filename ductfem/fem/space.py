@@ -11,9 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points
+from ductfem.arrays import Floats, Points, cross, inverse
 from ductfem.fem import elements
 from ductfem.fem.elements import ROUGH_EXTRA, Batch, Geometry
+from ductfem.fem.fields import Fields, Patch
 from ductfem.fem.numbering import edge_signs
 from ductfem.fem.reference import Table, edge_table, straight_integrals, table
 from ductfem.mesh.mesh import Mesh
@@ -26,17 +27,18 @@ class Cells:
     mesh: Mesh
     batch: Batch
     span: slice
+    extra: int = 0  # points each way, for coefficients that vary much
 
     @property
     def rule(self) -> Table:
         # One more point each way makes the mass matrix of a straight triangle exact.
-        return table(self.batch.element, ROUGH_EXTRA if self.batch.curved else 1)
+        return table(self.batch.element, self.extra + (ROUGH_EXTRA if self.batch.curved else 1))
 
     @cached_property
     def geometry(self) -> Geometry:
         return elements.geometry(self.mesh, self.batch, self.rule)
 
-    @property
+    @cached_property
     def weights(self) -> Floats:
         """(triangle, point): the area that each point stands for."""
         return self.geometry.determinant * self.rule.weight
@@ -59,13 +61,14 @@ Coefficient = float | Callable[[Cells], Floats]
 
 
 class Space:
-    def __init__(self, mesh: Mesh, degree: int, family: float) -> None:
-        self.mesh, self.degree, self.signs = mesh, degree, edge_signs(mesh, degree)
+    def __init__(self, mesh: Mesh, degree: int, family: float, extra: int = 0) -> None:
+        self.mesh, self.degree, self.family = mesh, degree, family
+        self.signs = edge_signs(mesh, degree)
         self.cells: list[Cells] = []
         self.size = 0
         for batch in elements.batches(mesh, degree, family):
             start, self.size = self.size, self.size + len(batch.triangles) * batch.element.size
-            self.cells.append(Cells(mesh, batch, slice(start, self.size)))
+            self.cells.append(Cells(mesh, batch, slice(start, self.size), extra))
 
     def stiffness(self, k: Coefficient = 1) -> Iterator[Floats]:
         """∫k ∇φ·∇ψ by triangle, batch after batch, for a positive k."""
@@ -92,6 +95,33 @@ class Space:
                 part = 2 * f * areas * straight_integrals(cells.batch.element)[1]
             parts.append(part.reshape(*part.shape[:-2], cells.span.stop - cells.span.start))
         return np.concatenate(parts, axis=-1)
+
+    def flux_load(self, flux: Callable[[Cells], Points]) -> Floats:
+        """∫F·∇φ over the cells."""
+        load = np.empty(self.size)
+        for cells in self.cells:
+            on, (_, a, b, _), weighted = cells.rule, cells.geometry, flux(cells) * cells.rule.weight
+            cells.of(load)[:] = cross(a, weighted) @ on.d_eta.T - cross(b, weighted) @ on.d_xi.T
+        return load
+
+    def integrals(self, f: Callable[[Cells], Floats]) -> Floats:
+        """∫f by triangle, (..., triangle)."""
+        parts = [(cells.weights * f(cells)).sum(axis=-1) for cells in self.cells]
+        order = np.concatenate([cells.batch.triangles for cells in self.cells])
+        return np.concatenate(parts, axis=-1)[..., inverse(order)]
+
+    def linear(self, at_points: Floats) -> Floats:
+        """The field that has these values at the mesh's points, and is linear between."""
+        field = np.zeros(self.size)
+        for cells in self.cells:
+            cells.of(field)[:, :3] = at_points[self.mesh.triangles[cells.batch.triangles]]
+        return field
+
+    def fields(self, field: Floats, stream: Floats | None = None, unknowns: int = 0) -> Fields:
+        """For sampling, and without the space's quadrature."""
+        stream = np.zeros(self.size) if stream is None else stream
+        patches = (Patch(self.mesh, c.batch, c.of(field), c.of(stream)) for c in self.cells)
+        return Fields(self.mesh, self.degree, tuple(patches), unknowns)
 
     def wall_load(self, g: Floats) -> Floats:
         """∮gφ ds, where g has one value on each of the mesh's boundary curves."""

@@ -9,13 +9,13 @@ splines to the last bit of a float. The ends are stored, so curves that join do 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
-from ductfem.arrays import EPSILON, Floats, Ints, Mask, Points, cross, dot
+from ductfem.arrays import EPSILON, Floats, Ints, Mask, Names, Points, cross, dot
 from ductfem.geometry.gauss import gauss_rule
 from ductfem.geometry.roots import bracketed_root
 
@@ -28,6 +28,7 @@ _POWER_DROP = np.maximum(_POWER[:, None] - _POWER, 0)
 # Stops short of the ends, where a Bézier with a doubled control point has no tangent.
 _TANGENT_PROBES = np.linspace(1e-4, 1 - 1e-4, 13)
 _NEWTON_STEPS = 7
+_ALL, _NO_NAMES = slice(None), np.array([frozenset[str]()])
 # The share of its length by which a curve may be carried on beyond its end.
 _LONGEST_EXTENSION = 0.25
 
@@ -60,7 +61,8 @@ def _area_forms(terms: int) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Many curves side by side. `bend` is (curve, term); `free` marks shear-free edges.
+    """Many curves side by side. `bend` is (curve, term); `free` marks shear-free edges, and
+    `names` has a frozenset of names for each.
 
     `blur` is how far each may lie from the wall that the user gave, beyond the rounding of its
     own coordinates. Whatever moves a wall adds to it, and the bounds allow for it.
@@ -73,14 +75,23 @@ class Curves:
     bend: Points
     free: Mask
     blur: Floats
+    names: Names
 
     def __len__(self) -> int:
         return len(self.start)
 
     def __getitem__(self, index: Ints | Mask | slice) -> Curves:
-        return Curves(
-            self.start[index], self.end[index], self.bend[index], self.free[index], self.blur[index]
-        )
+        shape = self.start[index], self.end[index], self.bend[index]
+        return Curves(*shape, self.free[index], self.blur[index], self.names[index])
+
+    def named(self, names: Iterable[str], where: Mask | slice = _ALL) -> Curves:
+        """With these names as well."""
+        own = self.names.copy()
+        own[where] |= np.array(frozenset(names))
+        return replace(self, names=own)
+
+    def having(self, name: str) -> Mask:
+        return np.array([name in own for own in self.names], dtype=bool)
 
     @property
     def chord(self) -> Points:
@@ -175,7 +186,7 @@ class Curves:
             shift = middle[:, _POWER_DROP[:terms, :terms]] * _BINOMIAL[:terms, :terms]
             bend = bend.copy()
             bend[rows] = (bend[rows, None] @ shift)[:, 0] * half
-        return Curves(self.at(low), self.at(high), bend, self.free, self.blur)
+        return Curves(self.at(low), self.at(high), bend, self.free, self.blur, self.names)
 
     def split(self, index: Ints, t: Floats, at: Points | None = None) -> tuple[Curves, Ints]:
         """Cut curves `index` at `t`; also gives each piece's parent. `at` places the new ends."""
@@ -197,7 +208,7 @@ class Curves:
         """Each flagged curve run backwards, in its old place in the list."""
         sign = np.where(flip[:, None], (-1.0) ** _POWER[: self.bend.shape[1]], 1)
         start, end = np.where(flip, self.end, self.start), np.where(flip, self.start, self.end)
-        return Curves(start, end, self.bend * sign, self.free, self.blur)
+        return Curves(start, end, self.bend * sign, self.free, self.blur, self.names)
 
     def straightened_where(self, flat: Mask) -> Curves:
         bend, moved = np.where(flat[:, None], 0, self.bend), abs(self.bend).sum(axis=1) * flat
@@ -222,7 +233,7 @@ class Curves:
         bend, blur = self.bend.copy(), self.blur.copy()
         bend[rows] = slid.bend
         blur[rows] += np.maximum(abs(start[rows] - slid.start), abs(end[rows] - slid.end))
-        return Curves(start, end, bend, self.free, blur)
+        return Curves(start, end, bend, self.free, blur, self.names)
 
     def rounded(self, beside: Floats | float = 0) -> Curves:
         """With the blur of one rounding of the coordinates, or of numbers as large as `beside`."""
@@ -236,20 +247,15 @@ class Curves:
         )
         # The most that the map stretches any length.
         stretch = (abs(x_image - 1j * y_image) + abs(x_image + 1j * y_image)) / 2
-        return Curves(start, end, bend, self.free, self.blur * stretch)
+        return Curves(start, end, bend, self.free, self.blur * stretch, self.names)
 
     def times(self, factor: complex) -> Curves:
         """Scaled and turned about the origin."""
-        return Curves(
-            self.start * factor,
-            self.end * factor,
-            self.bend * factor,
-            self.free,
-            self.blur * abs(factor),
-        )
+        shape = self.start * factor, self.end * factor, self.bend * factor
+        return Curves(*shape, self.free, self.blur * abs(factor), self.names)
 
     def moved(self, shift: complex | Points) -> Curves:
-        return Curves(self.start + shift, self.end + shift, self.bend, self.free, self.blur)
+        return replace(self, start=self.start + shift, end=self.end + shift)
 
     def sliver_areas(self) -> Floats:
         """The area between each curve and its chord; positive where it bulges to the right."""
@@ -298,7 +304,8 @@ class Curves:
 
 
 def walls(start: Points, end: Points, bend: Points) -> Curves:
-    return Curves(start, end, bend, np.zeros(len(bend), dtype=bool), np.zeros(len(bend)))
+    count = len(bend)
+    return Curves(start, end, bend, np.zeros(count, bool), np.zeros(count), _NO_NAMES.repeat(count))
 
 
 def concatenate(parts: Sequence[Curves]) -> Curves:
@@ -316,4 +323,5 @@ def concatenate(parts: Sequence[Curves]) -> Curves:
         bend,
         np.concatenate([part.free for part in parts]),
         np.concatenate([part.blur for part in parts]),
+        np.concatenate([part.names for part in parts]),
     )

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from ductfem.arrays import Points
 from ductfem.errors import DuctError, warn
 from ductfem.geometry.builder import Built, build, gathered
+from ductfem.geometry.contacts import tamed
+from ductfem.geometry.curves import Curves
 from ductfem.geometry.limits import check_count, no_area
 from ductfem.geometry.parameters import helpful
 from ductfem.geometry.path_data import parse_path
@@ -25,7 +27,7 @@ def _from_drawing(built: Built) -> Section:
     return Section(Geometry(built.outline, built.origin))
 
 
-def _vertices(name: str, points: ArrayLike) -> Points:
+def _vertices(name: str, points: ArrayLike, fewest: int = 3) -> Points:
     given: object = points
     if isinstance(given, Iterable) and not hasattr(given, "shape"):
         given = list(given)
@@ -36,13 +38,33 @@ def _vertices(name: str, points: ArrayLike) -> Points:
         pairs = pairs.astype(float) if usable else pairs
     except (TypeError, ValueError):
         usable = False
-    if not usable or len(pairs) < 3:
-        raise DuctError(f"{name} must be three or more pairs of numbers: [(x, y), (x, y), …].")
+    if not usable or len(pairs) < fewest:
+        raise DuctError(f"{name} must be {fewest} or more pairs of numbers: [(x, y), (x, y), …].")
     bad = (~np.isfinite(pairs).all(axis=1)).nonzero()[0]
     if len(bad):
         x, y = pairs[bad[0]]
         raise DuctError(f"Point {bad[0] + 1} of {name} is ({x:g}, {y:g}). Give finite numbers.")
     return np.asarray(pairs[:, 0] + 1j * pairs[:, 1])
+
+
+def fin_strokes(lines: Iterable[ArrayLike | str], origin: complex) -> list[Curves]:
+    """Relative to `origin`."""
+    if not isinstance(lines, Iterable):
+        raise DuctError(f"lines is {lines!r}. Give a list with the points of each fin.")
+    strokes = []
+    for number, line in enumerate([lines] if isinstance(lines, str) else lines, 1):
+        if isinstance(line, str):
+            own, start, doubts = parse_path(line)
+            for doubt in doubts:
+                warn(doubt)
+        else:
+            own, start = [polyline(_vertices(f"fin {number} in lines", line, 2))], 0j
+        own = [part[part.chord != 0] for part in (tamed(each, 0)[0] for each in own)]
+        if not any(own):
+            raise DuctError(f"Fin {number} has no length. Give two different points.")
+        strokes += [part.moved(start - origin).rounded(abs(origin)) for part in own if part]
+    check_count(sum(map(len, strokes)))
+    return strokes
 
 
 def _from_shapely(shape: Mapping[str, Any]) -> Section:

@@ -51,7 +51,7 @@ class Network:
     def merge_twins(self, tolerance: float) -> Ints:
         """For each piece, the first piece that lies on the same curve between the same nodes.
 
-        That one stands for them all, so its blur grows to reach them.
+        That one stands for them all, so it takes their names, and its blur grows to reach them.
         """
         low, high = np.minimum(self.tail, self.head), np.maximum(self.tail, self.head)
         key = low * (high.max() + 1) + high
@@ -66,6 +66,7 @@ class Network:
                 apart = np.maximum(apart, abs(other.at(other.parameter_above(point)) - point))
             same, blur = apart <= 4 * tolerance, self.pieces.blur
             np.maximum.at(blur, leader[same], (blur[rest] + apart)[same])
+            np.bitwise_or.at(self.pieces.names, leader[same], self.pieces.names[rest[same]])
             twin[rest[same]] = leader[same]
             unsettled = rest[~same]
         return twin

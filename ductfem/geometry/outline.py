@@ -69,9 +69,29 @@ class Outline:
     @cached_property
     def loop_areas(self) -> Floats:
         starts = run_starts(self.loop)
-        return np.add.reduceat(
+        areas = np.add.reduceat(
             self.curves.swept_areas(self.curves.start[starts][self.loop]), starts
         )
+        # The two faces of a loose fin enclose nothing, but for rounding.
+        noise = 4 * EPSILON * np.add.reduceat(abs(self.curves.chord), starts) ** 2
+        return np.where(abs(areas) > noise, areas, 0)
+
+    @cached_property
+    def other_face(self) -> Ints:
+        """For each face of a fin, the curve on its other side. Any other curve has −1."""
+        curves, found = self.curves, np.full(len(self.loop), -1)
+        if len(np.unique(curves.start)) == len(found):
+            return found
+        backwards = curves.start > curves.end
+        alike = curves.reversed_where(backwards)
+        bulge = cross(alike.chord, alike.offset(np.full(len(found), 0.5)))
+        order = np.lexsort((bulge, alike.end, alike.start))
+        a, b = order[:-1], order[1:]
+        same = (alike.start[a] == alike.start[b]) & (alike.end[a] == alike.end[b])
+        same &= backwards[a] != backwards[b]
+        same &= abs(bulge[a] - bulge[b]) <= 1e-13 * abs(alike.chord[a]) * abs(curves.start).max()
+        found[a[same]], found[b[same]] = b[same], a[same]
+        return found
 
     @cached_property
     def passage(self) -> Ints:
@@ -118,6 +138,7 @@ class Outline:
             radius = np.minimum(abs(back.chord), abs(ahead.chord)) / 2
             opens = np.sin(_bearing(back, radius) - _bearing(ahead, radius)) > 0
             small = np.pi - abs(angle[folded] - np.pi)
+            opens &= self.other_face[folded] != before[folded]
             angle[folded] = np.where(opens, small, 2 * np.pi - small)
         # Mirrored in a shear-free edge, a wall makes a corner of twice the angle.
         mirrored = np.where(curves.free != curves.free[before], 2 * angle, angle)
@@ -143,6 +164,7 @@ class Outline:
             return self
         line = ~curves.curved
         idle &= line & line[before] & (curves.free == curves.free[before])
+        idle &= curves.names == curves.names[before]
         _, place, visits = np.unique(curves.start, return_inverse=True, return_counts=True)
         idle &= visits[place] == 1
         # Slight turns can add up, so each dropped vertex must lie on the line that replaces it.
@@ -188,7 +210,8 @@ def trace(network: Network) -> Outline:
     bearing[busy] = _bearing(leaving[busy], radius[node[busy]])
 
     # Going anticlockwise round a node, fluid lies between each departure and the next arrival.
-    order = np.lexsort((bearing, node))
+    # Along a fin the two coincide, and the arrival comes first.
+    order = np.lexsort((~arriving, bearing, node))
     after = order[cyclic_next(node[order])]
     clash = arriving[order] == arriving[after]
     if clash.any():

@@ -82,6 +82,7 @@ class Geometry:
     def state(self) -> State:
         return versioned(
             **{name: getattr(self.outline.curves, name) for name in _CURVE_ARRAYS},
+            names=[tuple(sorted(own)) for own in self.outline.curves.names],
             loop=self.outline.loop,
             origin=self.origin,
             in_metres=self.in_metres,
@@ -93,7 +94,9 @@ class Geometry:
     def restored(cls, state: State) -> Geometry:
         if version_of(state) == FIRST_RELEASE:
             state = _from_first_release(state)
-        outline = Outline(Curves(*(state[name] for name in _CURVE_ARRAYS)), state["loop"])
+        names = np.array(list(map(frozenset, state.get("names", [()] * len(state["loop"])))))
+        curves = Curves(**{name: state[name] for name in _CURVE_ARRAYS}, names=names)
+        outline = Outline(curves, state["loop"])
         source = Source(**state["source"]) if state["source"] else None
         plane = Plane(*state["plane"]) if state.get("plane") else None
         return cls(outline, state["origin"], state["in_metres"], source, plane)

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ductfem.arrays import cross, run_starts
-from ductfem.digits import counted
-from ductfem.errors import DuctError, warn
-from ductfem.geometry import filling
-from ductfem.geometry.booleans import Rule, TooFineError, combine
+from ductfem.errors import DuctError
+from ductfem.geometry import filling, operations, walls
+from ductfem.geometry.booleans import Rule
 from ductfem.geometry.curves import Curves
-from ductfem.geometry.limits import DRAWING_TOLERANCE, check_size, contact_tolerance
-from ductfem.geometry.outline import Outline, TangledError
+from ductfem.geometry.limits import check_size
+from ductfem.geometry.outline import Outline
 from ductfem.geometry.placed import Geometry, Source
+from ductfem.geometry.walls import Through, Walls
 from ductfem.stored import State
 from ductfem.units import ANGLE, LENGTH
 from ductfem.values import finite, positive
@@ -27,14 +27,6 @@ from ductfem.values import finite, positive
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-
-def as_point(name: str, pair: object) -> complex:
-    try:
-        x, y = pair  # type: ignore[misc]
-    except (TypeError, ValueError):
-        raise DuctError(f"{name} is {pair!r}, which is not a point. Give a pair (x, y).") from None
-    return complex(finite(f"The x of {name}", x, LENGTH), finite(f"The y of {name}", y, LENGTH))  # type: ignore[has-type]
 
 
 def direction(degrees: float) -> complex:
@@ -115,6 +107,11 @@ class Section:
         return low.real, low.imag, high.real, high.imag
 
     @property
+    def wall_names(self) -> tuple[str, ...]:
+        """The names on its walls. It also answers to "holes", its islands, and "outer"."""
+        return walls.names_of(self._outline)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What was skipped, assumed or repaired in reading its file."""
         source = self._geometry.source or Source()
@@ -178,10 +175,10 @@ class Section:
         *,
         x: float | None = None,
         y: float | None = None,
-        through: Sequence[Sequence[float]] | None = None,
+        through: Through | None = None,
     ) -> Section:
         """Reflected in the line x = …, the line y = …, or the line through two points."""
-        anchor, along = _line(x, y, through)
+        anchor, along = walls.line_of(x, y, through)
         turn, outline = along * along, self._outline
         image = Outline(outline.curves.mapped(turn, -1j * turn).rounded(), outline.loop)
         return self._with(
@@ -189,33 +186,66 @@ class Section:
             origin=anchor + turn * (self._geometry.origin - anchor).conjugate(),
         )
 
-    def shear_free(
+    def named(
         self,
+        name: str,
         *,
         x: float | None = None,
         y: float | None = None,
-        through: Sequence[Sequence[float]] | None = None,
+        through: Through | None = None,
+        near: Sequence[float] | None = None,
     ) -> Section:
-        """With the straight walls on one line made a free surface or a symmetry plane.
+        """With a name on the straight walls on a line, the smooth stretch near a point, or all.
 
-        The line is x = …, y = …, or the one through two points.
+        >>> from ductfem import shapes
+        >>> shapes.triangle(3, 4, 5).named("hot", near=(0, 0)).wall_names
+        ('bottom', 'hot', 'left', 'right')
         """
-        anchor, along = _line(x, y, through)
+        if not isinstance(name, str) or not name.strip():
+            raise DuctError(f"name is {name!r}. Give a word.")
+        if (x, y, through) == (None, None, None):
+            chosen = ~self._outline.curves.free
+            chosen = chosen if near is None else walls.nearest_stretch(self._geometry, near)
+        elif near is None:
+            chosen = walls.on_line(self._geometry, x, y, through)
+        else:
+            raise DuctError("Give one place: a line, or a point that is near.")
+        return self._with_curves(self._outline.curves.named([name], chosen))
+
+    def shear_free(
+        self,
+        name: Walls | None = None,
+        *,
+        x: float | None = None,
+        y: float | None = None,
+        through: Through | None = None,
+    ) -> Section:
+        """With straight walls made a free surface or a symmetry plane.
+
+        Give their name or names, or their line: x = …, y = …, or the one through two points.
+        """
         curves = self._outline.curves
-        slack = min(DRAWING_TOLERANCE * self._geometry.size, 1e-3 * self.D_h)
-        slack += contact_tolerance(self._geometry.size, abs(self._geometry.origin) + abs(anchor))
-        ends = np.stack([curves.start, curves.end]) + (self._geometry.origin - anchor)
-        on_line = (abs(cross(np.array(along), ends)) <= slack).all(axis=0) & ~curves.curved
-        # An edge shorter than the slack can have both ends near the line and run across it.
-        on_line &= abs(cross(np.array(along), curves.chord)) < 0.1 * abs(curves.chord)
-        if not on_line.any():
-            line = f"x = {x}" if x is not None else f"y = {y}" if y is not None else f"{through}"
-            low, high = map(self._geometry.place, self._geometry.box)
-            raise DuctError(
-                f"No straight wall lies on the line {line}. The section spans {low} to {high}; "
-                "give the line of one of its straight walls."
-            )
-        return self._with_curves(replace(curves, free=curves.free | on_line))
+        if name is None:
+            chosen = walls.on_line(self._geometry, x, y, through, fins=False)
+        elif (x, y, through) != (None, None, None):
+            raise DuctError("Give the walls' name or their line, not both.")
+        elif ((chosen := walls.by_name(self._outline, name)) & curves.curved).any():
+            raise DuctError(f"Some of {name!r} is curved. Only straight edges can be shear-free.")
+        return self._with_curves(replace(curves, free=curves.free | chosen))
+
+    def with_fins(self, lines: Iterable[ArrayLike | str]) -> Section:
+        """With walls of no thickness, named "fins". Each line is points, or SVG path data.
+
+        They may stand on a wall, float, cross or split the section. Any part outside is dropped.
+
+        >>> from ductfem import shapes
+        >>> round(shapes.square(1).with_fins([[(0, -0.5), (0, 0)]]).perimeter, 9)
+        5.0
+        """
+        from ductfem.geometry.drawn import fin_strokes
+
+        strokes = fin_strokes(lines, self._geometry.origin)
+        return Section(operations.finned(self._geometry, strokes))
 
     def filled(self, depth: float) -> Section:
         """The part up to `depth` above its lowest point, with a shear-free surface.
@@ -244,51 +274,16 @@ class Section:
         >>> round(shapes.regular_polygon(60, 0.1).smoothed(0.01).D_h, 4)  # of the circle round it
         1.9107
         """
-        from ductfem.geometry.smoothing.loops import smoothed_loops
-        from ductfem.geometry.smoothing.pieces import Slack
-
-        distance, outline = positive("distance", distance, LENGTH), self._outline
+        distance = positive("distance", distance, LENGTH)
         if distance > self.D_h / 4:
             raise DuctError(
                 f"distance is {distance:g}, which would smooth away a section whose D_h is "
                 f"{self.D_h:.3g}. Give about the error of its points, and check the unit."
             )
-        loops = np.split(np.arange(len(outline.loop)), run_starts(outline.loop)[1:])
-        built, rough = smoothed_loops([outline.curves[k] for k in loops], Slack(distance))
-        if rough:
-            warn(f"{counted(rough, 'loop')} of the outline could not be smoothed, or only in part.")
-        origin = self._geometry.origin + built.origin
-        return self._with(outline=built.outline, origin=origin, source=None)
+        return Section(operations.smoothed(self._geometry, distance))
 
     def _combined(self, other: Section, rule: Rule, empty: str) -> Section:
-        first, second = self._geometry, other._geometry
-        reach = max(abs(first.origin), abs(second.origin))
-        tolerance = contact_tolerance(max(first.size, second.size), reach)
-        moved = second.outline.curves.moved(second.origin - first.origin)
-        if second.origin != first.origin:
-            moved = moved.rounded(reach)
-        try:
-            outline = combine(self._outline, Outline(moved, other._outline.loop), rule, tolerance)
-        except TooFineError as detail:
-            raise DuctError(
-                f"The detail at {first.place(detail.point)} is under {tolerance:.0e} across, too "
-                "fine to tell from rounding in shapes of this size and place. Enlarge or remove it."
-            ) from None
-        except TangledError as tangle:
-            raise DuctError(
-                f"The walls graze each other near {first.place(tangle.point)}, too closely to "
-                "tell whether they cross. Move one shape a little."
-            ) from None
-        if outline is None:
-            raise DuctError(f"Nothing is left: {empty}. Check their sizes and positions.")
-        return Section(
-            Geometry(
-                outline,
-                self._geometry.origin,
-                self._geometry.in_metres and other._geometry.in_metres,
-                plane=first.plane or second.plane,
-            )
-        )
+        return Section(operations.combined(self._geometry, other._geometry, rule, empty))
 
     def __sub__(self, other: Section) -> Section:
         """This section less the other."""
@@ -324,23 +319,3 @@ def check_metres(section: Section) -> None:
 
 def with_source(section: Section, source: Source) -> Section:
     return section._with(source=source)
-
-
-def _line(
-    x: float | None, y: float | None, through: Sequence[Sequence[float]] | None
-) -> tuple[complex, complex]:
-    """A point on the line, and its direction."""
-    if [x is None, y is None, through is None].count(False) != 1:
-        raise DuctError("Give exactly one line: x=…, y=… or through=((x1, y1), (x2, y2)).")
-    if x is not None:
-        return complex(finite("x", x, LENGTH), 0), 1j
-    if y is not None:
-        return complex(0, finite("y", y, LENGTH)), 1
-    try:
-        first, second = through  # type: ignore[misc]
-    except (TypeError, ValueError):
-        raise DuctError(f"through is {through!r}. Give two points: ((x1, y1), (x2, y2)).") from None
-    p, q = as_point("the first point", first), as_point("the second point", second)
-    if p == q:
-        raise DuctError("The two points of the line are the same. Give two different points.")
-    return p, (q - p) / abs(q - p)

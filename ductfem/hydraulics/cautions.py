@@ -23,6 +23,8 @@ _MOST_TRIED = 5
 _NEGLIGIBLE = 1e-3
 # The usual limits of incompressible flow: a Mach number, and a change of density.
 _FASTEST, _MOST_EXPANSION = 0.3, 0.1
+# In kg/m³: the weight of a lighter fluid is much offset by that of the air outside.
+_LIKE_AIR = 5
 
 
 def check_roughness(passages: Parallel) -> None:
@@ -132,4 +134,12 @@ def warn_if_compressible(fluid: Fluid, speed: float, pressure_drop: float) -> No
         warn(
             f"{subject} changes its density by some {expansion:.0%} over this pressure drop, but "
             "is treated as incompressible."
+        )
+
+
+def warn_of_air_column(fluid: Fluid, rise: float) -> None:
+    if rise and fluid.density < _LIKE_AIR:
+        warn(
+            "The rise counts the gas's whole weight, but gauge pressures are measured against the "
+            "air outside, which weighs about as much. For ductwork, leave heights out."
         )

@@ -11,6 +11,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from ductfem.display import size_unit, unit_for
 from ductfem.errors import DuctError, collected_warnings, warn
 from ductfem.geometry.filling import surface_width
 from ductfem.geometry.section import Section, geometry_of
@@ -128,10 +129,12 @@ class Channel:
         ledges = np.minimum(curves.start.imag, curves.end.imag)[is_level] - low
         rate_at = cache(partial(self._trial_rate, fluid))
         depths, (most, at) = normal_depths(rate_at, rate, high - low, ledges)
+        size, flow = size_unit(self.section), unit_for("discharge")
         if not depths:
             raise DuctError(
-                f"flow_rate is {rate:.6g} m³/s, but the capacity is {most:.6g} m³/s, at a depth of "
-                f"{at:.4g} m. Enlarge the section or its slope; if it runs full, it is a Duct."
+                f"flow_rate is {flow.echo(rate)}, but the capacity is {flow.echo(most)}, at a "
+                f"depth of {size.text(at)}. Enlarge the section or its slope; if it runs full, it "
+                "is a Duct."
             )
         if abs(rate_at(depths[0]) / rate - 1) > 1e-4:
             raise DuctError(
@@ -139,10 +142,27 @@ class Channel:
             )
         if len(depths) > 1:
             warn(
-                f"There are two normal depths, {depths[0]:.4g} m and {depths[1]:.4g} m. This is "
-                "the lower one. So near its capacity, a closed section may fill."
+                f"There are two normal depths, {size.echo(depths[0])} and {size.echo(depths[1])}. "
+                "This is the lower one. So near its capacity, a closed section may fill."
             )
         return depths[0]
+
+    def _warn_of_shape(self, depth: float) -> None:
+        geometry, unit = geometry_of(self.section), size_unit(self.section)
+        (low, high), curves = geometry.box, geometry.outline.curves
+        lowest, run = np.minimum(curves.start.imag, curves.end.imag) - low.imag, curves.chord.real
+        flooded = ~(curves.curved | curves.free) & (lowest < depth * (1 - 1e-9))
+        if (lid := flooded & (-run > (1 - 1e-9) * (high - low).real)).any():
+            warn(
+                f"Above a depth of {unit.text(lowest[lid].min())} the line across the top counts "
+                "as a wetted roof. If the channel is open, it overtops its lower bank there."
+            )
+        ledge = flooded & (lowest > depth / 2) & (abs(curves.chord.imag) < 0.1 * run)
+        if run[ledge].sum() > run[flooded & (run > 0)].sum() / 4:
+            warn(
+                "Shallow water on a flood plain drags the whole section down, so this flow rate is "
+                "too low. Solve the main channel and the plains apart, and add them up."
+            )
 
     def operate(
         self, fluid: Fluid, *, depth: float | None = None, flow_rate: float | None = None
@@ -154,6 +174,7 @@ class Channel:
         depth = value if name == "depth" else self._normal_depth(fluid, value)
         filled = self.section.filled(depth)
         rate, regime = self._rate(fluid, filled)
+        self._warn_of_shape(depth)
         rate = rate if name == "depth" else value
         area, radius, width = filled.area, filled.D_h / 4, surface_width(geometry_of(filled))
         velocity = rate / area

@@ -16,7 +16,7 @@ from ductfem.arrays import Floats
 from ductfem.errors import DuctError, warn
 from ductfem.hydraulics.fluid import Fluid, check_fluid
 from ductfem.units import LENGTH, SPIN
-from ductfem.values import distances, finite, positive
+from ductfem.values import finite, plain_numbers, positive
 
 # Taylor's limit for a narrow gap. A wide gap, or turning opposite ways, bears more.
 _VORTICES_FROM = 1708
@@ -85,7 +85,7 @@ class Rotation:
     def velocity(self, r: ArrayLike) -> Floats:
         """The speed round the axis at radius r; NaN outside the gap."""
         r1, r2 = self.cylinders.inner_diameter / 2, self.cylinders.outer_diameter / 2
-        r = distances("r", r)
+        r = plain_numbers("r", r, LENGTH)
         r = np.where((r >= r1 * (1 - 1e-12)) & (r <= r2 * (1 + 1e-12)), r, np.nan)
         share = (r1 / r) ** 2 * (r2 - r) * (r2 + r) / ((r2 - r1) * (r2 + r1))
         return np.asarray(r * (self.outer_speed + (self.inner_speed - self.outer_speed) * share))[

@@ -10,6 +10,8 @@ import numpy as np
 from ductfem import units
 from ductfem.errors import DuctError, warn
 from ductfem.geometry.section import Section, check_metres
+from ductfem.geometry.walls import Walls
+from ductfem.hydraulics.dragged import dragged_point
 from ductfem.hydraulics.economy import cheapest_scale
 from ductfem.hydraulics.fittings import Fitting, MinorLoss, fittings_of, total_K
 from ductfem.hydraulics.fluid import Fluid, check_fluid
@@ -18,7 +20,9 @@ from ductfem.hydraulics.materials import material_roughness
 from ductfem.hydraulics.parallel import Parallel, no_resistance, where_one
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.hydraulics.state import Run
+from ductfem.laminar.choosing import section_of, wall_list
 from ductfem.laminar.flow import Flow, scaled_flow, solved_of
+from ductfem.laminar.sliding import Sliding, sliding
 from ductfem.laminar.solve import solve
 from ductfem.stored import State, version_of, versioned
 from ductfem.units import FLOW_RATE, LENGTH
@@ -37,9 +41,7 @@ _SETTINGS = ("length", "roughness", "rise", "minor_loss", "diameter", "developin
 
 def section_in_metres(owner: str, given: object) -> Section:
     """Of a section or a flow."""
-    section = given.section if isinstance(given, Flow) else given
-    if not isinstance(section, Section):
-        raise DuctError(f"{owner} needs a Section or a Flow, not {type(given).__name__}.")
+    section = section_of(owner, given)
     check_metres(section)
     return section
 
@@ -134,6 +136,10 @@ class Duct:
     def _run(self) -> Run:
         return run_of(self, self.flow, self.rise)
 
+    @cached_property
+    def _drags(self) -> dict[tuple[str, ...], Sliding]:
+        return {}
+
     def _enlarged(self, scale: float) -> Parallel:
         own, section = self._run.passages, self.section
         K = total_K(self._fittings, section.area * scale**2, section.D_h * scale)
@@ -154,9 +160,16 @@ class Duct:
         pressure_drop: float | None = None,
         head_loss: float | None = None,
         mass_flow: float | None = None,
+        moving: Walls | None = None,
+        wall_speed: float | None = None,
     ) -> OperatingPoint:
-        """The state at exactly one given: m³/s, m/s, Pa with the rise, m without it, or kg/s."""
+        """The state at exactly one given: m³/s, m/s, Pa with the rise, m without it, or kg/s.
+
+        In laminar flow, the walls named `moving` may slide towards the outlet at `wall_speed`.
+        """
         check_fluid(fluid)
+        if (moving is None) != (wall_speed is None):
+            raise DuctError("Give moving and wall_speed together (--moving, --wall-speed).")
         name, value = one_of(
             GIVENS,
             flow_rate=flow_rate,
@@ -165,7 +178,12 @@ class Duct:
             head_loss=head_loss,
             mass_flow=mass_flow,
         )
-        return self._run.point(fluid, name, value)
+        if moving is None:
+            return self._run.point(fluid, name, value)
+        speed, names = finite("wall_speed", wall_speed, units.VELOCITY), wall_list(moving)
+        if names not in self._drags:
+            self._drags[names] = sliding(self.section, moving=names, tol=self.flow.tol)
+        return dragged_point(self._run, self._drags[names], speed, fluid, name, value)
 
     def sized(
         self,
@@ -215,7 +233,9 @@ class Duct:
 
 def _changed(duct: Duct, **changes: object) -> Duct:
     changed = object.__new__(Duct)
-    vars(changed).update({k: v for k, v in vars(duct).items() if k != "_run"} | changes)
+    vars(changed).update(
+        {k: v for k, v in vars(duct).items() if k not in ("_run", "_drags")} | changes
+    )
     return changed
 
 

@@ -75,3 +75,8 @@ def vapour_pressure_of(fluid: Fluid) -> float | None:
 def check_fluid(fluid: object) -> None:
     if not isinstance(fluid, Fluid):
         raise DuctError(f"fluid is {fluid!r}. Give a ductfem.Fluid(density, viscosity).")
+
+
+def thermal_properties(fluid: Fluid) -> tuple[float, float] | None:
+    """The conductivity and the heat capacity, of a fluid that was given by name."""
+    return vars(fluid).get("_thermal")

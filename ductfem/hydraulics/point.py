@@ -11,7 +11,8 @@ from ductfem.arrays import Floats
 from ductfem.errors import DuctError, warn
 from ductfem.hydraulics import wall_laws
 from ductfem.stored import State, version_of, versioned
-from ductfem.values import distances
+from ductfem.units import LENGTH
+from ductfem.values import plain_numbers
 
 
 class Wall(NamedTuple):
@@ -60,6 +61,7 @@ class OperatingPoint:
     friction_velocity: float | None = None  # √(wall_shear/ρ)
     sublayer: float | None = None  # its thickness 5ν/u_τ; None in laminar flow
     peak_wall_shear: float | None = None  # of developed flow; None unless laminar
+    wall_force: float | None = None  # the pull that keeps sliding walls at their speed, in N
 
     def __getstate__(self) -> State:
         wall = vars(self).get("_wall")
@@ -81,7 +83,7 @@ class OperatingPoint:
             raise DuctError("The flow is laminar. For its profile, use duct.flow.velocity(x, y).")
         if not (vars(self).get("_wall") and self.sublayer and self.friction_velocity):
             raise DuctError("A profile needs the point of one passage. Operate that by itself.")
-        wall, y = Wall(*vars(self)["_wall"]), distances("y", y)
+        wall, y = Wall(*vars(self)["_wall"]), plain_numbers("y", y, LENGTH)
         if not ((y >= 0) & (y <= wall.radius * (1 + 1e-9))).all():
             raise DuctError(f"y must run from the wall to the axis: 0 to {wall.radius:g} m.")
         if not wall.is_round:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Protocol
 
 import numpy as np
 
@@ -19,6 +20,13 @@ from ductfem.hydraulics.point import OperatingPoint, Wall, point_of
 from ductfem.hydraulics.wall_laws import SUBLAYER
 from ductfem.laminar import regimes
 from ductfem.laminar.flow import Flow, solved_of
+
+
+class Matter(Protocol):
+    """Any fluid."""
+
+    @property
+    def density(self) -> float: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,16 +46,31 @@ class Run:
             return np.array([0])
         return geometry_of(self.flow.section).outline.largest_first()
 
-    def given_loss(self, fluid: Fluid, name: str, value: float) -> float:
+    def given_loss(self, fluid: Matter, name: str, value: float) -> float:
         weight = fluid.density * GRAVITY
         return value * weight if name == "head_loss" else value - weight * self.rise
 
+    def given_rate(self, fluid: Matter, name: str, value: float) -> float | None:
+        """None if a loss is given."""
+        per_rate = {"flow_rate": 1, "velocity": 1 / self.flow.area, "mass_flow": fluid.density}
+        return value / per_rate[name] if name in per_rate else None
+
+    def state(self, fluid: Matter, rate: float, loss: float) -> dict[str, float]:
+        """The five ways to give it."""
+        weight = fluid.density * GRAVITY
+        return {
+            "flow_rate": rate,
+            "mass_flow": rate * fluid.density,
+            "velocity": rate / self.flow.area,
+            "pressure_drop": loss + weight * self.rise,
+            "head_loss": loss / weight,
+        }
+
     def point(self, fluid: Fluid, name: str, value: float) -> OperatingPoint:
         """At one given: a rate, the velocity or a loss."""
-        per_rate = {"flow_rate": 1, "velocity": 1 / self.flow.area, "mass_flow": fluid.density}
         with np.errstate(all="ignore"):
-            if name in per_rate:
-                forward = rate = value / per_rate[name]
+            if (rate := self.given_rate(fluid, name, value)) is not None:
+                forward = rate
                 speeds = self.passages.speeds_at_rate(fluid, abs(rate))
             else:
                 forward = self.given_loss(fluid, name, value)
@@ -58,17 +81,11 @@ class Run:
         self, fluid: Fluid, speeds: Floats, sign: float, given: dict[str, float]
     ) -> OperatingPoint:
         """`given` figures are kept to the last digit."""
-        flow, passages, weight = self.flow, self.passages, fluid.density * GRAVITY
+        flow, passages = self.flow, self.passages
         each_Re, each_shear = passages.reynolds(fluid, speeds), passages.wall_shears(fluid, speeds)
         rate = math.copysign(speeds @ passages.area, sign)
         loss = math.copysign(passages.losses_from(fluid, speeds, each_shear)[0], sign)
-        state = {
-            "flow_rate": rate,
-            "mass_flow": rate * fluid.density,
-            "velocity": rate / flow.area,
-            "pressure_drop": loss + weight * self.rise,
-            "head_loss": loss / weight,
-        } | given
+        state = self.state(fluid, rate, loss) | given
         velocity, power = state["velocity"], state["flow_rate"] * state["pressure_drop"] + 0.0
         if not (each_Re.max() < 1e30 and math.isfinite(power)):
             raise out_of_range()
@@ -79,6 +96,7 @@ class Run:
         regime = max(regimes.REGIMES, key=lambda kind: shares @ (kinds == kind))
 
         cautions.check_roughness(passages)
+        cautions.warn_of_air_column(fluid, self.rise)
         if velocity and not self.as_round:
             if passages.length:
                 cautions.warn_of_friction(passages, each_Re, shares)

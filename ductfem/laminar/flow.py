@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import EPSILON, Floats
+from ductfem.arrays import Floats
 from ductfem.errors import warn
+from ductfem.geometry.outline import Outline
 from ductfem.geometry.section import Section, check_metres, geometry_of, with_source
+from ductfem.geometry.walls import Walls, by_name
 from ductfem.laminar import entrance, regimes, shear, velocity
 from ductfem.laminar.development import Development
 from ductfem.laminar.inlet import Inlet, inlet_of
@@ -221,9 +223,7 @@ class Flow:
 
     @cached_property
     def _probe(self) -> velocity.Probe:
-        frame = self._solved.frame
-        distance = (abs(frame.origin) + abs(frame.centre)) / frame.scale
-        return velocity.Probe(self._solved.pointwise, rounding=4 * EPSILON * (2 + distance))
+        return velocity.Probe(self._solved.pointwise, self._solved.frame.rounding)
 
     def velocity(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """u at (x, y), for numbers or arrays that broadcast: 0 on a wall, NaN outside the fluid."""
@@ -239,6 +239,31 @@ class Flow:
     def wall_shear(self) -> tuple[WallShear, ...]:
         """One record for each connected wall. Their forces add up to the area."""
         return self._walls
+
+    def force(self, walls: Walls) -> float:
+        """∮τ ds on the walls of this name or these names, in m². All add up to the area.
+
+        >>> from ductfem import shapes, solve
+        >>> round(solve(shapes.square(2)).force("bottom"), 6)
+        1.0
+        """
+        outline, forces = self._forces
+        return float(forces[by_name(outline, walls)].sum())
+
+    @cached_property
+    def _forces(self) -> tuple[Outline, Floats]:
+        outline, forces = shear.curve_forces(self._solved.pointwise)
+        return outline, forces * self._solved.frame.scale**2
+
+    @property
+    def forces(self) -> dict[str, float]:
+        """The `force` on each of the section's `wall_names`."""
+        if not self.section.wall_names:
+            return {}
+        (outline, forces), found = self._forces, dict.fromkeys(self.section.wall_names, 0.0)
+        for names, force in zip(outline.curves.names, forces.tolist(), strict=True):
+            found.update({name: found[name] + force for name in names})
+        return found
 
     def inlet(
         self,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Points
+from ductfem.arrays import EPSILON, Points
 from ductfem.geometry.outline import Outline
 
 
@@ -15,6 +15,11 @@ class Frame(NamedTuple):
     origin: complex
     centre: complex
     scale: float
+
+    @property
+    def rounding(self) -> float:
+        """How exactly a caller can name a point, at unit size."""
+        return 4 * EPSILON * (2 + (abs(self.origin) + abs(self.centre)) / self.scale)
 
     def to_world(self, points: Points) -> Points:
         return np.asarray(self.origin + (self.centre + self.scale * points))

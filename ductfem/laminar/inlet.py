@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import EPSILON, Floats, Ints, Points, cross
+from ductfem.arrays import Floats, Ints, Points, cross
 from ductfem.digits import counted
 from ductfem.errors import DuctError, warn
 from ductfem.geometry.placed import Plane
@@ -18,7 +18,8 @@ from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.sampling import Sampled, sample
 from ductfem.laminar.solved import Solved
 from ductfem.laminar.velocity import Probe
-from ductfem.values import distances
+from ductfem.units import LENGTH
+from ductfem.values import plain_numbers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -100,7 +101,7 @@ def _text(point: Floats) -> str:
 
 
 def _given_points(at: ArrayLike, plane: Plane, size: float) -> tuple[Floats, Points]:
-    points = np.array(distances("at", at), ndmin=2)
+    points = np.array(plain_numbers("at", at, LENGTH), ndmin=2)
     if points.ndim != 2 or points.shape[1] not in (2, 3) or not np.isfinite(points).all():
         raise DuctError("at must be rows of two or three finite numbers: (x, y) or (x, y, z).")
     if points.shape[1] == 2:
@@ -119,7 +120,7 @@ def _given_points(at: ArrayLike, plane: Plane, size: float) -> tuple[Floats, Poi
 
 def _speeds(section: Section, solved: Solved, points: Floats, z: Points) -> Floats:
     frame, unit = solved.frame, solved.frame.to_unit(z)
-    rounding = 4 * EPSILON * (2 + (abs(frame.origin) + abs(frame.centre)) / frame.scale)
+    rounding = frame.rounding
     u = Probe(solved.pointwise, rounding, _ROUNDED * solved.D_h)(unit)
     if len(beyond := np.isnan(u).nonzero()[0]):
         u[beyond] = Probe(solved.pointwise, rounding, _FACETED * solved.D_h)(unit[beyond])

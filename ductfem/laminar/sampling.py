@@ -7,9 +7,11 @@ import numpy as np
 
 from ductfem.arrays import Floats, Ints, Points, sums_by
 from ductfem.fem.adapt import Solution
+from ductfem.fem.fields import Fields
 from ductfem.fem.reference import tabulate
 from ductfem.laminar.frame import Frame
 from ductfem.mesh.cusps import Tip
+from ductfem.mesh.generate import Meshing
 from ductfem.mesh.mapping import lattice
 from ductfem.mesh.mesh import Mesh
 
@@ -23,7 +25,7 @@ class Sampled(NamedTuple):
     points: Points
     cells: Ints
     free_edges: Ints
-    velocity: Floats
+    velocity: Floats  # or whichever field it is
     stress: Points
 
 
@@ -83,19 +85,28 @@ def _with_tip(sampled: Sampled, tip: Tip, cut: Ints, order: int) -> Sampled:
         np.concatenate([sampled.points, [tip.apex], middles]),
         np.concatenate([sampled.cells, np.stack(columns[: 3 * order], axis=1)]),
         np.concatenate([sampled.free_edges, flanks[tip.curves.free[[0, -1]]]]),
-        np.concatenate([sampled.velocity, still]),
+        np.concatenate([sampled.velocity, still + sampled.velocity[cut].mean()]),
         np.concatenate([sampled.stress, still]),
     )
 
 
 def sample(solution: Solution, frame: Frame, *, cuts: int, order: int) -> Sampled:
+    """Of the velocity, in the section's own units."""
+    found = sample_field(solution.fields, solution.meshing, frame, cuts, order, is_velocity=True)
+    velocity = np.maximum(found.velocity, 0) * frame.scale**2
+    return found._replace(velocity=velocity, stress=found.stress * frame.scale)
+
+
+def sample_field(
+    fields: Fields, meshing: Meshing, frame: Frame, cuts: int, order: int, is_velocity: bool = False
+) -> Sampled:
     """Each triangle cut into cuts² cells of order 1 or 2, in the section's own coordinates."""
-    mesh, divisions = solution.fields.mesh, cuts * order
+    mesh, divisions = fields.mesh, cuts * order
     number, (xi, eta) = _node_numbers(mesh, divisions), lattice(divisions)
     count = int(number.max()) + 1
     points, velocity = np.empty(count, dtype=complex), np.empty(count)
     stress = np.empty(number.shape, dtype=complex)
-    for patch in solution.fields.patches:
+    for patch in fields.patches:
         triangles, element = patch.batch.triangles, patch.batch.element
         shift = _BESIDE_CORNER * (xi + eta == 0) * (element.family is not None)
         found = patch.sample(tabulate(element, xi + shift, eta + shift))
@@ -107,18 +118,15 @@ def sample(solution: Solution, frame: Frame, *, cuts: int, order: int) -> Sample
 
     boundary = number[:, _along_edges(divisions)].reshape(3 * len(mesh), -1)[mesh.boundary_sides]
     free = mesh.boundary.curves.free
-    velocity[boundary[~free]] = 0
+    if is_velocity:
+        velocity[boundary[~free]] = 0
     sampled = Sampled(
         points,
         number[:, _local_cells(cuts, order)].reshape(-1, 3 * order),
         _runs(boundary[free], order),
-        np.maximum(velocity, 0),
+        velocity,
         np.asarray(total / np.bincount(number.ravel())),
     )
-    for tip, cut in zip(solution.meshing.tips, boundary[mesh.cut], strict=True):
+    for tip, cut in zip(meshing.tips, boundary[mesh.cut], strict=True):
         sampled = _with_tip(sampled, tip, cut, order)
-    return sampled._replace(
-        points=frame.to_world(sampled.points),
-        velocity=sampled.velocity * frame.scale**2,
-        stress=sampled.stress * frame.scale,
-    )
+    return sampled._replace(points=frame.to_world(sampled.points))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, cross, run_starts
+from ductfem.arrays import Floats, Ints, Mask, Points, cross, run_starts
 from ductfem.fem.adapt import Solution
 from ductfem.fem.fields import Fields
 from ductfem.fem.reference import Element, Table, tabulate
@@ -83,11 +83,11 @@ def _edge_table(element: Element, count: int) -> tuple[Floats, Table]:
     return t, tabulate(element, z.real, z.imag)
 
 
-def sample_boundary(fields: Fields, count: int) -> BoundarySamples:
+def boundary_samples(fields: Fields, count: int) -> tuple[Floats, Floats, Points, Points]:
+    """t, v, ∇v and σ, each (boundary curve, sample)."""
     mesh = fields.mesh
-    curves = mesh.boundary.curves
-    t, doubt = np.empty((2, len(curves), count))
-    stress = np.empty((len(curves), count), dtype=complex)
+    t, value = np.empty((2, len(mesh.cut), count))
+    gradient, stress = np.empty((2, len(mesh.cut), count), dtype=complex)
     for patch in fields.patches:
         row, edge = (mesh.neighbours[patch.batch.triangles] < 0).nonzero()
         if len(row):
@@ -95,10 +95,15 @@ def sample_boundary(fields: Fields, count: int) -> BoundarySamples:
             sample = patch[row].sample(on)
             own = np.arange(len(row))[:, None], edge[:, None] * count + np.arange(count)
             curve = mesh.triangles[patch.batch.triangles[row], edge]
-            t[curve], stress[curve] = parameters[edge], sample.stress[own]
-            doubt[curve] = abs(sample.stress[own] - sample.gradient[own])
-    tangent = curves.tangent(t)
-    return BoundarySamples(t, cross(tangent, stress) / abs(tangent), doubt)
+            t[curve], value[curve] = parameters[edge], sample.velocity[own]
+            gradient[curve], stress[curve] = sample.gradient[own], sample.stress[own]
+    return t, value, gradient, stress
+
+
+def sample_boundary(fields: Fields, count: int) -> BoundarySamples:
+    t, _, gradient, stress = boundary_samples(fields, count)
+    tangent = fields.mesh.boundary.curves.tangent(t)
+    return BoundarySamples(t, cross(tangent, stress) / abs(tangent), abs(stress - gradient))
 
 
 class _Stretches(NamedTuple):
@@ -138,7 +143,7 @@ def _stretches(solution: Solution) -> _Stretches:
     return _Stretches(outline, t[order], tau[order], force[order])
 
 
-def _arc_lengths(curves: Curves, t: Floats) -> Floats:
+def arc_lengths(curves: Curves, t: Floats) -> Floats:
     """(curve, sample + 1): the length up to each sample, then the whole length."""
     stations = np.hstack([np.zeros((len(t), 1)), t, np.ones((len(t), 1))])
     steps = np.diff(stations, axis=1)
@@ -149,8 +154,8 @@ def _arc_lengths(curves: Curves, t: Floats) -> Floats:
     return np.asarray((np.sum(parts, axis=0) * steps).cumsum(axis=1))
 
 
-def _connected_walls(outline: Outline) -> list[Ints]:
-    wall = ~outline.curves.free
+def connected(outline: Outline, wall: Mask) -> list[Ints]:
+    """The runs of these curves, each in its order."""
     found: list[Ints] = []
     for loop in np.split(np.arange(len(wall)), run_starts(outline.loop)[1:]):
         loop = np.roll(loop, -int(wall[loop].argmin()))
@@ -166,10 +171,10 @@ def wall_shear(solution: Solution, frame: Frame) -> tuple[WallShear, ...]:
     t[starts_sharp, 0] = tau[starts_sharp, 0] = tau[ends_sharp, -1] = 0
     t[ends_sharp, -1] = 1
     tau, points = np.maximum(tau, 0), frame.to_world(outline.curves.at(t))
-    along = _arc_lengths(outline.curves, t)
+    along = arc_lengths(outline.curves, t)
 
     walls = []
-    for run in _connected_walls(outline):
+    for run in connected(outline, ~outline.curves.free):
         ends = along[run, -1].cumsum()
         s = (ends - along[run, -1])[:, None] + along[run, :-1]
         new = np.ones(s.shape, dtype=bool)
@@ -186,3 +191,9 @@ def wall_shear(solution: Solution, frame: Frame) -> tuple[WallShear, ...]:
             )
         )
     return tuple(walls)
+
+
+def curve_forces(solution: Solution) -> tuple[Outline, Floats]:
+    """The whole boundary, with the tips of its cusps, and ∮τ ds on each of its curves."""
+    outline, _, _, force = _stretches(solution)
+    return outline, force * ~outline.curves.free

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import copy
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -87,21 +89,16 @@ class Solved:
         return Entrances(self.passages, self.outline)
 
 
-def solved(section: Section, tol: float) -> Solved:
-    geometry = geometry_of(section)
-    outline, frame = at_unit_size(geometry.outline, geometry.origin)
-    if not section.D_h > _THINNEST * frame.scale:
-        raise DuctError(
-            f"The section is too thin to solve: its hydraulic diameter is under {_THINNEST:g} of "
-            "its size. Check its dimensions, or solve a shorter stretch of it."
-        )
+@contextmanager
+def solving(frame: Frame) -> Iterator[None]:
+    """On one thread, and with the solver's failures in the user's terms."""
 
     def place(point: complex) -> str:
         return place_text(complex(frame.to_world(np.array(point))), frame.scale)
 
     try:
         with single_threaded():
-            solution = converge(outline, tol)
+            yield
     except NoWallError as error:
         raise DuctError(
             f"The passage at {place(error.point)} has no wall: all its edges are shear-free, so "
@@ -117,4 +114,21 @@ def solved(section: Section, tol: float) -> Solved:
             f"The section has detail{where} that is too fine for its size, such as a very long, "
             "thin, curved gap. Widen or remove that detail, or solve a part of the section."
         ) from None
+
+
+def unit_outline(section: Section) -> tuple[Outline, Frame]:
+    geometry = geometry_of(section)
+    outline, frame = at_unit_size(geometry.outline, geometry.origin)
+    if not section.D_h > _THINNEST * frame.scale:
+        raise DuctError(
+            f"The section is too thin to solve: its hydraulic diameter is under {_THINNEST:g} of "
+            "its size. Check its dimensions, or solve a shorter stretch of it."
+        )
+    return outline, frame
+
+
+def solved(section: Section, tol: float) -> Solved:
+    outline, frame = unit_outline(section)
+    with solving(frame):
+        solution = converge(outline, tol)
     return Solved(solution, frame, tol, outline, section.D_h / frame.scale)

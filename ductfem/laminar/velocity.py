@@ -1,9 +1,11 @@
 """The velocity at given points, its peak, and its moments, all on the section of unit size."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ductfem.arrays import Floats, Ints, Mask, Points
 from ductfem.fem.adapt import Solution
@@ -14,8 +16,11 @@ from ductfem.geometry.boxes import BoxTree
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.primitives import polyline
 from ductfem.geometry.winding import encloses
+from ductfem.laminar.frame import Frame
 from ductfem.mesh.locate import Locator
 from ductfem.mesh.mapping import lattice, mapped
+from ductfem.mesh.mesh import Mesh
+from ductfem.values import coordinates
 
 # A point this near outside a wall, as one computed from printed digits is, counts as on it.
 _OUTSIDE_SLACK = 1e-10
@@ -127,3 +132,24 @@ def moments(fields: Fields) -> Floats:
         weighted = v * geometry(fields.mesh, patch.batch, on).determinant * on.weight
         total[:, patch.batch.triangles] = np.sum([weighted, weighted * v, weighted * v * v], axis=2)
     return total
+
+
+class FieldProbe:
+    """Evaluates any field of one mesh at the user's points: NaN outside, and in a cusp's tip."""
+
+    def __init__(self, mesh: Mesh, frame: Frame) -> None:
+        self._frame, self._locator = frame, Locator(mesh, _OUTSIDE_SLACK + frame.rounding)
+
+    def __call__(
+        self, value_at: Callable[[Ints, Floats, Floats], Floats], x: ArrayLike, y: ArrayLike
+    ) -> Floats:
+        """`value_at` takes triangles, and ξ and η in each."""
+        given = coordinates(x, y)
+        with np.errstate(invalid="ignore", over="ignore"):
+            points = self._frame.to_unit(given.ravel())
+        values, nearby = np.full(len(points), np.nan), (abs(points) < 1e3).nonzero()[0]
+        for at in range(0, len(nearby), _POINTS_PER_BATCH):
+            index = nearby[at : at + _POINTS_PER_BATCH]
+            point, triangle, xi, eta, _ = self._locator.find(points[index])
+            values[index[point]] = value_at(triangle, xi, eta)
+        return values.reshape(given.shape)[()]

@@ -30,6 +30,7 @@ fit         sound, and fine enough for the tolerance
 hugging     of an inner side: it runs close along a wall, which is then split in its place
 layers      rows of points put behind a wall of many short edges
 pinched     of a point: walls touch there, so the boundary visits it more than once
+face        one side of a fin. The two are separate boundary curves, with their points in common
 cut, tip    the short curve that closes off a cusp, and the part beyond it that is not meshed
 bridge      in `fem.fluxes`: a chain of triangles that carries a flux from one loop to another
 """

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ductfem.arrays import Floats, Ints, Mask, Points, dot, expand
-from ductfem.geometry.outline import Outline
+from ductfem.geometry.outline import Joints, Outline
 from ductfem.mesh.layout import Layout
 from ductfem.mesh.mesh import NEXT, PREVIOUS, Mesh
 from ductfem.mesh.spacing import well_spaced
@@ -22,13 +22,13 @@ _SHARP_CLEARANCE = 0.02
 _MERGE_BELOW = 0.7
 
 
-def corner_errors(outline: Outline, degree: int, depth: float) -> Floats:
+def corner_errors(outline: Outline, joints: Joints, degree: int, depth: float) -> Floats:
     """The error in Q, roughly, that each joint would cause among ordinary elements.
 
     `depth` is the hydraulic diameter. A term c·r^a on an element of size h costs about
     c²·h^2a·degree^(−4a); its size follows from the mean wall shear, depth/4.
     """
-    joints, length = outline.joints, abs(outline.curves.chord)
+    length = abs(outline.curves.chord)
     size = np.minimum(np.maximum(length, length[outline.preceding]), depth)
     exponent = np.minimum(joints.exponent, 8)
     kink = np.minimum(abs(exponent - 1), 1) ** 2 * (1.5 / degree**2) ** (2 * exponent)
@@ -52,6 +52,12 @@ def fan_radii(mesh: Mesh, singular: Mask) -> Floats:
     outer = mesh.neighbours < 0
     facing = mesh.triangles[:, PREVIOUS][outer]
     gap = _distance_to_segment(mesh.points[facing], mesh.corners[outer], mesh.sides[outer])
+    # A corner may lie right on the chord of a wall that is still far away.
+    if len(close := (gap < 1e-3 * length[outer]).nonzero()[0]):
+        walls, points = mesh.boundary.curves[tail[outer][close]], mesh.points[facing[close]]
+        gap[close] = np.maximum(
+            gap[close], abs(walls.at(walls.parameter_nearest(points)) - points) / 2
+        )
     np.minimum.at(radius, facing, 0.6 * gap)
     return radius
 

@@ -35,12 +35,23 @@ class Tip(NamedTuple):
     def apex(self) -> complex:
         return complex(self.curves.start[self.arriving])
 
-    def flank_middles(self) -> Points:
-        """The points halfway out on the arriving and on the leaving side."""
+    def _flanks_at(self, shares: Floats) -> list[Points]:
+        """From the apex, on the arriving and on the leaving side."""
         back = self.curves[: self.arriving][::-1].reversed_where(np.ones(self.arriving, dtype=bool))
         flanks = (back, self.curves[self.arriving :])
-        middles = [_at_distance(run, abs(run.end[-1:] - self.apex) / 2)[2] for run in flanks]
-        return np.concatenate(middles) + self.apex
+        return [_at_distance(run, shares * self.length)[2] for run in flanks]
+
+    def flank_middles(self) -> Points:
+        return np.concatenate(self._flanks_at(np.array([0.5]))) + self.apex
+
+    def widths(self, shares: Floats) -> Floats:
+        """Across it, at these shares of the way from the apex to the cut."""
+        one, other = self._flanks_at(shares)
+        return np.asarray(abs(one - other))
+
+    @property
+    def length(self) -> float:
+        return abs(complex(self.curves.start[0]) - self.apex)
 
     @property
     def flow_bound(self) -> float:

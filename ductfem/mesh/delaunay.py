@@ -112,7 +112,10 @@ def _first_of_its_kind(points: Points) -> np.ndarray:
 
 def triangulate(layout: Layout) -> tuple[Layout, Mesh]:
     """The mesh, and the layout as it had to be changed to get one."""
+    most = 20 * len(layout.cut) + 10_000
     for _ in range(_MAX_REPAIRS):
+        if len(layout.cut) > most:
+            break
         if result := _attempt(layout):
             return result
         layout = _with_slivers_cleared(layout)

@@ -1,12 +1,14 @@
 """From an outline of unit size to a first mesh, and from a mesh to a finer one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
 
 from ductfem.arrays import Floats, Ints, Mask, Points
-from ductfem.geometry.outline import Outline
+from ductfem.geometry.fins import faces_matched
+from ductfem.geometry.outline import Joints, Outline
 from ductfem.mesh.corners import corner_errors, fan_radii, with_fans
 from ductfem.mesh.cusps import Tip, trim_cusps
 from ductfem.mesh.delaunay import triangulate
@@ -24,6 +26,8 @@ _TIP_TURN, _FINEST_TIP = 0.05, 1e-11
 _TRIANGLES_PER_CORNER = 16
 # A kink whose exponent is this near 1 needs a clearance of one edge, and a slighter one more.
 _KINK_PER_EDGE = 5e-3
+# Heat and drag reach farther into a cusp than the flow does, so less of it is cut off.
+_OTHER_TIPS = 1e-10
 
 
 class Detail(Enum):
@@ -64,7 +68,12 @@ def _evenly_split(layout: Layout, slack: float, follow_tips: bool) -> tuple[Layo
         uneven |= abs(np.angle(tangents)).max(axis=1) > _MAX_LEAN
         # A loop needs three chords, and two curves must not share one.
         corner = layout.facts["pinched"]
-        uneven |= curves.curved & corner & corner[layout.boundary.following]
+        shares = curves.curved & corner & corner[layout.boundary.following]
+        if layout.has_fins:
+            ends = np.sort(np.c_[curves.start, curves.end], axis=1)
+            _, which, count = np.unique(ends, axis=0, return_inverse=True, return_counts=True)
+            shares &= count[which.ravel()] > 1 + (layout.boundary.other_face >= 0)
+        uneven |= shares
         loop = layout.boundary.loop
         uneven |= curves.curved & (np.bincount(loop)[loop] < 3)
         if not uneven.any():
@@ -102,24 +111,41 @@ def _rough_joints(errors: Floats, budget: float, most: int) -> Mask:
 
 
 def generate(
-    outline: Outline, *, degree: int, tol: float, most: int, detail: Detail = Detail.FLOW_RATE
+    outline: Outline,
+    *,
+    degree: int,
+    tol: float,
+    most: int,
+    detail: Detail = Detail.FLOW_RATE,
+    joints_of: Callable[[Outline], Joints] | None = None,
 ) -> Meshing:
-    """A mesh of at most about `most` triangles, meant to meet `tol` at this degree."""
+    """A mesh of at most about `most` triangles, meant to meet `tol` at this degree.
+
+    `joints_of` is for a field that is rough in other places than the velocity.
+    """
     area, lengths = float(outline.loop_areas.sum()), outline.lengths
     depth = 4 * area / float(lengths[~outline.curves.free].sum())
+    has_fins = bool((outline.other_face >= 0).any())
     # At this width the shear and the velocity in a tip are below the fields' own tolerance.
-    outline, cut, tips = trim_cusps(outline, width=depth * min(tol, 1e-6) ** 0.5 / 2)
+    width = depth * min(tol, _OTHER_TIPS if joints_of else 1e-6) ** 0.5 / 2
+    outline, cut, tips = trim_cusps(outline, width)
+    if has_fins and tips:
+        outline, parent = faces_matched(outline)
+        cut = cut[parent]
 
-    joints, length = outline.joints, abs(outline.curves.chord)
+    joints, length = joints_of(outline) if joints_of else outline.joints, abs(outline.curves.chord)
     at_cut = cut | cut[outline.preceding]
-    errors = np.where(at_cut, 0, corner_errors(outline, degree, depth))
-    budget = tol * area * depth**2 / 32
+    errors = np.where(at_cut, 0, corner_errors(outline, joints, degree, depth))
+    # One corner of a long slot hardly changes Q, but may rule a temperature.
+    budget = tol * depth**2 / 32 * (min(area, depth**4 / area) if joints_of else area)
     rough = _rough_joints(
         errors, 0.3 * budget, max(0, most - 2 * len(cut)) // _TRIANGLES_PER_CORNER
     )
 
     # A slight kink is left to ordinary elements, of a size with the edges that meet there.
-    slight = ~at_cut & (corner_errors(outline, 1, depth) > 1e-3 * budget * depth / len(errors))
+    slight = ~at_cut & (
+        corner_errors(outline, joints, 1, depth) > 1e-3 * budget * depth / len(errors)
+    )
     edges = np.clip(_KINK_PER_EDGE / np.maximum(abs(joints.exponent - 1), 1e-9), 2, 10)
     edges = np.where((joints.curvature_jump > 0) | (tol < 1e-7), 2, edges)
     clearance = np.where(slight, edges * np.minimum(length, length[outline.preceding]), np.inf)
@@ -137,7 +163,7 @@ def generate(
     repeated = (np.diff(outline.curves.start[order]) == 0).nonzero()[0]
     facts["pinched"][order[repeated]] = facts["pinched"][order[repeated + 1]] = True
 
-    layout = Layout(outline, cut, np.zeros(0, dtype=complex), facts)
+    layout = Layout(outline, cut, np.zeros(0, dtype=complex), facts, has_fins)
     slack = max(1e-3 * min(tol, 1e-6) * depth, 1e-16)
     layout, flattened = _evenly_split(layout, slack, detail is Detail.TIPS)
     facts = layout.facts

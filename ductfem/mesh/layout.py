@@ -24,12 +24,29 @@ POINT_FACTS = np.dtype(
     ]
 )
 
+_CROWDED = 0.3
+
 
 def plain_facts(clearance: Floats) -> np.ndarray:
     facts = np.zeros(len(clearance), dtype=POINT_FACTS)
     facts["clearance"], facts["reach"] = clearance, np.inf
     facts["exponent"], facts["angle"] = np.nan, np.pi
     return facts
+
+
+def _on_both_faces(boundary: Outline, index: Ints, t: Floats) -> tuple[Ints, Floats, Points]:
+    """The faces of a fin must share their points, or their chords would cross."""
+    other = boundary.other_face[index]
+    behind = (other >= 0) & (other < index)
+    index, t = np.where(behind, other, index), np.where(behind, 1 - t, t)
+    order = np.lexsort((t, index))
+    index, t, other = index[order], t[order], boundary.other_face[index[order]]
+    # Both may ask for nearly the same point.
+    crowded = (np.diff(index) == 0) & (np.diff(t) < _CROWDED * np.minimum(t[1:], 1 - t[:-1]))
+    kept = np.append(True, ~crowded) | (other < 0)
+    index, t, other = index[kept], t[kept], other[kept]
+    points, thin = boundary.curves[index].at(t), other >= 0
+    return np.append(index, other[thin]), np.append(t, 1 - t[thin]), np.append(points, points[thin])
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +57,7 @@ class Layout:
     cut: Mask
     inner: Points
     facts: np.ndarray
+    has_fins: bool = False
 
     @property
     def points(self) -> Points:
@@ -60,13 +78,20 @@ class Layout:
         if not len(index):
             return self
         old, count = self.boundary, len(self.cut)
-        curves, parent = old.curves.split(index, t)
+        at = None
+        if self.has_fins:
+            index, t, at = _on_both_faces(old, index, t)
+        curves, parent = old.curves.split(index, t, at)
         clearance = self.facts["clearance"]
         inherited = np.minimum(
             clearance[parent] + abs(curves.start - old.curves.start[parent]),
             clearance[old.following[parent]] + abs(curves.start - old.curves.end[parent]),
         )
         facts = plain_facts(inherited)
+        if self.has_fins:
+            facts["pinched"] = old.other_face[parent] >= 0
         facts[run_starts(parent)] = self.facts[:count]
         facts = np.concatenate([facts, self.facts[count:]])
-        return Layout(Outline(curves, old.loop[parent]), self.cut[parent], self.inner, facts)
+        return replace(
+            self, boundary=Outline(curves, old.loop[parent]), cut=self.cut[parent], facts=facts
+        )

@@ -27,7 +27,7 @@ def channel_figure(channel: Channel, fluid: Fluid, points: Sequence[ChannelPoint
     for depth in (top - bottom) * np.sin(np.linspace(0, np.pi / 2, 41)[1:]) ** 2:
         with collected_warnings(), suppress(DuctError):
             curve.append((channel.operate(fluid, depth=depth).flow_rate, depth))
-    flow = unit_for("flow_rate", max(point.flow_rate for point in points))
+    flow = unit_for("discharge", max(point.flow_rate for point in points))
     rating.plot(*(np.array(curve) / [flow.size, size.size]).T, color=INK)
     marks = np.array([(point.flow_rate, point.depth) for point in points]) / [flow.size, size.size]
     rating.plot(*marks.T, "o", color=COLOURS[1])

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection
 from matplotlib.figure import Figure
+from matplotlib.tri import Triangulation
 
 from ductfem.display import unit_for
 from ductfem.geometry.placed import Plane
@@ -25,7 +26,9 @@ def inlet_figure(inlet: Inlet, given: Axes | None) -> Figure:
         size = float(np.clip(30_000 / max(len(z), 1), 1, 30))
         dots: Collection = axes.scatter(z.real, z.imag, size, speed, linewidths=0, **style)
     else:
-        dots = axes.tripcolor(z.real, z.imag, inlet.cells, speed, shading="gouraud", **style)
+        dots = axes.tripcolor(
+            Triangulation(z.real, z.imag, inlet.cells), speed, shading="gouraud", **style
+        )
     draw_outline(axes, section)
     frame_axes(axes, section)
     figure.colorbar(dots, ax=axes, label=unit.label("velocity along the normal"))

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ductfem.display import typeset, unit_for
+from ductfem.display import pump_unit, typeset, unit_for
 from ductfem.hydraulics.fluid import GRAVITY
 from ductfem.hydraulics.networks.grades import nodes_along
 from ductfem.hydraulics.networks.network import system_heads
@@ -32,7 +32,8 @@ def _name_nodes(axes: Axes, state: NetworkState, path: Sequence[str], metres: fl
 
 
 def _draw_grades(axes: Axes, state: NetworkState, path: Sequence[str]) -> None:
-    lines, head, length = state.grade_lines(path), unit_for("head"), unit_for("length")
+    lines, length = state.grade_lines(path), unit_for("length")
+    head = pump_unit(state.fluid.density * GRAVITY)
     x, (ground, hydraulic, energy) = lines.distance / length.size, np.array(lines[1:]) / head.size
     axes.plot(x, energy, color=COLOURS[1], linewidth=2.4, label="energy grade line")
     axes.plot(x, hydraulic, "--", color=COLOURS[5], linewidth=1.4, label="hydraulic grade line")
@@ -46,7 +47,8 @@ def _draw_grades(axes: Axes, state: NetworkState, path: Sequence[str]) -> None:
 
 
 def _draw_pump(axes: Axes, state: NetworkState, name: str, pump: Pump, at: PumpState) -> None:
-    flow, head = unit_for("flow_rate", at.flow_rate), unit_for("head")
+    weight = state.fluid.density * GRAVITY
+    flow, head = unit_for("flow_rate", at.flow_rate), pump_unit(weight)
     reach = max(1.1 * at.flow_rate, pump.curve[-1][0]) if pump.curve else 1.6 * at.flow_rate
     rates = np.union1d(np.linspace(0, reach, 25), [at.flow_rate])
     needed = system_heads(state.network, state.fluid, name, rates) / head.size
@@ -58,7 +60,6 @@ def _draw_pump(axes: Axes, state: NetworkState, name: str, pump: Pump, at: PumpS
         axes.axvline(flow.of(at.flow_rate), color=INK, label="pump")
     else:
         rates = rates[rates > 0.5 * at.flow_rate] if pump.power else rates
-        weight = state.fluid.density * GRAVITY
         heads = [head.of(head_at(pump, rate, weight)) for rate in rates]
         style = {"color": GREY, "linestyle": ":"} if pump.curve else {"color": INK, "label": "pump"}
         axes.plot(rates / flow.size, heads, **style)  # type: ignore[arg-type]

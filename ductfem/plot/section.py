@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
@@ -12,11 +12,12 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from ductfem.arrays import Floats, as_pairs, run_starts
+from ductfem.arrays import Floats, Mask, as_pairs, run_starts
 from ductfem.display import Unit
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.flow import Flow, solved_of
 from ductfem.laminar.sampling import Sampled, sample
+from ductfem.mesh.mesh import Mesh
 from ductfem.plot.style import GREY, INK, axis_unit, figure_of, new_figure
 
 # Enough cells for smooth contours.
@@ -28,8 +29,9 @@ SHADES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.06, 0.95, 256)))
 
 def sampled_velocity(flow: Flow) -> Sampled:
     solved = solved_of(flow)
-    cuts = int(np.clip((_CELLS / len(solved.pointwise.fields.mesh)) ** 0.5, 1, 40))
-    return sample(solved.pointwise, solved.frame, cuts=cuts, order=1)
+    return sample(
+        solved.pointwise, solved.frame, cuts=cuts_for(solved.pointwise.fields.mesh), order=1
+    )
 
 
 def one_panel(section: Section, axes: Axes | None = None, beside: float = 0) -> tuple[Figure, Axes]:
@@ -84,15 +86,30 @@ def draw_outline(
     axes.add_collection(LineCollection(dashed, colors="#d62728", linewidths=1.4, linestyles="--"))
 
 
+def cuts_for(mesh: Mesh) -> int:
+    return int(np.clip((_CELLS / len(mesh)) ** 0.5, 1, 40))
+
+
 def draw_velocity(axes: Axes, flow: Flow, sampled: Sampled) -> ContourSet:
-    """Contours of u/u_mean."""
-    z, speed = sampled.points / axis_unit(flow.section).size, sampled.velocity / flow.u_mean
-    levels = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(0, float(speed.max()))
+    return draw_contours(axes, flow.section, sampled, sampled.velocity / flow.u_mean)
+
+
+def draw_contours(
+    axes: Axes, section: Section, sampled: Sampled, values: Floats, shades: Colormap | str = SHADES
+) -> ContourSet:
+    z, values = sampled.points / axis_unit(section).size, values.round(9)
+    span = min(float(values.min()), 0), float(values.max())
+    levels = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(*span)
     cells = Triangulation(z.real, z.imag, sampled.cells)
-    contours = axes.tricontourf(cells, speed, levels=levels, cmap=SHADES)
+    contours = axes.tricontourf(cells, values, levels=levels, cmap=shades)
     # Without edges of their own colour, bands show hairlines between them in a PDF.
     contours.set(edgecolor="face", linewidth=0.1)
     return contours
+
+
+def draw_chosen(axes: Axes, section: Section, chosen: Mask, colour: str, label: str) -> None:
+    lines = list(traced(section, axis_unit(section))[chosen])
+    axes.add_collection(LineCollection(lines, colors=colour, linewidths=2.5, label=label, zorder=3))
 
 
 def draw_mesh(axes: Axes, flow: Flow) -> None:

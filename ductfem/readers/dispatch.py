@@ -11,10 +11,13 @@ from types import ModuleType
 import numpy as np
 
 from ductfem.arrays import Floats
+from ductfem.digits import counted
 from ductfem.errors import DuctError, warn
 from ductfem.geometry.booleans import cavities
 from ductfem.geometry.builder import Built
+from ductfem.geometry.contacts import tamed
 from ductfem.geometry.limits import check_size, contact_tolerance
+from ductfem.geometry.operations import finned
 from ductfem.geometry.outline import Outline, TangledError
 from ductfem.geometry.placed import Geometry, Source
 from ductfem.geometry.section import Section
@@ -180,6 +183,11 @@ def read(
         with np.errstate(all="ignore"):
             built, own = _reader(file, data).read(request)
         outline = _holes_of(built) if region == "holes" else built.outline
+        if request.fins:
+            strokes = [tamed(fin.moved(-built.origin), 0)[0] for fin in request.fins]
+            strokes = [stroke[stroke.chord != 0] for stroke in strokes]
+            outline = finned(Geometry(outline, built.origin), strokes).outline
+            request.notes.append(f"Read as thin fins: {counted(len(strokes), 'open curve')}.")
         if given and own and abs(given.metres / own.metres - 1) > 1e-9:
             request.notes.append(f"Read in {given.name}, though the file says {own.name}.")
         if request.free_names and outline.curves.free.any():
@@ -215,7 +223,7 @@ def read_points(path: AnyPath, unit: str | None, decimal: str | None) -> tuple[F
     file = as_path(path)
     given = None if unit is None else Unit(unit, metres_per(unit))
     with _naming(file):
-        request = Request(file, _contents(file), unit=given, decimal=decimal)
+        request = Request(file, _contents(file), unit=given, decimal=decimal, loose_points=True)
         if not hasattr(reader := _reader(file, request.data), "nodes"):
             raise DuctError("It has no points or nodes. Give a table (.csv .xlsx) or a mesh.")
         points, own = reader.nodes(request)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import Built
+from ductfem.geometry.curves import Curves
 from ductfem.geometry.placed import Plane
 
 # Drawing programs number a name that is used twice.
@@ -15,6 +16,7 @@ _FREE_NAME = re.compile(r"(?i)(free(.?surface)?|symmetry)(.?(plane|line|edge))?s
 _NEARLY_FREE = re.compile(
     r"(?i)(?<![a-z])([xyz]?symm?(etr(y|ie))?(plane)?|free.?surf[a-z]*|shear.?free|(?<!no.)slip)(?![a-z])"
 )
+_FIN_NAME = re.compile(r"(?i)(fin|baffle)s?(.?\d+_?)?")
 _MOST_LISTED = 12
 
 CURVED_FREE = "Only straight edges can be shear-free: curved ones remain walls."
@@ -39,7 +41,9 @@ class Request:
     decimal: str | None = None
     slice: Plane | None = None
     holes: bool = False  # whether the fluid is in the holes of what is drawn
+    loose_points: bool = False  # whether it is for points that need form no outline
     plane: Plane | None = None  # of what was read
+    fins: list[Curves] = field(default_factory=list)  # each with its origin added
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     free_names: set[str] = field(default_factory=set)
@@ -88,6 +92,10 @@ class Reading(NamedTuple):
 def is_free(*groups: str) -> bool:
     """Whether one of these layers or groups holds shear-free edges."""
     return any(_FREE_NAME.fullmatch(name.strip()) for name in groups)
+
+
+def is_fin(*groups: str) -> bool:
+    return any(_FIN_NAME.fullmatch(name.strip()) for name in groups)
 
 
 def may_be_free(name: str) -> bool:

@@ -24,12 +24,22 @@ _ROLES = {
     "power": "power",
     "wall_shear": "shear",
     "peak_wall_shear": "shear",
+    "wall_force": "force",
     "entrance_length": "length",
 }
 _SIZES = {"D_h": 1, "D_eff": 1, "area": 2}
 _RATES = ("flow_rate", "mass_flow", "velocity", "pressure_drop", "head_loss")
-_ROWS = (*_RATES, "resistance", "power", "wall_shear", "peak_wall_shear", "darcy_f", "fanning_f")
-_COLUMNS = (*_RATES, "wall_shear", "darcy_f", "Re")
+_ROWS = (
+    *_RATES,
+    "resistance",
+    "power",
+    "wall_shear",
+    "peak_wall_shear",
+    "wall_force",
+    "darcy_f",
+    "fanning_f",
+)
+_COLUMNS = (*_RATES, "wall_shear", "wall_force", "darcy_f", "Re")
 
 
 class Answer(NamedTuple):
@@ -50,7 +60,11 @@ def unit_of(name: str, answer: Answer) -> Unit:
         return display.ratio(unit_for("pressure"), flow_rate)
     if name == "flow_rate":
         return flow_rate
-    return unit_for(_ROLES[name]) if name in _ROLES else Unit("")
+    return (
+        unit_for(_ROLES[name], answer.point.power * (name == "power"))
+        if name in _ROLES
+        else Unit("")
+    )
 
 
 def _wanted(names: Sequence[str], point: OperatingPoint) -> list[str]:
@@ -64,7 +78,7 @@ def point_rows(answer: Answer, alone: Answer | None) -> tuple[Rows, Rows]:
     """The state beside a round-pipe calculator's, and the section's own figures."""
     ours: dict[str, Any] = answer.record()
     theirs: dict[str, Any] = alone.record() if alone else {}
-    rows: Rows = [("", "this section", "by D_h alone")]
+    rows: Rows = [("", "this section", "by D_h alone" * bool(alone))]
     rows.append(("regime", answer.point.regime, alone.point.regime if alone else ""))
     sizes = ("scale", "D_h", "area") if answer.scale else ()
     for name in (*sizes, *_wanted(_ROWS, answer.point), "Re", "Re_eff"):

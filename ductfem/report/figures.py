@@ -8,17 +8,28 @@ from typing import NamedTuple
 from ductfem.digits import bounded, counted, estimated, outward, plain
 from ductfem.display import size_unit
 from ductfem.geometry.section import Section, geometry_of
+from ductfem.heat.transfer import HeatTransfer
 from ductfem.laminar import regimes
 from ductfem.laminar.entrance import PIPE_RULES, turbulent_diameters
 from ductfem.laminar.flow import Flow, solved_of
 from ductfem.laminar.peak_shear import sharpest_corner
+from ductfem.laminar.sliding import Sliding
 from ductfem.validate.comparison import CrossCheck
 
 CONVENTION = (
     "The fields solve div grad u = -1. For a pressure gradient G and a viscosity mu, "
     "the velocity is u G/mu, the flow rate Q G/mu and the wall shear tau G."
 )
-_ENTRANCE_ERROR = 0.005
+PASSAGES = (
+    "Of separate passages: Nu_H1 has all walls at one temperature, Nu_H2 is the mean over the "
+    "heated walls with each passage's own bulk, and Nu_T is that of the passage that heats slowest."
+)
+_CONDITIONS = {
+    "H1": "even heating along the duct, one wall temperature round it",
+    "H2": "an even heat flux everywhere",
+    "T": "one wall temperature everywhere",
+}
+_ENTRANCE_ERROR, _MOST_FORCES = 0.005, 6
 
 
 class Line(NamedTuple):
@@ -130,3 +141,40 @@ def cross_check_lines(check: CrossCheck) -> list[Line]:
     verdict = "agrees" if check.agrees else "DISAGREES"
     about = f"finite differences, {order}; {verdict} within their error of {spread:.2g}"
     return [Line("cross-check", value, about)]
+
+
+def force_lines(flow: Flow) -> list[Line]:
+    """As shares of the whole, which is the area."""
+    forces = sorted(flow.forces.items(), key=lambda item: -round(item[1] / flow.area, 6))
+    shares = [f"{name} {force / flow.area:.1%}" for name, force in forces[:_MOST_FORCES] if force]
+    return [Line("forces", "", ", ".join(shares))] * (len(shares) > 1)
+
+
+def heat_lines(heat: HeatTransfer) -> list[Line]:
+    verdict, unit = "within" if heat.converged else "NOT within", size_unit(heat.section)
+    numbers = [
+        Line(
+            f"Nu_{name}",
+            estimated(getattr(heat, f"Nu_{name}"), max(heat.error, heat.tol / 10)),
+            about,
+        )
+        for name, about in _CONDITIONS.items()
+    ]
+    walls = "all walls" if heat.heated is None else ", ".join(heat.heated)
+    return [
+        *numbers,
+        Line("error", f"{heat.error:.1e}", f"an estimate, {verdict} tol={heat.tol:g}"),
+        Line("D_h", f"{unit.of(heat.section.D_h):.7g} {unit.name}".strip(), "Nu = h D_h/k"),
+        Line(
+            "heated_perimeter", f"{unit.of(heat.heated_perimeter):.7g} {unit.name}".strip(), walls
+        ),
+    ]
+
+
+def sliding_lines(flow: Flow, result: Sliding) -> list[Line]:
+    digits = partial(estimated, error=max(result.error, result.tol / 10))
+    touch = "; the moving walls touch fixed ones" * math.isinf(result.drag)
+    return [
+        Line("Q_drag", sized(flow, 2, digits, result.Q_drag), "flow rate at unit wall speed"),
+        Line("drag", digits(result.drag), f"pull over viscosity, speed and length{touch}"),
+    ]

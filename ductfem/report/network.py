@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ductfem.display import Unit, typeset, unit_for
+from ductfem.display import Unit, pump_unit, typeset, unit_for
+from ductfem.hydraulics.fluid import GRAVITY
 from ductfem.hydraulics.networks.state import NetworkState, PumpState
 from ductfem.report.document import Table, html_fragment
 
@@ -22,7 +23,7 @@ def _table(labels: tuple[str, ...], items: Mapping[Any, object], columns: dict[s
 
 def network_tables(state: NetworkState) -> list[Table]:
     flow = unit_for("flow_rate", max(abs(link.flow_rate) for link in state.links.values()))
-    head, pressure, plain = unit_for("head"), unit_for("pressure"), Unit("")
+    head, pressure, plain = pump_unit(state.fluid.density * GRAVITY), unit_for("pressure"), Unit("")
     links = {(name, *state.network.links[name][:2]): link for name, link in state.links.items()}
     pumps = {names: link for names, link in links.items() if isinstance(link, PumpState)}
     ducts = {names: link for names, link in links.items() if names not in pumps}
@@ -30,7 +31,7 @@ def network_tables(state: NetworkState) -> list[Table]:
     of_ducts |= {"head_loss": head, "Re": plain, "regime": plain}
     of_pumps = {"flow_rate": flow, "head": head, "pressure_rise": pressure}
     of_pumps |= {"power": unit_for("power"), "efficiency": plain}
-    of_nodes = {"elevation": head, "head": head, "pressure": pressure, "outflow": flow}
+    of_nodes = {"elevation": unit_for("head"), "head": head, "pressure": pressure, "outflow": flow}
     tables = [
         _table(("duct", "from", "to"), ducts, of_ducts),
         _table(("pump", "from", "to"), pumps, of_pumps),

@@ -9,6 +9,8 @@ from ductfem.fem.adapt import LOWEST_DEGREE, Pass, solve_on
 from ductfem.fem.threads import single_threaded
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import geometry_of
+from ductfem.heat.conditions import CONDITIONS
+from ductfem.heat.transfer import HeatTransfer
 from ductfem.laminar.flow import Flow, solved_of
 from ductfem.laminar.solved import poiseuille_number
 from ductfem.plot.evidence import closing_figure, mesh_figure
@@ -140,7 +142,19 @@ def _engineering(flow: Flow, Re: float | None) -> Iterator[Block]:
     )
 
 
-def section_report(flow: Flow, Re: float | None = None) -> str:
+def _heat(heat: HeatTransfer) -> Iterator[Block]:
+    yield Heading("Heat transfer")
+    yield lines_table(figures.heat_lines(heat))
+    yield from [figures.PASSAGES] * (heat.section.passages > 1)
+    for condition in CONDITIONS:
+        yield Picture(condition, f"Under {condition}.", rendered(heat.plot(condition), "png", DPI))
+    yield "The mean Nusselt number from where heating starts, with the walls at one temperature:"
+    stations = (1e-4, 1e-3, 0.01, 0.1, 1)
+    means = [f"{mean:.3g}" for mean in heat.Nu_mean(stations)]
+    yield Table(("x/(D_h Re Pr)", *(f"{x:g}" for x in stations)), "lrrrrr", [("Nu_mean", *means)])
+
+
+def section_report(flow: Flow, Re: float | None = None, heat: HeatTransfer | None = None) -> str:
     source = geometry_of(flow.section).source or Source()
     with collected_warnings():
         check = cross_check(flow)
@@ -155,6 +169,7 @@ def section_report(flow: Flow, Re: float | None = None) -> str:
         Heading("Results"),
         _CONVENTION,
         lines_table([*figures.friction_lines(flow), *figures.profile_lines(flow)]),
+        *(_heat(heat) if heat else ()),
         *_bounds(flow),
         *_cross_check(flow, check),
         *_engineering(flow, Re),

@@ -157,6 +157,16 @@ def _ngsolve(part: Part) -> Iterator[Block]:
     yield _enclosures(part, "NGSolve's fRe", 11)
 
 
+def _comparisons(part: Part) -> Iterator[Block]:
+    def cells(check: Check) -> Sequence[str]:
+        ours, listed = check["ductfem"], check["reference"]
+        numbers = f"{ours:.10g}", f"{listed:.10g}", f"{abs(ours / listed - 1):.0e}"
+        return check["against"], check["figure"], *numbers, f"{check['allowed']:.0e}"
+
+    yield "Of each case, the figure that comes nearest to its limit is shown."
+    yield _table(part, "against|figure|ductfem|reference|difference|allowed", "llrrrr", cells)
+
+
 def _entrance(part: Part) -> Iterator[Block]:
     def cells(check: Check) -> Sequence[str]:
         ours, listed = check["L_over_D_h"], check["reference"]
@@ -218,6 +228,8 @@ _SECTIONS = {
     "convergence": _convergence,
     "differences": _differences,
     "ngsolve": _ngsolve,
+    "heat": _comparisons,
+    "sliding": _comparisons,
     "entrance": _entrance,
     "examples": _examples,
     "systems": _systems,

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ductfem.errors import DuctError, warn
 from ductfem.fem.threads import single_threaded
+from ductfem.geometry.section import geometry_of
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.solved import poiseuille_number
 from ductfem.validate.differences import NODES, UnresolvedError, finite_differences
@@ -24,6 +25,8 @@ class CrossCheck:
 
 
 def compared(flow: Flow, nodes: int) -> CrossCheck:
+    if (geometry_of(flow.section).outline.other_face >= 0).any():
+        return CrossCheck(resolved=False, note="the grid cannot hold walls of no thickness")
     try:
         with single_threaded():
             Q, error, order, grids = finite_differences(flow.section, nodes)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from importlib import metadata
 
 import ductfem
-from ductfem.validate import engineering, families, rates, references
+from ductfem.validate import engineering, families, rates, references, transport
 from ductfem.validate.part import Part
 from ductfem.validate.tables import SOURCES
 from ductfem.writers.records import Record
@@ -26,6 +26,8 @@ def steps() -> list[Callable[[], Part]]:
         rates.convergence,
         rates.agreement,
         references.ngsolve,
+        transport.heat,
+        transport.sliding_walls,
         engineering.entrance,
         engineering.worked_examples,
         engineering.systems,

@@ -24,6 +24,8 @@ SOURCES = {
     "graded cells across each symmetric part and 108 along; good to 5%. The 8:1 value is "
     "extrapolated from 16.7 on 18 cells and 15.5 on 25. Durst, Ray, Ünsal and Bayoumi (2005) "
     "fitted their own Navier–Stokes solutions to 3%.",
+    "heat": "NGSolve at order 7 with graded corners, and for sliding walls at order 10. Closed "
+    "forms and handbook values are Shah and London's (1978).",
     "systems": "Examples and problems from Potter et al., Mechanics of Fluids, chapter 7; Çengel "
     "& Turner, chapter 14; and course notes after Denn and after White. Each was recomputed from "
     "the book's formulas with Colebrook's equation in place of the chart.",
@@ -63,8 +65,10 @@ def title(row: Row) -> str:
 def section_of(row: Row) -> Section:
     if "path" in row:
         return shapes.path(row["path"])
+    if not hasattr(shapes, row["shape"]):
+        return section_of(next(own for own in table("independent") if own["name"] == row["shape"]))
     section: Section = getattr(shapes, row["shape"])(**parameters(row))
-    return section
+    return section.with_fins([row["fins"]]) if row.get("fins") else section
 
 
 def closed_form(row: Row) -> exact.ExactFlow | None:

@@ -13,6 +13,7 @@ from ductfem.hydraulics.channel import Channel
 from ductfem.hydraulics.cylinders import RotatingCylinders
 from ductfem.hydraulics.duct import Duct
 from ductfem.hydraulics.fluid import GRAVITY, Fluid
+from ductfem.laminar.sliding import sliding
 from ductfem.laminar.solve import solve
 
 Case = dict[str, Any]
@@ -131,6 +132,26 @@ def cylinders(case: Case) -> Case:
     }
 
 
+def couette(case: Case) -> Case:
+    gap, speed, fluid = case["gap"], case["wall_speed"], Fluid(1, case["viscosity"])
+    plates = Duct(shapes.parallel_plates(gap), length=1)
+    slides: Case = {"moving": "top", "wall_speed": speed}
+    # The fixed wall has no shear once the sliding one bears the whole pressure force.
+    free, loaded = (plates.operate(fluid, pressure_drop=drop, **slides) for drop in (0, -1))
+    assert free.wall_force is not None
+    assert loaded.wall_force is not None
+    rise = free.wall_force / (gap - loaded.wall_force + free.wall_force)
+    point = plates.operate(fluid, pressure_drop=-rise, **slides)
+    dragged = speed * sliding(plates.section, moving="top").velocity(0, 0)
+    return {
+        "dp_dx_for_no_shear_on_fixed_wall": rise,
+        "flow_per_width": point.flow_rate,
+        "shear_on_moving_wall": point.wall_force,
+        "u_mid_gap": float(dragged - rise / fluid.viscosity * plates.flow.velocity(0, 0)),
+        "dp_dx_for_no_net_flow": -plates.operate(fluid, flow_rate=0, **slides).pressure_drop,
+    }
+
+
 def area_change(case: Case) -> Case:
     if "area_ratio" in case:
         narrow, wide = shapes.rectangle(case["area_ratio"], 1), shapes.rectangle(1, 1)
@@ -194,6 +215,7 @@ SOLVERS: dict[str, Callable[[Case], Case]] = {
         laminar_profile,
         viscometer,
         cylinders,
+        couette,
         area_change,
         open_channel,
         economic,

@@ -6,8 +6,8 @@ import meshio
 import numpy as np
 
 from ductfem.arrays import Floats, Points
-from ductfem.laminar.flow import Flow, solved_of
-from ductfem.laminar.sampling import sample
+from ductfem.laminar.sampling import Sampled
+from ductfem.mesh.mesh import Mesh
 
 # Each triangle is of high degree, so it becomes several cells, up to about this many in all.
 _CELLS = 32_000
@@ -18,17 +18,19 @@ def _in_space(z: Points) -> Floats:
     return np.stack([z.real, z.imag, np.zeros(len(z))], axis=1)
 
 
-def write_mesh(flow: Flow, path: Path) -> None:
-    solution = solved_of(flow).pointwise
-    cuts = int(np.clip((_CELLS / len(solution.fields.mesh)) ** 0.5, 1, 8))
-    sampled = sample(solution, solved_of(flow).frame, cuts=cuts, order=2)
+def cuts_for(mesh: Mesh) -> int:
+    return int(np.clip((_CELLS / len(mesh)) ** 0.5, 1, 8))
+
+
+def write_mesh(sampled: Sampled, point_data: dict[str, Floats], path: Path) -> None:
+    """Of quadratic cells."""
     blocks = [("triangle6", sampled.cells, _FLUID), ("line3", sampled.free_edges, _FREE)]
     blocks = [block for block in blocks if len(block[1])]
     groups = [np.full(len(cells), group, dtype=np.int32) for _, cells, group in blocks]
     mesh = meshio.Mesh(
         _in_space(sampled.points),
         [(kind, cells) for kind, cells, _ in blocks],
-        point_data={"velocity": sampled.velocity, "shear": abs(sampled.stress)},
+        point_data=point_data,
     )
     if path.suffix == ".msh":
         mesh.cell_data = {"gmsh:physical": groups, "gmsh:geometrical": groups}

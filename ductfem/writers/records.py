@@ -2,11 +2,15 @@
 
 import json
 import math
+from collections.abc import Collection
 from typing import TextIO
 
 from ductfem.geometry.section import geometry_of
+from ductfem.heat.conditions import CONDITIONS
+from ductfem.heat.transfer import HeatTransfer
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.regimes import effective_Re, regime
+from ductfem.laminar.sliding import Sliding
 
 # The attributes of a Flow that a record holds.
 FIGURES = (
@@ -32,20 +36,43 @@ FIGURES = (
     "tau_max",
     "L_plus",
 )
+NUSSELT = tuple(f"Nu_{name}" for name in CONDITIONS)
 
 Record = dict[str, object]
 
 
-def flow_record(flow: Flow, Re: float | None = None) -> Record:
+def flow_record(flow: Flow, Re: float | None = None, only: Collection[str] | None = None) -> Record:
+    """Figures that `only` leaves out are not computed."""
     section = flow.section
-    record: Record = {name: getattr(flow, name) for name in FIGURES}
+    record: Record = {name: getattr(flow, name) for name in FIGURES if only is None or name in only}
     record |= {"passages": section.passages, "holes": section.holes}
-    record["shares"] = list(flow.shares)
+    if only is None:
+        record |= {"shares": list(flow.shares), "forces": flow.forces}
     record["unit"] = "m" if geometry_of(section).in_metres else None
     if Re is not None:
         record |= {"Re": Re, "regime": regime(effective_Re(Re, flow.fRe))}
         record["entrance_length"] = flow.entrance_length(Re)
     return record
+
+
+def heat_record(heat: HeatTransfer) -> Record:
+    names = (*NUSSELT, "heated_perimeter", "error", "converged", "tol", "heated")
+    return {name: getattr(heat, name) for name in names} | {"D_h": heat.section.D_h}
+
+
+def wall_heat_rows(heat: HeatTransfer) -> list[Record]:
+    rows: list[Record] = []
+    for number, (H1, H2, T) in enumerate(zip(*map(heat.wall_heat, CONDITIONS), strict=True), 1):
+        columns = {"s": H1.s, "x": H1.x, "y": H1.y, "flux_H1": H1.flux, "flux_T": T.flux}
+        table = zip(*(c.tolist() for c in (*columns.values(), H2.temperature)), strict=True)
+        names = (*columns, "temperature_H2")
+        rows += [{"wall": number, **dict(zip(names, row, strict=True))} for row in table]
+    return rows
+
+
+def sliding_record(result: Sliding) -> Record:
+    names = ("Q_drag", "drag", "error", "converged", "tol", "moving")
+    return {name: getattr(result, name) for name in names}
 
 
 def _strict(value: object) -> object:

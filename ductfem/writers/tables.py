@@ -82,8 +82,8 @@ class Stream:
 
 
 class CsvRows:
-    def __init__(self, sink: Sink, parameters: Sequence[str]) -> None:
-        self._sink, self._keys = sink, list(dict.fromkeys([*parameters, *KEYS]))
+    def __init__(self, sink: Sink, keys: Sequence[str]) -> None:
+        self._sink, self._keys = sink, list(dict.fromkeys(keys))
         sink.append(
             ",".join(name for key in self._keys for name in _PAIRS.get(key, (key,))) + "\n", ""
         )
@@ -99,11 +99,14 @@ class CsvRows:
 class JsonRows:
     """A list of objects."""
 
-    def __init__(self, sink: Sink, *, opening: str = "[", closing: str = "]") -> None:
+    def __init__(
+        self, sink: Sink, keys: Sequence[str], *, opening: str = "[", closing: str = "]"
+    ) -> None:
         self._sink, self._closing, self._comma = sink, f"\n{closing}\n", ""
+        self._keys = keys
         sink.append(opening, self._closing)
 
     def add(self, row: Record) -> None:
-        whole = row | {key: row.get(key) for key in (*KEYS, "shares")}
+        whole = row | {key: row.get(key) for key in self._keys}
         self._sink.append(f"{self._comma}\n{json_text(whole, indent=None)}", self._closing)
         self._comma = ","

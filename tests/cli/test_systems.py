@@ -70,7 +70,7 @@ def test_a_channel_and_a_sweep_of_depths(run, tmp_path):
 
 def test_a_loss_curve_and_its_report(run, tmp_path):
     words = "pipe circle diameter=100 um --length 1 cm --density 1000 --viscosity 1 mPa s"
-    text = run(f"{words} --pressure-drop 10:20:3 mBar --save a.csv --save a.html").stdout
+    text = run(f"{words} --pressure-drop 10:20:3mBar --save a.csv --save a.html").stdout
     rows = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
     assert [float(row["flow_rate"]) / RATE for row in rows] == pytest.approx([0.5, 0.75, 1])
     assert "15.00" in text.split()

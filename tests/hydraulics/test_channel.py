@@ -34,7 +34,7 @@ def test_near_and_past_the_capacity():
         lower = SEWER.operate(WATER, flow_rate=in_sewer(0.95)).depth
     assert lower < 0.938
     assert in_sewer(lower) == pytest.approx(in_sewer(0.95))
-    with pytest.raises(DuctError, match=f"capacity is {str(in_sewer(0.9382))[:6]}.*0.938"):
+    with pytest.raises(DuctError, match=f"capacity is {in_sewer(0.9382):.5g}.*0.938"):
         SEWER.operate(WATER, flow_rate=0.71)
     assert SEWER.operate(WATER, depth=1).Froude == 0
 
@@ -47,6 +47,18 @@ def test_the_lower_depth_is_taken_below_a_flood_plain():
         )
     assert found.depth == pytest.approx(1.09)
     assert found.Froude == pytest.approx(found.velocity / math.sqrt(G * 1.09))
+
+
+@pytest.mark.parametrize(
+    ("points", "warning"),
+    [
+        ([(0, 2), (1, 0), (2, 0), (3, 1)], "overtops its lower bank"),
+        ([(0, 2), (0, 0), (1, 0), (1, 1), (9, 1), (9, 2)], "flood plain"),
+    ],
+)
+def test_shapes_that_one_radius_does_not_suit_warn(points, warning):
+    with pytest.warns(DuctWarning, match=warning):
+        Channel(shapes.polygon(points), slope=0.001, manning=0.03).operate(WATER, depth=1.1)
 
 
 def test_separate_pools_each_have_their_own_radius():

@@ -139,3 +139,8 @@ def test_cylinders_that_turn_together_or_too_fast():
 def test_bad_input_names_its_cause(make, cause):
     with pytest.raises(DuctError, match=cause):
         make()
+
+
+def test_air_that_rises_gets_a_warning_of_the_air_outside():
+    with pytest.warns(DuctWarning, match="air outside"):
+        Duct(PIPE, length=100, rise=10).operate(Fluid.named("air"), velocity=5)

@@ -89,3 +89,10 @@ def test_every_format_holds_the_users_points_in_metres(cap, run, write, tmp_path
     assert (profile[:17], foam[1][:3]) == ("((inlet point 5)\n", "5\n(")
     on_mesh = json.loads(run("inlet cap.vtu --unit mm --velocity 2 --at cap.vtu --json").stdout)
     np.testing.assert_allclose(on_mesh["points"], CORNERS / 1e3)
+
+
+def test_a_table_without_a_header_keeps_its_third_coordinate(run, write):
+    write("cap.csv", "0,0,7\n2,0,7\n2,2,7\n0,2,7\n")
+    write("at.csv", "0.5,1,7\n1,1,7\n1.5,1,7\n")
+    found = json.loads(run("inlet cap.csv --unit m --velocity 1 --at at.csv --json").stdout)
+    assert found["points"] == [[0.5, 1, 7], [1, 1, 7], [1.5, 1, 7]]

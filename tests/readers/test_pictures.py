@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 
 from ductfem import DuctError, DuctWarning, read, shapes, solve
 
@@ -90,6 +90,19 @@ def test_row_0_is_the_top_and_holes_are_what_is_enclosed(write, run):
 def test_a_shape_that_is_cut_off_warns(write):
     with pytest.warns(DuctWarning, match="picture's edge"):
         assert read(write("a.png", encoded(drawn("disc")[:75] > 0))).holes == 0
+
+
+def test_a_scale_bar_or_a_frame_warns_and_a_fine_line_encloses(write):
+    pixels = (128 - 100 * drawn("disc")).astype(np.uint8)
+    barred, framed = pixels.copy(), np.pad(pixels, 1, constant_values=28)
+    barred[135:143, 10:50] = 255
+    for picture, warning in ((barred, "scale bar"), (framed, "frame")):
+        with pytest.warns(DuctWarning, match=warning):
+            read(write("a.png", encoded(picture)))
+    ImageDraw.Draw(line := Image.new("L", (220, 220))).ellipse((10, 10, 210, 210), outline=255)
+    assert read(write("a.png", encoded(np.array(line))), region="holes").D_h == pytest.approx(
+        199, abs=1
+    )
 
 
 def huge_png():

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ductfem.arrays import Mask, Points, as_pairs, run_starts
+from ductfem.arrays import Mask, Points, as_pairs
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import Built, build, gathered
 from ductfem.geometry.curves import Curves, concatenate
@@ -29,15 +29,15 @@ def _points(curves: Curves, each: int) -> Points:
 
 def _smooth_loop(loop: Curves, slack: Slack) -> Curves:
     kept = loop.free | (loop.curved & (abs(loop.chord) > _TRUE_CURVE * slack.distance))
-    if not kept.any():
-        return smooth_chain(_points(loop, _SAMPLES_PER_CURVE), True, slack)
-    order = np.roll(np.arange(len(loop)), -int(kept.argmax()))
-    parts = [
-        loop[run]
-        if kept[run[0]]
-        else smooth_chain(_points(loop[run], _SAMPLES_PER_CURVE), False, slack)
-        for run in np.split(order, run_starts(kept[order].astype(int))[1:])
-    ]
+    before = np.roll(np.arange(len(loop)), 1)
+    starts = kept | kept[before] | (loop.names != loop.names[before])
+    if not starts.any():
+        return smooth_chain(_points(loop, _SAMPLES_PER_CURVE), True, slack).named(loop.names[0])
+    order = np.roll(np.arange(len(loop)), -int(starts.argmax()))
+    parts = []
+    for run in np.split(order, starts[order].nonzero()[0][1:]):
+        z, names = _points(loop[run], _SAMPLES_PER_CURVE), loop.names[run[0]]
+        parts.append(loop[run] if kept[run[0]] else smooth_chain(z, False, slack).named(names))
     return concatenate(parts)
 
 

@@ -18,8 +18,8 @@ _SPECK, _COARSE = 4.0, 10.0
 MOST_PIXELS, _MOST_LOOPS, _MOST_EDGE_PIXELS = 50_000_000, 5000, 1_000_000
 
 
-def traced(share: Floats, slack: Slack = SLACK) -> Built:
-    """`share` is how much of each pixel is fluid, with row 0 at the top."""
+def traced(share: Floats, slack: Slack = SLACK, solid: bool = False) -> Built:
+    """`share` is how much of each pixel is fluid, or else `solid`, with row 0 at the top."""
     inside = share > 0.5
     edge = np.count_nonzero(inside[1:] != inside[:-1]) + np.count_nonzero(
         inside[:, 1:] != inside[:, :-1]
@@ -28,8 +28,9 @@ def traced(share: Floats, slack: Slack = SLACK) -> Built:
     rows, columns = (np.flatnonzero(inside.any(axis=axis)) for axis in (1, 0))
     top, left = max(rows[0] - 1, 0), max(columns[0] - 1, 0)
     part = np.pad(share[top : rows[-1] + 2, left : columns[-1] + 2], 1)
-    # Off the half, so that no pixel lies on the contour and no two loops touch.
-    lines = contour_generator(z=part, line_type="Separate").lines(0.5 + 1e-4)
+    # Off the half, so that no pixel lies on the contour and no two loops touch. Solids that meet
+    # at a corner hold together.
+    lines = contour_generator(z=part, line_type="Separate").lines(0.4999 if solid else 0.5001)
     corner = complex(left - 0.5, len(share) - top + 0.5)
     rings = [corner + np.asarray(line) @ [1, -1j] for line in lines]
     large = [z for z in rings if abs(cross(z[:-1] - z[0], z[1:] - z[0]).sum()) > 2 * _SPECK]
@@ -44,6 +45,8 @@ def traced(share: Floats, slack: Slack = SLACK) -> Built:
         doubts.append(f"Dropped {counted(specks, 'speck')} of under {_SPECK:g} pixels.")
     if rough:
         doubts.append(f"{counted(rough, 'wall')} could be smoothed only in part, so fRe is off.")
-    if (D_h := 4 * built.outline.loop_areas.sum() / built.outline.lengths.sum()) < _COARSE:
-        doubts.append(f"D_h is only {D_h:.2g} pixels, so the results may be 10% off or more.")
+    areas = built.outline.loop_areas
+    fluid = areas[areas < 0].sum() if solid else areas.sum()
+    if 0 < (D_h := (8 if solid else 4) * abs(fluid) / built.outline.lengths.sum()) < _COARSE:
+        doubts.append(f"D_h is only about {D_h:.2g} pixels, so the results may be 10% off or more.")
     return built._replace(repairs=(*built.repairs, *doubts))

@@ -28,6 +28,8 @@ def _pump_doubts(pump: Pump, state: PumpState, is_stopped: bool, weight: float) 
         yield (
             f"It passes no flow, and is taken as shut{', off its curve' * bool(pump.curve)}: it "
             f"gives {head_at(pump, 0, weight):.4g} m of head, and {state.head:.4g} m is needed."
+        ) + " Once running, it may hold a flow, as its curve rises." * any(
+            head > state.head for _, head in pump.curve or ()
         )
         return
     for noun, curve in (("curve", pump.curve), ("curve of efficiency", pump.efficiency)):

@@ -1,6 +1,8 @@
 """From the strokes of a drawing, some of them shear-free, to an outline."""
 
+from contextlib import suppress
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ from ductfem.geometry.closing import Mending, Strokes
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.limits import DRAWING_TOLERANCE
 from ductfem.geometry.primitives import polyline
-from ductfem.readers.request import CURVED_FREE, Request, is_free, listed
+from ductfem.readers.request import CURVED_FREE, Request, is_fin, is_free, listed
 
 # Lines that lie on one another are parallel to within this many radians.
 _PARALLEL = 1e-3
@@ -58,6 +60,7 @@ def _overlaid(strokes: Strokes) -> Strokes:
     piece, marker = _on_lines(markers, (pieces.start + pieces.chord / 2)[candidates], slack)
     covers = _parallel(pieces[candidates[piece]], markers[marker])
     pieces.free[candidates[piece[covers]]] = True
+    np.bitwise_or.at(pieces.names, candidates[piece[covers]], markers.names[marker[covers]])
     spent = np.isin(parent, (curves.free & line).nonzero()[0][marker[covers]])
     return Strokes(pieces[~spent], (stroke[parent] + spent.cumsum())[~spent])
 
@@ -81,7 +84,10 @@ def _trimmed(strokes: Strokes) -> Strokes:
         # The fluid starts and stops in turn at each end along the line.
         if len(stops) and len(stops) % 2 == 0 and (abs(np.diff(stops)) > slack).all():
             keep[lone[index]] = False
-            parts += [replace(polyline(pair), free=own.free) for pair in stops.reshape(-1, 2)]
+            parts += [
+                replace(polyline(pair), free=own.free, names=own.names)
+                for pair in stops.reshape(-1, 2)
+            ]
     added = stroke.max() + 1 + np.arange(len(parts))
     return Strokes(concatenate([curves[keep], *parts]), np.append(stroke[keep], added))
 
@@ -94,7 +100,36 @@ def assemble(request: Request, drawn: list[Drawn], origin: complex = 0j) -> Buil
     if not drawn:
         raise DuctError("It has no lines or curves. Draw the walls as closed loops.")
     request.account_for({name for each in drawn for name in each.groups})
+    is_thin = [is_fin(*each.groups) and not _is_closed(each.curves) for each in drawn]
+    try:
+        if any(is_thin) and not all(is_thin):
+            walls = [each for each, thin in zip(drawn, is_thin, strict=True) if not thin]
+            fins = [each._replace(filled=False) for each in compress(drawn, is_thin)]
+            # They may also be the sides of a solid fin, which close with the rest.
+            with suppress(DuctError):
+                return _built(replace(request, ignore_open=False), walls + fins, origin)
+            request.fins += [each.curves.named(each.groups).moved(origin) for each in fins]
+            drawn = walls
+        return _built(request, drawn, origin)
+    except DuctError as error:
+        if request.layers or len(groups) < 2:
+            raise
+        raise DuctError(
+            f"{error} To read one layer, give layer (--layer): {listed(groups)}."
+        ) from None
+
+
+def _is_closed(curves: Curves) -> bool:
+    return bool(
+        abs(curves.end[-1] - curves.start[0]) <= 1e-5 * abs(curves.chord).sum()
+        or not curves.chord.any()
+    )
+
+
+def _built(request: Request, drawn: list[Drawn], origin: complex) -> Built:
     curves, stroke = gathered([each.curves for each in drawn])
+    names = {groups: frozenset(groups) for groups in {each.groups for each in drawn}}
+    curves = replace(curves, names=np.array([names[each.groups] for each in drawn])[stroke])
     free_groups = {groups: is_free(*groups) for groups in {each.groups for each in drawn}}
     free = np.array([free_groups[each.groups] for each in drawn])[stroke]
     straight = ~curves.curved
@@ -109,11 +144,4 @@ def assemble(request: Request, drawn: list[Drawn], origin: complex = 0j) -> Buil
     first = run_starts(strokes.stroke)
     filled = strokes.stroke[first[np.isin(strokes.curves.start[first], fills)]]
     mending = Mending(request.ignore_open, request.join, tuple(filled.tolist()))
-    try:
-        return build(strokes, origin=origin, rounded=True, mending=mending)
-    except DuctError as error:
-        if request.layers or len(groups) < 2:
-            raise
-        raise DuctError(
-            f"{error} To read one layer, give layer (--layer): {listed(groups)}."
-        ) from None
+    return build(strokes, origin=origin, rounded=True, mending=mending)

@@ -17,7 +17,7 @@ from ductfem.geometry.placed import Plane
 from ductfem.readers.meshes.cells import Block, check_nodes
 from ductfem.readers.meshes.slicing import sliced
 from ductfem.readers.plane import fit_plane, not_flat
-from ductfem.readers.request import CURVED_FREE, Request, is_free, listed
+from ductfem.readers.request import CURVED_FREE, Request, is_fin, is_free, listed
 
 _SOLID = re.compile("(?i)solid|metal|steel|wall|baffle|fin(?![a-df-z])")
 
@@ -132,7 +132,7 @@ def check_not_cut_off(request: Request, points: Floats, blocks: list[Block], bui
 
 
 def _marked(
-    request: Request, curves: Curves, keys: Ints, blocks: list[Block], node: Ints
+    request: Request, curves: Curves, keys: Ints, blocks: list[Block], node: Ints, z: Points
 ) -> Curves:
     """The boundary curves, whose edges have these keys, with what named lines say of them."""
     free, inner, on_boundary = np.zeros(len(keys), dtype=bool), set(), set()
@@ -142,13 +142,19 @@ def _marked(
             marked = np.isin(keys, lines)
             free |= marked & is_free(*block.groups)
             on_boundary |= set(block.groups) if marked.any() else set()
-            if not np.isin(lines, keys).all():
+            curves, within = curves.named(block.groups, marked), ~np.isin(lines, keys)
+            if is_fin(*block.groups) and within.any():
+                # A line lists its ends first.
+                rows = node[block.nodes[within]][:, [0, *range(2, block.nodes.shape[1]), 1]]
+                fins = _interpolated(z[rows], 1e-12 * abs(z).max())
+                request.fins.append(fins.named(block.groups))
+            elif within.any():
                 inner |= {name for name in block.groups if _SOLID.search(name) or is_free(name)}
     request.account_for(on_boundary)
     if inner and not request.layers:
         request.doubts.append(
-            f"Lines of {listed(inner)} inside the mesh were ignored. A wall needs a thickness, and "
-            "a shear-free edge must lie on the boundary."
+            f"Lines of {listed(inner)} inside the mesh were ignored. Name a thin wall 'fin' or "
+            "'baffle'; a shear-free edge must lie on the boundary."
         )
     named = {name for block in blocks for name in block.groups if is_free(name)}
     if edgeless := named - on_boundary - inner:
@@ -196,12 +202,13 @@ def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:
     boundary = _lone([edges for edges, _ in found], len(places))
     tail, head = (np.concatenate([edges[:, k] for edges in boundary]) for k in (0, -1))
     check_count(len(tail))
-    if len(np.unique(node[used])) < len(used) and request.suffix != ".stl":
+    has_fins = any(block.kind.startswith("line") and is_fin(*block.groups) for block in blocks)
+    if len(np.unique(node[used])) < len(used) and request.suffix != ".stl" and not has_fins:
         apart = [_edges(nodes, corners, order, places[node])[0] for nodes, corners, order in faces]
         if sum(map(len, _lone(apart, len(space)))) > len(tail):
             request.doubts.append(
                 "Cells that touch without sharing nodes were joined. If a wall of no thickness "
-                "is meant to lie between them, give it a thickness."
+                "is meant to lie between them, put its lines in a group named 'fins'."
             )
     loops = _loops(tail, head) if len(tail) else None
     if loops is None:
@@ -214,7 +221,7 @@ def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:
     blur = (1e-7 if single else 1e-14) * abs(space[used]).max() + 1e-12 * extent
     blur = min(blur, 1e-6 * extent)
     curves = concatenate([_interpolated(places[edges], blur) for edges in boundary])
-    curves = _marked(request, curves, _keys(np.c_[tail, head], len(places)), blocks, node)
+    curves = _marked(request, curves, _keys(np.c_[tail, head], len(places)), blocks, node, places)
     order, first = loops
     built = build(Strokes(curves[order], first), rounded=single)
     area = sum(area for _, area in found) + curves.sliver_areas().sum()

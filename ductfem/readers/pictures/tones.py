@@ -1,5 +1,6 @@
 """A picture's section: the fluid is what differs from its border."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from ductfem.readers.request import Reading, Request
 _NOISY, _WIDEST_TONE = 0.06, 0.17
 # Of the scarcer tone's pixels: the most that may lie halfway between the two, away from any edge.
 _MOST_BETWEEN = 0.05
+# Pixels: a border no wider than this may be a frame round the true ground.
+_RIM = 4
 _SAMPLES = 2_000_000
 _BRIGHTNESS = np.array([0.299, 0.587, 0.114])
 
@@ -132,6 +135,20 @@ def _look(pixels: NDArray[Any], inside: Mask) -> str:
     return "lighter part" if change[:3].sum() > 0 else "darker part"
 
 
+def _doubts(pixels: NDArray[Any], inside: Mask) -> Iterator[str]:
+    ground = np.median(_border(pixels)[:, :3].mean(axis=1))
+    change = pixels[_core(inside)][:, :3].mean(axis=1) - ground
+    contrast = float(pixels.max()) - float(pixels.min())
+    if min(change.max(), -change.min()) > 0.15 * contrast:
+        yield (
+            "Parts both lighter and darker than the border were taken as fluid. Crop away any "
+            "scale bar or text."
+        )
+    within = inside[_RIM:-_RIM, _RIM:-_RIM]
+    if within.size and _border(within).mean() > 0.9 and not within.all():
+        yield "The fluid runs all round, just inside the border. If that is a frame, crop it away."
+
+
 def read(request: Request) -> Reading:
     request.check_layers(set())
     pixels = pixels_of(request)
@@ -150,4 +167,11 @@ def read(request: Request) -> Reading:
             f"What differs from the border reaches {100 * touching:.2g}% of the picture's edge, "
             "which was taken as a wall there. Check that it is not cut off."
         )
-    return Reading(traced(share, slack))
+    request.doubts += _doubts(pixels, inside)
+    built = traced(share, slack, request.holes)
+    areas = built.outline.loop_areas
+    if not request.holes and areas.sum() < areas[areas > 0].sum() / 2:
+        request.notes.append(
+            "If that is a drawn line or a tube's wall, add region='holes' (--region)."
+        )
+    return Reading(built)

@@ -36,8 +36,8 @@ def _is_running_number(cells: list[str]) -> bool:
     return any(values == list(range(first, first + len(cells))) for first in (0, 1))
 
 
-def _guessed_axes(rows: list[Row], separator: str, notes: list[str]) -> list[int]:
-    """Without names: the columns that are left after labels, a running number and a constant z."""
+def _guessed_axes(rows: list[Row], separator: str, request: Request) -> list[int]:
+    """Without names: the columns that are left after labels and a running number."""
     width = max(len(row.cells) for row in rows)
     columns = [_column(rows, k) for k in range(width)]
     axes = [k for k, cells in enumerate(columns) if any(map(is_numeric, cells))]
@@ -48,6 +48,9 @@ def _guessed_axes(rows: list[Row], separator: str, notes: list[str]) -> list[int
                 f"Line {row.line}, {quoted(row.text)}, has {len(row.cells)} cells where most have "
                 f"{usual}. {_COMMA_HINT}"
             )
+    if len(axes) == 3 and request.loose_points:
+        return axes
+    level: list[int] = []
     if len(axes) > 2 and not (len(axes) > 3 and separator == ","):
         counts = _is_running_number(columns[axes[0]])
         level = [
@@ -55,7 +58,7 @@ def _guessed_axes(rows: list[Row], separator: str, notes: list[str]) -> list[int
         ]
         axes = [k for k in axes if k not in level[-1:]]
         if len(axes) > 2 and counts:
-            notes.append("The first column was taken for the points' numbers.")
+            request.notes.append("The first column was taken for the points' numbers.")
             axes = axes[1:]
     if len(axes) != 2:
         raise DuctError(
@@ -63,7 +66,7 @@ def _guessed_axes(rows: list[Row], separator: str, notes: list[str]) -> list[int
             "which are x and y; a z column must be constant. Add a header such as 'x,y,z'. With "
             "decimal commas, separate the cells by semicolons."
         )
-    return axes
+    return sorted(axes + level[-1:])
 
 
 def _cell(row: Row, k: int) -> str:
@@ -119,7 +122,7 @@ def _in_one_unit(
 def table_of(request: Request, lines: list[Row], separator: str) -> Table:
     preamble, rows = split_off_margins(request, lines, separator)
     headings = _fitting_headings(preamble, rows)
-    axes = named_axes(headings) or _guessed_axes(rows, separator, request.notes)
+    axes = named_axes(headings) or _guessed_axes(rows, separator, request)
     texts = [(row, *number_and_unit(_cell(row, k))) for row in rows for k in axes]
     cells = [(row, number) for row, number, _ in texts]
     points = np.array(numbers_of(cells, separator, request.decimal)).reshape(len(rows), -1)

@@ -1,0 +1,69 @@
+"""Walls of no thickness. A fin is in the outline twice, once for each of its faces."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ductfem.arrays import Ints, Mask
+from ductfem.geometry.contacts import ends_on_curves, find_contacts, tamed
+from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.limits import DRAWING_TOLERANCE, ROUNDING_TOLERANCE
+from ductfem.geometry.network import Network, connect
+from ductfem.geometry.outline import Outline, trace
+from ductfem.geometry.winding import encloses
+
+
+def _both_faces(network: Network, is_fin: Mask) -> Network:
+    index = np.concatenate([np.arange(len(is_fin)), is_fin.nonzero()[0]])
+    return network[index].reversed_where(np.arange(len(index)) >= len(is_fin))
+
+
+def with_fins(outline: Outline, fins: Curves, rounding: float) -> tuple[Outline, Mask]:
+    """With the parts of the fins that lie in the fluid. Also which of their curves have any."""
+    outline, older = without_fins(outline, rounding)
+    fins, new = concatenate([older, fins]), len(older)
+    count, walls = len(outline.loop), outline.curves
+    # Halves give every fin a point that both its faces pass through, by which it is known.
+    halves, whole = fins.split(np.arange(new, len(fins)), np.full(len(fins) - new, 0.5))
+    curves = concatenate([walls, halves])
+    # A fin that ends a rounding error short of a wall is meant to stand on it.
+    loose = min(
+        DRAWING_TOLERANCE * abs(walls.start - walls.start[0]).max(), 1e-3 * abs(curves.chord).min()
+    )
+    tolerance = max(rounding, loose)
+    curves, parent = tamed(curves, tolerance)
+    group = np.where(parent < count, -1, np.arange(len(parent)))
+    contacts = list(find_contacts(curves, np.full(len(curves), -1), tolerance, group))
+    network = connect(curves, contacts, tolerance)
+    source, twin = parent[network.parent], network.merge_twins(tolerance)
+
+    is_fin, first = source >= count, twin == np.arange(len(twin))
+    network.pieces.free[twin[is_fin & ~network.pieces.free]] = False
+    wetted = encloses(walls, network.pieces.at(np.full(len(twin), 0.5)))
+    kept = first & (wetted | ~is_fin)
+    used = np.zeros(len(fins), dtype=bool)
+    used[
+        whole[source[is_fin & kept[twin] & (is_fin | walls.free[source % count])[twin]] - count]
+    ] = True
+    return trace(_both_faces(network[kept], is_fin[kept])), used[new:]
+
+
+def without_fins(outline: Outline, rounding: float) -> tuple[Outline, Curves]:
+    """The rest, and one face of each fin."""
+    other = outline.other_face
+    fins = outline.curves[other > np.arange(len(other))]
+    if not len(fins):
+        return outline, fins
+    return trace(connect(outline.curves[other < 0], [], rounding)).without_idle_vertices(), fins
+
+
+def faces_matched(outline: Outline) -> tuple[Outline, Ints]:
+    """With each face of a fin cut wherever the other is. Also each curve's parent."""
+    curves, found = outline.curves, list(ends_on_curves(outline.curves, ROUNDING_TOLERANCE / 100))
+    if not found:
+        return outline, np.arange(len(curves))
+    index, t, point, _ = (np.concatenate(part) for part in zip(*found, strict=True))
+    inner = (point != curves.start[index]) & (point != curves.end[index])
+    once = inner.nonzero()[0][np.unique((index + 1j * t)[inner], return_index=True)[1]]
+    pieces, parent = curves.split(index[once], t[once], at=point[once])
+    return replace(outline, curves=pieces, loop=outline.loop[parent]), parent

@@ -1,0 +1,85 @@
+"""Booleans, fins and smoothing on placed outlines, with their errors in the user's terms."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from ductfem.arrays import run_starts
+from ductfem.digits import counted
+from ductfem.errors import DuctError, warn
+from ductfem.geometry.booleans import Rule, TooFineError, combine
+from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.fins import with_fins, without_fins
+from ductfem.geometry.limits import contact_tolerance
+from ductfem.geometry.outline import Outline, TangledError
+from ductfem.geometry.placed import Geometry
+
+
+@contextmanager
+def _explained(geometry: Geometry, tolerance: float) -> Iterator[None]:
+    try:
+        yield
+    except TooFineError as detail:
+        raise DuctError(
+            f"The detail at {geometry.place(detail.point)} is under {tolerance:.0e} across, too "
+            "fine to tell from rounding in shapes of this size and place. Enlarge or remove it."
+        ) from None
+    except TangledError as tangle:
+        raise DuctError(
+            f"The walls graze each other near {geometry.place(tangle.point)}, too closely to "
+            "tell whether they cross. Move one shape a little."
+        ) from None
+
+
+def combined(first: Geometry, second: Geometry, rule: Rule, empty: str) -> Geometry:
+    """The fins of both stay wherever there is still fluid."""
+    reach = max(abs(first.origin), abs(second.origin))
+    tolerance = contact_tolerance(max(first.size, second.size), reach)
+    moved = second.outline.curves.moved(second.origin - first.origin)
+    if second.origin != first.origin:
+        moved = moved.rounded(reach)
+    with _explained(first, tolerance):
+        a, own_fins = without_fins(first.outline, tolerance)
+        b, other_fins = without_fins(Outline(moved, second.outline.loop), tolerance)
+        outline = combine(a, b, rule, tolerance)
+        if outline and len(own_fins) + len(other_fins):
+            outline = with_fins(outline, concatenate([own_fins, other_fins]), tolerance)[0]
+    if outline is None:
+        raise DuctError(f"Nothing is left: {empty}. Check their sizes and positions.")
+    in_metres = first.in_metres and second.in_metres
+    return Geometry(outline, first.origin, in_metres, plane=first.plane or second.plane)
+
+
+def finned(geometry: Geometry, strokes: Sequence[Curves]) -> Geometry:
+    """The strokes are relative to its origin."""
+    if not strokes:
+        return geometry
+    tolerance = contact_tolerance(geometry.size, abs(geometry.origin))
+    with _explained(geometry, tolerance):
+        outline, used = with_fins(geometry.outline, concatenate(strokes).named(["fins"]), tolerance)
+    starts = np.cumsum([0, *map(len, strokes[:-1])])
+    for idle in (~np.logical_or.reduceat(used, starts)).nonzero()[0][:1]:
+        low, high = map(geometry.place, geometry.box)
+        raise DuctError(
+            f"The fin from {geometry.place(strokes[idle].start[0])} lies outside the fluid, or "
+            f"along a wall. The section spans {low} to {high}; check the fin's place and unit."
+        )
+    return replace(geometry, outline=outline, source=None)
+
+
+def smoothed(geometry: Geometry, distance: float) -> Geometry:
+    from ductfem.geometry.smoothing.loops import smoothed_loops
+    from ductfem.geometry.smoothing.pieces import Slack
+
+    outline = geometry.outline
+    if (outline.other_face >= 0).any():
+        raise DuctError("A section with fins cannot be smoothed. Smooth it first, then add them.")
+    loops = np.split(np.arange(len(outline.loop)), run_starts(outline.loop)[1:])
+    built, rough = smoothed_loops([outline.curves[k] for k in loops], Slack(distance))
+    if rough:
+        warn(f"{counted(rough, 'loop')} of the outline could not be smoothed, or only in part.")
+    return replace(
+        geometry, outline=built.outline, origin=geometry.origin + built.origin, source=None
+    )

@@ -1,0 +1,106 @@
+"""Which curves of a section a user means: by their names, or by their place."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ductfem.arrays import Mask, components, cross
+from ductfem.errors import DuctError
+from ductfem.geometry.limits import DRAWING_TOLERANCE, contact_tolerance
+from ductfem.geometry.outline import Outline
+from ductfem.geometry.placed import Geometry
+from ductfem.units import LENGTH
+from ductfem.values import as_point, finite
+from ductfem.wording import suggestion
+
+Walls = str | Iterable[str]
+Through = Sequence[Sequence[float]]
+
+# Radians: a stretch of wall goes on through a slighter kink, as between the chords of a circle.
+_CORNER = np.radians(20)
+_MOST_LISTED = 30
+
+
+def names_of(outline: Outline) -> tuple[str, ...]:
+    return tuple(sorted(frozenset[str]().union(*set(outline.curves.names))))
+
+
+def _by_one_name(outline: Outline, name: object) -> Mask:
+    known, islands = names_of(outline), outline.loop_areas[outline.loop] <= 0
+    fitting = [own for own in known if own == name]
+    fitting = fitting or [own for own in known if own.casefold() == str(name).casefold()]
+    if fitting:
+        return np.asarray(np.any([outline.curves.having(own) for own in fitting], axis=0))
+    if name == "outer" or (name == "holes" and islands.any()):
+        return islands if name == "holes" else ~islands
+    offered = list(dict.fromkeys([*known, "outer", *["holes"] * bool(islands.any())]))
+    raise DuctError(
+        f"No wall is named {name!r}.{suggestion(name, offered)} The names are "
+        f"{', '.join(offered[:_MOST_LISTED])}; give others with named, or on the command line a "
+        "place such as y=0 or near=1mm,2mm."
+    )
+
+
+def by_name(outline: Outline, walls: Walls) -> Mask:
+    names = list(walls) if isinstance(walls, Iterable) and not isinstance(walls, str) else [walls]
+    return np.asarray(
+        np.any([np.zeros(len(outline.loop), bool), *(_by_one_name(outline, n) for n in names)], 0)
+    )
+
+
+def line_of(x: float | None, y: float | None, through: Through | None) -> tuple[complex, complex]:
+    """A point on the line, and its direction."""
+    if [x is None, y is None, through is None].count(False) != 1:
+        raise DuctError("Give exactly one line: x=…, y=… or through=((x1, y1), (x2, y2)).")
+    if x is not None:
+        return complex(finite("x", x, LENGTH), 0), 1j
+    if y is not None:
+        return complex(0, finite("y", y, LENGTH)), 1
+    try:
+        first, second = through  # type: ignore[misc]
+    except (TypeError, ValueError):
+        raise DuctError(f"through is {through!r}. Give two points: ((x1, y1), (x2, y2)).") from None
+    p, q = as_point("the first point", first), as_point("the second point", second)
+    if p == q:
+        raise DuctError("The two points of the line are the same. Give two different points.")
+    return p, (q - p) / abs(q - p)
+
+
+def on_line(
+    geometry: Geometry, x: float | None, y: float | None, through: Through | None, fins: bool = True
+) -> Mask:
+    (anchor, along), outline = line_of(x, y, through), geometry.outline
+    curves = outline.curves
+    D_h = 4 * outline.loop_areas.sum() / outline.lengths[~curves.free].sum()
+    slack = min(DRAWING_TOLERANCE * geometry.size, 1e-3 * D_h)
+    slack += contact_tolerance(geometry.size, abs(geometry.origin) + abs(anchor))
+    ends = np.stack([curves.start, curves.end]) + (geometry.origin - anchor)
+    found = (abs(cross(np.array(along), ends)) <= slack).all(axis=0) & ~curves.curved
+    # An edge shorter than the slack can have both ends near the line and run across it.
+    found &= abs(cross(np.array(along), curves.chord)) < 0.1 * abs(curves.chord)
+    found &= fins | (outline.other_face < 0)
+    if not found.any():
+        line = f"x = {x}" if x is not None else f"y = {y}" if y is not None else f"{through}"
+        low, high = map(geometry.place, geometry.box)
+        raise DuctError(
+            f"No straight wall lies on the line {line}. The section spans {low} to {high}; "
+            "give the line of one of its straight walls."
+        )
+    return np.asarray(found)
+
+
+def nearest_stretch(geometry: Geometry, near: object) -> Mask:
+    """From corner to corner, and on both faces of a fin."""
+    outline, point = geometry.outline, as_point("near", near) - geometry.origin
+    curves, before = outline.curves, outline.preceding
+    feet = curves.at(curves.parameter_nearest(np.full(len(curves), point)))
+    samples = np.c_[feet, curves.at(np.linspace(0, 1, 9)[None])]
+    distance = np.where(curves.free, np.inf, abs(samples - point).min(axis=1))
+    if distance.min() > 2 * geometry.size:
+        low, high = map(geometry.place, geometry.box)
+        raise DuctError(f"near is {near}, far from a section that spans {low} to {high}. Check it.")
+    smooth = (abs(outline.joints.angle - np.pi) < _CORNER) & (curves.free == curves.free[before])
+    joined, faces = smooth.nonzero()[0], (outline.other_face >= 0).nonzero()[0]
+    pairs = np.append(joined, faces), np.append(before[joined], outline.other_face[faces])
+    stretch = components(len(curves), *pairs)
+    return np.asarray(stretch == stretch[distance.argmin()])

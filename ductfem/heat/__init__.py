@@ -1,0 +1,1 @@
+"""Laminar heat transfer in any section."""
