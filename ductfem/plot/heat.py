@@ -42,7 +42,7 @@ def heat_figure(heat: HeatTransfer, condition: str) -> Figure:
         weights = np.concatenate([np.gradient(wall.s) for wall in walls])
         usual = np.quantile(np.concatenate(curves), 0.97, weights=weights, method="inverted_cdf")
         chart.set_ylim(0, 1.4 * usual)
-    along = unit.label("distance along the heated walls from their dots, fluid on the left")
+    along = unit.label("along the heated walls from their dots,\nwith the fluid on the left")
     dress(chart, along, f"wall's {_RATIO}" if condition == "H2" else "heat flux over its mean")
     nusselt = estimated(getattr(heat, f"Nu_{condition}"), max(heat.error, 1e-5))
     about = rf"$\mathrm{{Nu}}_\mathrm{{{condition}}}$ = {nusselt}; heated walls are drawn thick"
