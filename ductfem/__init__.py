@@ -21,6 +21,8 @@ from ductfem.laminar.shear import WallShear
 from ductfem.laminar.sliding import Sliding, sliding
 from ductfem.laminar.solve import solve
 from ductfem.readers.dispatch import read
+from ductfem.rheology.flow import NonNewtonianFlow, non_newtonian
+from ductfem.rheology.fluid import NonNewtonian
 from ductfem.sweeping import sweep
 from ductfem.validate.comparison import CrossCheck, cross_check
 
@@ -43,6 +45,8 @@ __all__ = [
     "NetworkState",
     "Node",
     "NodeState",
+    "NonNewtonian",
+    "NonNewtonianFlow",
     "OperatingPoint",
     "Pump",
     "PumpState",
@@ -55,6 +59,7 @@ __all__ = [
     "cross_check",
     "exact",
     "heat_transfer",
+    "non_newtonian",
     "read",
     "shapes",
     "sliding",

@@ -19,6 +19,7 @@ from ductfem.laminar.sampling import Sampled, sample, sample_field
 from ductfem.laminar.sliding import Sliding, couette_of, sampled_drag
 from ductfem.laminar.solve import solve
 from ductfem.paths import AnyPath, as_path
+from ductfem.rheology.flow import NonNewtonianFlow, mesh_of, sampled_flow
 from ductfem.writers import inlet as inlets
 from ductfem.writers.atomic import checked_target, replacing, save_text, writing
 from ductfem.writers.networks import network_record, network_rows
@@ -27,6 +28,7 @@ from ductfem.writers.records import (
     flow_record,
     heat_record,
     json_text,
+    non_newtonian_record,
     sliding_record,
     wall_heat_rows,
     write_wall_shear,
@@ -53,8 +55,7 @@ def save_flow(flow: Flow, path: AnyPath, Re: float | None = None) -> None:
 
         save_text(section_report(flow, Re), target)
     elif suffix == ".csv":
-        with replacing(target) as scratch, scratch.open("w", encoding="utf-8") as file:
-            write_wall_shear(flow, file)
+        _save_wall_shear(flow, target)
     elif suffix in MESHES:
         from ductfem.writers.mesh import cuts_for
 
@@ -63,6 +64,11 @@ def save_flow(flow: Flow, path: AnyPath, Re: float | None = None) -> None:
         save_mesh(sampled, {"velocity": sampled.velocity, "shear": abs(sampled.stress)}, target)
     else:
         _save_picture(flow.plot, target)
+
+
+def _save_wall_shear(flow: Flow | NonNewtonianFlow, target: Path) -> None:
+    with replacing(target) as scratch, scratch.open("w", encoding="utf-8") as file:
+        write_wall_shear(flow, file)
 
 
 def saved_as_table(target: Path, record: Record, rows: Sequence[Record]) -> bool:
@@ -162,3 +168,16 @@ def save_sliding(result: Sliding, path: AnyPath) -> None:
         save_mesh(sampled, {"velocity": sampled.velocity}, target)
     elif not saved_as_table(target, record := sliding_record(result), [record]):
         _save_picture(result.plot, target)
+
+
+def save_non_newtonian(flow: NonNewtonianFlow, path: AnyPath) -> None:
+    target = checked_target(path, (*PICTURES, *MESHES, *TABLES))
+    if (suffix := target.suffix.lower()) in MESHES:
+        from ductfem.writers.mesh import cuts_for
+
+        sampled = sampled_flow(flow, cuts_for(mesh_of(flow)), 2)
+        save_mesh(sampled, {"velocity": sampled.velocity, "shear": abs(sampled.stress)}, target)
+    elif suffix == ".csv":
+        _save_wall_shear(flow, target)
+    elif not saved_as_table(target, non_newtonian_record(flow), []):
+        _save_picture(flow.plot, target)

@@ -26,6 +26,8 @@ NUMBER = Kind("a plain number", "", "800 or 1e-6")
 FLOW_RATE = Kind("a flow rate by volume", "m**3/s", "10L/s, 36m3/h or 150gpm")
 VELOCITY = Kind("a velocity", "m/s", "2m/s or 6ft/s")
 PRESSURE = Kind("a pressure", "Pa", "40kPa, 1bar or 6psi")
+STRESS = Kind("a stress", "Pa", "5Pa or 10lbf/100ft2")
+GRADIENT = Kind("a pressure gradient", "Pa/m", "200Pa/m")
 DENSITY = Kind("a density", "kg/m**3", "998kg/m3 or 62.4lb/ft3")
 VISCOSITY = Kind("a dynamic viscosity", "Pa*s", "1cP or 0.001Pa.s")
 TEMPERATURE = Kind("a temperature", "K", "20degC, 68degF or 293.15K")
@@ -77,6 +79,7 @@ _QUANTITY = re.compile(
 )
 _PARTS = {"%": 100, "‰": 1000}
 _FEET_AND_INCHES = re.compile(r"\s*([0-9]{1,9})\s*(?:'|ft)[- ]*([0-9][0-9./ -]*)(?:\"|in)\s*")
+_OILFIELD_STRESS = re.compile(r"lbf?s? ?/ ?\(?100[ .*]?(ft(\^?2|²)|sq ?ft)\)?")
 _MARKS = {'"': "in", "″": "in", "'": "ft"}
 # Units that say from which zero they count, and so cannot give a pressure from the other.
 _OTHER_ZERO = {GAUGE: ("psia", "bara"), ABSOLUTE: ("psig", "barg")}
@@ -120,6 +123,8 @@ def converted(value: float, unit: str, kind: Kind) -> float | None:
     if kind in (CONDUCTIVITY, HEAT_CAPACITY):
         unit = re.sub(r"(?:°|deg|\b)([CF])\b", lambda m: {"C": "K", "F": "degR"}[m[1]], unit)
         unit = re.sub(r"\b(m|kg)K\b", r"\1.K", unit)
+    if kind is STRESS and _OILFIELD_STRESS.fullmatch(unit):
+        value, unit = value / 100, "psf"
     if kind is TEMPERATURE and unit.startswith(("delta", "Δ")):
         return None
     spelled = spelled_for_pint(_TEMPERATURE_SCALES.get(unit, unit) if kind is TEMPERATURE else unit)

@@ -1,6 +1,6 @@
 """Print the tables of docs/speed.md: python validation/benchmark.py [PART ...]
 
-The parts are the functions in `PARTS`. The first two need the extra `benchmark`.
+The parts are the functions in `PARTS`. Those that name other programs need the extra `benchmark`.
 """
 
 import os
@@ -25,7 +25,19 @@ from pathlib import Path
 import numpy as np
 import peers
 
-from ductfem import Duct, Flow, Fluid, Network, Node, Section, shapes, solve
+from ductfem import (
+    Duct,
+    Flow,
+    Fluid,
+    Network,
+    Node,
+    NonNewtonian,
+    Section,
+    heat_transfer,
+    non_newtonian,
+    shapes,
+    solve,
+)
 from ductfem.errors import collected_warnings
 from ductfem.laminar.flow import solved_of
 from ductfem.validate.rates import NAMED_CASES
@@ -157,6 +169,40 @@ def entrance() -> None:
         row(name, f"{1e3 * first:.0f}", f"{1e3 * then:.0f}", f"{then / first:.1f}")
 
 
+def heat() -> None:
+    head("section|solve, ms|three Nu, ms|ratio|NGSolve, ms|our estimate|NGSolve's error")
+    for case in table("independent"):
+        section = shapes.path(case["path"])
+        settings = dict(word.split("=") for word in case["ngsolve_1e-6"].split())
+        theirs = partial(peers.nusselt_by_ngsolve, peers.loops_of(section), **settings)
+        times = side_by_side(
+            partial(solve, section), partial(heat_transfer, section), theirs, rounds=5
+        )
+        fine = heat_transfer(section, tol=1e-8)
+        miss = abs(np.divide(theirs(), (fine.Nu_H1, fine.Nu_H2, fine.Nu_T)) - 1).max()
+        first, ours, other = (f"{1e3 * took:.0f}" for took in times)
+        errors = f"{heat_transfer(section).error:.0e}", f"{miss:.0e}"
+        row(
+            case["name"].replace("_", " "),
+            first,
+            ours,
+            f"{times[1] / times[0]:.1f}",
+            other,
+            *errors,
+        )
+
+
+def rheology() -> None:
+    laws = ((0.3, 0), (0.6, 0), (1.5, 0), (1, 0.3), (0.6, 0.7))
+    head("seconds|" + "|".join(f"n = {n}" + f", Y = {Y}" * bool(Y) for n, Y in laws))
+    for name, make in NAMED_CASES.items():
+        section = make()
+        fluids = (NonNewtonian(1e-9, consistency=1, index=n, yield_stress=Y) for n, Y in laws)
+        jobs = [partial(non_newtonian, section, f, gradient=4 / section.D_h) for f in fluids]
+        assert all(job().converged for job in jobs)
+        row(name, *(f"{took:.2f}" for took in side_by_side(*jobs, rounds=1)))
+
+
 def grid_network(side: int) -> Network:
     """Fed at one corner. Each pipe has a diameter of its own, from 20 to 300 mm."""
     rng, places = np.random.default_rng(0), list(np.ndindex(side, side))
@@ -209,7 +255,7 @@ def sweep() -> None:
             )
 
 
-PARTS = (ngsolve, others, large, entrance, networks, start, sweep)
+PARTS = (ngsolve, others, large, entrance, heat, rheology, networks, start, sweep)
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in PARTS}

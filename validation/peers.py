@@ -1,6 +1,7 @@
-"""Q by other programs, from an outline, with the meshing included."""
+"""Q and Nusselt numbers by other programs, from an outline, with the meshing included."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def loops_of(section: Section) -> list[list[tuple[complex, complex | None, float
     return [[edges[k] for k in np.flatnonzero(outline.loop == n)] for n in np.unique(outline.loop)]
 
 
-def by_ngsolve(loops: list, *, order: str, levels: str, corners: str, maxh: str) -> float:
+def _ngsolve_mesh(loops: list, *, order: str, levels: str, corners: str, maxh: str) -> Any:
     import ngsolve as ng
     from netgen.geom2d import SplineGeometry
 
@@ -44,7 +45,13 @@ def by_ngsolve(loops: list, *, order: str, levels: str, corners: str, maxh: str)
         mesh.RefineHP(int(levels), 0.2)
     if any(apex is not None for loop in loops for _, apex, _ in loop):
         mesh.Curve(int(order))
-    space = ng.H1(mesh, order=int(order), dirichlet="wall")
+    return mesh
+
+
+def by_ngsolve(loops: list, **settings: str) -> float:
+    import ngsolve as ng
+
+    space = ng.H1(_ngsolve_mesh(loops, **settings), order=int(settings["order"]), dirichlet="wall")
     u, v = space.TnT()
     stiffness = ng.BilinearForm(ng.grad(u) * ng.grad(v) * ng.dx, condense=True, symmetric=True)
     stiffness.Assemble()
@@ -55,6 +62,44 @@ def by_ngsolve(loops: list, *, order: str, levels: str, corners: str, maxh: str)
     solution.data += stiffness.harmonic_extension * solution
     solution.data += stiffness.inner_solve * load
     return ng.InnerProduct(load, solution)
+
+
+def nusselt_by_ngsolve(loops: list, **settings: str) -> tuple[float, float, float]:
+    """Under H1, H2 and T, with all walls heated."""
+    import ngsolve as ng
+
+    mesh, order = _ngsolve_mesh(loops, **settings), int(settings["order"])
+    space = ng.H1(mesh, order=order, dirichlet="wall")
+    (trial, test), dx = space.TnT(), ng.dx(bonus_intorder=order)
+    stiffness = ng.BilinearForm(ng.grad(trial) * ng.grad(test) * ng.dx, symmetric=True).Assemble()
+    held = stiffness.mat.Inverse(space.FreeDofs(), inverse="sparsecholesky")
+    load, u, mode = ng.LinearForm(test * dx).Assemble().vec, *(ng.GridFunction(space) for _ in "uv")
+    u.vec.data = held * load
+    area, Q = ng.Integrate(1, mesh, order=2 * order), ng.InnerProduct(load, u.vec)
+    perimeter = ng.Integrate(1, mesh, ng.BND, order=2 * order)
+    scale = 4 * area / perimeter**2
+
+    heating = ng.LinearForm(u * test * dx).Assemble().vec
+    mode.vec.data = held * heating
+    H1 = scale * Q**2 / ng.InnerProduct(heating, mode.vec)
+
+    free, balance = ng.BitArray(space.ndof), heating.CreateVector()
+    free.Set()
+    free.Clear(0)
+    walls = ng.LinearForm(test * ng.ds(bonus_intorder=order)).Assemble().vec
+    balance.data = 1 / Q * heating - 1 / perimeter * walls
+    answer = (stiffness.mat.Inverse(free, inverse="sparsecholesky") * balance).Evaluate()
+    H2 = scale / ng.InnerProduct(balance, answer)
+
+    mass = ng.BilinearForm(u * trial * test * dx, symmetric=True).Assemble().mat
+    value, before = 1.0, 0.0
+    while abs(before / value - 1) > 1e-8:
+        heating.data = mass * mode.vec
+        size = ng.InnerProduct(heating, mode.vec)
+        mode.vec.data = held * heating
+        value, before = size / ng.InnerProduct(heating, mode.vec), value
+        mode.vec.data *= value
+    return H1, H2, scale * Q * value
 
 
 def by_scikit_fem(name: str, refinements: int) -> float:

@@ -79,7 +79,11 @@ def command(words: tuple[str, ...], as_json: bool, **given: Any) -> None:
         raise DuctError("Give exactly one of --depth and --flow-rate.")
     if not any(given[key] for key in ("fluid", "density", "viscosity")):
         given["fluid"] = "water"
-    fluid, options, manning = fluids.fluid_from(given), Options.taken_from(given), given["manning"]
+    fluid, options, manning = (
+        fluids.fluid_from(given, "A channel"),
+        Options.taken_from(given),
+        given["manning"],
+    )
     if manning and not manning[0].isalpha():
         manning = units.quantity("--manning", manning, units.NUMBER)
     roughness = given["roughness"] and fluids.roughness_from("--roughness", given["roughness"])[1]

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
 
 import click
 
@@ -9,10 +11,13 @@ from ductfem import display, units
 from ductfem.cli.common import combined
 from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
-from ductfem.hydraulics.fluid import ATMOSPHERE, ROOM, Fluid, is_gas
+from ductfem.hydraulics.fluid import ATMOSPHERE, ROOM, Fluid, is_gas, only_newtonian
 from ductfem.hydraulics.friction import LAWS
 from ductfem.hydraulics.materials import material_roughness
+from ductfem.hydraulics.state import Matter
+from ductfem.rheology.fluid import NonNewtonian, check_index, consistency_kind
 
+_TIME_POWER = re.compile(r"[.*· -]?s(?:ec)?(?:(?:\^|\*\*)\(?(n|[0-9]*\.?[0-9]+)\)?|ⁿ)")
 _HELP = {
     "fluid": "A fluid by name: water, air, or one of CoolProp's.",
     "temperature": "Of that fluid.  [default: 20degC]",
@@ -22,17 +27,73 @@ _HELP = {
 }
 FLUID_KEYS = tuple(_HELP)
 
-takes_fluid = combined(
-    click.option(f"--{key}", metavar="NAME" if key == "fluid" else "VALUE", help=about)
-    for key, about in _HELP.items()
-)
+_RHEOLOGY = {
+    "consistency": "In place of the viscosity, the K of a non-Newtonian fluid, such as 0.5Pa.s^n,",
+    "index": "its n, from 0.15 to 2,  [default: 1]",
+    "yield_stress": "and its yield stress.  [default: 0]",
+}
+RHEOLOGY_KEYS = tuple(_RHEOLOGY)
+
+
+def _options(helps: dict[str, str], hidden: bool = False) -> Any:
+    return [
+        click.option(
+            f"--{key.replace('_', '-')}",
+            metavar="NAME" if key == "fluid" else "VALUE",
+            help=about,
+            hidden=hidden,
+        )
+        for key, about in helps.items()
+    ]
+
+
+# A command that cannot take a non-Newtonian fluid still knows its flags, to say so.
+takes_fluid = combined(_options(_HELP) + _options(_RHEOLOGY, hidden=True))
+takes_any_fluid = combined(_options(_HELP | _RHEOLOGY))
 friction_option = click.option(
     "--friction", type=click.Choice(list(LAWS)), default="colebrook", help="The turbulent law."
 )
 
 
-def fluid_from(texts: Mapping[str, str | None], prefix: str = "--") -> Fluid:
+def _consistency(text: str, index: float) -> float:
+    """Its unit is a stress times seconds to the index, which may be written n."""
+    kind = consistency_kind(index)
+    if not (power := _TIME_POWER.search(text)):
+        return units.quantity("--consistency", text, kind)
+    if power[1] in (None, "n") or abs(float(power[1]) - index) < 1e-9:
+        with suppress(DuctError):
+            stress = text[: power.start()] + text[power.end() :]
+            if units.has_unit(stress):
+                return units.quantity("consistency as a stress", stress, units.STRESS)
+    raise DuctError(f"--consistency is {text!r}, which is not {kind.noun}. Give {kind.examples}.")
+
+
+def any_fluid_from(texts: Mapping[str, str | None]) -> Fluid | NonNewtonian:
+    given = {key: str(t) for key in FLUID_KEYS + RHEOLOGY_KEYS if (t := texts.get(key)) is not None}
+    if not given.keys() & RHEOLOGY_KEYS:
+        return fluid_from(texts, "pipe")
+    if given.keys() - {"index", "yield_stress"} != {"density", "consistency"}:
+        raise DuctError(
+            "Give a non-Newtonian fluid by --density and --consistency, with --index, "
+            "--yield-stress or both. A Bingham fluid's plastic viscosity is its --consistency."
+        )
+    index = check_index(units.quantity("--index", given.get("index", "1"), units.NUMBER))
+    return NonNewtonian(
+        units.quantity("--density", given["density"], units.DENSITY),
+        consistency=_consistency(given["consistency"], index),
+        index=index,
+        yield_stress=units.quantity("--yield-stress", given.get("yield_stress", "0"), units.STRESS),
+    )
+
+
+def check_newtonian(texts: Mapping[str, object], owner: str) -> None:
+    if any(texts.get(key) is not None for key in RHEOLOGY_KEYS):
+        raise only_newtonian(owner)
+
+
+def fluid_from(texts: Mapping[str, str | None], owner: str, prefix: str = "--") -> Fluid:
     """`prefix` is how the user wrote the keys."""
+    check_newtonian(texts, owner)
     given = {key for key in FLUID_KEYS if texts.get(key) is not None}
 
     def value(key: str, kind: units.Kind, default: float = 0) -> float:
@@ -62,7 +123,14 @@ def fluid_from(texts: Mapping[str, str | None], prefix: str = "--") -> Fluid:
     return fluid
 
 
-def fluid_line(fluid: Fluid, texts: Mapping[str, str | None]) -> str:
+def fluid_line(fluid: Fluid | NonNewtonian, texts: Mapping[str, str | None]) -> str:
+    density = f"density {display.as_typed('density', 'kg/m^3').echo(fluid.density)}"
+    if isinstance(fluid, NonNewtonian):
+        yields = display.as_typed("yield_stress", "Pa").echo(fluid.yield_stress)
+        return (
+            f"{density}, consistency {fluid.consistency:.5g} Pa s^n, index {fluid.index:g}, "
+            f"yield stress {yields}"
+        )
     named = (
         f"{texts['fluid']} at {texts.get('temperature') or '20degC'}: "
         if texts.get("fluid")
@@ -70,13 +138,10 @@ def fluid_line(fluid: Fluid, texts: Mapping[str, str | None]) -> str:
     )
     typed = units.typed_units().get("viscosity")
     viscosity = typed.value if typed else fluid.viscosity
-    return (
-        f"{named}density {display.as_typed('density', 'kg/m^3').echo(fluid.density)}, "
-        f"viscosity {display.as_typed('viscosity', 'Pa s').echo(viscosity)}"
-    )
+    return f"{named}{density}, viscosity {display.as_typed('viscosity', 'Pa s').echo(viscosity)}"
 
 
-def flow_rate_from(name: str, text: str, fluid: Fluid) -> float:
+def flow_rate_from(name: str, text: str, fluid: Matter) -> float:
     """By volume, though it may be typed by mass."""
     value, kind, _ = units.typed(name, text, units.FLOW_RATE, units.MASS_FLOW)
     return value / fluid.density if kind is units.MASS_FLOW else value

@@ -35,7 +35,7 @@ def _stream(given: dict[str, Any], inlet: float) -> Stream:
         raise DuctError("For h and the outlet temperature, give a fluid, --flow-rate and --length.")
     if given["fluid"] and given["temperature"] is None:
         given = given | {"temperature": repr(inlet)}
-    fluid = fluids.fluid_from(given)
+    fluid = fluids.fluid_from(given, "Heat transfer")
     known = thermal_properties(fluid) or (None, None)
     thermal = [given[key] or own for key, own in zip(Stream._fields[3:], known, strict=True)]
     if None in thermal:
@@ -95,6 +95,7 @@ def command(
     ductfem heat plate.dxf --fluid water --flow-rate 50 mL/min --length 8cm --wall-temperature 60C
     """
     paths = common.targets(given["save"], export.SUFFIXES, words)
+    fluids.check_newtonian(given, "Heat transfer")
     own = given["temperature"] and units.quantity(
         "--temperature", given["temperature"], units.TEMPERATURE
     )

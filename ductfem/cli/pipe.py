@@ -16,12 +16,13 @@ from ductfem.cli.ranges import values_of
 from ductfem.cli.sections import Options
 from ductfem.errors import DuctError, collected_warnings, warn, warnings_so_far
 from ductfem.geometry.section import geometry_of
-from ductfem.hydraulics.duct import DIAMETERS, GIVENS, Duct, on_D_h_alone
+from ductfem.hydraulics.duct import DIAMETERS, GIVENS, AnyFluid, Duct, on_D_h_alone
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.laminar.solve import solve
 from ductfem.report import duct as text
 from ductfem.report.duct import Answer
 from ductfem.report.figures import description
+from ductfem.rheology.fluid import NonNewtonian
 from ductfem.wording import kind_of
 from ductfem.writers.atomic import save_text
 from ductfem.writers.records import Record
@@ -41,7 +42,7 @@ def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def _states(given: dict[str, Any], fluid: Fluid) -> list[dict[str, Any]]:
+def _states(given: dict[str, Any], fluid: AnyFluid) -> list[dict[str, Any]]:
     """Each has one given, or two for sizing."""
     names = [name for name in _STATES if given[name] is not None]
     sizing = len(names) == 2 and "flow" in names[0] and names[1] in ("pressure_drop", "head_loss")
@@ -66,7 +67,7 @@ def _states(given: dict[str, Any], fluid: Fluid) -> list[dict[str, Any]]:
     return [dict(zip(keys, values, strict=True)) for values in product(*lists)]
 
 
-def _answer(duct: Duct, fluid: Fluid, state: dict[str, Any]) -> Answer:
+def _answer(duct: Duct, fluid: AnyFluid, state: dict[str, Any]) -> Answer:
     if len(state.keys() & GIVENS) == 1:
         return Answer(duct, duct.operate(fluid, **state), None)
     if "moving" in state:
@@ -76,7 +77,7 @@ def _answer(duct: Duct, fluid: Fluid, state: dict[str, Any]) -> Answer:
     return Answer(sized, point, sized.flow.D_h / duct.flow.D_h)
 
 
-def _answers(duct: Duct, fluid: Fluid, states: list[dict[str, Any]]) -> list[Answer]:
+def _answers(duct: Duct, fluid: AnyFluid, states: list[dict[str, Any]]) -> list[Answer]:
     """Points that have a doubt of the same kind share one warning."""
     answers, doubts = [], dict[str, list[str]]()
     for state in states:
@@ -90,13 +91,13 @@ def _answers(duct: Duct, fluid: Fluid, states: list[dict[str, Any]]) -> list[Ans
 
 
 def _save(
-    path: Path, answers: list[Answer], alone: Answer | None, fluid: Fluid, conditions: list[str]
+    path: Path, answers: list[Answer], alone: Answer | None, fluid: AnyFluid, conditions: list[str]
 ) -> None:
     """A page or a picture."""
     from ductfem.plot.losses import loss_figure
     from ductfem.plot.moody import moody_figure
     from ductfem.plot.style import save_figure
-    from ductfem.report.duct_page import duct_report
+    from ductfem.report.duct_page import duct_report, flow_at
 
     duct, point, scale = answers[0]
     name = geometry_of(duct.section).name
@@ -108,11 +109,13 @@ def _save(
         save_text(duct_report(answers, alone, fluid, conditions, warnings_so_far()), path)
     elif len(answers) > 1:
         save_figure(loss_figure(duct, fluid, [answer.point for answer in answers], name), path)
+    elif isinstance(fluid, NonNewtonian):
+        save_figure(flow_at(duct, fluid, point).plot(), path)
     else:
         save_figure(moody_figure(duct, point, name), path)
 
 
-def _record(answer: Answer, fluid: Fluid) -> Record:
+def _record(answer: Answer, fluid: AnyFluid) -> Record:
     duct = answer.duct
     record = answer.record() | {"fRe": duct.flow.fRe, "D_eff": duct.flow.D_eff} | asdict(fluid)
     return record | {name: getattr(duct, name) for name in _SETTINGS}
@@ -124,7 +127,7 @@ def _record(answer: Answer, fluid: Fluid) -> Record:
 @common.combined(
     click.option(_flag(n), metavar="VALUE", help=about) for n, about in _STATES.items()
 )
-@fluids.takes_fluid
+@fluids.takes_any_fluid
 @click.option("--roughness", default="0", help="A length, or a material such as 'cast iron'.")
 @common.quantity_option("--rise", units.LENGTH, "The outlet's height over the inlet.", default="0")
 @click.option(
@@ -144,8 +147,8 @@ def _record(answer: Answer, fluid: Fluid) -> Record:
 @common.quantity_option("--wall-speed", units.VELOCITY, "Their speed, towards the outlet.")
 @common.us_option
 @common.save_option(
-    "Write a report (.html), the results (.json .csv), or the Moody chart or the loss curve "
-    "(.png .svg .pdf)."
+    "Write a report (.html), the results (.json .csv), or a picture (.png .svg .pdf) of the "
+    "Moody chart, the loss curve, or a non-Newtonian flow."
 )
 def command(
     words: tuple[str, ...], options: Options, tol: float, as_json: bool, **given: Any
@@ -160,7 +163,7 @@ def command(
     ductfem pipe profile.dxf --length 30m --flow-rate 10L/s --fluid water --roughness PVC
     """
     paths = common.targets(given["save"], (*export.PICTURES, *export.TABLES, ".html"), words)
-    fluid = fluids.fluid_from(given)
+    fluid = fluids.any_fluid_from(given)
     states = _states(given, fluid)
     material, given["roughness"] = fluids.roughness_from("--roughness", given["roughness"])
     given["minor_loss"] = fluids.minor_losses("--minor-loss", given["minor_loss"])
@@ -171,7 +174,7 @@ def command(
     duct = Duct(solve(section, tol=tol), **{name: given[name] for name in _SETTINGS})
     answers, alone = _answers(duct, fluid, states), None
     lines = [text.settings_line(duct, material), fluids.fluid_line(fluid, given)]
-    lines.append(text.friction_line(duct))
+    lines.append(text.friction_line(duct, fluid))
     rows = [_record(answer, fluid) for answer in answers]
     record: Record = {"rows": rows}
     if len(answers) > 1:
@@ -181,7 +184,7 @@ def command(
             alone = None if slides else _answer(on_D_h_alone(duct), fluid, states[0])
         record = rows[0] | {"D_h_alone": alone and alone.record()}
         table = common.aligned(*text.point_rows(answers[0], alone))
-        if section.passages > 1 and not slides:
+        if section.passages > 1 and not slides and isinstance(fluid, Fluid):
             lines.append(text.division(answers[0], fluid))
         if answers[0].scale:
             lines.append(f"Sized to {description(answers[0].duct.section)}")

@@ -186,9 +186,10 @@ def read_plant(path: Path) -> Plant:
         with _within("[fluid]"):
             own = document.get("fluid", {})
             own = {"name": own} if isinstance(own, str) else own
+            fluids.check_newtonian(own if isinstance(own, dict) else {}, "A network")
             own = _table(own, ("name", *fluids.FLUID_KEYS[1:], *_LIMITS))
             texts = {key.replace("name", "fluid"): _text(key, value) for key, value in own.items()}
-            fluid = fluids.fluid_from(texts, prefix="")
+            fluid = fluids.fluid_from(texts, "A network", prefix="")
             limits = {k: units.quantity(k, texts[k], units.ABSOLUTE) for k in _LIMITS if k in texts}
         reader, parts = _Reader(document, path.parent, fluid), dict[str, Table]()
         for noun, make in (("node", reader.node), ("link", reader.link)):

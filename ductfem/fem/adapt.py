@@ -37,9 +37,13 @@ class Pass(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class OnMesh:
     meshing: Meshing
     fields: Fields
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(OnMesh):
     bounds: Bounds
     passes: tuple[Pass, ...]
 
@@ -73,9 +77,20 @@ class Shortfall(NamedTuple):
     triangles: Ints
 
 
+class Plan(NamedTuple):
+    """How a problem is refined."""
+
+    share: float = 1  # of the work limit
+    highest_degree: int = HIGHEST_DEGREE
+    across: bool = False  # for fields that are rough along the middle of a thin gap
+
+
+_PLAIN = Plan()
+
+
 def solve_on(meshing: Meshing, degree: int, earlier: tuple[Pass, ...] = ()) -> Solution:
     fields = solve_fields(meshing.mesh, degree, family_for(meshing.lowest_exponent))
-    tips = sum(tip.flow_bound for tip in meshing.tips)
+    tips = sum(tip.stress_bound() for tip in meshing.tips)
     bounds = enclose(fields, beyond_mesh=tips)
     done = Pass(len(meshing.mesh), degree, fields.unknowns, bounds.lower, bounds.upper)
     return Solution(meshing, fields, bounds, (*earlier, done))
@@ -91,8 +106,7 @@ def largest_gaps(gaps: Floats, allowed: float) -> Ints:
     return order[gaps[order].cumsum() > allowed]
 
 
-def bounds_shortfall(solution: Solution, tol: float) -> Shortfall | None:
-    bounds = solution.bounds
+def bounds_shortfall(bounds: Bounds, tol: float) -> Shortfall | None:
     if bounds.error <= tol:
         return None
     allowed = tol * (bounds.lower + bounds.upper) - bounds.allowance
@@ -105,25 +119,27 @@ def bounds_shortfall(solution: Solution, tol: float) -> Shortfall | None:
 
 
 def _next_step(
-    solution: Refinable, shortfall: Shortfall, stalled: bool, limit: float
+    solution: Refinable, shortfall: Shortfall, stalled: bool, plan: Plan
 ) -> tuple[Meshing, int]:
     """Raise the degree if the error is widespread, and split triangles where it is not."""
     meshing, degree = solution.meshing, solution.degree
-    count = len(meshing.mesh)
+    count, limit = len(meshing.mesh), plan.share * WORK_LIMIT
     needed = max(1, math.ceil(math.log(1.3 * shortfall.factor) / math.log(_GAIN_PER_DEGREE)))
-    raised = max(degree, min(degree + needed, affordable_degree(count, limit)))
+    raised = max(degree, min(degree + needed, plan.highest_degree, affordable_degree(count, limit)))
     local = len(shortfall.triangles) < 0.1 * count and count > _LARGE_MESH / 4
     if raised > degree and not local and not stalled:
         return meshing, raised
     if local:
         raised = min(raised, degree + needed // 3)
-    meshing = refined(meshing, shortfall.triangles, most=int(limit) // raised**2)
+    meshing = refined(meshing, shortfall.triangles, int(limit) // raised**2, plan.across)
     return meshing, min(raised, affordable_degree(len(meshing.mesh), limit))
 
 
-def refine(solution: Trial, judge: Callable[[Trial], Shortfall | None], share: float = 1) -> Trial:
-    """Refine until `judge` is content. At this share of the work limit, give the best so far."""
-    limit, before = share * WORK_LIMIT, solution.degree
+def refine(
+    solution: Trial, judge: Callable[[Trial], Shortfall | None], plan: Plan = _PLAIN
+) -> Trial:
+    """Refine until `judge` is content. At the work limit, give the best so far."""
+    limit, before = plan.share * WORK_LIMIT, solution.degree
     best, least, last, work, idle = solution, math.inf, math.inf, 0, 0
     for _ in range(_MAX_PASSES):
         shortfall = judge(solution)
@@ -138,7 +154,7 @@ def refine(solution: Trial, judge: Callable[[Trial], Shortfall | None], share: f
         if idle > 3:
             break
         try:
-            meshing, degree = _next_step(solution, shortfall, stalled, limit)
+            meshing, degree = _next_step(solution, shortfall, stalled, plan)
         except MeshingError:
             break
         work += len(meshing.mesh) * degree**2
@@ -162,4 +178,6 @@ def converge(outline: Outline, tol: float, detail: Detail = Detail.FLOW_RATE) ->
     elif count > 5 * _LARGE_MESH:
         degree = max(3, degree - 1)
     degree = max(LOWEST_DEGREE, min(degree, affordable_degree(count)))
-    return refine(solve_on(meshing, degree), lambda solution: bounds_shortfall(solution, tol))
+    return refine(
+        solve_on(meshing, degree), lambda solution: bounds_shortfall(solution.bounds, tol)
+    )

@@ -7,7 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ductfem.arrays import Floats, Ints, Mask, components
-from ductfem.fem.adapt import HIGHEST_DEGREE, WORK_LIMIT, Shortfall, affordable_degree, largest_gaps
+from ductfem.fem.adapt import (
+    HIGHEST_DEGREE,
+    WORK_LIMIT,
+    Plan,
+    Shortfall,
+    affordable_degree,
+    largest_gaps,
+)
 from ductfem.fem.fluxes import NoWallError
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.mesh.generate import Detail, Meshing, generate
@@ -15,8 +22,8 @@ from ductfem.mesh.mesh import Mesh
 
 # A name that no user can have typed.
 _CHOSEN = "\0"
-# Of the work limit: such a problem holds several fields, at two degrees.
-WORK_SHARE = 0.5
+# Such a problem holds several fields, at two degrees.
+PLAN = Plan(share=0.5)
 _LOWEST_DEGREE = 4
 
 
@@ -47,7 +54,7 @@ def first_mesh(
     if not (walled := np.isin(passage, passage[~outline.curves.free])).all():
         raise NoWallError(complex(outline.curves.start[~walled][0]))
     degree = min(HIGHEST_DEGREE, math.ceil(1.95 - math.log10(tol)))
-    limit = int(WORK_SHARE * WORK_LIMIT)
+    limit = int(PLAN.share * WORK_LIMIT)
     settings = {"degree": degree - 2, "tol": tol, "most": limit // 25}
     meshing = generate(outline, **settings, detail=Detail.CORNERS, joints_of=joints_of)  # type: ignore[arg-type]
     return meshing, max(_LOWEST_DEGREE, min(degree, affordable_degree(len(meshing.mesh), limit)))

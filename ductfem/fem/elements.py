@@ -12,7 +12,7 @@ from ductfem.mesh.mesh import Mesh
 # Points each way beyond the rule for straight triangles: for the matrices, then for the bounds.
 ROUGH_EXTRA, FINE_EXTRA = 2, 5
 # Numbers in the largest array of a batch: enough to amortise Python, few enough for the cache.
-_BATCH_NUMBERS = 400_000
+_BATCH_NUMBERS, _CACHED_NUMBERS = 400_000, 20_000
 
 
 class Batch(NamedTuple):
@@ -69,19 +69,35 @@ def straight_stiffness(mesh: Mesh, batch: Batch, k: float) -> Floats:
     return (scaled @ straight_integrals(batch.element)[0]).reshape(-1, size, size)
 
 
-def stiffness(on: Table, map_: Geometry, k: Floats | float) -> Floats:
-    """∫k ∇φ·∇ψ by triangle, for a positive k at each point."""
+class Tensor(NamedTuple):
+    """A positive coefficient with a direction, at each point:  k z = mean · z + deviator · z̄."""
+
+    mean: Floats
+    deviator: Points
+
+    def root_times(self, z: Points) -> Points:
+        spread = abs(self.deviator)
+        half = (np.sqrt(self.mean + spread) + np.sqrt(np.maximum(self.mean - spread, 0))) / 2
+        return np.asarray(half * z + self.deviator / (2 * half) * z.conj())
+
+
+def stiffness(on: Table, map_: Geometry, k: Tensor | Floats | float) -> Floats:
+    """∫∇φ·k∇ψ by triangle, for a positive k at each point."""
     _, a, b, determinant = map_
+    if isinstance(k, Tensor):
+        a, b, k = k.root_times(1j * a), k.root_times(1j * b), 1.0
     # |∇φ|² det = |a φ_η − b φ_ξ|²/det, written as two squares: along a, and across it.
     length = abs(a)
     root = np.sqrt(k * on.weight / determinant)
-    along, skew, across = root * length, root * dot(a, b) / length, root * determinant / length
+    along, skew, across = root * length, root * dot(a, b) / length, root * cross(a, b) / length
     matrices = np.empty((len(a), len(on.value), len(on.value)))
-    slopes = np.empty((len(on.value), 2, len(on.weight)))
-    # One triangle's slopes fit in the cache, which gains more than the loop costs.
-    for row, matrix in enumerate(matrices):
-        np.subtract(along[row] * on.d_eta, skew[row] * on.d_xi, out=slopes[:, 0])
-        np.multiply(across[row], on.d_xi, out=slopes[:, 1])
-        flat = slopes.reshape(len(slopes), -1)
-        np.matmul(flat, flat.T, out=matrix)
+    # A few triangles' slopes fit in the cache, which gains more than the loop costs.
+    step = max(1, _CACHED_NUMBERS // on.value.size)
+    for at in range(0, len(a), step):
+        rows = slice(at, at + step)
+        slopes = along[rows, None] * on.d_eta
+        slopes -= skew[rows, None] * on.d_xi
+        np.matmul(slopes, slopes.mT, out=matrices[rows])
+        np.multiply(across[rows, None], on.d_xi, out=slopes)
+        matrices[rows] += slopes @ slopes.mT
     return matrices

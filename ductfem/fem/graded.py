@@ -16,6 +16,8 @@ from ductfem.geometry.gauss import gauss_rule
 
 # Each family serves the exponents from its key up. Its powers are multiples of 1/value.
 _FAMILIES = {1.5: 2, 1.0: 4, 2 / 3: 6, 0.5: 6, 1 / 3: 12, 0.25: 12}
+# And these, for energies that are not squares.
+_STEPS = _FAMILIES | {5 / 6: 6, 0.75: 4, 1 / 6: 12, 1 / 12: 12}
 # The next singularity is about twice as far as the far edge, and the fan narrows the share of
 # high powers further.
 _DECAY_PER_POWER = 2.5
@@ -26,10 +28,16 @@ def family_for(exponent: float) -> float:
     return next((lowest for lowest in _FAMILIES if exponent >= lowest * (1 - 1e-3)), 0.25)
 
 
+def family_between(low: float, exponent: float) -> float:
+    """The one that serves this exponent best, of those with no power under `low`."""
+    allowed = sorted(family for family in _STEPS if family > low)
+    return max([allowed[0], *(family for family in allowed if family <= exponent * (1 + 1e-3))])
+
+
 @cache
 def radial_powers(degree: int, family: float) -> Floats:
     """1, 2, and then one by one the power that is worst approximated so far."""
-    step = _FAMILIES[family]
+    step = _STEPS[family]
     candidates = np.arange(round(family * step), 24 * step) / step
     error = _DECAY_PER_POWER**-candidates
     powers: list[float] = []
@@ -41,14 +49,14 @@ def radial_powers(degree: int, family: float) -> Floats:
 
 def radial_rule(count: int, family: float) -> tuple[Floats, Floats]:
     """A rule for ∫ f(r) dr on [0, 1]: Gauss's, in the root of r that makes all powers whole."""
-    step = _FAMILIES[family]
+    step = _STEPS[family]
     root, weight = gauss_rule(count)
     return root**step, weight * step * root ** (step - 1)
 
 
 def exact_radial_count(degree: int, family: float) -> int:
     """The size of the radial rule that integrates products of two slopes exactly."""
-    return int(_FAMILIES[family] * (radial_powers(degree, family).max() + 0.5)) + _FAMILIES[family]
+    return int(_STEPS[family] * (radial_powers(degree, family).max() + 0.5)) + _STEPS[family]
 
 
 @cache

@@ -92,6 +92,13 @@ def table(element: Element, extra: int) -> Table:
 
 
 @cache
+def table_on(element: Element, other: Element, extra: int) -> Table:
+    """On another element's rule."""
+    on = table(other, extra)
+    return on if element == other else tabulate(element, on.xi, on.eta, on.weight)
+
+
+@cache
 def edge_table(element: Element) -> tuple[Floats, Floats, Floats]:
     """A rule along each edge: t and its weight, (edge, point), and (edge, function, point)."""
     if element.family is None:

@@ -5,18 +5,21 @@ after batch; leading axes hold several at once. A coefficient, such as k or f, i
 function that gives its value (..., triangle, point) at the quadrature points of some `Cells`.
 """
 
+from __future__ import annotations
+
+import copy
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ductfem.arrays import Floats, Points, cross, inverse
 from ductfem.fem import elements
-from ductfem.fem.elements import ROUGH_EXTRA, Batch, Geometry
+from ductfem.fem.elements import ROUGH_EXTRA, Batch, Geometry, Tensor
 from ductfem.fem.fields import Fields, Patch
 from ductfem.fem.numbering import edge_signs
-from ductfem.fem.reference import Table, edge_table, straight_integrals, table
+from ductfem.fem.reference import Element, Table, edge_table, straight_integrals, table
 from ductfem.mesh.mesh import Mesh
 
 
@@ -30,9 +33,13 @@ class Cells:
     extra: int = 0  # points each way, for coefficients that vary much
 
     @property
-    def rule(self) -> Table:
+    def points_beyond(self) -> int:
         # One more point each way makes the mass matrix of a straight triangle exact.
-        return table(self.batch.element, self.extra + (ROUGH_EXTRA if self.batch.curved else 1))
+        return self.extra + (ROUGH_EXTRA if self.batch.curved else 1)
+
+    @cached_property
+    def rule(self) -> Table:
+        return table(self.batch.element, self.points_beyond)
 
     @cached_property
     def geometry(self) -> Geometry:
@@ -70,7 +77,16 @@ class Space:
             start, self.size = self.size, self.size + len(batch.triangles) * batch.element.size
             self.cells.append(Cells(mesh, batch, slice(start, self.size), extra))
 
-    def stiffness(self, k: Coefficient = 1) -> Iterator[Floats]:
+    def of_family(self, family: float) -> Space:
+        """With other corner elements, but the same batches."""
+        other = copy.copy(self)
+        other.family, other.cells = family, []
+        for cells in self.cells:
+            element = Element(self.degree, cells.batch.element.family and family)
+            other.cells.append(replace(cells, batch=cells.batch._replace(element=element)))
+        return other
+
+    def stiffness(self, k: Coefficient | Callable[[Cells], Tensor] = 1) -> Iterator[Floats]:
         """∫k ∇φ·∇ψ by triangle, batch after batch, for a positive k."""
         for cells in self.cells:
             if callable(k) or cells.batch.curved:

@@ -1,5 +1,7 @@
 """The stream function ψ that makes the stress σ of `fluxes` least, in ∫|σ|²."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ductfem.arrays import Floats, Ints, dot, expand, sums_by
@@ -33,30 +35,46 @@ def _with_bridges(fluxes: Fluxes, unknown: Ints, number: Ints, stiffness: Floats
     return Entries._make(np.concatenate(column) for column in zip(*parts, strict=True))
 
 
-def _solve_shared(mesh: Mesh, degree: int, stiffness: Floats, swirl: Floats) -> Floats:
-    fluxes = route(mesh)
-    number, count = stream_numbering(mesh, degree)
-    unknown, total = count + fluxes.bridge, count + fluxes.bridges
-    if fluxes.bridges:
-        number = np.where(number == count, total, number)
-        solve = factorised(_with_bridges(fluxes, unknown, number, stiffness), total)
-    else:
-        solve = factorised(element_entries(number, stiffness), total)
+class Streams:
+    """The stream functions of one mesh and degree, by their shared values."""
 
-    # Each triangle keeps ψ relative to its first vertex, so the residual does not cancel and
-    # further sweeps remove the rounding of the first.
-    stream = np.zeros(number.shape)
-    stream[:, :3] = fluxes.balance
-    for _ in range(3 if stiffness[:, [0, 1], [0, 1]].max() > _STIFF else 1):
-        residual = swirl - (stiffness @ stream[:, :, None])[:, :, 0]
-        right = sums_by(number, residual, total + 1)
-        np.add.at(right, unknown, (fluxes.link_values * residual[fluxes.triangle, :3]).sum(axis=1))
-        solution = solve(right)
-        change = solution[number]
-        change[:, :3] -= change[:, :1].copy()
-        np.add.at(change[:, :3], fluxes.triangle, solution[unknown, None] * fluxes.link_values)
-        stream += change
-    return stream
+    def __init__(self, mesh: Mesh, degree: int) -> None:
+        self._fluxes = route(mesh)
+        number, count = stream_numbering(mesh, degree)
+        self._unknown, self._total = count + self._fluxes.bridge, count + self._fluxes.bridges
+        self._number = np.where(number == count, self._total, number)
+
+    def balanced(self) -> Floats:
+        """The ψ that makes div σ = −1. Every change to it leaves that so."""
+        stream = np.zeros(self._number.shape)
+        stream[:, :3] = self._fluxes.balance
+        return stream
+
+    def corrector(self, stiffness: Floats) -> Callable[[Floats], Floats]:
+        """From a residual to the change that removes it."""
+        fluxes, unknown, number, total = self._fluxes, self._unknown, self._number, self._total
+        if fluxes.bridges:
+            solve = factorised(_with_bridges(fluxes, unknown, number, stiffness), total)
+        else:
+            solve = factorised(element_entries(number, stiffness), total)
+
+        def change_for(residual: Floats) -> Floats:
+            right, links = sums_by(number, residual, total + 1), fluxes.link_values
+            np.add.at(right, unknown, (links * residual[fluxes.triangle, :3]).sum(axis=1))
+            solution = solve(right)
+            change = solution[number]
+            change[:, :3] -= change[:, :1].copy()
+            np.add.at(change[:, :3], fluxes.triangle, solution[unknown, None] * links)
+            return change
+
+        return change_for
+
+    def solver(self, operator: Operator) -> Callable[[Floats], Floats]:
+        """The same for whole fields and loads."""
+        change_for = self.corrector(operator.shared)
+        return lambda load: operator.extended(
+            change_for(operator.condensed(load)[:, :, 0])[:, :, None], load
+        )
 
 
 def _swirl(space: Space) -> Floats:
@@ -75,6 +93,11 @@ def _swirl(space: Space) -> Floats:
 
 
 def stream_function(operator: Operator) -> Floats:
-    space = operator.space
-    shared = _solve_shared(space.mesh, space.degree, operator.shared, _swirl(space))
-    return operator.extended(shared[:, :, None])
+    space, stiffness = operator.space, operator.shared
+    streams, swirl = Streams(space.mesh, space.degree), _swirl(space)
+    stream, change_for = streams.balanced(), streams.corrector(stiffness)
+    # Each triangle keeps ψ relative to its first vertex, so the residual does not cancel and
+    # further sweeps remove the rounding of the first.
+    for _ in range(3 if stiffness[:, [0, 1], [0, 1]].max() > _STIFF else 1):
+        stream += change_for(swirl - (stiffness @ stream[:, :, None])[:, :, 0])
+    return operator.extended(stream[:, :, None])

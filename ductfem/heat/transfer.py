@@ -141,9 +141,7 @@ def _solved(
         first = Temperatures(
             problem, *chosen.first_mesh(chosen.marked(outline, heated), tol, thermal_joints)
         )
-        found = refine(
-            first, lambda trial: chosen.shortfall(*trial.estimate, tol), chosen.WORK_SHARE
-        )
+        found = refine(first, lambda trial: chosen.shortfall(*trial.estimate, tol), chosen.PLAN)
     return found, frame
 
 

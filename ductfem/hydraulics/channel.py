@@ -168,7 +168,7 @@ class Channel:
         self, fluid: Fluid, *, depth: float | None = None, flow_rate: float | None = None
     ) -> ChannelPoint:
         """The state at a depth, or at the lowest depth that carries a flow rate."""
-        check_fluid(fluid)
+        check_fluid(fluid, "A channel")
         name, value = one_of(_GIVENS, depth=depth, flow_rate=flow_rate)
         positive(name, value)
         depth = value if name == "depth" else self._normal_depth(fluid, value)

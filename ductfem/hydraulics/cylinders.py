@@ -43,7 +43,7 @@ class RotatingCylinders:
 
     def operate(self, fluid: Fluid, *, inner_speed: float, outer_speed: float = 0) -> Rotation:
         """The speeds are in rad/s."""
-        check_fluid(fluid)
+        check_fluid(fluid, "RotatingCylinders")
         inner, outer = _speed("inner_speed", inner_speed), _speed("outer_speed", outer_speed)
         r1, r2 = self.inner_diameter / 2, self.outer_diameter / 2
         gap, nu = r2 - r1, fluid.viscosity / fluid.density

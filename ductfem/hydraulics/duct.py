@@ -17,6 +17,7 @@ from ductfem.hydraulics.fittings import Fitting, MinorLoss, fittings_of, total_K
 from ductfem.hydraulics.fluid import Fluid, check_fluid
 from ductfem.hydraulics.friction import LAWS
 from ductfem.hydraulics.materials import material_roughness
+from ductfem.hydraulics.non_newtonian import NonNewtonianRun
 from ductfem.hydraulics.parallel import Parallel, no_resistance, where_one
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.hydraulics.state import Run
@@ -24,10 +25,13 @@ from ductfem.laminar.choosing import section_of, wall_list
 from ductfem.laminar.flow import Flow, scaled_flow, solved_of
 from ductfem.laminar.sliding import Sliding, sliding
 from ductfem.laminar.solve import solve
+from ductfem.rheology.curve import FlowCurve
+from ductfem.rheology.fluid import NonNewtonian
 from ductfem.stored import State, version_of, versioned
 from ductfem.units import FLOW_RATE, LENGTH
 from ductfem.values import choice, finite, non_negative, one_of, positive
 
+AnyFluid = Fluid | NonNewtonian
 DIAMETERS = ("effective", "hydraulic")
 GIVENS = {
     "flow_rate": FLOW_RATE,
@@ -140,12 +144,22 @@ class Duct:
     def _drags(self) -> dict[tuple[str, ...], Sliding]:
         return {}
 
+    @cached_property
+    def _flow_curves(self) -> dict[float, FlowCurve]:
+        """By the index. They hold for any size."""
+        return {}
+
+    def _non_newtonian(self, fluid: NonNewtonian) -> NonNewtonianRun:
+        section = None if self._run.as_round else self.section
+        curve = self._flow_curves.setdefault(fluid.index, FlowCurve(section, fluid.index))
+        return NonNewtonianRun(self._run, fluid, curve)
+
     def _enlarged(self, scale: float) -> Parallel:
         own, section = self._run.passages, self.section
         K = total_K(self._fittings, section.area * scale**2, section.D_h * scale)
         return replace(own, area=own.area * scale**2, D_h=own.D_h * scale, minor_loss=K)
 
-    def _scaled(self, scale: float, fluid: Fluid, flow_rate: float) -> Duct:
+    def _scaled(self, scale: float, fluid: AnyFluid, flow_rate: float) -> Duct:
         flow, K = scaled_flow(self.flow, scale), self._enlarged(scale).minor_loss
         duct = _changed(self, flow=flow, section=flow.section, minor_loss=K)
         duct.operate(fluid, flow_rate=flow_rate)  # for its warnings
@@ -153,7 +167,7 @@ class Duct:
 
     def operate(
         self,
-        fluid: Fluid,
+        fluid: AnyFluid,
         *,
         flow_rate: float | None = None,
         velocity: float | None = None,
@@ -166,8 +180,10 @@ class Duct:
         """The state at exactly one given: m³/s, m/s, Pa with the rise, m without it, or kg/s.
 
         In laminar flow, the walls named `moving` may slide towards the outlet at `wall_speed`.
+        A `NonNewtonian` fluid is taken as laminar, with a warning where it would not be.
         """
-        check_fluid(fluid)
+        if moving is not None or not isinstance(fluid, NonNewtonian):
+            check_fluid(fluid, "A duct with a sliding wall")
         if (moving is None) != (wall_speed is None):
             raise DuctError("Give moving and wall_speed together (--moving, --wall-speed).")
         name, value = one_of(
@@ -178,6 +194,8 @@ class Duct:
             head_loss=head_loss,
             mass_flow=mass_flow,
         )
+        if isinstance(fluid, NonNewtonian):
+            return self._non_newtonian(fluid).point(name, value)
         if moving is None:
             return self._run.point(fluid, name, value)
         speed, names = finite("wall_speed", wall_speed, units.VELOCITY), wall_list(moving)
@@ -187,14 +205,15 @@ class Duct:
 
     def sized(
         self,
-        fluid: Fluid,
+        fluid: AnyFluid,
         *,
         flow_rate: float,
         pressure_drop: float | None = None,
         head_loss: float | None = None,
     ) -> Duct:
         """The duct of the same shape and length that carries `flow_rate` at the given loss."""
-        check_fluid(fluid)
+        if not isinstance(fluid, NonNewtonian):
+            check_fluid(fluid, "sized")
         given = one_of(GIVENS, pressure_drop=pressure_drop, head_loss=head_loss)
         loss, rate = self._run.given_loss(fluid, *given), finite("flow_rate", flow_rate, FLOW_RATE)
         if not rate or not loss or (rate > 0) != (loss > 0):
@@ -204,6 +223,9 @@ class Duct:
             )
         if not (self.length or self.minor_loss):
             raise no_resistance()
+        if isinstance(fluid, NonNewtonian):
+            scale = self._non_newtonian(fluid).scale_for(abs(rate), abs(loss), self._enlarged)
+            return self._scaled(scale, fluid, rate)
         with np.errstate(all="ignore"):
             scale = where_one(lambda s: self._enlarged(s).capacity(fluid, abs(rate), abs(loss)), 1)
         return self._scaled(scale, fluid, rate)
@@ -215,7 +237,7 @@ class Duct:
 
         Both costs are for the whole duct and one span of time; `power_cost` is for each watt.
         """
-        check_fluid(fluid)
+        check_fluid(fluid, "economic")
         rate, exponent = positive("flow_rate", flow_rate, FLOW_RATE), positive("exponent", exponent)
         price = positive("power_cost", power_cost) / positive("capital", capital)
         if not (self.length or self.minor_loss):
@@ -261,7 +283,7 @@ def run_of(duct: Duct, flow: Flow, rise: float, as_round: bool = False) -> Run:
 
 def on_D_h_alone(duct: Duct) -> Duct:
     """As a round-pipe calculator would see it: 64/Re, and the turbulent law on D_h."""
-    return _changed(duct, _run=run_of(duct, duct.flow, duct.rise, as_round=True))
+    return _changed(duct, _run=run_of(duct, duct.flow, duct.rise, as_round=True), _flow_curves={})
 
 
 def passages_of(duct: Duct) -> Parallel:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ductfem.errors import DuctError
 from ductfem.hydraulics.substances import properties
+from ductfem.rheology.fluid import NonNewtonian
 from ductfem.units import DENSITY, PRESSURE, TEMPERATURE, VISCOSITY
 from ductfem.values import positive
 
@@ -72,7 +73,16 @@ def vapour_pressure_of(fluid: Fluid) -> float | None:
     return vars(fluid).get("_vapour_pressure")
 
 
-def check_fluid(fluid: object) -> None:
+def only_newtonian(owner: str) -> DuctError:
+    return DuctError(
+        f"{owner} cannot take a non-Newtonian fluid. Only non_newtonian, Duct.operate, Duct.sized "
+        "and ductfem pipe can."
+    )
+
+
+def check_fluid(fluid: object, owner: str) -> None:
+    if isinstance(fluid, NonNewtonian):
+        raise only_newtonian(owner)
     if not isinstance(fluid, Fluid):
         raise DuctError(f"fluid is {fluid!r}. Give a ductfem.Fluid(density, viscosity).")
 

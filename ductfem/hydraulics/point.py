@@ -46,14 +46,14 @@ class OperatingPoint:
     velocity: float  # the flow rate over the true area
     pressure_drop: float  # inlet minus outlet, with the rise
     head_loss: float  # without the rise
-    Re: float  # on D_h
+    Re: float  # on D_h; for a non-Newtonian fluid both are Metzner and Reed's
     Re_eff: float  # on D_eff; it sets the regime
     regime: str  # "laminar", "transitional" or "turbulent"
     darcy_f: float
     fanning_f: float
     wall_shear: float  # the mean, f ρV²/8
     power: float  # flow_rate · pressure_drop
-    entrance_length: float  # an estimate, of the longest
+    entrance_length: float | None  # an estimate, of the longest; None for a non-Newtonian fluid
     shares: tuple[float, ...] = (1.0,)  # of the flow, in the order of `Section.split`
     # These are None in a point that the first release stored.
     mass_flow: float | None = None
@@ -79,6 +79,8 @@ class OperatingPoint:
         """
         if law not in ("log", "power"):
             raise DuctError(f"law is {law!r}. Give 'log' or 'power'.")
+        if self.resistance is None and self.mass_flow is not None:
+            raise DuctError("The wall laws are for Newtonian fluids. Use non_newtonian's velocity.")
         if self.regime == "laminar":
             raise DuctError("The flow is laminar. For its profile, use duct.flow.velocity(x, y).")
         if not (vars(self).get("_wall") and self.sublayer and self.friction_velocity):

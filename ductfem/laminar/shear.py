@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.arrays import Floats, Ints, Mask, Points, cross, run_starts
-from ductfem.fem.adapt import Solution
+from ductfem.fem.adapt import OnMesh
 from ductfem.fem.fields import Fields
 from ductfem.fem.reference import Element, Table, tabulate
 from ductfem.geometry.curves import Curves, concatenate
@@ -124,7 +124,7 @@ def _tip_shear(tip: Tip, t: Floats) -> tuple[Floats, Floats]:
     return tip.width * distance**2 / sides, tip.area * length / length.sum()
 
 
-def _stretches(solution: Solution) -> _Stretches:
+def _stretches(solution: OnMesh) -> _Stretches:
     fields, mesh = solution.fields, solution.fields.mesh
     count = int(np.clip(MOST_SAMPLES // len(mesh.cut), 3, 25))
     t, tau, _ = sample_boundary(fields, count)
@@ -164,7 +164,7 @@ def connected(outline: Outline, wall: Mask) -> list[Ints]:
     return found
 
 
-def wall_shear(solution: Solution, frame: Frame) -> tuple[WallShear, ...]:
+def wall_shear(solution: OnMesh, frame: Frame) -> tuple[WallShear, ...]:
     outline, t, tau, force = _stretches(solution)
     starts_sharp = outline.joints.exponent > _SHARP_EXPONENT
     ends_sharp = starts_sharp[outline.following]
@@ -193,7 +193,7 @@ def wall_shear(solution: Solution, frame: Frame) -> tuple[WallShear, ...]:
     return tuple(walls)
 
 
-def curve_forces(solution: Solution) -> tuple[Outline, Floats]:
+def curve_forces(solution: OnMesh) -> tuple[Outline, Floats]:
     """The whole boundary, with the tips of its cusps, and ∮τ ds on each of its curves."""
     outline, _, _, force = _stretches(solution)
     return outline, force * ~outline.curves.free

@@ -125,9 +125,7 @@ def _solved(section: Section, names: tuple[str, ...], tol: float) -> tuple[Couet
     floor = _floor(section, frame)
     with solving(frame):
         first = Couette(*chosen.first_mesh(chosen.marked(outline, moving), tol, sliding_joints))
-        found = refine(
-            first, lambda c: chosen.shortfall(c.dragged.errors, floor, tol), chosen.WORK_SHARE
-        )
+        found = refine(first, lambda c: chosen.shortfall(c.dragged.errors, floor, tol), chosen.PLAN)
     return found, frame
 
 

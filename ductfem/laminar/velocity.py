@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ductfem.arrays import Floats, Ints, Mask, Points
-from ductfem.fem.adapt import Solution
+from ductfem.fem.adapt import OnMesh
 from ductfem.fem.elements import geometry
 from ductfem.fem.fields import Fields
 from ductfem.fem.reference import Element, table
@@ -47,7 +47,7 @@ class Probe:
     A point up to `slack` outside has the value at the edge.
     """
 
-    def __init__(self, solution: Solution, rounding: float, slack: float = _OUTSIDE_SLACK) -> None:
+    def __init__(self, solution: OnMesh, rounding: float, slack: float = _OUTSIDE_SLACK) -> None:
         self._fields, self._rounding, self._slack = solution.fields, rounding, slack + rounding
         self._tips = [tip.curves for tip in solution.meshing.tips]
         mesh = solution.fields.mesh

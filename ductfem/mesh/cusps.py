@@ -53,9 +53,9 @@ class Tip(NamedTuple):
     def length(self) -> float:
         return abs(complex(self.curves.start[0]) - self.apex)
 
-    @property
-    def flow_bound(self) -> float:
-        return self.area * (_WIDTH_MARGIN * self.width) ** 2 / 3
+    def stress_bound(self, power: float = 2) -> float:
+        """On ∫|σ|^power, for a σ that runs straight across. At the power 2 that bounds its flow."""
+        return float(self.area * (_WIDTH_MARGIN * self.width) ** power / (power + 1))
 
 
 class Trimmed(NamedTuple):

@@ -11,7 +11,7 @@ from ductfem.geometry.fins import faces_matched
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.mesh.corners import corner_errors, fan_radii, with_fans
 from ductfem.mesh.cusps import Tip, trim_cusps
-from ductfem.mesh.delaunay import triangulate
+from ductfem.mesh.delaunay import MeshingError, triangulate
 from ductfem.mesh.improve import CLEARANCE_PER_LENGTH, improved
 from ductfem.mesh.layers import with_layers
 from ductfem.mesh.layout import Layout, plain_facts
@@ -28,6 +28,8 @@ _TRIANGLES_PER_CORNER = 16
 _KINK_PER_EDGE = 5e-3
 # Heat and drag reach farther into a cusp than the flow does, so less of it is cut off.
 _OTHER_TIPS = 1e-10
+# A triangle with more length² than this over its area is slender.
+_SLENDER = 12
 
 
 class Detail(Enum):
@@ -175,9 +177,27 @@ def generate(
     return Meshing(*improved(with_layers(layout, depth), most), tips, flattened)
 
 
-def refined(meshing: Meshing, triangles: Ints, most: int) -> Meshing:
-    """With these triangles made smaller, and corner elements at any joints that they touch."""
+def _quartered(layout: Layout, mesh: Mesh, triangles: Ints) -> Layout:
+    """With a point in the middle of each of their sides."""
+    sides = (3 * triangles[:, None] + np.arange(3)).ravel()
+    sides = np.unique(np.minimum(sides, mesh.opposite_sides[sides]))
+    tail, wall = mesh.triangles.ravel()[sides], mesh.opposite_sides[sides] == sides
+    half = mesh.sides.ravel()[sides[~wall]] / 2
+    clearance = layout.facts["clearance"][tail[~wall]] + abs(half)
+    layout = layout.with_inner(mesh.points[tail[~wall]] + half, clearance)
+    return layout.split(tail[wall], np.full(wall.sum(), 0.5))
+
+
+def refined(meshing: Meshing, triangles: Ints, most: int, across: bool = False) -> Meshing:
+    """With these triangles made smaller, and corner elements at any joints that they touch.
+
+    Slender ones get only shorter, unless they are to be split `across` too.
+    """
     layout, mesh = meshing.layout, meshing.mesh
+    slender = abs(mesh.sides[triangles]).max(axis=1) ** 2 > _SLENDER * mesh.chord_areas[triangles]
+    slender &= across & ~mesh.at_corner[triangles]
+    slender &= ~np.isin(triangles, mesh.boundary_sides[mesh.cut] // 3)
+    triangles, slender = triangles[~slender], triangles[slender]
     facts = layout.facts.copy()
     vertices, length = mesh.triangles[triangles], abs(mesh.sides[triangles])
     clearance = facts["clearance"].copy()
@@ -189,10 +209,17 @@ def refined(meshing: Meshing, triangles: Ints, most: int) -> Meshing:
     touched[vertices] = True
     corners = (touched & np.isfinite(facts["exponent"])).nonzero()[0]
     layout = replace(layout, facts=facts)
+    if len(slender):
+        layout = _quartered(layout, mesh, slender)
     if len(corners):
         singular = mesh.singular.copy()
         singular[corners] = True
         radius = np.maximum(fan_radii(mesh, singular)[corners], 1e-13)
-        layout = with_fans(layout, corners, np.where(mesh.singular[corners], 0.6, 1) * radius)
+        # New points have no exponent, but shift the numbers of those that have.
+        before, now = (np.isfinite(f["exponent"]).nonzero()[0] for f in (facts, layout.facts))
+        radius *= np.where(mesh.singular[corners], 0.6, 1)
+        layout = with_fans(layout, now[before.searchsorted(corners)], radius)
     layout, mesh = improved(layout, most)
+    if mesh.cut.sum() != len(meshing.tips):
+        raise MeshingError
     return replace(meshing, layout=layout, mesh=mesh)

@@ -7,14 +7,14 @@ from matplotlib.figure import Figure
 
 from ductfem.display import unit_for
 from ductfem.errors import collected_warnings
-from ductfem.hydraulics.duct import Duct
+from ductfem.hydraulics.duct import AnyFluid, Duct
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.laminar.regimes import REGIMES
 from ductfem.plot.style import COLOURS, GREY, dress, new_figure, set_title
 
 
-def loss_figure(duct: Duct, fluid: Fluid, points: Sequence[OperatingPoint], name: str) -> Figure:
+def loss_figure(duct: Duct, fluid: AnyFluid, points: Sequence[OperatingPoint], name: str) -> Figure:
     figure, rates = new_figure(8.5, 4.6), [point.flow_rate for point in points]
     axes, flow, pressure = (
         figure.add_subplot(),
@@ -22,9 +22,13 @@ def loss_figure(duct: Duct, fluid: Fluid, points: Sequence[OperatingPoint], name
         unit_for("pressure"),
     )
     reach = 1.5 if len(points) == 1 else 1.03
-    with collected_warnings():
-        along = np.linspace(reach * min(0, *rates), reach * max(0, *rates), 60)
-        drops = np.array([duct.operate(fluid, flow_rate=rate).pressure_drop for rate in along])
+    if isinstance(fluid, Fluid) or not fluid.yield_stress:
+        with collected_warnings():
+            along = np.linspace(reach * min(0, *rates), reach * max(0, *rates), 60)
+            drops = np.array([duct.operate(fluid, flow_rate=rate).pressure_drop for rate in along])
+    else:
+        # Each further point would cost seconds.
+        along, drops = np.transpose(sorted((p.flow_rate, p.pressure_drop) for p in points))
     axes.plot(along / flow.size, drops / pressure.size, color=GREY, linewidth=1.2)
     for regime, colour in zip(REGIMES, (COLOURS[5], COLOURS[4], COLOURS[1]), strict=True):
         if own := [point for point in points if point.regime == regime]:

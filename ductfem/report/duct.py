@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ductfem import display
 from ductfem.display import Unit, unit_for
-from ductfem.hydraulics.duct import Duct, passages_of
+from ductfem.hydraulics.duct import AnyFluid, Duct, passages_of
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.laminar import regimes
@@ -94,6 +94,8 @@ def point_rows(answer: Answer, alone: Answer | None) -> tuple[Rows, Rows]:
         (name, unit_of(name, answer).text(getattr(flow, name)), "")
         for name in ("fRe", "D_h", "D_eff")
     ]
+    if entrance is None:
+        return rows, [extras[1], ("entrance_length", "", "(not known for such a fluid)")]
     extras.append(("entrance_length", unit_for("length").text(entrance, 2), "(estimate)"))
     return rows, extras
 
@@ -136,7 +138,10 @@ def settings_line(duct: Duct, material: str) -> str:
     )
 
 
-def friction_line(duct: Duct) -> str:
+def friction_line(duct: Duct, fluid: AnyFluid) -> str:
+    if not isinstance(fluid, Fluid):
+        accuracy = "an estimate to 1e-3" if fluid.yield_stress else "bounded to 1e-4"
+        return f"Laminar flow, its rate {accuracy}; Re is Metzner and Reed's"
     law = f"{passages_of(duct).law.author} on {'D_eff' if duct.diameter == 'effective' else 'D_h'}"
     return (
         f"Darcy friction: {'Shah' if duct.developing else 'fRe/Re'} if laminar, {law} if turbulent"

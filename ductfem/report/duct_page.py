@@ -4,26 +4,35 @@ from collections.abc import Sequence
 
 from ductfem.digits import outward
 from ductfem.display import typeset
+from ductfem.errors import collected_warnings
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import geometry_of
-from ductfem.hydraulics.fluid import Fluid
+from ductfem.hydraulics.duct import AnyFluid, Duct
+from ductfem.hydraulics.point import OperatingPoint
 from ductfem.plot.losses import loss_figure
 from ductfem.plot.moody import moody_figure
 from ductfem.plot.style import rendered
 from ductfem.report.document import Block, Heading, Picture, Table, Verdict, html
 from ductfem.report.duct import Answer, curve_rows, point_rows, unit_of
 from ductfem.report.section import DPI, what_was_read
+from ductfem.rheology.flow import NonNewtonianFlow, non_newtonian
+from ductfem.rheology.fluid import NonNewtonian
 from ductfem.validate.suite import provenance
+
+
+def flow_at(duct: Duct, fluid: NonNewtonian, point: OperatingPoint) -> NonNewtonianFlow:
+    """The point has had its warnings."""
+    with collected_warnings():
+        return non_newtonian(duct.section, fluid, gradient=4 * point.wall_shear / duct.section.D_h)
 
 
 def duct_report(
     answers: Sequence[Answer],
     alone: Answer | None,
-    fluid: Fluid,
+    fluid: AnyFluid,
     conditions: Sequence[str],
     warnings: Sequence[str],
 ) -> str:
-
     duct, point, _ = first = answers[0]
     source = geometry_of(duct.section).source or Source()
     if len(answers) == 1:
@@ -42,16 +51,23 @@ def duct_report(
         *map(typeset, conditions),
         Heading("Results"),
         Table(head, "l" * len(head), cells),
-        "The section's fRe lies between {} and {}, which bounds the loss of developed laminar "
-        "flow. Turbulent friction, fittings and entrance effects are correlations.".format(
-            *outward(*duct.flow.fRe_bounds)
-        ),
     ]
-    pictures = {
-        "The loss against the flow rate.": loss_figure(duct, fluid, [a.point for a in answers], ""),
-        "The section's own Moody chart.": moody_figure(duct, point, ""),
-        "Laminar velocity and wall shear.": duct.flow.plot(),
-    }
+    curve = loss_figure(duct, fluid, [answer.point for answer in answers], "")
+    pictures = {"The loss against the flow rate.": curve}
+    if isinstance(fluid, NonNewtonian):
+        fastest = max((answer.point for answer in answers), key=lambda p: abs(p.flow_rate))
+        about = "The velocity and the wall shear" + " at the highest flow rate" * (len(answers) > 1)
+        pictures = pictures if len(answers) > 1 else {}
+        pictures[f"{about}."] = flow_at(duct, fluid, fastest).plot()
+    else:
+        blocks.append(
+            "The section's fRe lies between {} and {}, which bounds the loss of developed laminar "
+            "flow. Turbulent friction, fittings and entrance effects are correlations.".format(
+                *outward(*duct.flow.fRe_bounds)
+            )
+        )
+        pictures["The section's own Moody chart."] = moody_figure(duct, point, "")
+        pictures["Laminar velocity and wall shear."] = duct.flow.plot()
     blocks += [Picture("", about, rendered(f, "png", DPI)) for about, f in pictures.items()]
     return html(
         f"Flow through {source.name or 'a duct'}", [*blocks, Heading("Versions"), provenance()]

@@ -230,6 +230,7 @@ _SECTIONS = {
     "ngsolve": _ngsolve,
     "heat": _comparisons,
     "sliding": _comparisons,
+    "non_newtonian": _comparisons,
     "entrance": _entrance,
     "examples": _examples,
     "systems": _systems,

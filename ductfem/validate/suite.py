@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from importlib import metadata
 
 import ductfem
-from ductfem.validate import engineering, families, rates, references, transport
+from ductfem.validate import engineering, families, rates, references, rheology, transport
 from ductfem.validate.part import Part
 from ductfem.validate.tables import SOURCES
 from ductfem.writers.records import Record
@@ -28,6 +28,7 @@ def steps() -> list[Callable[[], Part]]:
         references.ngsolve,
         transport.heat,
         transport.sliding_walls,
+        rheology.non_newtonian_flows,
         engineering.entrance,
         engineering.worked_examples,
         engineering.systems,

@@ -26,6 +26,8 @@ SOURCES = {
     "fitted their own Navier–Stokes solutions to 3%.",
     "heat": "NGSolve at order 7 with graded corners, and for sliding walls at order 10. Closed "
     "forms and handbook values are Shah and London's (1978).",
+    "non_newtonian": "NGSolve, by Newton's method on the energy with the law regularised to 1e-6. "
+    "Each value's doubt is its change between two resolutions.",
     "systems": "Examples and problems from Potter et al., Mechanics of Fluids, chapter 7; Çengel "
     "& Turner, chapter 14; and course notes after Denn and after White. Each was recomputed from "
     "the book's formulas with Colebrook's equation in place of the chart.",

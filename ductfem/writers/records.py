@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Collection
+from dataclasses import asdict
 from typing import TextIO
 
 from ductfem.geometry.section import geometry_of
@@ -11,6 +12,7 @@ from ductfem.heat.transfer import HeatTransfer
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.regimes import effective_Re, regime
 from ductfem.laminar.sliding import Sliding
+from ductfem.rheology.flow import NonNewtonianFlow
 
 # The attributes of a Flow that a record holds.
 FIGURES = (
@@ -75,6 +77,11 @@ def sliding_record(result: Sliding) -> Record:
     return {name: getattr(result, name) for name in names}
 
 
+def non_newtonian_record(flow: NonNewtonianFlow) -> Record:
+    names = ("flow_rate", "flow_rate_bounds", "error", "converged", "tol", "gradient", "tau_mean")
+    return {name: getattr(flow, name) for name in names} | asdict(flow.fluid)
+
+
 def _strict(value: object) -> object:
     if isinstance(value, dict):
         return {key: _strict(item) for key, item in value.items()}
@@ -88,7 +95,7 @@ def json_text(value: object, indent: int | None = 2) -> str:
     return json.dumps(_strict(value), indent=indent, allow_nan=False)
 
 
-def write_wall_shear(flow: Flow, file: TextIO) -> None:
+def write_wall_shear(flow: Flow | NonNewtonianFlow, file: TextIO) -> None:
     file.write("wall,s,x,y,tau\n")
     for number, wall in enumerate(flow.wall_shear(), 1):
         columns = (column.tolist() for column in (wall.s, wall.x, wall.y, wall.tau))

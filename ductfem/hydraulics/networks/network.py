@@ -96,7 +96,7 @@ class Network:
 
         A fluid that was given by name knows its own vapour pressure.
         """
-        check_fluid(fluid)
+        check_fluid(fluid, "A network")
         if vapour_pressure is None:
             vapour_pressure = vapour_pressure_of(fluid) or 0
         vapour = non_negative("vapour_pressure", vapour_pressure, PRESSURE)

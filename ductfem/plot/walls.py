@@ -1,0 +1,44 @@
+"""A picture of a section, with a chart of something along its walls."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ductfem.arrays import Floats
+from ductfem.geometry.section import Section
+from ductfem.heat.walls import WallHeat
+from ductfem.laminar.shear import WallShear
+from ductfem.plot.style import COLOURS, axis_unit, dress, new_figure
+
+
+def picture_and_chart(section: Section) -> tuple[Figure, Axes, Axes]:
+    left, bottom, right, top = section.bounds
+    is_wide = right - left > 3 * (top - bottom)
+    figure = new_figure(9.5, 6) if is_wide else new_figure(11, 4.6)
+    picture, chart = figure.subplots(1 + is_wide, 2 - is_wide)
+    return figure, picture, chart
+
+
+def draw_along_walls(
+    picture: Axes,
+    chart: Axes,
+    section: Section,
+    walls: Sequence[WallHeat | WallShear],
+    curves: Sequence[Floats],
+    label: str,
+) -> float:
+    """One wall after another. Gives the value that all but infinite peaks stay under."""
+    unit, start = axis_unit(section), 0.0
+    for number, (wall, curve) in enumerate(zip(walls, curves, strict=True)):
+        colour = COLOURS[(5, 2, 3, 7)[number % 4]]
+        chart.plot((start + wall.s) / unit.size, curve, color=colour, linewidth=1.2)
+        x, y = wall.x[0] / unit.size, wall.y[0] / unit.size
+        picture.plot(x, y, "o", color=colour, markersize=5, zorder=4)
+        start += wall.length
+    chart.set_xlim(-0.02 * start / unit.size, 1.02 * start / unit.size)
+    dress(chart, unit.label("along the walls from their dots,\nwith the fluid on the left"), label)
+    weights = np.concatenate([np.gradient(wall.s) for wall in walls])
+    values = np.nan_to_num(np.concatenate(curves))
+    return float(np.quantile(values, 0.97, weights=weights, method="inverted_cdf"))

@@ -1,0 +1,1 @@
+"""Laminar flow of power-law and yield-stress fluids."""

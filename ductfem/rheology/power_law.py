@@ -1,0 +1,160 @@
+"""A power-law fluid on one mesh, between two bounds. With m = 1/n, at a gradient G,
+
+    (G∫v)^(1+m) / (∫|∇v|^(n+1))^m  ≤  G q  ≤  ∫|σ|^(1+m)
+
+for any v that is zero on the walls and any σ with div σ = −G. So an unfinished iteration only
+widens them. They are integrated afresh, and widened as those of `fem.bounds` are.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from ductfem.arrays import EPSILON, Floats, Points, dot
+from ductfem.fem.bounds import WALL_ROUNDING, Bounds
+from ductfem.fem.convex import AtPoints, Descent, minimised, tangent
+from ductfem.fem.fields import Fields, Patch
+from ductfem.fem.operator import Operator, Solver
+from ductfem.fem.reference import table_on
+from ductfem.fem.space import Space
+from ductfem.mesh.generate import Meshing
+from ductfem.rheology.stresses import Stresses, corner_family
+
+_MOST_STEPS = 40
+# Points each way beyond the least rule: for the iteration, and for the bounds and their check.
+_EXTRA, _CHECKS = 2, (10, 6, 3)
+# Of the tolerance: what is left to the iteration, and to the smoothing of the law at rest.
+_ITERATION_SHARE, _SMOOTHING_SHARE = 0.03, 0.01
+
+
+def _law(power: float, smooth: float, square: Floats) -> tuple[Floats, Floats]:
+    """|x|^power, but linear below `smooth`."""
+    if power > 3:
+        plain = square ** ((power - 1) / 2)
+        secant = plain + smooth ** (power - 1)
+        return secant, 1 + (power - 1) * plain / secant
+    eased = square + smooth**2
+    return eased ** ((power - 1) / 2), 1 + (power - 1) * square / eased
+
+
+@dataclass(frozen=True, eq=False)
+class PowerLaw:
+    index: float
+    gradient: float
+    tol: float
+    meshing: Meshing
+    degree: int
+
+    def again(self, meshing: Meshing, degree: int) -> PowerLaw:
+        return replace(self, meshing=meshing, degree=degree)
+
+    @cached_property
+    def _spaces(self) -> tuple[Space, Space]:
+        """Of v and of ψ."""
+        of_v, of_stream = (
+            corner_family(self.meshing.lowest_exponent, n) for n in (self.index, 1 / self.index)
+        )
+        space = Space(self.meshing.mesh, self.degree, of_v, _EXTRA)
+        return space, space.of_family(of_stream) if of_stream != of_v else space
+
+    def _smoothing(self, power: float, x: Points, weights: Floats) -> float:
+        """The |x| below which the energy is too small to matter."""
+        mean = weights @ abs(x) ** (1 + power) / weights.sum()
+        return float((_SMOOTHING_SHARE * self.tol * self.index * mean) ** (1 / (1 + power)))
+
+    @cached_property
+    def _stream(self) -> Floats:
+        stresses, m = Stresses(self._spaces[1], self.gradient), 1 / self.index
+        found = stresses.newtonian()
+        # A high power of the Newtonian stress is far too large, so it is approached in stages.
+        stages = [(m**0.5, 1e-2)] * (m > 2.5) + [(m, 3e-3)] * (m > 1.5)
+        for power, tol in [*stages, (m, self._iteration_tol)]:
+            smooth = self._smoothing(power, found.x, stresses.points.weights)
+            found = stresses.least(partial(_law, power, smooth), found, tol, _MOST_STEPS)
+        return found.field
+
+    @property
+    def _iteration_tol(self) -> float:
+        return _ITERATION_SHARE * self.tol / (1 + 1 / self.index)
+
+    @cached_property
+    def stress(self) -> Fields:
+        """At unit gradient, as all `Fields` are."""
+        space = self._spaces[1]
+        return space.fields(np.zeros(space.size), self._stream / self.gradient)
+
+    @cached_property
+    def velocity(self) -> Fields:
+        space, n = self._spaces[0], self.index
+        points, load = AtPoints(space), space.load(self.gradient)
+
+        def held(operator: Operator) -> Solver:
+            return operator.holding(~space.mesh.boundary.curves.free)
+
+        # The first step is taken from the shear rate that the stress implies.
+        samples = (
+            patch.sample(table_on(patch.batch.element, cells.batch.element, cells.points_beyond))
+            for patch, cells in zip(self.stress.patches, space.cells, strict=True)
+        )
+        stress = self.gradient * np.concatenate([sample.stress.ravel() for sample in samples])
+        rate: Points = np.asarray(stress * (abs(stress) + 1e-300) ** (1 / n - 1), complex)
+        law = partial(_law, n, self._smoothing(n, rate, points.weights))
+        secant, power = law(dot(rate, rate))
+        k = tangent(rate, rate / (abs(rate) + 1e-300), secant, power, 0)
+        first = held(points.operator(k))(
+            load + space.flux_load(points.by_cells((power - 1) * secant * rate))
+        )
+        start = Descent(first, points.gradients(first), np.inf)
+        found = minimised(
+            points, held, law, start, load=load, tol=self._iteration_tol, most_steps=_MOST_STEPS
+        )
+        return space.fields(found.field)
+
+    def _integrals(self, of_v: Patch, of_stress: Patch, extra: int) -> Floats:
+        """(4, triangle): G∫v, ∫|∇v|^(n+1), ∫|σ|^(1+m) and ∫σ·∇v."""
+        elements, n = (of_v.batch.element, of_stress.batch.element), self.index
+        rule = min(elements, key=lambda element: element.family or 0)
+        on, other = (table_on(element, rule, extra) for element in elements)
+        _, determinant, v, rate, _ = of_v.sample(on)
+        stress = self.gradient * of_stress.sample(other).stress
+        powers = dot(rate, rate) ** ((n + 1) / 2), dot(stress, stress) ** ((1 + 1 / n) / 2)
+        each = self.gradient * v, *powers, dot(stress, rate)
+        return np.array([(f * determinant) @ on.weight for f in each])
+
+    def _beyond_the_mesh(self, parts: Floats) -> tuple[float, float]:
+        """What moved walls may change, by Hadamard's ∮|σ|^(1+m) δ; and the flow in cusps' tips."""
+        mesh, power = self.meshing.mesh, 1 + 1 / self.index
+        curves, beside = mesh.boundary.curves, mesh.boundary_sides // 3
+        length = abs(curves.chord)
+        on_wall = abs(self.gradient * self.stress.wall_forces / length) ** power
+        near = abs(parts[:3, beside]).sum(axis=0) / mesh.chord_areas[beside]
+        moved = (WALL_ROUNDING + curves.blur) @ (2 * length * (on_wall + power * near))
+        tips = sum(tip.stress_bound(power) for tip in self.meshing.tips) * self.gradient**power
+        return float(moved), tips
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """On q."""
+        m, found = 1 / self.index, np.empty((len(_CHECKS), 4, len(self.meshing.mesh)))
+        for pair in zip(self.velocity.patches, self.stress.patches, strict=True):
+            found[:, :, pair[0].batch.triangles] = [self._integrals(*pair, e) for e in _CHECKS]
+        parts, doubts = found[0], abs(found - found[0]).max(axis=0)
+        (work, dissipation, upper, _), (of_work, of_dissipation, of_upper, _) = (
+            values.sum(axis=1) for values in (parts, doubts)
+        )
+        work = max(work - of_work, 0)
+        lower = work * (work / (dissipation + of_dissipation)) ** m
+        moved, tips = self._beyond_the_mesh(parts)
+        margin = moved + 100 * (1 + m) * EPSILON * upper
+        lower, upper = max(lower - margin, 0), upper + of_upper + margin + tips
+
+        # Young's inequality, triangle by triangle.
+        gaps = np.maximum(m * parts[1] + parts[2] - (1 + m) * parts[3], 0)
+        gaps += np.array([1 + m, m, 1, 0]) @ doubts + 1e-300
+        allowance = min(2 * margin + tips, upper - lower)
+        gaps *= (upper - lower - allowance) / gaps.sum()
+        G = self.gradient
+        return Bounds(float(lower / G), float(upper / G), gaps / G, allowance / G, parts[0] / G)

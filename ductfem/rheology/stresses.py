@@ -1,0 +1,52 @@
+"""What both kinds of fluid share: the stress field, and the elements at corners.
+
+The section has unit size, the consistency is 1, and the gradient makes the mean wall shear 1.
+"""
+
+import math
+
+import numpy as np
+
+from ductfem.arrays import Floats
+from ductfem.fem.convex import AtPoints, Descent, Law, minimised
+from ductfem.fem.graded import family_between
+from ductfem.fem.operator import Operator
+from ductfem.fem.space import Space
+from ductfem.fem.stream import Streams, stream_function
+
+# A power r^a has finite energy |∇|^p if a > 1 − 2/p. Quadrature needs this much more.
+_INTEGRABLE = 0.07
+
+
+def corner_family(newtonian: float, index: float) -> float:
+    """For a field of energy |∇|^(1 + index), at a corner where Laplace's goes as r^newtonian.
+
+    The exponent is Aronsson's (1986). The stream function's index is the reciprocal of the fluid's.
+    """
+    if newtonian >= 1:
+        return 1.0
+    p, beta = 1 + index, (1 / newtonian - 1) ** 2 - 1
+    b = ((beta - 1) * p - 2 * beta) / (p - 1)
+    exponent = 2 / (math.sqrt(b * b + 4 * beta) - b)
+    return family_between(1 - 2 / p + _INTEGRABLE, min(exponent, 1))
+
+
+class Stresses:
+    """The fields σ that balance a gradient, turned by a right angle to suit `fem.convex`."""
+
+    def __init__(self, space: Space, gradient: float) -> None:
+        self.points, self._gradient = AtPoints(space), gradient
+        self._streams = Streams(space.mesh, space.degree)
+
+    def of(self, stream: Floats) -> Descent:
+        """`stream` is ψ times the gradient."""
+        fixed = -0.5j * self._gradient * self.points.flat(lambda cells: cells.geometry.offset)
+        return Descent(stream, self.points.gradients(stream) + fixed, np.inf)
+
+    def newtonian(self) -> Descent:
+        space = self.points.space
+        return self.of(self._gradient * stream_function(Operator(space, space.stiffness())))
+
+    def least(self, law: Law, start: Descent, tol: float, most_steps: int) -> Descent:
+        solver = self._streams.solver
+        return minimised(self.points, solver, law, start, tol=tol, most_steps=most_steps)

@@ -1,0 +1,196 @@
+"""A fluid with a yield stress Y on one mesh. Only the stress is solved for, as it needs no
+regularisation: with the shear rate γ = (|σ| − Y)₊^m,
+
+    σ makes ∫(|σ| − Y)₊^(1+m) least,      G q = ∫|σ| γ.
+
+Newton's matrix would be singular in a plug, so the kink of γ is rounded, less and less. If some σ
+stays within Y everywhere, nothing flows.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import Floats, Points, dot
+from ductfem.fem.adapt import affordable_degree
+from ductfem.fem.convex import Descent
+from ductfem.fem.fields import Fields, Patch
+from ductfem.fem.nested import DEGREES_APART, raised
+from ductfem.fem.operator import Operator
+from ductfem.fem.reference import Element, Table, table, tabulate
+from ductfem.fem.space import Space
+from ductfem.mesh.generate import Meshing
+from ductfem.mesh.mapping import lattice
+from ductfem.rheology.stresses import Stresses, corner_family
+
+# Points each way beyond the least rule. With fewer, σ strays between them in a plug.
+_EXTRA, _CHECKS = 7, (20, 14)
+# Over the mean wall shear.
+_FIRST_ROUNDING, _LEAST_ROUNDING, _SHARPENING = 0.1, 1e-7, 5
+_ROUGHLY, _FINALLY, _MOST_STEPS = 1e-3, 1e-8, 12
+# To show that nothing flows, σ is first pressed this share below Y.
+_FIRST_MARGIN, _LATTICE = 0.015, 40
+# With a larger error than this, the flow may be none at all.
+_SURELY_FLOWING = 0.1
+# The velocity's fit holds a plug rigid against this share of the usual shear rate.
+_RIGID, _VELOCITY_DEGREE, _VELOCITY_WORK = 0.05, 10, 300_000
+
+
+def _law(m: float, Y: float, rounding: float, square: Floats) -> tuple[Floats, Floats]:
+    size = np.sqrt(square + rounding**2)
+    over = size - Y
+    root = np.sqrt(over * over + 4 * rounding**2)
+    excess = np.where(over > 0, (root + over) / 2, 2 * rounding**2 / (root + abs(over)))
+    eased = excess * excess + rounding**2
+    growth = (1 + (m - 1) * excess * excess / eased) * size / root
+    return excess * eased ** ((m - 1) / 2) / size, 1 + (growth - 1) * square / size**2
+
+
+@cache
+def _up_to_the_edges(element: Element) -> Table:
+    return tabulate(element, *lattice(_LATTICE))
+
+
+class Estimate(NamedTuple):
+    """`flows` and `errors` are by triangle, and add up to q and to its relative error."""
+
+    stream: Floats
+    space: Space
+    flows: Floats
+    errors: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Yielding:
+    index: float
+    gradient: float
+    Y: float
+    tol: float
+    meshing: Meshing
+    degree: int
+    margin: float = _FIRST_MARGIN  # zero once the fluid is known to flow
+
+    def again(self, meshing: Meshing, degree: int) -> Yielding:
+        margin = 0 if self.estimate.errors.sum() < _SURELY_FLOWING else self.margin / 2
+        return replace(self, meshing=meshing, degree=degree, margin=margin)
+
+    def shear_rate(self, stress: Points) -> Points:
+        size = abs(stress) + 1e-300
+        return np.asarray(np.maximum(size - self.Y, 0) ** (1 / self.index) / size * stress)
+
+    def _stresses(self, degree: int, family: float, extra: int = _EXTRA) -> Stresses:
+        return Stresses(Space(self.meshing.mesh, degree, family, extra), self.gradient)
+
+    def _patches(self, space: Space, stream: Floats) -> tuple[Patch, ...]:
+        return space.fields(np.zeros(space.size), stream / self.gradient).patches
+
+    def _excess(self, space: Space, stream: Floats) -> Floats:
+        """The highest |σ| − Y of each triangle."""
+        highest = np.empty(len(space.mesh))
+        for patch in self._patches(space, stream):
+            stress = patch.sample(_up_to_the_edges(patch.batch.element)).stress
+            highest[patch.batch.triangles] = abs(stress).max(axis=1)
+        return self.gradient * highest - self.Y
+
+    def _at_rest(self) -> Estimate | None:
+        """A σ within Y, if one can be found. There is none while Y is under the mean wall shear."""
+        if self.Y < 1 or not self.margin:
+            return None
+        stresses = self._stresses(self.degree, 1.0)
+        space, found, rounding = stresses.points.space, stresses.newtonian(), _FIRST_ROUNDING
+
+        def law(square: Floats) -> tuple[Floats, Floats]:
+            # Every point counts alike, however little area it stands for.
+            secant, power = _law(2, self.Y * (1 - self.margin), self.Y * rounding, square)
+            return secant / stresses.points.weights, power
+
+        while self._excess(space, found.field).max() > 0:
+            if rounding < self.margin / 20:
+                return None
+            found = stresses.least(law, found, _ROUGHLY, _MOST_STEPS)
+            rounding /= _SHARPENING
+        return Estimate(found.field, space, *np.zeros((2, len(space.mesh))))
+
+    def _sharpened(
+        self, stresses: Stresses, found: Descent, rounding: float
+    ) -> tuple[Descent, float, float]:
+        """Also gives the last rounding, and the G q that is in doubt by it."""
+        weights = stresses.points.weights
+        while True:
+            law = partial(_law, 1 / self.index, self.Y, rounding)
+            found = stresses.least(law, found, _ROUGHLY, _MOST_STEPS)
+            square, work = dot(found.x, found.x), weights @ dot(self.shear_rate(found.x), found.x)
+            bias = abs(float(weights @ (law(square)[0] * square) - work))
+            if bias <= 0.1 * self.tol * work or rounding < _LEAST_ROUNDING:
+                found = stresses.least(law, found, _FINALLY, _MOST_STEPS)
+                return found, rounding, bias + min(found.left, 1) ** 0.5 * work
+            rounding /= _SHARPENING
+
+    def _works(self, space: Space, rough: Floats, fine: Floats, extra: int) -> Floats:
+        """(3, triangle): ∫σ·γ of each stress, and of their difference."""
+        found = np.empty((3, len(space.mesh)))
+        for pair in zip(self._patches(space, rough), self._patches(space, fine), strict=True):
+            on = table(pair[0].batch.element, extra)
+            samples = [patch.sample(on) for patch in pair]
+            a, b = (self.gradient * sample.stress for sample in samples)
+            of_a, of_b = self.shear_rate(a), self.shear_rate(b)
+            each = dot(of_a, a), dot(of_b, b), dot(of_a - of_b, a - b)
+            found[:, pair[0].batch.triangles] = [
+                (f * samples[0].determinant) @ on.weight for f in each
+            ]
+        return found
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        """The error is what changes from two degrees lower, and between quadrature rules."""
+        if still := self._at_rest():
+            return still
+        family = corner_family(self.meshing.lowest_exponent, 1 / self.index)
+        low = self._stresses(self.degree - DEGREES_APART, family, _EXTRA + 1)
+        high = self._stresses(self.degree, family)
+        points, space = high.points, high.points.space
+        rough, rounding, _ = self._sharpened(low, low.newtonian(), _FIRST_ROUNDING)
+        start = high.of(raised(rough.field, low.points.space, space))
+        fine, _, bias = self._sharpened(high, start, rounding * _SHARPENING)
+
+        (before, work, apart), (_, checked, _) = (
+            self._works(space, start.field, fine.field, extra) for extra in _CHECKS
+        )
+        own = space.integrals(points.by_cells(dot(self.shear_rate(fine.x), fine.x)))
+        errors = apart + bias / len(work)
+        for change in (before - work) / 3, (own - work) / 2, checked - work:
+            # Triangles' errors mostly cancel, but that is not relied on to the full.
+            total = max(abs(change.sum()), float(np.linalg.norm(change)))
+            errors += abs(change) * total / (abs(change).sum() + 1e-300)
+        if not errors.sum() < work.sum() * (1 if self.Y < 1 else _SURELY_FLOWING):
+            errors = (
+                np.maximum(self._excess(space, fine.field), 0) * space.mesh.chord_areas + 1e-300
+            )
+            return Estimate(fine.field, space, work / self.gradient, errors / errors.sum())
+        return Estimate(fine.field, space, work / self.gradient, errors / work.sum())
+
+    @cached_property
+    def stress(self) -> Fields:
+        """At unit gradient, as all `Fields` are."""
+        stream, space, _, _ = self.estimate
+        return space.fields(np.zeros(space.size), stream / self.gradient)
+
+    @cached_property
+    def velocity(self) -> Fields:
+        """The v whose gradient is nearest to γ, weighted by the viscosity."""
+        stream, low, flows, _ = self.estimate
+        if not flows.any():
+            return low.fields(np.zeros(low.size))
+        degree = min(_VELOCITY_DEGREE, affordable_degree(len(low.mesh), _VELOCITY_WORK))
+        stresses = self._stresses(max(degree, self.degree), low.family, 4)
+        points, space = stresses.points, stresses.points.space
+        rate = self.shear_rate(-1j * stresses.of(raised(stream, low, space)).x)
+        usual = (points.weights @ abs(rate) ** 2) / (points.weights @ abs(rate) + 1e-300)
+        viscosity = 1 / (abs(rate) / (usual + 1e-300) + _RIGID)
+        operator = Operator(space, space.stiffness(points.by_cells(viscosity)))
+        load = space.flux_load(points.by_cells(viscosity * rate))
+        return space.fields(operator.holding(~space.mesh.boundary.curves.free)(load))
