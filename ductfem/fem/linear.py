@@ -1,30 +1,43 @@
-"""Factorise symmetric positive definite matrices: many small ones, or one from its entries."""
+"""Cholesky's method: for many small matrices, and for one that is a sum of triangles' matrices.
 
-from collections.abc import Callable
+The second is multifrontal. Each part of `dissection` sums its triangles in one dense *front*, and
+eliminates the unknowns that no other part has. What is left of two halves makes the next front.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dpotrs, dtrtri
+from scipy.linalg.lapack import dpotrf, dtrtri
 
-from ductfem.arrays import EPSILON, Floats, Ints
-
-# Below this many unknowns, dense Cholesky beats building and ordering a sparse matrix.
-_DENSE_UP_TO = 400
+from ductfem.arrays import EPSILON, Floats, Ints, inverse
 
 Solver = Callable[[Floats], Floats]
 
 
-class Entries(NamedTuple):
-    """Repeated entries add up."""
+class Elements(NamedTuple):
+    """Matrices (element, k, k), the unknowns of their rows, and the part that each is in."""
 
-    rows: Ints
-    columns: Ints
-    values: Floats
+    matrices: Floats
+    number: Ints
+    part: Ints
 
 
-def element_entries(number: Ints, matrices: Floats) -> Entries:
-    width = number.shape[1]
-    return Entries(number.repeat(width), np.tile(number, width).ravel(), matrices.ravel())
+class _Front(NamedTuple):
+    """With L Lᵀ the block of its own unknowns, and B their coupling to the rest."""
+
+    own: slice
+    rest: Ints
+    root: Floats  # L⁻¹
+    coupling: Floats  # L⁻¹ B
+
+
+def _nearest_root(matrices: Floats) -> Floats:
+    """For matrices whose least eigenvalues were lost to rounding."""
+    scale = np.maximum(abs(matrices.diagonal(axis1=-2, axis2=-1)), 1e-300) ** -0.5
+    values, vectors = np.linalg.eigh(matrices * scale[..., None] * scale[..., None, :])
+    values = np.maximum(abs(values), EPSILON * np.maximum(values[..., -1:], 1))
+    return np.asarray(vectors.mT * scale[..., None, :] / np.sqrt(values)[..., None])
 
 
 def inverse_roots(matrices: Floats) -> Floats:
@@ -32,50 +45,118 @@ def inverse_roots(matrices: Floats) -> Floats:
     try:
         roots = np.linalg.cholesky(matrices)
     except np.linalg.LinAlgError:
-        # Rounding has cost a sliver its least eigenvalues.
-        values, vectors = np.linalg.eigh(matrices)
-        return np.asarray(vectors.mT / np.sqrt(values.clip(EPSILON * values[:, -1:]))[:, :, None])
+        return _nearest_root(matrices)
     for root in roots if roots.size else ():
-        dtrtri(root.T, overwrite_c=1)
+        dtrtri(root.T, 0, 0, 1)
     return roots
 
 
-def _with_dummy(rows: Floats) -> Floats:
-    return np.concatenate([rows, np.zeros((1, *rows.shape[1:]))])
+def _eliminated(matrix: Floats, count: int) -> tuple[Floats, Floats, Floats]:
+    """The root and the coupling of the first unknowns, and what is left for the others."""
+    factor, failed = dpotrf(matrix[:count, :count].T, 1, 1)
+    root = _nearest_root(matrix[:count, :count]) if failed else dtrtri(factor, 1, 0, 1)[0]
+    coupling = root @ matrix[:count, count:]
+    left = coupling.T @ coupling
+    return root, coupling, np.subtract(matrix[count:, count:], left, out=left)
 
 
-def _dense(entries: Entries, count: int) -> Solver | None:
-    size = count + 1
-    matrix = np.bincount(entries.rows * size + entries.columns, entries.values, size * size)
-    matrix = matrix.reshape(size, size)
-    matrix[-1], matrix[:, -1], matrix[-1, -1] = 0, 0, 1
-    factor, failed = dpotrf(matrix.T, lower=1, clean=0, overwrite_a=1)
-    if failed:
-        return None
-    return lambda right: dpotrs(factor, _with_dummy(right[:count]), lower=1)[0]
+def _summed(matrices: Floats, places: Ints, size: int) -> Floats:
+    flat = (size * places)[:, :, None] + places[:, None]
+    return np.bincount(flat.ravel(), matrices.ravel(), size * size).reshape(size, size)  # type: ignore[return-value]
 
 
-def _sparse(entries: Entries, count: int) -> Solver:
-    from scipy.sparse import coo_array
-    from scipy.sparse.linalg import splu
-
-    rows, columns, values = entries
-    real = (rows < count) & (columns < count)
-    matrix = coo_array((values[real], (rows[real], columns[real])), shape=(count, count)).tocsc()
-    factors = splu(
-        matrix,
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        relax=1,
-        panel_size=8,
-        options={"SymmetricMode": True},
-    )
-    return lambda right: _with_dummy(factors.solve(right[:count]))
+def _elimination_order(groups: Sequence[Elements], count: int, depth: int) -> tuple[Ints, Ints]:
+    """Each unknown's place in it; and in that order, the level at which its parts have merged."""
+    low, high = np.full(count + 1, 2**depth), np.zeros(count + 1, dtype=int)
+    for _, number, part in groups:
+        parts = part.repeat(number.shape[1])
+        np.minimum.at(low, number.ravel(), parts)
+        np.maximum.at(high, number.ravel(), parts)
+    level = np.frexp(low ^ high)[1].astype(int)
+    level[count] = depth + 1
+    order = (level << depth + 1 | low >> level).argsort(kind="stable")
+    return inverse(order), level[order]
 
 
-def factorised(entries: Entries, count: int) -> Solver:
+def _first_fronts(groups: Sequence[Elements], places: Ints, sizes: list[int]) -> Iterator[Floats]:
+    """`places` are those of all the groups' unknowns in their fronts."""
+    sorted_groups = []
+    for matrices, number, part in groups:
+        own, places = places[: number.size].reshape(number.shape), places[number.size :]
+        ends = [0, *np.bincount(part, minlength=len(sizes)).cumsum().tolist()]
+        sorted_groups.append((matrices, own, part.argsort(), ends))
+    for k, size in enumerate(sizes):
+        front = None
+        for matrices, own, order, ends in sorted_groups:
+            if len(rows := order[ends[k] : ends[k + 1]]):
+                more = _summed(matrices[rows], own[rows], size)
+                front = more if front is None else np.add(front, more, out=front)
+        yield np.zeros((size, size)) if front is None else front
+
+
+def _merged_fronts(left: list[Floats], places: Ints, sizes: list[int]) -> Iterator[Floats]:
+    """From what two halves have left. The list is emptied, to free its memory."""
+    left.reverse()
+    at = 0
+    for size in sizes:
+        front = np.zeros((size, size))
+        for half in left.pop(), left.pop():
+            own, at = places[at : at + len(half)], at + len(half)
+            # Whole rows move much faster than single entries.
+            wide = np.zeros((size, len(own)))
+            wide[own] = half
+            front[own] += wide.T
+        yield front
+
+
+def _fronts(groups: Sequence[Elements], count: int, depth: int) -> tuple[Ints, list[_Front]]:
+    rank, level_of = _elimination_order(groups, count, depth)
+    width, fronts, left, done = count + 1, [], list[Floats](), 0
+    keys = np.concatenate([(part[:, None] * width + rank[n]).ravel() for _, n, part in groups])
+    for level in range(depth + 1):
+        keys, places = np.unique(keys, return_inverse=True)
+        part, unknown = np.divmod(keys, width)
+        is_own = level_of[unknown] == level
+        sizes, owned = (
+            np.bincount(p, minlength=2 ** (depth - level)) for p in (part, part[is_own])
+        )
+        starts = sizes.cumsum() - sizes
+        places -= starts[part[places]]
+        if level:
+            matrices = _merged_fronts(left, places, sizes.tolist())
+        else:
+            matrices = _first_fronts(groups, places, sizes.tolist())
+        left = []
+        for matrix, start, own in zip(matrices, starts.tolist(), owned.tolist(), strict=True):
+            if own:
+                rest = unknown[start + own : start + len(matrix)]
+                root, coupling, matrix = _eliminated(matrix, own)
+                fronts.append(_Front(slice(done, done := done + own), rest, root, coupling))
+            left.append(matrix)
+        keys = (part // 2 * width + unknown)[~is_own]
+    return rank, fronts
+
+
+def factorised(groups: Sequence[Elements], count: int, depth: int) -> Solver:
     """A solver for `count` unknowns and one more, the last, which is a dummy held at zero.
 
     It takes one right-hand side, or a column for each.
     """
-    return (_dense(entries, count) if count <= _DENSE_UP_TO else None) or _sparse(entries, count)
+    rank, fronts = _fronts(groups, count, depth) if depth else (None, [])
+    if rank is None and count:
+        whole = sum(_summed(matrices, number, count + 1) for matrices, number, _ in groups)
+        root, coupling, _ = _eliminated(np.asarray(whole), count)
+        fronts = [_Front(slice(count), np.array([count]), root, coupling)]
+
+    def solve(right: Floats) -> Floats:
+        x = np.empty(right.shape)
+        x[slice(None) if rank is None else rank] = right
+        for own, rest, root, coupling in fronts:
+            x[own] = forward = root @ x[own]
+            x[rest] -= coupling.T @ forward
+        x[count] = 0
+        for own, rest, root, coupling in reversed(fronts):
+            x[own] = root.T @ (x[own] - coupling @ x[rest])
+        return x if rank is None else x[rank]
+
+    return solve

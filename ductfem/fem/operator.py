@@ -14,7 +14,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ductfem.arrays import Floats, Ints, Mask, sums_by
-from ductfem.fem.linear import element_entries, factorised, inverse_roots
+from ductfem.fem.linear import Elements, factorised, inverse_roots
 from ductfem.fem.numbering import Numbering, held_numbering
 from ductfem.fem.space import Cells, Space
 
@@ -81,7 +81,10 @@ class Solver:
 
     def __init__(self, operator: Operator, numbering: Numbering) -> None:
         self._operator, (self._number, self._count) = operator, numbering
-        self._solve = factorised(element_entries(self._number, operator.shared), self._count)
+        part, depth = operator.space.parts
+        self._solve = factorised(
+            [Elements(operator.shared, self._number, part)], self._count, depth
+        )
         self.unknowns = self._count + operator.space.size - self._number.size
 
     def __call__(self, load: Floats) -> Floats:

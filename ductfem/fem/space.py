@@ -16,6 +16,7 @@ import numpy as np
 
 from ductfem.arrays import Floats, Points, cross, inverse
 from ductfem.fem import elements
+from ductfem.fem.dissection import Parts, dissected
 from ductfem.fem.elements import ROUGH_EXTRA, Batch, Geometry, Tensor
 from ductfem.fem.fields import Fields, Patch
 from ductfem.fem.numbering import edge_signs
@@ -76,6 +77,10 @@ class Space:
         for batch in elements.batches(mesh, degree, family):
             start, self.size = self.size, self.size + len(batch.triangles) * batch.element.size
             self.cells.append(Cells(mesh, batch, slice(start, self.size), extra))
+
+    @cached_property
+    def parts(self) -> Parts:
+        return dissected(self.mesh, self.degree)
 
     def of_family(self, family: float) -> Space:
         """With other corner elements, but the same batches."""

@@ -1,46 +1,45 @@
 """The stream function ψ that makes the stress σ of `fluxes` least, in ∫|σ|²."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, dot, expand, sums_by
+from ductfem.arrays import Floats, Ints, dot, sums_by
 from ductfem.fem.elements import metric
 from ductfem.fem.fluxes import Fluxes, route
-from ductfem.fem.linear import Entries, element_entries, factorised
+from ductfem.fem.linear import Elements, factorised
 from ductfem.fem.numbering import stream_numbering
 from ductfem.fem.operator import Operator
 from ductfem.fem.reference import straight_integrals
 from ductfem.fem.space import Space
-from ductfem.mesh.mesh import Mesh
 
 # Above this, a triangle is so slender that rounding in its matrix shows in the wall shear.
 _STIFF = 300
 
 
-def _with_bridges(fluxes: Fluxes, unknown: Ints, number: Ints, stiffness: Floats) -> Entries:
-    """The matrix bordered by the bridges, whose links have the numbers `unknown`."""
-    triangle, values = fluxes.triangle, fluxes.link_values
-    coupling = (values[:, None] @ stiffness[triangle, :3])[:, 0]
-    rows, columns = unknown.repeat(number.shape[1]), number[triangle].ravel()
-    first = triangle.searchsorted(triangle)
-    link, rank = expand(triangle.searchsorted(triangle, side="right") - first)
-    other = first[link] + rank
-    parts = (
-        element_entries(number, stiffness),
-        (rows, columns, coupling.ravel()),
-        (columns, rows, coupling.ravel()),
-        (unknown[link], unknown[other], (coupling[link, :3] * values[other]).sum(axis=1)),
-    )
-    return Entries._make(np.concatenate(column) for column in zip(*parts, strict=True))
+def _bridge_elements(
+    fluxes: Fluxes, unknown: Ints, plain: Elements, dummy: int
+) -> Iterator[Elements]:
+    """What the bridges add to their triangles' matrices. `unknown` has each link's number."""
+    triangles, first, counts = np.unique(fluxes.triangle, return_index=True, return_counts=True)
+    widths, n = 4 ** np.ceil(np.log2(counts) / 2).astype(int), plain.number.shape[1]
+    for width in np.unique(widths).tolist():
+        own, link = triangles[widths == width], first[widths == width, None] + np.arange(width)
+        real = link < (first + counts)[widths == width, None]
+        values = fluxes.link_values[link * real] * real[:, :, None]
+        matrices = np.zeros((len(own), n + width, n + width))
+        matrices[:, n:, :n] = coupling = values @ plain.matrices[own, :3]
+        matrices[:, :n, n:], matrices[:, n:, n:] = coupling.mT, coupling[:, :, :3] @ values.mT
+        number = np.hstack([plain.number[own], np.where(real, unknown[link * real], dummy)])
+        yield Elements(matrices, number, plain.part[own])
 
 
 class Streams:
-    """The stream functions of one mesh and degree, by their shared values."""
+    """The stream functions of one space, by their shared values."""
 
-    def __init__(self, mesh: Mesh, degree: int) -> None:
-        self._fluxes = route(mesh)
-        number, count = stream_numbering(mesh, degree)
+    def __init__(self, space: Space) -> None:
+        self._fluxes, self._parts = route(space.mesh), space.parts
+        number, count = stream_numbering(space.mesh, space.degree)
         self._unknown, self._total = count + self._fluxes.bridge, count + self._fluxes.bridges
         self._number = np.where(number == count, self._total, number)
 
@@ -53,10 +52,10 @@ class Streams:
     def corrector(self, stiffness: Floats) -> Callable[[Floats], Floats]:
         """From a residual to the change that removes it."""
         fluxes, unknown, number, total = self._fluxes, self._unknown, self._number, self._total
+        groups = [Elements(stiffness, number, self._parts.part)]
         if fluxes.bridges:
-            solve = factorised(_with_bridges(fluxes, unknown, number, stiffness), total)
-        else:
-            solve = factorised(element_entries(number, stiffness), total)
+            groups += _bridge_elements(fluxes, unknown, groups[0], total)
+        solve = factorised(groups, total, self._parts.depth)
 
         def change_for(residual: Floats) -> Floats:
             right, links = sums_by(number, residual, total + 1), fluxes.link_values
@@ -94,7 +93,7 @@ def _swirl(space: Space) -> Floats:
 
 def stream_function(operator: Operator) -> Floats:
     space, stiffness = operator.space, operator.shared
-    streams, swirl = Streams(space.mesh, space.degree), _swirl(space)
+    streams, swirl = Streams(space), _swirl(space)
     stream, change_for = streams.balanced(), streams.corrector(stiffness)
     # Each triangle keeps ψ relative to its first vertex, so the residual does not cancel and
     # further sweeps remove the rounding of the first.

@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, Points
+from ductfem.arrays import Floats, Ints, Mask, Points, expand
 from ductfem.geometry.fins import faces_matched
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.mesh.corners import corner_errors, fan_radii, with_fans
@@ -20,6 +20,8 @@ from ductfem.mesh.mesh import Mesh
 # A quarter circle, which leans 45° from its chord, is still one edge.
 _MAX_LEAN = np.radians(46)
 _MAX_SPEED_RATIO = 2.2
+# The most that an edge turns on a rod, and on the other walls of a section with rods.
+_ROD_TURN, _FACING_TURN = np.radians([31, 46])
 # A speck that turns right by this many radians is a tip, and none shorter than this can be meshed.
 _TIP_TURN, _FINEST_TIP = 0.05, 1e-11
 # What a corner's fan and the grading round it add, as measured on jagged outlines.
@@ -104,6 +106,20 @@ def _bend_clearance(boundary: Outline) -> Floats:
     return np.asarray(np.minimum(radius, radius[boundary.preceding]))
 
 
+def _round_rods(layout: Layout) -> Layout:
+    """The solution changes fast round a rod, and then along the walls that face it too."""
+    curves = layout.boundary.curves
+    if not curves.bend.size:
+        return layout
+    direction = np.angle(curves.probe_tangents())
+    turn = direction[:, -1] - direction[:, 0]
+    if turn.min() > -_ROD_TURN:
+        return layout
+    pieces = np.ceil(np.where(turn < 0, -turn / _ROD_TURN, turn / _FACING_TURN)).astype(int)
+    index, rank = expand(np.maximum(pieces - 1, 0))
+    return layout.split(index, (rank + 1) / pieces[index])
+
+
 def _rough_joints(errors: Floats, budget: float, most: int) -> Mask:
     """The worst joints, at most `most`, so that the errors of the rest fit in the budget."""
     order = errors.argsort()
@@ -170,6 +186,7 @@ def generate(
     layout, flattened = _evenly_split(layout, slack, detail is Detail.TIPS)
     facts = layout.facts
     facts["clearance"] = np.minimum(facts["clearance"], _bend_clearance(layout.boundary))
+    layout = _round_rods(layout)
     if rough.any():
         layout, mesh = triangulate(layout)
         corners = mesh.singular.nonzero()[0]

@@ -36,7 +36,7 @@ class Stresses:
 
     def __init__(self, space: Space, gradient: float) -> None:
         self.points, self._gradient = AtPoints(space), gradient
-        self._streams = Streams(space.mesh, space.degree)
+        self._streams = Streams(space)
 
     def of(self, stream: Floats) -> Descent:
         """`stream` is ψ times the gradient."""
