@@ -59,7 +59,7 @@ def save_flow(flow: Flow, path: AnyPath, Re: float | None = None) -> None:
     elif suffix in MESHES:
         from ductfem.writers.mesh import cuts_for
 
-        solution, frame = solved_of(flow).pointwise, solved_of(flow).frame
+        solution, frame = solved_of(flow).for_shear.solution, solved_of(flow).frame
         sampled = sample(solution, frame, cuts=cuts_for(solution.fields.mesh), order=2)
         save_mesh(sampled, {"velocity": sampled.velocity, "shear": abs(sampled.stress)}, target)
     else:

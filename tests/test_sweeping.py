@@ -4,7 +4,6 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 
 from ductfem import DuctError, DuctWarning, exact, shapes, sweep
-from ductfem.fem import adapt
 
 
 @pytest.mark.parametrize("pool", [ThreadPoolExecutor, ProcessPoolExecutor])
@@ -25,6 +24,6 @@ def test_an_endless_supply_is_taken_as_needed():
 
 
 def test_a_workers_warning_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr(adapt, "WORK_LIMIT", 200)
+    monkeypatch.setenv("DUCTFEM_WORK_LIMIT", "5e-5")
     with ThreadPoolExecutor(1) as executor, pytest.warns(DuctWarning, match="work limit"):
         list(sweep([shapes.rectangle(1, 1)], tol=1e-11, executor=executor))

@@ -17,6 +17,7 @@ from ductfem.geometry.placed import Source
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.solve import DEFAULT_TOL
 from ductfem.paths import as_path
+from ductfem.progress import shown
 from ductfem.readers.dispatch import DECIMALS, REGIONS
 from ductfem.report.figures import description
 from ductfem.writers.atomic import checked_target
@@ -160,5 +161,6 @@ def aligned(*blocks: Sequence[Sequence[str]]) -> str:
 def progress(items: Iterable[Item], length: int, label: str, hide: bool = False) -> Iterator[Item]:
     """With a bar on stderr, if that is a terminal."""
     hidden = hide or not sys.stderr.isatty()
-    with click.progressbar(items, length, label, hidden, show_pos=True, file=sys.stderr) as bar:
+    bar = click.progressbar(items, length, label, hidden, show_pos=True, file=sys.stderr)
+    with bar, shown(None):
         yield from bar

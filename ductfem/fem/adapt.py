@@ -7,18 +7,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, Self, TypeVar
 
+from ductfem import progress
 from ductfem.arrays import Floats, Ints
 from ductfem.fem.bounds import Bounds, enclose
 from ductfem.fem.fields import Fields
 from ductfem.fem.graded import family_for
 from ductfem.fem.poisson import solve_fields
+from ductfem.fem.work import work_limit
 from ductfem.geometry.outline import Outline
 from ductfem.mesh.delaunay import MeshingError
 from ductfem.mesh.generate import Detail, Meshing, generate, refined
 
 LOWEST_DEGREE, HIGHEST_DEGREE = 2, 13
-# Triangles × degree² in one pass, which needs some 2 GB. All passes get three times that.
-WORK_LIMIT = 2_500_000
 _MAX_PASSES = 30
 # By how much one more degree divides the error.
 _GAIN_PER_DEGREE = 11.0
@@ -96,8 +96,8 @@ def solve_on(meshing: Meshing, degree: int, earlier: tuple[Pass, ...] = ()) -> S
     return Solution(meshing, fields, bounds, (*earlier, done))
 
 
-def affordable_degree(triangles: int, limit: float = WORK_LIMIT) -> int:
-    return min(HIGHEST_DEGREE, math.isqrt(int(limit) // triangles))
+def affordable_degree(triangles: int, limit: int) -> int:
+    return min(HIGHEST_DEGREE, math.isqrt(limit // triangles))
 
 
 def largest_gaps(gaps: Floats, allowed: float) -> Ints:
@@ -119,19 +119,28 @@ def bounds_shortfall(bounds: Bounds, tol: float) -> Shortfall | None:
 
 
 def _next_step(
-    solution: Refinable, shortfall: Shortfall, stalled: bool, plan: Plan
+    solution: Refinable, shortfall: Shortfall, slow_rate: float | None, plan: Plan
 ) -> tuple[Meshing, int]:
-    """Raise the degree if the error is widespread, and split triangles where it is not."""
+    """Raise the degree if the error is widespread, and split triangles where it is not.
+
+    With a `slow_rate`, the error has been seen to fall only as that power of the degree.
+    """
     meshing, degree = solution.meshing, solution.degree
-    count, limit = len(meshing.mesh), plan.share * WORK_LIMIT
-    needed = max(1, math.ceil(math.log(1.3 * shortfall.factor) / math.log(_GAIN_PER_DEGREE)))
-    raised = max(degree, min(degree + needed, plan.highest_degree, affordable_degree(count, limit)))
+    count, limit = len(meshing.mesh), work_limit(plan.share)
+    highest = min(plan.highest_degree, affordable_degree(count, limit))
+    gain = math.log(1.3 * shortfall.factor)
+    needed = max(1, math.ceil(gain / math.log(_GAIN_PER_DEGREE)))
+    raised = max(degree, min(degree + needed, highest))
     local = len(shortfall.triangles) < 0.1 * count and count > _LARGE_MESH / 4
-    if raised > degree and not local and not stalled:
-        return meshing, raised
+    if raised > degree and not local:
+        if slow_rate is None:
+            return meshing, raised
+        # Splitting most triangles would cost more than that.
+        if gain < slow_rate * math.log(min(1.8, highest / degree)) and count > _LARGE_MESH:
+            return meshing, min(highest, math.ceil(degree * math.exp(gain / slow_rate)))
     if local:
         raised = min(raised, degree + needed // 3)
-    meshing = refined(meshing, shortfall.triangles, int(limit) // raised**2, plan.across)
+    meshing = refined(meshing, shortfall.triangles, limit // raised**2, plan.across)
     return meshing, min(raised, affordable_degree(len(meshing.mesh), limit))
 
 
@@ -139,7 +148,7 @@ def refine(
     solution: Trial, judge: Callable[[Trial], Shortfall | None], plan: Plan = _PLAIN
 ) -> Trial:
     """Refine until `judge` is content. At the work limit, give the best so far."""
-    limit, before = plan.share * WORK_LIMIT, solution.degree
+    limit, before = work_limit(plan.share), solution.degree
     best, least, last, work, idle = solution, math.inf, math.inf, 0, 0
     for _ in range(_MAX_PASSES):
         shortfall = judge(solution)
@@ -148,13 +157,14 @@ def refine(
         idle = 0 if shortfall.factor < 0.8 * least else idle + 1
         if shortfall.factor < least:
             best, least = solution, shortfall.factor
-        raised = solution.degree - before
-        stalled = raised > 0 and last < shortfall.factor * 3.0**raised
+        raised, slow_rate = solution.degree - before, None
+        if raised > 0 and last < shortfall.factor * 3.0**raised:
+            slow_rate = math.log(last / shortfall.factor or 1) / math.log(solution.degree / before)
         last, before = shortfall.factor, solution.degree
         if idle > 3:
             break
         try:
-            meshing, degree = _next_step(solution, shortfall, stalled, plan)
+            meshing, degree = _next_step(solution, shortfall, slow_rate, plan)
         except MeshingError:
             break
         work += len(meshing.mesh) * degree**2
@@ -163,6 +173,10 @@ def refine(
             break
         if len(meshing.mesh) * degree**2 == cost and cost > limit / 2:
             break
+        progress.report(
+            f"{len(meshing.mesh):,} triangles of degree {degree}, "
+            f"to make the error {least:,.1f} times smaller"
+        )
         solution = solution.again(meshing, degree)
     return best
 
@@ -170,14 +184,18 @@ def refine(
 def converge(outline: Outline, tol: float, detail: Detail = Detail.FLOW_RATE) -> Solution:
     """The solution on an outline of unit size."""
     degree = min(HIGHEST_DEGREE, max(3, math.ceil(-math.log10(tol) - 0.05)))
-    most = max(WORK_LIMIT // 25, min(3 * len(outline.loop), WORK_LIMIT // 8))
+    limit = work_limit()
+    most = max(limit // 25, min(3 * len(outline.loop), limit // 8))
+    progress.report("meshing")
     meshing = generate(outline, degree=degree, tol=tol, most=most, detail=detail)
-    count = len(meshing.mesh)
-    if count > _LARGE_MESH and not meshing.mesh.singular.any():
+    mesh, count = meshing.mesh, len(meshing.mesh)
+    # Where the outline's own short edges make the mesh fine, a lower degree is enough.
+    if count > _LARGE_MESH and not mesh.singular.any() and len(mesh.cut) < 2 * len(outline.loop):
         degree = max(3, degree - 2)
-    elif count > 5 * _LARGE_MESH:
+    elif count > 5 * _LARGE_MESH and mesh.singular.sum() > count / 100:
         degree = max(3, degree - 1)
-    degree = max(LOWEST_DEGREE, min(degree, affordable_degree(count)))
+    degree = max(LOWEST_DEGREE, min(degree, affordable_degree(count, limit)))
+    progress.report(f"{count:,} triangles of degree {degree}")
     return refine(
         solve_on(meshing, degree), lambda solution: bounds_shortfall(solution.bounds, tol)
     )

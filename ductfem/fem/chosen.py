@@ -9,13 +9,13 @@ import numpy as np
 from ductfem.arrays import Floats, Ints, Mask, components
 from ductfem.fem.adapt import (
     HIGHEST_DEGREE,
-    WORK_LIMIT,
     Plan,
     Shortfall,
     affordable_degree,
     largest_gaps,
 )
 from ductfem.fem.fluxes import NoWallError
+from ductfem.fem.work import work_limit
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.mesh.generate import Detail, Meshing, generate
 from ductfem.mesh.mesh import Mesh
@@ -23,7 +23,7 @@ from ductfem.mesh.mesh import Mesh
 # A name that no user can have typed.
 _CHOSEN = "\0"
 # Such a problem holds several fields, at two degrees.
-PLAN = Plan(share=0.5)
+PLAN = Plan(share=0.35)
 _LOWEST_DEGREE = 4
 
 
@@ -54,7 +54,7 @@ def first_mesh(
     if not (walled := np.isin(passage, passage[~outline.curves.free])).all():
         raise NoWallError(complex(outline.curves.start[~walled][0]))
     degree = min(HIGHEST_DEGREE, math.ceil(1.95 - math.log10(tol)))
-    limit = int(PLAN.share * WORK_LIMIT)
+    limit = work_limit(PLAN.share)
     settings = {"degree": degree - 2, "tol": tol, "most": limit // 25}
     meshing = generate(outline, **settings, detail=Detail.CORNERS, joints_of=joints_of)  # type: ignore[arg-type]
     return meshing, max(_LOWEST_DEGREE, min(degree, affordable_degree(len(meshing.mesh), limit)))

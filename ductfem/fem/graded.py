@@ -68,11 +68,23 @@ def _orthonormal_mix(degree: int, family: float) -> Floats:
     return np.linalg.inv(np.linalg.qr(slopes, mode="r")).T
 
 
+def _bubbles(degree: int, family: float, r: Points) -> Points:
+    powers = r ** radial_powers(degree, family)[1:, None]
+    return np.asarray(_orthonormal_mix(degree, family) @ (powers - r))
+
+
+def radial_functions(degree: int, family: float, r: Floats) -> Floats:
+    """(..., function): a basis of the element's functions of r."""
+    flat = r.ravel()
+    rows = np.vstack([1 - flat, flat, _bubbles(degree, family, flat)])  # type: ignore[arg-type]
+    return np.asarray(rows.T.reshape(*r.shape, -1))
+
+
 def corner_functions(degree: int, family: float, xi: Points, eta: Points) -> Points:
     """(function, point), in the order of `triangle_functions`. Edges 0 and 2 run outwards."""
     r = xi + eta
     near, far = xi / r, eta / r
-    bubbles = _orthonormal_mix(degree, family) @ (r ** radial_powers(degree, family)[1:, None] - r)
+    bubbles = _bubbles(degree, family, r)
     across = edge_functions(degree, near, far)
     interior = (bubbles[:, None] * across).reshape(-1, len(r))
     vertices = np.array([1 - r, xi, eta])

@@ -1,12 +1,13 @@
 """Difference, union and intersection of outlines, with their curves kept."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ductfem.arrays import Mask, best_in_group
-from ductfem.geometry.contacts import find_contacts, tamed
-from ductfem.geometry.curves import concatenate
+from ductfem.arrays import Ints, Mask, best_in_group, run_starts
+from ductfem.geometry.boxes import spatial_order
+from ductfem.geometry.contacts import Contacts, find_contacts, tamed
+from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.network import connect
 from ductfem.geometry.outline import Outline, TangledError, trace
 from ductfem.geometry.primitives import polyline
@@ -14,18 +15,80 @@ from ductfem.geometry.winding import beside, encloses, windings
 
 Rule = Callable[[Mask, Mask], Mask]
 
+# The search for contacts is quick only if curves that are near in the list are near in the plane.
+_UNSORTED_UP_TO = 2000
+# No row of a drawing runs across this, so its vertices differ along it.
+_ODD_DIRECTION = np.exp(1j)
+
 
 class TooFineError(TangledError):
     """A solid at `point` is too small or thin, beside the whole, to tell from rounding."""
 
 
+def _contacts(curves: Curves, operand: Ints, tolerance: float) -> Iterator[Contacts]:
+    """Between the two operands."""
+    order: Ints = np.arange(len(curves))
+    if len(curves) > _UNSORTED_UP_TO:
+        order = spatial_order(curves.start)
+    for found in find_contacts(curves[order], np.full(len(order), -1), tolerance, operand[order]):
+        yield found._replace(curve=order[found.curve])
+
+
+def _has_specks(curves: Curves, tolerance: float) -> bool:
+    """False only if no two vertices are near enough to merge."""
+    along = np.sort((curves.start * _ODD_DIRECTION).real)
+    return bool((along[1:] - along[:-1] <= 2 * tolerance).any())
+
+
+def _loops_inside(
+    outline: Outline, candidates: Mask, other: Curves, level: Mask, tolerance: float
+) -> Mask:
+    """Which loops lie in the other outline, of which only the curves that are `level` matter."""
+    starts = run_starts(outline.loop)
+    inside = np.logical_and.reduceat(candidates, starts)
+    if inside.any():
+        probes = outline.curves.start[starts[inside]]
+        inside[inside] = encloses(tamed(other[level], tolerance)[0], probes)
+    return inside
+
+
+def _whole_loops(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Outline | None:
+    """The quick way, for outlines that do not touch. None if they do, or if nothing is left.
+
+    It looks closely only at the curves in the box that both share.
+    """
+    curves, count = concatenate([first.curves, second.curves]), len(first.loop)
+    if _has_specks(curves, tolerance):
+        return None
+    low, high = curves.rough_boxes()
+    shared_low = np.maximum(*np.minimum.reduceat(low, [0, count])) - tolerance
+    shared_high = np.minimum(*np.maximum.reduceat(high, [0, count])) + tolerance
+    abreast, level = ((low <= shared_high) & (high >= shared_low)).T
+    near = abreast & level
+    if near[:count].any() and near[count:].any():
+        tame, parent = tamed(curves[near], tolerance)
+        if any(_contacts(tame, (parent >= near[:count].sum()).astype(int), tolerance)):
+            return None
+    in_second = _loops_inside(first, near[:count], second.curves, level[count:], tolerance)
+    in_first = _loops_inside(second, near[count:], first.curves, level[:count], tolerance)
+    sides = np.array([[True], [False]])
+    left, right = np.hstack([rule(sides, in_second[None]), rule(in_first[None], sides)])
+    if not (kept := left != right).any():
+        return None
+    loop = np.concatenate([first.loop, second.loop + len(in_second)])
+    if not kept.all():
+        curves, loop = curves[kept[loop]], (kept.cumsum() - 1)[loop[kept[loop]]]
+    return Outline(curves, loop).reversed_where(right[kept])
+
+
 def combine(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Outline | None:
     """The outline of the points for which rule(in first, in second) holds, if there are any."""
+    if outline := _whole_loops(first, second, rule, tolerance):
+        return outline
     curves, parent = tamed(concatenate([first.curves, second.curves]), tolerance)
     operand = (parent >= len(first.curves)).astype(int)
     loop = np.concatenate([first.loop, second.loop + first.loop[-1] + 1])[parent]
-    contacts = list(find_contacts(curves, np.full(len(curves), -1), tolerance, group=operand))
-    network = connect(curves, contacts, tolerance)
+    network = connect(curves, list(_contacts(curves, operand, tolerance)), tolerance)
     if not len(network.pieces):
         return None
     vanished = ~np.isin(loop, loop[network.parent])

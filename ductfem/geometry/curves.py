@@ -15,7 +15,7 @@ from functools import cache
 
 import numpy as np
 
-from ductfem.arrays import EPSILON, Floats, Ints, Mask, Names, Points, cross, dot
+from ductfem.arrays import EPSILON, Floats, Ints, Mask, Names, Points, as_pairs, cross, dot
 from ductfem.geometry.gauss import gauss_rule
 from ductfem.geometry.roots import bracketed_root
 
@@ -28,6 +28,7 @@ _POWER_DROP = np.maximum(_POWER[:, None] - _POWER, 0)
 # Stops short of the ends, where a Bézier with a doubled control point has no tangent.
 _TANGENT_PROBES = np.linspace(1e-4, 1 - 1e-4, 13)
 _NEWTON_STEPS = 7
+_SUM_BY_AXIS = np.tile(np.eye(2), (BEND_TERMS, 1))
 _ALL, _NO_NAMES = slice(None), np.array([frozenset[str]()])
 # The share of its length by which a curve may be carried on beyond its end.
 _LONGEST_EXTENSION = 0.25
@@ -143,6 +144,13 @@ class Curves:
         """An upper bound on each curve's distance from the line of its chord."""
         chord = self.chord[:, None]
         return np.asarray((abs(cross(chord, self.bend)) / abs(chord)).sum(axis=1))
+
+    def rough_boxes(self) -> Floats:
+        """(2, curve, 2): the least and the greatest (x, y) of a box round each, however wild."""
+        start, end = as_pairs(self.start), as_pairs(self.end)
+        bend = np.ascontiguousarray(self.bend).view(float)
+        reach = abs(bend) @ _SUM_BY_AXIS[: bend.shape[1]]
+        return np.array([np.minimum(start, end) - reach, np.maximum(start, end) + reach])
 
     def hull(self) -> Points:
         """(curve, 4): a rectangle round each curve that runs one way along its chord."""

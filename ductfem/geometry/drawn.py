@@ -1,6 +1,9 @@
 """Sections from points, paths and pixels. `shapes` offers them."""
 
 from collections.abc import Iterable, Mapping, Sized
+from functools import reduce
+from itertools import islice
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -11,7 +14,7 @@ from ductfem.errors import DuctError, warn
 from ductfem.geometry.builder import Built, build, gathered
 from ductfem.geometry.contacts import tamed
 from ductfem.geometry.curves import Curves
-from ductfem.geometry.limits import check_count, no_area
+from ductfem.geometry.limits import MAX_CURVES, check_count, no_area
 from ductfem.geometry.parameters import helpful
 from ductfem.geometry.path_data import parse_path
 from ductfem.geometry.placed import Geometry
@@ -138,10 +141,22 @@ def mask(array: ArrayLike, *, pixel: float = 1) -> Section:
 
 
 def union(sections: Iterable[Section]) -> Section:
-    """Many sections together."""
-    parts = list(sections)
+    """Many sections together, as with `|`, in a time nearly in proportion to their number.
+
+    >>> from ductfem import shapes
+    >>> rods = shapes.union(shapes.circle(0.5, centre=(x, 0)) for x in range(-4, 5))
+    >>> (shapes.rectangle(10, 1) - rods).holes
+    9
+    """
+    if not isinstance(sections, Iterable):
+        raise DuctError(f"union needs a list of sections, not {type(sections).__name__}.")
+    parts = list(islice(sections, MAX_CURVES + 1))
+    check_count(len(parts), "sections")
+    if not parts:
+        raise DuctError("sections is empty. Give at least one section.")
+    for number, part in enumerate(parts, 1):
+        if not isinstance(part, Section):
+            raise DuctError(f"Item {number} of sections is a {type(part).__name__}, not a Section.")
     while len(parts) > 1:
-        parts = [a | b for a, b in zip(parts[::2], parts[1::2], strict=False)] + parts[
-            len(parts) // 2 * 2 :
-        ]
+        parts = [reduce(or_, parts[at : at + 2]) for at in range(0, len(parts), 2)]
     return parts[0]

@@ -33,10 +33,16 @@ def _explained(geometry: Geometry, tolerance: float) -> Iterator[None]:
         ) from None
 
 
+def _span(geometry: Geometry) -> float:
+    """Nearly its size, and far quicker to find."""
+    z = geometry.outline.curves.start
+    return float(max(z.real.max() - z.real.min(), z.imag.max() - z.imag.min()))
+
+
 def combined(first: Geometry, second: Geometry, rule: Rule, empty: str) -> Geometry:
     """The fins of both stay wherever there is still fluid."""
     reach = max(abs(first.origin), abs(second.origin))
-    tolerance = contact_tolerance(max(first.size, second.size), reach)
+    tolerance = contact_tolerance(max(map(_span, (first, second))), reach)
     moved = second.outline.curves.moved(second.origin - first.origin)
     if second.origin != first.origin:
         moved = moved.rounded(reach)

@@ -80,7 +80,8 @@ class Outline:
     def other_face(self) -> Ints:
         """For each face of a fin, the curve on its other side. Any other curve has −1."""
         curves, found = self.curves, np.full(len(self.loop), -1)
-        if len(np.unique(curves.start)) == len(found):
+        places = np.sort(curves.start)
+        if (places[1:] != places[:-1]).all():
             return found
         backwards = curves.start > curves.end
         alike = curves.reversed_where(backwards)

@@ -13,8 +13,8 @@ import numpy as np
 
 from ductfem.arrays import Floats
 from ductfem.errors import warn
-from ductfem.fem.adapt import WORK_LIMIT
 from ductfem.fem.spectrum import lanczos
+from ductfem.fem.work import work_limit
 from ductfem.heat.conditions import Temperatures
 from ductfem.heat.walls import along_walls
 from ductfem.mesh.generate import refined
@@ -22,6 +22,8 @@ from ductfem.mesh.generate import refined
 _NEAR_INLET, _STEPS = 1e-4, 60
 # The change between two meshes at which the layer counts as resolved there.
 _RESOLVED, _MOST_REFINEMENTS, _DEGREE = 3e-3, 3, 7
+# Of the work limit, since many modes are held at once.
+_SHARE = 0.15
 
 
 class Graetz(NamedTuple):
@@ -54,8 +56,8 @@ def _on_one_mesh(solved: Temperatures) -> Graetz:
 
 def thermal_entrance(solved: Temperatures) -> Graetz:
     """On meshes of its own, refined at the heated walls."""
-    meshing, probe = solved.meshing, np.array(_NEAR_INLET)
-    degree = min(max(solved.degree, _DEGREE), math.isqrt(WORK_LIMIT // 4 // len(meshing.mesh)))
+    meshing, probe, limit = solved.meshing, np.array(_NEAR_INLET), work_limit(_SHARE)
+    degree = min(max(solved.degree, _DEGREE), math.isqrt(limit // len(meshing.mesh)))
     degree = max(degree, 4)
     for _ in range(_MOST_REFINEMENTS + 1):
         trial = (
@@ -65,10 +67,10 @@ def thermal_entrance(solved: Temperatures) -> Graetz:
         )
         found, rough = _on_one_mesh(trial), _on_one_mesh(solved.again(meshing, degree - 2))
         change = abs(float(rough.Nu_mean(probe) / found.Nu_mean(probe)) - 1)
-        if change < _RESOLVED or len(meshing.mesh) * degree**2 > WORK_LIMIT / 16:
+        if change < _RESOLVED or len(meshing.mesh) * degree**2 > limit / 4:
             break
         beside = meshing.mesh.boundary_sides[trial.heated] // 3
-        meshing = refined(meshing, np.unique(beside), WORK_LIMIT // 4 // degree**2)
+        meshing = refined(meshing, np.unique(beside), limit // degree**2)
     if change > 5 * _RESOLVED:
         warn(f"Nu_mean may be off by {change:.0%} near the inlet: the work limit came first.")
     return found

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ductfem import progress
 from ductfem.arrays import Floats
 from ductfem.fem.threads import single_threaded
 from ductfem.geometry.outline import Outline
@@ -51,7 +52,7 @@ class Entrances:
         """With X over the square of the passage's own D_h."""
         if passage not in self._known:
             outline, frame = at_unit_size(self._outline.only([passage]))
-            with single_threaded():
+            with single_threaded(), progress.shown("Marching from the inlet"):
                 growth = growth_in(outline)
             growth = growth.scaled((frame.scale / float(self.passages.D_h[passage])) ** 2)
             alike = np.isclose(self._shapes, self._shapes[passage], rtol=1e-4, atol=0).all(axis=1)

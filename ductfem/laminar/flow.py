@@ -23,6 +23,7 @@ from ductfem.laminar.passages import profile_coefficients
 from ductfem.laminar.peak_shear import peak_shear
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solved import Solved, poiseuille_number, solved
+from ductfem.laminar.summit import peak
 from ductfem.stored import FIRST_RELEASE, State, version_of, versioned
 from ductfem.units import FLOW_RATE, LENGTH, VELOCITY, VISCOSITY
 from ductfem.values import coordinates, non_negative, one_of, positive
@@ -143,7 +144,7 @@ class Flow:
 
     @cached_property
     def _peak(self) -> tuple[float, complex]:
-        value, place = velocity.peak(self._solved.pointwise.fields)
+        value, place = peak(self._solved.for_velocity.solution.fields)
         return value * self._solved.frame.scale**2, complex(
             self._solved.frame.to_world(np.array(place))
         )
@@ -223,7 +224,7 @@ class Flow:
 
     @cached_property
     def _probe(self) -> velocity.Probe:
-        return velocity.Probe(self._solved.pointwise, self._solved.frame.rounding)
+        return velocity.Probe(self._solved.for_velocity.solution, self._solved.frame.rounding)
 
     def velocity(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """u at (x, y), for numbers or arrays that broadcast: 0 on a wall, NaN outside the fluid."""
@@ -234,7 +235,7 @@ class Flow:
 
     @cached_property
     def _walls(self) -> tuple[WallShear, ...]:
-        return shear.wall_shear(self._solved.pointwise, self._solved.frame)
+        return shear.wall_shear(self._solved.for_shear.solution, self._solved.frame)
 
     def wall_shear(self) -> tuple[WallShear, ...]:
         """One record for each connected wall. Their forces add up to the area."""
@@ -252,7 +253,7 @@ class Flow:
 
     @cached_property
     def _forces(self) -> tuple[Outline, Floats]:
-        outline, forces = shear.curve_forces(self._solved.pointwise)
+        outline, forces = shear.curve_forces(self._solved.for_shear.solution)
         return outline, forces * self._solved.frame.scale**2
 
     @property

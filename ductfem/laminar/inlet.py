@@ -82,7 +82,7 @@ class Inlet:
 
 def _own_points(solved: Solved, Q: float) -> Sampled:
     """The miss falls as the square of the spacing."""
-    solution, cuts = solved.pointwise, 4
+    solution, cuts = solved.for_velocity.solution, 4
     most = max(1, math.isqrt(_MOST_CELLS // len(solution.fields.mesh)))
     while True:
         found = sample(solution, solved.frame, cuts=(cuts := min(cuts, most)), order=1)
@@ -121,9 +121,11 @@ def _given_points(at: ArrayLike, plane: Plane, size: float) -> tuple[Floats, Poi
 def _speeds(section: Section, solved: Solved, points: Floats, z: Points) -> Floats:
     frame, unit = solved.frame, solved.frame.to_unit(z)
     rounding = frame.rounding
-    u = Probe(solved.pointwise, rounding, _ROUNDED * solved.D_h)(unit)
+    u = Probe(solved.for_velocity.solution, rounding, _ROUNDED * solved.D_h)(unit)
     if len(beyond := np.isnan(u).nonzero()[0]):
-        u[beyond] = Probe(solved.pointwise, rounding, _FACETED * solved.D_h)(unit[beyond])
+        u[beyond] = Probe(solved.for_velocity.solution, rounding, _FACETED * solved.D_h)(
+            unit[beyond]
+        )
         if len(outside := np.isnan(u).nonzero()[0]):
             left, bottom, right, top = section.bounds
             raise DuctError(

@@ -15,6 +15,7 @@ from ductfem.errors import warn
 from ductfem.fem.adapt import affordable_degree, converge
 from ductfem.fem.graded import family_for
 from ductfem.fem.space import Space
+from ductfem.fem.work import work_limit
 from ductfem.geometry.outline import Outline
 from ductfem.laminar.momentum import Momentum
 from ductfem.mesh.generate import Detail
@@ -76,7 +77,9 @@ def _space(outline: Outline) -> Space:
     degree = next((p for count, p in _DEGREES.items() if len(mesh) <= count), 2)
     slender = abs(mesh.sides).max(axis=1) ** 2 > _SLENDER * mesh.chord_areas
     if mesh.chord_areas[slender].sum() > mesh.chord_areas.sum() / 2:
-        degree = max(degree, min(_WALL_TO_WALL_DEGREE, affordable_degree(4 * len(mesh))))
+        degree = max(
+            degree, min(_WALL_TO_WALL_DEGREE, affordable_degree(len(mesh), work_limit(0.15)))
+        )
     return Space(mesh, degree, family_for(meshing.lowest_exponent))
 
 

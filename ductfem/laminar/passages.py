@@ -13,7 +13,8 @@ from ductfem.arrays import Floats, Ints, components, sums_by
 from ductfem.fem.adapt import Shortfall, Solution, converge, largest_gaps, refine
 from ductfem.geometry.outline import Outline
 from ductfem.laminar.frame import at_unit_size
-from ductfem.laminar.velocity import lattice_peaks, moments
+from ductfem.laminar.summit import lattice_peaks
+from ductfem.laminar.velocity import moments
 from ductfem.mesh.mesh import Mesh
 
 # How many tol of its Q a passage's part of the gap between the bounds may be. The error of ∫u³
@@ -64,7 +65,7 @@ def _measured(solution: Solution, outline: Outline, tol: float) -> tuple[Passage
     """Also each triangle's gap over what its whole passage is allowed."""
     fields, count = solution.fields, outline.passage.max() + 1
     passage, u_max = _passage_of_triangles(fields.mesh, outline), np.zeros(count)
-    np.maximum.at(u_max, passage, lattice_peaks(fields)[0])
+    np.maximum.at(u_max, passage, lattice_peaks(fields))
     sums = np.array([sums_by(passage, moment, count) for moment in moments(fields)])
     Q = sums_by(passage, solution.bounds.flows, count)
     fullness = np.divide(sums[2], Q * u_max**2, out=np.ones(count), where=u_max > 0)

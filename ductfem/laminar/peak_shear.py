@@ -79,9 +79,10 @@ def peak_shear(section: Section, solve: Callable[[], Solved]) -> float:
             )
         return math.inf
     solved = solve()
-    if (tip := _unresolved_tip(solved.pointwise)) is not None:
+    if (tip := _unresolved_tip(solved.for_shear.solution)) is not None:
         place = geometry_of(section).place(solved.frame.centre + solved.frame.scale * tip)
         warn(f"The tip at {place} is too sharp to resolve, so tau_max may be far too low.")
     return max(
-        section.area / section.perimeter, _highest(solved.pointwise.fields) * solved.frame.scale
+        section.area / section.perimeter,
+        _highest(solved.for_shear.solution.fields) * solved.frame.scale,
     )

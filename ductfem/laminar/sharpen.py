@@ -5,21 +5,28 @@ The bounds on Q can close while a small part, such as the end of a long slot, is
 
 import math
 from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, as_pairs
+from ductfem.arrays import Floats
 from ductfem.fem.adapt import Shortfall, Solution, converge, refine
 from ductfem.geometry.outline import Outline
 from ductfem.laminar.shear import is_corner, sample_boundary
-from ductfem.laminar.velocity import lattice_peaks
+from ductfem.laminar.summit import lattice_peaks
 from ductfem.mesh.delaunay import MeshingError
 from ductfem.mesh.generate import Detail
+from ductfem.mesh.spacing import distance_to_nearest
 
 # The promise is 10 √tol of the shear, beyond D_h/20 of a corner; the estimate gets a margin.
 _SHEAR_SLACK = 3
 _CORNER_ZONE = 1 / 22
-_VELOCITY_SLACK = 1.0
+
+
+class Sharpened(NamedTuple):
+    solution: Solution
+    tol: float  # which it reaches
 
 
 def _shear_excess(solution: Solution, tol: float, depth: float) -> Floats:
@@ -34,32 +41,37 @@ def _shear_excess(solution: Solution, tol: float, depth: float) -> Floats:
         (excess.max(axis=1) > 1).nonzero()[0],
     )
     if len(corners) and len(rows):
-        from scipy.spatial import KDTree
-
-        distance = KDTree(as_pairs(corners)).query(as_pairs(boundary.curves[rows].at(t[rows])))[0]
+        distance = distance_to_nearest(corners, boundary.curves[rows].at(t[rows]))
         excess[rows] *= distance > _CORNER_ZONE * depth
     return np.asarray(excess.max(axis=1))
 
 
-def _shortfall(solution: Solution, tol: float, depth: float) -> Shortfall | None:
+def _shortfall(solution: Solution, tol: float, depth: float | None) -> Shortfall | None:
     mesh = solution.fields.mesh
     # In two dimensions, the error of v is about the root of the local energy error, per width.
     slenderness = np.maximum(abs(mesh.sides).max(axis=1) ** 2 / (4 * mesh.chord_areas), 1)
-    allowed = tol * (_VELOCITY_SLACK * lattice_peaks(solution.fields)[0].max()) ** 2
-    excess = solution.bounds.gaps / slenderness / allowed
-    np.maximum.at(excess, mesh.boundary_sides // 3, _shear_excess(solution, tol, depth))
+    excess = solution.bounds.gaps / slenderness / (tol * lattice_peaks(solution.fields).max() ** 2)
+    if depth is not None:
+        np.maximum.at(excess, mesh.boundary_sides // 3, _shear_excess(solution, tol, depth))
     worst = float(excess.max())
     return Shortfall(worst, (excess > 0.5).nonzero()[0]) if worst > 1 else None
 
 
-def sharpened(
-    solution: Solution, outline: Outline, tol: float, depth: float
-) -> tuple[Solution, float]:
-    """The solution for the fields, and the tolerance that they reach. `depth` is D_h."""
-    tol = max(tol, solution.bounds.error)
+def _sharpened(solution: Solution, tol: float, depth: float | None) -> Sharpened:
+    """Without a `depth`, for the velocity alone."""
+    judge = lru_cache(1)(lambda trial: _shortfall(trial, tol, depth))
+    solution = refine(solution, judge)
+    left = judge(solution)
+    return Sharpened(solution, tol * (left.factor if left and math.isfinite(left.factor) else 1))
+
+
+def for_velocity(solution: Solution, tol: float) -> Sharpened:
+    return _sharpened(solution, tol, None)
+
+
+def for_shear(solution: Solution, outline: Outline, tol: float, depth: float) -> Sharpened:
+    """And for the velocity too. `depth` is D_h."""
     if len(solution.meshing.flattened):
         with suppress(MeshingError):
             solution = converge(outline, tol, Detail.TIPS)
-    solution = refine(solution, lambda trial: _shortfall(trial, tol, depth))
-    left = _shortfall(solution, tol, depth)
-    return solution, tol * (left.factor if left and math.isfinite(left.factor) else 1)
+    return _sharpened(solution, tol, depth)

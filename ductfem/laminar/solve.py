@@ -1,6 +1,7 @@
 """`solve`: from a section to its `Flow`."""
 
 from ductfem.errors import DuctError, warn
+from ductfem.fem.work import HOW_TO_RAISE
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.flow import Flow, flow_of, solved_of
 from ductfem.laminar.solved import solved
@@ -39,14 +40,15 @@ def solve(section: Section, *, tol: float = DEFAULT_TOL) -> Flow:
     flow = flow_of(section, solved(section, tol))
     if not flow.converged:
         bounds = solved_of(flow).solution.bounds
-        cause, remedy = "of the work limit", "simplify the section"
+        cause, remedy = "of the work limit", f"simplify the section, or {HOW_TO_RAISE}"
         if bounds.allowance > 0.5 * (bounds.upper - bounds.lower):
-            cause, geometry = "of rounding in so fine a section", geometry_of(section)
+            cause, remedy = "of rounding in so fine a section", "or simplify the section"
+            geometry = geometry_of(section)
             if (moved := geometry.outline.curves.blur.max()) > _NOTABLE_MOVE * geometry.size:
                 cause = f"walls were moved by up to {moved / geometry.size:.0e} of the size to meet"
-                remedy = "draw the walls so that they meet exactly"
+                remedy = "or draw the walls so that they meet exactly"
         warn(
             f"The bounds are within ±{flow.error:.1e}, not tol={tol:g}, because {cause}. "
-            f"They are still true. Ask for a looser tol, or {remedy}."
+            f"They are still true. Ask for a looser tol, {remedy}."
         )
     return flow

@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ductfem import progress
 from ductfem.errors import DuctError, warn
 from ductfem.fem.adapt import Solution, converge
 from ductfem.fem.fluxes import NoWallError
@@ -18,10 +19,10 @@ from ductfem.fem.threads import single_threaded
 from ductfem.geometry.limits import place_text
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.section import Section, geometry_of
+from ductfem.laminar import sharpen
 from ductfem.laminar.entrance import Entrances
 from ductfem.laminar.frame import Frame, at_unit_size
 from ductfem.laminar.passages import Passages, measure_passages
-from ductfem.laminar.sharpen import sharpened
 from ductfem.mesh.delaunay import MeshingError
 
 # Thinner than this, the rounding of the coordinates is a good part of the gap.
@@ -49,30 +50,33 @@ class Solved:
         vars(scaled)["frame"] = Frame(*(part * factor for part in frame))  # type: ignore[arg-type]
         return scaled
 
-    @cached_property
-    def _sharpened(self) -> tuple[Solution, float]:
-        with single_threaded():
-            solution, reached = sharpened(self.solution, self.outline, self.tol, self.D_h)
-        if self.solution.bounds.error <= self.tol and reached > 4 * self.tol:
+    def _checked(self, sharpened: sharpen.Sharpened, subject: str) -> sharpen.Sharpened:
+        if self.solution.bounds.error <= self.tol and sharpened.tol > 4 * self.tol:
             warn(
-                f"The velocity and the wall shear are only as accurate as at tol={reached:.0e}: "
-                "rounding or the work limit came first. Q and fRe meet the tolerance."
+                f"{subject} is only as accurate as at tol={sharpened.tol:.0e}: rounding or the "
+                "work limit came first. Q and fRe meet the tolerance."
             )
-        return solution, reached
+        return sharpened
 
-    @property
-    def pointwise(self) -> Solution:
-        """Refined until the velocity and the shear are accurate at every point."""
-        return self._sharpened[0]
+    @cached_property
+    def for_velocity(self) -> sharpen.Sharpened:
+        """Refined until the velocity is accurate at every point."""
+        with solving(self.frame, "Refining the velocity"):
+            found = sharpen.for_velocity(self.solution, max(self.tol, self.solution.bounds.error))
+        return self._checked(found, "The velocity")
 
-    @property
-    def pointwise_tol(self) -> float:
-        return self._sharpened[1]
+    @cached_property
+    def for_shear(self) -> sharpen.Sharpened:
+        """Refined further, until the wall shear is too."""
+        solution, tol = self.for_velocity.solution, max(self.tol, self.solution.bounds.error)
+        with solving(self.frame, "Refining the wall shear"):
+            found = sharpen.for_shear(solution, self.outline, tol, self.D_h)
+        return self._checked(found, "The wall shear")
 
     @cached_property
     def passages(self) -> Passages:
         """In the order of `outline.passage`."""
-        with single_threaded():
+        with solving(self.frame, "Refining the passages"):
             passages = measure_passages(self.solution, self.outline, self.tol)
         if (
             self.solution.bounds.error <= self.tol
@@ -90,14 +94,14 @@ class Solved:
 
 
 @contextmanager
-def solving(frame: Frame) -> Iterator[None]:
-    """On one thread, and with the solver's failures in the user's terms."""
+def solving(frame: Frame, task: str = "Solving") -> Iterator[None]:
+    """On one thread, with its progress shown and its failures in the user's terms."""
 
     def place(point: complex) -> str:
         return place_text(complex(frame.to_world(np.array(point))), frame.scale)
 
     try:
-        with single_threaded():
+        with single_threaded(), progress.shown(task):
             yield
     except NoWallError as error:
         raise DuctError(

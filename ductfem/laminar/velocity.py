@@ -1,8 +1,6 @@
-"""The velocity at given points, its peak, and its moments, all on the section of unit size."""
+"""The velocity at given points, and its moments, on the section of unit size."""
 
 from collections.abc import Callable
-from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,23 +9,19 @@ from ductfem.arrays import Floats, Ints, Mask, Points
 from ductfem.fem.adapt import OnMesh
 from ductfem.fem.elements import geometry
 from ductfem.fem.fields import Fields
-from ductfem.fem.reference import Element, table
+from ductfem.fem.reference import table
 from ductfem.geometry.boxes import BoxTree
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.primitives import polyline
 from ductfem.geometry.winding import encloses
 from ductfem.laminar.frame import Frame
 from ductfem.mesh.locate import Locator
-from ductfem.mesh.mapping import lattice, mapped
 from ductfem.mesh.mesh import Mesh
 from ductfem.values import coordinates
 
 # A point this near outside a wall, as one computed from printed digits is, counts as on it.
 _OUTSIDE_SLACK = 1e-10
 _POINTS_PER_BATCH = 20_000
-_SEARCH_DIVISIONS = 12
-_ZOOM = np.indices((7, 7)).reshape(2, 1, -1) / 3 - 1
-_MOST_CANDIDATES = 1000
 
 
 def _in_tips(tips: list[Curves], points: Points, slack: float) -> Mask:
@@ -73,54 +67,6 @@ class Probe:
                 missed = index[np.isnan(values[index])]
                 values[missed[_in_tips(self._tips, points[missed], self._slack)]] = 0
         return values
-
-
-@cache
-def _on_lattice(element: Element) -> Floats:
-    return element.values(*lattice(_SEARCH_DIVISIONS))
-
-
-def lattice_peaks(fields: Fields) -> Floats:
-    """(3, triangle): the highest v on a lattice of each triangle, and its ξ and η."""
-    peaks, (xi, eta) = np.empty((3, len(fields.mesh))), lattice(_SEARCH_DIVISIONS)
-    for patch in fields.patches:
-        values = patch.velocity @ _on_lattice(patch.batch.element)
-        best = values.argmax(axis=1)
-        peaks[:, patch.batch.triangles] = values.max(axis=1), xi[best], eta[best]
-    return peaks
-
-
-class Summit(NamedTuple):
-    """The maximum of v, and where it is as arrays of one entry."""
-
-    value: float
-    triangle: Ints
-    xi: Floats
-    eta: Floats
-
-
-def summit(fields: Fields, resolution: float, within: Ints | None = None) -> Summit:
-    """Found by zooming in on every triangle that may hold it, to this share of its size."""
-    triangle = np.arange(len(fields.mesh)) if within is None else within
-    (value, xi, eta), span = lattice_peaks(fields)[:, triangle], 1.5 / _SEARCH_DIVISIONS
-    while span > resolution:
-        keep = (value >= value.max() * (1 - 4 * span**2)).nonzero()[0]
-        keep = keep[value[keep].argsort()[-max(8, int(_MOST_CANDIDATES * 8 * span)) :]]
-        triangle = triangle[keep]
-        x, y = np.maximum(np.array([xi[keep], eta[keep]])[:, :, None] + span * _ZOOM, 0)
-        x, y = np.array([x, y]) / np.maximum(x + y, 1)
-        values = fields.velocity_at(triangle.repeat(x.shape[1]), x.ravel(), y.ravel())
-        best = values.reshape(x.shape).argmax(axis=1) + np.arange(len(x)) * x.shape[1]
-        value, xi, eta, span = values[best], x.ravel()[best], y.ravel()[best], span / 2.5
-    top = value.argmax(keepdims=True)
-    return Summit(float(value[top[0]]), triangle[top], xi[top], eta[top])
-
-
-def peak(fields: Fields) -> tuple[float, complex]:
-    """The maximum of v and its place."""
-    value, triangle, xi, eta = summit(fields, resolution=1e-7)
-    offset = mapped(fields.mesh.shape(triangle), np.zeros(1, dtype=int), xi, eta)[0]
-    return value, complex(fields.mesh.corners[triangle[0], 0] + offset[0])
 
 
 def moments(fields: Fields) -> Floats:

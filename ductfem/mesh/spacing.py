@@ -1,4 +1,4 @@
-"""Thin out candidate points so that none crowds another."""
+"""How near points are to each other, and thinning them out so that none crowds another."""
 
 import numpy as np
 
@@ -6,6 +6,14 @@ from ductfem.arrays import Floats, Ints, Points, as_pairs
 
 _ALL_PAIRS_UP_TO = 150
 _NEIGHBOURS = 12
+
+
+def distance_to_nearest(targets: Points, points: Points) -> Floats:
+    if len(targets) * points.size <= _ALL_PAIRS_UP_TO**2:
+        return np.asarray(abs(points[..., None] - targets).min(axis=-1))
+    from scipy.spatial import KDTree
+
+    return np.asarray(KDTree(as_pairs(targets)).query(as_pairs(points))[0])
 
 
 def well_spaced(points: Points, spacing: Floats) -> Ints:

@@ -30,7 +30,10 @@ SHADES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.06, 0.95, 256)))
 def sampled_velocity(flow: Flow) -> Sampled:
     solved = solved_of(flow)
     return sample(
-        solved.pointwise, solved.frame, cuts=cuts_for(solved.pointwise.fields.mesh), order=1
+        solved.for_shear.solution,
+        solved.frame,
+        cuts=cuts_for(solved.for_shear.solution.fields.mesh),
+        order=1,
     )
 
 

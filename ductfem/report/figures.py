@@ -97,13 +97,15 @@ def _peak_place(flow: Flow, error: float) -> str:
 
 def profile_lines(flow: Flow) -> list[Line]:
     """What the bounds do not cover."""
-    pointwise = math.sqrt(solved_of(flow).pointwise_tol)
+    pointwise = math.sqrt(solved_of(flow).for_velocity.tol)
     reached = float(solved_of(flow).passages.tol.max())
     integral = max(30 * (reached if reached > flow.tol else flow.error), 1e-6)
     corner = sharpest_corner(flow.section)
     u_max = sized(flow, 2, partial(estimated, error=pointwise / 3), flow.u_max)
-    shear = partial(estimated, error=3 * pointwise)
-    tau_max = "infinite" if corner else sized(flow, 1, shear, flow.tau_max)
+    tau_max = "infinite"
+    if not corner:
+        shear = partial(estimated, error=3 * math.sqrt(solved_of(flow).for_shear.tol))
+        tau_max = sized(flow, 1, shear, flow.tau_max)
     return [
         Line("u_max", u_max, _peak_place(flow, pointwise)),
         Line("tau_max", tau_max, f"at {corner}" if corner else "peak wall shear"),

@@ -9,13 +9,13 @@ from ductfem.arrays import Floats, sums_by
 from ductfem.errors import warn
 from ductfem.fem import chosen
 from ductfem.fem.adapt import (
-    WORK_LIMIT,
     Plan,
     Shortfall,
     affordable_degree,
     bounds_shortfall,
     refine,
 )
+from ductfem.fem.work import work_limit
 from ductfem.geometry.section import Section
 from ductfem.laminar.frame import Frame
 from ductfem.laminar.solved import solving, unit_outline
@@ -28,7 +28,7 @@ DEFAULT_TOL = 1e-4
 YIELDING_TOL = 1e-3
 _YIELDING_DEGREE = 5
 # Of the work limit. A triangle costs here what some twenty or a hundred do for Q.
-_POWER_LAW_SHARE, _YIELDING_SHARE = 0.2, 0.025
+_POWER_LAW_SHARE, _YIELDING_SHARE = 0.125, 0.016
 _OPEN, _OPEN_PASSES = 0.999, 3
 _MOST_FIRST_TRIANGLES = 30_000
 
@@ -47,7 +47,7 @@ class Rheology(NamedTuple):
 def _degree(index: float, tol: float, triangles: int) -> int:
     """The fields are rough at the peak, so beyond this degree smaller triangles gain more."""
     wanted = round(4 - math.log10(tol) / 2) + (index < 0.4)
-    return max(4, min(wanted, affordable_degree(triangles, _POWER_LAW_SHARE * WORK_LIMIT / 2)))
+    return max(4, min(wanted, affordable_degree(triangles, work_limit(_POWER_LAW_SHARE / 2))))
 
 
 def _power_law(first: PowerLaw) -> PowerLaw:

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from ductfem import DuctWarning, shapes, solve
-from ductfem.fem import adapt
 from ductfem.fem.reference import Element, table
 from ductfem.validate import rates
 
@@ -28,7 +27,7 @@ def test_rules_integrate_monomials_exactly(family):
 
 
 def test_at_the_work_limit_the_bounds_are_wider_but_true(monkeypatch):
-    monkeypatch.setattr(adapt, "WORK_LIMIT", 600)
+    monkeypatch.setenv("DUCTFEM_WORK_LIMIT", "1.5e-4")
     with pytest.warns(DuctWarning, match="work limit"):
         flow = solve(shapes.path("M 0 0 H 2 V 1 H 1 V 2 H 0 Z"), tol=1e-11)
     assert not flow.converged
