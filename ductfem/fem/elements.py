@@ -47,9 +47,8 @@ def batches(mesh: Mesh, degree: int, family: float) -> Iterator[Batch]:
 def geometry(mesh: Mesh, batch: Batch, on: Table) -> Geometry:
     if batch.curved:
         shape = mesh.shape(batch.triangles)
-        parts = np.concatenate([shape.real, shape.imag])
-        x, y = zip(*(np.split(parts @ functions, 2) for functions in on.blend), strict=True)
-        offset, a, b = (real + 1j * imag for real, imag in zip(x, y, strict=True))
+        offset, a, b = z = np.empty((3, len(shape), len(on.xi)), dtype=complex)
+        z.real, z.imag = shape.real.copy() @ on.blend, shape.imag.copy() @ on.blend
     else:
         a, b = mesh.sides[batch.triangles, :1], -mesh.sides[batch.triangles, 2:]
         offset = a * on.xi + b * on.eta

@@ -5,10 +5,13 @@ eliminates the unknowns that no other part has. What is left of two halves makes
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from operator import iadd
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dtrtri
+from scipy.linalg.blas import dtrsm
+from scipy.linalg.lapack import dpotrf, dtrtri, dtrtrs
 
 from ductfem.arrays import EPSILON, Floats, Ints, inverse
 
@@ -28,16 +31,22 @@ class _Front(NamedTuple):
 
     own: slice
     rest: Ints
-    root: Floats  # L⁻¹
+    factor: Floats  # L
     coupling: Floats  # L⁻¹ B
 
 
-def _nearest_root(matrices: Floats) -> Floats:
-    """For matrices whose least eigenvalues were lost to rounding."""
-    scale = np.maximum(abs(matrices.diagonal(axis1=-2, axis2=-1)), 1e-300) ** -0.5
-    values, vectors = np.linalg.eigh(matrices * scale[..., None] * scale[..., None, :])
-    values = np.maximum(abs(values), EPSILON * np.maximum(values[..., -1:], 1))
-    return np.asarray(vectors.mT * scale[..., None, :] / np.sqrt(values)[..., None])
+def _nearest_factor(matrix: Floats) -> Floats:
+    """For a matrix whose least eigenvalues were lost to rounding."""
+    scale = np.sqrt(np.maximum(abs(matrix.diagonal()), 1e-300))
+    values, vectors = np.linalg.eigh(matrix / scale / scale[:, None])
+    values = np.maximum(abs(values), EPSILON * max(values[-1], 1))
+    root = np.sqrt(values)[:, None] * vectors.T * scale
+    return np.asfortranarray(np.linalg.qr(root).R.T)
+
+
+def _factor(matrix: Floats) -> Floats:
+    factor, failed = dpotrf(matrix.T, 1, 1)
+    return _nearest_factor(matrix) if failed else factor
 
 
 def inverse_roots(matrices: Floats) -> Floats:
@@ -45,19 +54,18 @@ def inverse_roots(matrices: Floats) -> Floats:
     try:
         roots = np.linalg.cholesky(matrices)
     except np.linalg.LinAlgError:
-        return _nearest_root(matrices)
+        roots = np.array([_factor(matrix) for matrix in matrices], order="C")
     for root in roots if roots.size else ():
         dtrtri(root.T, 0, 0, 1)
     return roots
 
 
 def _eliminated(matrix: Floats, count: int) -> tuple[Floats, Floats, Floats]:
-    """The root and the coupling of the first unknowns, and what is left for the others."""
-    factor, failed = dpotrf(matrix[:count, :count].T, 1, 1)
-    root = _nearest_root(matrix[:count, :count]) if failed else dtrtri(factor, 1, 0, 1)[0]
-    coupling = root @ matrix[:count, count:]
+    """The factor and the coupling of the first unknowns, and what is left for the others."""
+    factor = _factor(matrix[:count, :count])
+    coupling = dtrsm(1.0, factor, matrix[:count, count:].T, 1, 1, 1).T
     left = coupling.T @ coupling
-    return root, coupling, np.subtract(matrix[count:, count:], left, out=left)
+    return factor, coupling, np.subtract(matrix[count:, count:], left, out=left)
 
 
 def _summed(matrices: Floats, places: Ints, size: int) -> Floats:
@@ -130,8 +138,8 @@ def _fronts(groups: Sequence[Elements], count: int, depth: int) -> tuple[Ints, l
         for matrix, start, own in zip(matrices, starts.tolist(), owned.tolist(), strict=True):
             if own:
                 rest = unknown[start + own : start + len(matrix)]
-                root, coupling, matrix = _eliminated(matrix, own)
-                fronts.append(_Front(slice(done, done := done + own), rest, root, coupling))
+                factor, coupling, matrix = _eliminated(matrix, own)
+                fronts.append(_Front(slice(done, done := done + own), rest, factor, coupling))
             left.append(matrix)
         keys = (part // 2 * width + unknown)[~is_own]
     return rank, fronts
@@ -142,21 +150,24 @@ def factorised(groups: Sequence[Elements], count: int, depth: int) -> Solver:
 
     It takes one right-hand side, or a column for each.
     """
-    rank, fronts = _fronts(groups, count, depth) if depth else (None, [])
-    if rank is None and count:
-        whole = sum(_summed(matrices, number, count + 1) for matrices, number, _ in groups)
-        root, coupling, _ = _eliminated(np.asarray(whole), count)
-        fronts = [_Front(slice(count), np.array([count]), root, coupling)]
+    if not count:
+        return np.zeros_like
+    if depth:
+        rank, fronts = _fronts(groups, count, depth)
+    else:
+        whole = reduce(iadd, (_summed(matrices, own, count + 1) for matrices, own, _ in groups))
+        rank, none = np.arange(count + 1), np.zeros(0, dtype=int)
+        fronts = [_Front(slice(count), none, _factor(whole[:-1, :-1]), np.zeros((count, 0)))]
 
     def solve(right: Floats) -> Floats:
         x = np.empty(right.shape)
-        x[slice(None) if rank is None else rank] = right
-        for own, rest, root, coupling in fronts:
-            x[own] = forward = root @ x[own]
-            x[rest] -= coupling.T @ forward
+        x[rank] = right
+        for own, rest, factor, coupling in fronts:
+            x[own] = forward = dtrtrs(factor, x[own], 1)[0]
+            x[rest] -= coupling.T.dot(forward)
         x[count] = 0
-        for own, rest, root, coupling in reversed(fronts):
-            x[own] = root.T @ (x[own] - coupling @ x[rest])
-        return x if rank is None else x[rank]
+        for own, rest, factor, coupling in reversed(fronts):
+            x[own] = dtrtrs(factor, x[own] - coupling.dot(x[rest]), 1, 1)[0]
+        return x[rank]
 
     return solve

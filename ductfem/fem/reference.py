@@ -9,7 +9,7 @@ from ductfem.arrays import Floats, Points
 from ductfem.fem import graded
 from ductfem.fem.polynomials import triangle_functions
 from ductfem.geometry.gauss import gauss_rule
-from ductfem.mesh.mapping import Blend, blend
+from ductfem.mesh.mapping import blend
 
 # Points along an edge beyond those for a straight one, for the length of a curve.
 _EDGE_EXTRA = 6
@@ -64,13 +64,13 @@ class Table:
     d_eta: Floats
 
     @cached_property
-    def blend(self) -> Blend:
+    def blend(self) -> Floats:
         return blend(self.xi, self.eta)
 
 
 def tabulate(element: Element, xi: Floats, eta: Floats, weight: Floats | None = None) -> Table:
     weight = np.zeros(len(xi)) if weight is None else weight
-    return Table(xi, eta, weight, element.values(xi, eta), *element.slopes(xi, eta))
+    return Table(xi, eta, weight, element.values(xi, eta).copy(), *element.slopes(xi, eta))
 
 
 @cache

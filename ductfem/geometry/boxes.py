@@ -22,7 +22,7 @@ class _Boxes(NamedTuple):
 
 def _fit(groups: Points, margin: float) -> _Boxes:
     """A rectangle round each row of points, along their principal axis."""
-    mean = groups.mean(axis=1)
+    mean = groups.sum(axis=1) / groups.shape[1]
     spread = groups - mean[:, None]
     axis = np.exp(0.5j * np.angle((spread * spread).sum(axis=1)))
     local = spread * axis.conj()[:, None]
@@ -34,13 +34,12 @@ def _fit(groups: Points, margin: float) -> _Boxes:
 def _overlap(boxes: _Boxes, i: Ints, j: Ints) -> Mask:
     turn = boxes.axis[i] * boxes.axis[j].conj()
     cos, sin = abs(turn.real), abs(turn.imag)
-    apart = np.zeros(len(i), dtype=bool)
-    for own, other in ((i, j), (j, i)):
-        gap = (boxes.centre[other] - boxes.centre[own]) * boxes.axis[own].conj()
-        a, b = boxes.half[own], boxes.half[other]
-        apart |= abs(gap.real) > a.real + cos * b.real + sin * b.imag
-        apart |= abs(gap.imag) > a.imag + sin * b.real + cos * b.imag
-    return ~apart
+    both = np.array([i, j])
+    gap, a = (boxes.centre[j] - boxes.centre[i]) * boxes.axis[both].conj(), boxes.half[both]
+    b = a[::-1]
+    apart = abs(gap.real) > a.real + cos * b.real + sin * b.imag
+    apart |= abs(gap.imag) > a.imag + sin * b.real + cos * b.imag
+    return np.asarray(~(apart[0] | apart[1]))
 
 
 def spatial_order(points: Points) -> Ints:

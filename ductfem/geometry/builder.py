@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Ints, Mask, best_in_group, cyclic_next, run_starts
+from ductfem.arrays import Ints, Mask, best_in_group, run_numbers, run_starts
 from ductfem.errors import DuctError
 from ductfem.geometry.closing import Mending, Strokes, closed, note_specks, stitched
 from ductfem.geometry.contacts import find_contacts, tamed
@@ -85,9 +85,10 @@ def _fluid_sides(
 
 
 def _assembled(
-    curves: Curves, stroke: Ints, sheet: Sheet, tolerance: float
+    drawn: Outline, stroke: Ints, sheet: Sheet, tolerance: float
 ) -> tuple[Outline, dict[int, bool]]:
-    following = cyclic_next(stroke)
+    curves = drawn.curves
+    following = drawn.following.copy()
     following[curves.end != curves.start[following]] = -1
     contacts, count = [], 0
     for found in find_contacts(curves, following, tolerance):
@@ -102,9 +103,8 @@ def _assembled(
         contacts.append(found)
 
     starts = run_starts(stroke)
-    drawn = Outline(curves, np.unique(stroke, return_inverse=True)[1])
     anticlockwise = dict(zip(stroke[starts].tolist(), (drawn.loop_areas > 0).tolist(), strict=True))
-    if contacts or np.diff(starts, append=len(stroke)).min() < 3:
+    if contacts or np.bincount(drawn.loop).min() < 3:
         network = connect(curves, contacts, tolerance)
         if not len(network.pieces):
             raise no_area()
@@ -177,13 +177,14 @@ def build(
         raise no_area()
 
     # A thin slot must not be closed up as if its width were a drawing error.
-    thickness = abs(strokes.loop_areas()).sum() / abs(curves.chord).sum()
+    drawn = Outline(curves, run_numbers(stroke))
+    thickness = abs(drawn.loop_areas).sum() / abs(curves.chord).sum()
     loose = max(tight, min(DRAWING_TOLERANCE * size, 1e-3 * thickness))
     tangles = []
     for tolerance in (loose, tight) if rounded else (tight, loose):
         attempt = replace(sheet, repairs=list(sheet.repairs))
         try:
-            outline, holds_fluid = _assembled(curves, stroke, attempt, tolerance)
+            outline, holds_fluid = _assembled(drawn, stroke, attempt, tolerance)
         except TangledError as tangle:
             tangles.append(tangle.point)
             continue

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, cyclic_next, run_starts
+from ductfem.arrays import Floats, Ints, Mask, cyclic_next, run_numbers, run_starts
 from ductfem.errors import DuctError
 from ductfem.geometry.chains import Chains, join
 from ductfem.geometry.curves import Curves, concatenate
@@ -34,7 +34,7 @@ class Strokes(NamedTuple):
 
     def loop_areas(self) -> Floats:
         """For each stroke, in their order."""
-        return Outline(self.curves, np.unique(self.stroke, return_inverse=True)[1]).loop_areas
+        return Outline(self.curves, run_numbers(self.stroke)).loop_areas
 
 
 class Mending(NamedTuple):
@@ -48,7 +48,7 @@ class Mending(NamedTuple):
 def note_specks(sheet: Sheet, strokes: Strokes, surviving: Ints) -> None:
     """However small, a hole slows the flow, so none may vanish in silence."""
     starts = run_starts(strokes.stroke)
-    gone = ~np.isin(strokes.stroke[starts], surviving)
+    gone = np.bincount(surviving, minlength=strokes.stroke.max() + 1)[strokes.stroke[starts]] == 0
     if gone.any() and (gone := gone & (strokes.loop_areas() != 0)).any():
         where = sheet.places(strokes.curves.start[starts[gone]])
         sheet.repairs.append(f"Dropped loops too small to tell from rounding, at {where}.")
@@ -58,11 +58,13 @@ def stitched(strokes: Strokes, sheet: Sheet) -> Strokes:
     """Without pieces of no length, and with each piece ending where its stroke's next starts."""
     curves, stroke = strokes
     closed = cyclic_next(stroke)
-    is_closed = abs(curves.end - curves.start[closed]) <= sheet.rounding
+    gap, keep = abs(curves.end - curves.start[closed]), abs(curves.chord) > sheet.rounding
+    if keep.all() and not gap.any():
+        return strokes
+    is_closed = gap <= sheet.rounding
     last = closed <= np.arange(len(closed))
     final_end = dict(zip(stroke[last].tolist(), curves.end[last].tolist(), strict=True))
     stays_open = set(stroke[last & ~is_closed].tolist())
-    keep = abs(curves.chord) > sheet.rounding
     curves, stroke = curves[keep], stroke[keep]
     following = cyclic_next(stroke)
     end = curves.start[following]
@@ -82,7 +84,7 @@ def _open_strokes(strokes: Strokes, sheet: Sheet, with_flat_loops: bool) -> Mask
     if with_flat_loops:
         lengths = np.add.reduceat(abs(curves.chord), starts)
         is_open |= abs(strokes.loop_areas()) <= sheet.rounding * lengths
-    return is_open.repeat(np.diff(starts, append=len(stroke)))
+    return is_open[run_numbers(stroke)]
 
 
 def _chains(strokes: Strokes, is_open: Mask, gaps: tuple[float, ...]) -> Chains:

@@ -61,63 +61,64 @@ def _height(curves: Curves, points: Points) -> tuple[Floats, Floats]:
     return cross(chord, points - curves.start - curves.offset(t)) / abs(chord), t
 
 
-def _points_on_curves(curves: Curves, points: Points, index: Ints, tolerance: float) -> Contacts:
+def _points_on_curves(
+    curves: Curves, points: Points, index: Ints, tolerance: float
+) -> Iterator[Contacts]:
     chord = curves.chord[index]
-    local = (points - curves.start[index]) * chord.conj() / abs(chord)
-    near = (local.real >= -tolerance) & (local.real <= abs(chord) + tolerance)
+    length = abs(chord)
+    local = (points - curves.start[index]) * chord.conj() / length
+    near = (local.real >= -tolerance) & (local.real <= length + tolerance)
     near &= abs(local.imag) <= curves.sag()[index] + tolerance
-    index, points = index[near], points[near]
-    height, t = _height(curves[index], points)
-    on = abs(height) <= tolerance
-    return Contacts(index[on], t[on], points[on], np.zeros(on.sum(), dtype=bool))
+    if near.any():
+        index, points = index[near], points[near]
+        height, t = _height(curves[index], points)
+        if (on := abs(height) <= tolerance).any():
+            yield Contacts(index[on], t[on], points[on], np.zeros(on.sum(), dtype=bool))
 
 
 def _line_crossings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Iterator[Contacts]:
     """Crossings with all four ends clear of the other line; the rest are ends on curves."""
-    crossing = np.ones(len(i), dtype=bool)
-    heights = []
-    for own, other in ((i, j), (j, i)):
-        base, chord = curves.start[other], curves.chord[other]
-        a, b = (cross(chord, z[own] - base) / abs(chord) for z in (curves.start, curves.end))
-        crossing &= (a * b < 0) & (np.minimum(abs(a), abs(b)) > tolerance)
-        heights.append((a, b))
+    own, other = np.array([i, j]), np.array([j, i])
+    ends, chord = np.array([curves.start[own], curves.end[own]]), curves.chord[other]
+    a, b = cross(chord, ends - curves.start[other]) / abs(chord)
+    crossing = ((a * b < 0) & (np.minimum(abs(a), abs(b)) > tolerance)).all(axis=0)
     if crossing.any():
-        s, t = (a[crossing] / (a - b)[crossing] for a, b in heights)
+        s, t = a[:, crossing] / (a - b)[:, crossing]
         point, yes = curves[i[crossing]].at(s), np.ones(len(s), dtype=bool)
         yield Contacts(i[crossing], s, point, yes)
         yield Contacts(j[crossing], t, point, yes)
 
 
-def _fans(curves: Curves) -> list[tuple[Points, Points, Floats]]:
-    """From each end: the place, and the middle and half-angle of the fan that holds the curve."""
-    fans: list[tuple[Points, Points, Floats]] = []
-    for backwards in (False, True):
-        away = curves.reversed_where(np.full(len(curves), backwards))
-        middle, half = away.chord, np.zeros(len(curves))
-        bent = away.curved.nonzero()[0]
-        bearing = np.angle(away[bent].offset(_FAN_SAMPLES) / middle[bent, None])
-        low, high = bearing.min(axis=1), bearing.max(axis=1)
-        middle[bent] *= np.exp(0.5j * (low + high))
-        # The margin is for what lies between the samples.
-        half[bent] = 0.7 * (high - low)
-        fans.append((away.start, middle, half))
-    return fans
+class _Fans(NamedTuple):
+    """Each (end, curve): the apex, middle and half-angle of the fan that holds the curve."""
+
+    place: Points
+    middle: Points
+    half: Floats
 
 
-def _fan_apart(fans: list[tuple[Points, Points, Floats]], i: Ints, j: Ints) -> Mask:
+def _fans(curves: Curves) -> _Fans:
+    chord = curves.chord
+    ahead, back = (curves.offset(t) / chord[:, None] for t in (_FAN_SAMPLES, 1 - _FAN_SAMPLES))
+    bearing = np.angle(np.array([ahead, 1 - back])) * curves.curved[:, None]
+    low, high = bearing.min(axis=2), bearing.max(axis=2)
+    middle = np.array([chord, -chord]) * np.exp(0.5j * (low + high))
+    # The margin is for what lies between the samples.
+    return _Fans(np.array([curves.start, curves.end]), middle, 0.7 * (high - low))
+
+
+def _fan_apart(fans: _Fans, i: Ints, j: Ints) -> Mask:
     """Pairs that leave a shared end in directions too different to meet again."""
-    apart = np.zeros(len(i), dtype=bool)
-    for a, away_a, half_a in fans:
-        for b, away_b, half_b in fans:
-            spread = abs(np.angle(away_a[i] / away_b[j]))
-            apart |= (a[i] == b[j]) & (spread > half_a[i] + half_b[j] + _PARTING_ANGLE)
-    return apart
+    place, middle, half = fans
+    spread = abs(np.angle(middle[:, None, i] / middle[:, j]))
+    apart = spread > half[:, None, i] + half[:, j] + _PARTING_ANGLE
+    return np.asarray((apart & (place[:, None, i] == place[:, j])).any(axis=(0, 1)))
 
 
 def _samples_apart(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Mask:
     """Pairs whose samples are farther apart than the curves can stray between samples."""
     a, b = curves[i].at(_CLEARANCE_SAMPLES), curves[j].at(_CLEARANCE_SAMPLES)
-    steps = abs(np.diff(a)).max(axis=1) + abs(np.diff(b)).max(axis=1)
+    steps = sum(abs(z[:, 1:] - z[:, :-1]).max(axis=1) for z in (a, b))
     stray = steps / (2 * np.cos(_MAX_LEAN))
     return np.asarray(abs(a[:, :, None] - b[:, None]).min(axis=(1, 2)) > stray + 2 * tolerance)
 
@@ -183,7 +184,7 @@ def ends_on_curves(curves: Curves, tolerance: float) -> Iterator[Contacts]:
     """Where an end of one curve lies on another, in batches."""
     for i, j in BoxTree(curves.hull(), tolerance).overlapping_pairs():
         ends = np.concatenate([curves.start[i], curves.end[i], curves.start[j], curves.end[j]])
-        yield _points_on_curves(curves, ends, np.concatenate([j, j, i, i]), tolerance)
+        yield from _points_on_curves(curves, ends, np.concatenate([j, j, i, i]), tolerance)
 
 
 def find_contacts(
@@ -194,7 +195,7 @@ def find_contacts(
     With `group`, curves of the same group are known to be clear of each other.
     """
     curved = curves.curved
-    fans = _fans(curves) if curved.any() else []
+    fans = _fans(curves) if curved.any() else None
     for i, j in BoxTree(curves.hull(), tolerance).overlapping_pairs():
         if group is not None:
             i, j = i[group[i] != group[j]], j[group[i] != group[j]]
@@ -202,11 +203,11 @@ def find_contacts(
         new_start, new_end = following[other] != own, following[own] != other
         ends = np.concatenate([curves.start[own[new_start]], curves.end[own[new_end]]])
         onto = np.concatenate([other[new_start], other[new_end]])
-        found = [_points_on_curves(curves, ends, onto, tolerance)]
+        yield from _points_on_curves(curves, ends, onto, tolerance)
         bent = curved[i] | curved[j]
-        found += _line_crossings(curves, i[~bent], j[~bent], tolerance)
-        yield from (contacts for contacts in found if len(contacts.curve))
-        if bent.any():
+        if not bent.all():
+            yield from _line_crossings(curves, i[~bent], j[~bent], tolerance)
+        if fans and bent.any():
             bent &= ~_fan_apart(fans, i, j)
         i, j = i[bent], j[bent]
         for at in range(0, len(i), _CURVED_BATCH):

@@ -11,11 +11,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
-from ductfem.arrays import EPSILON, Floats, Ints, Mask, Names, Points, as_pairs, cross, dot
+from ductfem.arrays import EPSILON, Floats, Ints, Mask, Names, Points, as_pairs, clipped, cross, dot
 from ductfem.geometry.gauss import gauss_rule
 from ductfem.geometry.roots import bracketed_root
 
@@ -27,7 +27,7 @@ _BINOMIAL = np.array([[math.comb(k, j) for j in _POWER] for k in _POWER], dtype=
 _POWER_DROP = np.maximum(_POWER[:, None] - _POWER, 0)
 # Stops short of the ends, where a Bézier with a doubled control point has no tangent.
 _TANGENT_PROBES = np.linspace(1e-4, 1 - 1e-4, 13)
-_NEWTON_STEPS = 7
+_NEWTON_STEPS, _MOST_TABULATED = 7, 40
 _SUM_BY_AXIS = np.tile(np.eye(2), (BEND_TERMS, 1))
 _ALL, _NO_NAMES = slice(None), np.array([frozenset[str]()])
 # The share of its length by which a curve may be carried on beyond its end.
@@ -45,9 +45,22 @@ def _monomial_form(terms: int, order: int) -> Floats:
     return form
 
 
+def _powers(x: Floats, count: int) -> Floats:
+    """(..., power), from the zeroth."""
+    powers = x[..., None].repeat(count, axis=-1).astype(float, copy=False)
+    powers[..., 0] = 1
+    return np.multiply.accumulate(powers, axis=-1, out=powers)
+
+
 def _bend_terms(t: Floats, terms: int, order: int) -> Floats:
-    powers = np.vander(2 * t.ravel() - 1, terms + 2, increasing=True)
-    return (powers @ _monomial_form(terms, order)).reshape(*t.shape, terms)
+    flat = _powers(2 * t.ravel() - 1, terms + 2) @ _monomial_form(terms, order)
+    return flat.reshape(*t.shape, terms)
+
+
+@lru_cache(64)
+def _bend_table(t: tuple[float, ...], terms: int, order: int) -> Points:
+    """(term, sample), since the same few rows of t come again and again."""
+    return _bend_terms(np.array(t), terms, order).T.astype(complex)
 
 
 @cache
@@ -98,16 +111,18 @@ class Curves:
     def chord(self) -> Points:
         return self.end - self.start
 
-    @property
+    @cached_property
     def curved(self) -> Mask:
         return np.asarray(self.bend.any(axis=1))
 
     def _departure(self, t: Floats, order: int) -> Points:
         if not self.bend.size:
             return np.zeros(t.shape, dtype=complex)
+        if t.ndim == 2 and len(t) == 1 and t.size < _MOST_TABULATED:
+            return self.bend @ _bend_table(tuple(t[0].tolist()), self.bend.shape[1], order)
         terms = _bend_terms(t, self.bend.shape[1], order)
         if t.ndim == 1:
-            return np.asarray((terms * self.bend).sum(axis=1))
+            return np.asarray(np.vecdot(terms, self.bend))
         if len(t) == 1:
             return np.asarray(self.bend @ terms[0].T)
         return (terms @ self.bend[:, :, None])[:, :, 0]
@@ -142,6 +157,8 @@ class Curves:
 
     def sag(self) -> Floats:
         """An upper bound on each curve's distance from the line of its chord."""
+        if not self.bend.size:
+            return np.zeros(len(self))
         chord = self.chord[:, None]
         return np.asarray((abs(cross(chord, self.bend)) / abs(chord)).sum(axis=1))
 
@@ -155,45 +172,50 @@ class Curves:
     def hull(self) -> Points:
         """(curve, 4): a rectangle round each curve that runs one way along its chord."""
         side = 1j * self.chord / abs(self.chord) * self.sag()
-        return np.stack([self.start - side, self.end - side, self.end + side, self.start + side], 1)
+        return np.array([self.start - side, self.end - side, self.end + side, self.start + side]).T
+
+    def _along_chords(self) -> Points:
+        """(curve, 2, power of x): the departure and its rate, as shares of the chord."""
+        terms, local = self.bend.shape[1], self.bend / self.chord[:, None]
+        return np.array([local @ _monomial_form(terms, k).T for k in (0, 1)]).transpose(1, 0, 2)
 
     def parameter_above(self, points: Points) -> Floats:
         """The t at which each curve is level with its point, as measured along the chord."""
-        chord = self.chord
-        goal = np.clip(((points - self.start) / chord).real, 0, 1)
+        t = goal = clipped(((points - self.start) / self.chord).real, 0, 1)
         if not self.bend.size:
             return goal
-
-        def miss(t: Floats) -> Floats:
-            return (self.offset(t) / chord).real - goal
-
-        t = goal
+        forms = self._along_chords().real
         for _ in range(_NEWTON_STEPS):
-            error = miss(t)
-            if not (abs(error) > 1e-15).any():
+            ahead, rate = np.vecdot(_powers(2 * t - 1, forms.shape[2])[:, None], forms).T
+            if not (abs(error := t + ahead - goal) > 1e-15).any():
                 return t
-            t = np.clip(t - error / np.maximum((self.tangent(t) / chord).real, 1e-3), 0, 1)
-        return bracketed_root(miss, np.zeros(len(self)), np.ones(len(self)))
+            t = clipped(t - error / np.maximum(1 + rate, 1e-3), 0, 1)
+        ends = np.zeros(len(self)), np.ones(len(self))
+        return bracketed_root(lambda t: (self.offset(t) / self.chord).real - goal, *ends)
 
     def parameter_nearest(self, points: Points) -> Floats:
         """The t of the foot of the perpendicular from points that are near their curves."""
         t = self.parameter_above(points)
-        for _ in range(3 if self.bend.size else 0):
-            tangent = self.tangent(t)
-            speed = np.maximum(abs(tangent), 0.1 * abs(self.chord))
-            t = np.clip(t + dot(points - self.at(t), tangent) / speed**2, 0, 1)
+        if self.bend.size:
+            forms, goal = self._along_chords(), (points - self.start) / self.chord
+            for _ in range(3):
+                aside, rate = np.vecdot(_powers(2 * t - 1, forms.shape[2])[:, None], forms).T
+                step = dot(goal - t - aside, 1 + rate) / np.maximum(abs(1 + rate), 0.1) ** 2
+                t = clipped(t + step, 0, 1)
         return t
+
+    def _bend_between(self, low: Floats, high: Floats) -> Points:
+        bend, terms = self.bend, self.bend.shape[1]
+        if terms and len(rows := (self.curved & ((low != 0) | (high != 1))).nonzero()[0]):
+            middle, half = _powers(np.array([low + high - 1, high - low])[:, rows], terms + 2)
+            shift = middle[:, _POWER_DROP[:terms, :terms]] * _BINOMIAL[:terms, :terms]
+            bend = bend.copy()
+            bend[rows] = (bend[rows, None] @ shift)[:, 0] * half[:, 2:]
+        return bend
 
     def between(self, low: Floats, high: Floats) -> Curves:
         """The part of each curve from t = low to t = high."""
-        bend, terms = self.bend, self.bend.shape[1]
-        rows = (self.curved & ((low != 0) | (high != 1))).nonzero()[0]
-        if len(rows):
-            middle = np.vander((low + high - 1)[rows], terms, increasing=True)
-            half = np.vander((high - low)[rows], terms + 2, increasing=True)[:, 2:]
-            shift = middle[:, _POWER_DROP[:terms, :terms]] * _BINOMIAL[:terms, :terms]
-            bend = bend.copy()
-            bend[rows] = (bend[rows, None] @ shift)[:, 0] * half
+        bend = self._bend_between(low, high)
         return Curves(self.at(low), self.at(high), bend, self.free, self.blur, self.names)
 
     def split(self, index: Ints, t: Floats, at: Points | None = None) -> tuple[Curves, Ints]:
@@ -206,11 +228,11 @@ class Curves:
         inner = (parent[1:] == parent[:-1]).nonzero()[0]
         high = np.ones(len(low))
         high[inner] = low[inner + 1]
-        pieces = self[parent].between(low, high)
-        if at is not None:
-            pieces.start[inner + 1] = at[order[inner + 1] - count]
-        pieces.end[inner] = pieces.start[inner + 1]
-        return pieces, parent
+        own = self[parent]
+        start = own.at(low) if at is None else np.concatenate([self.start, at])[order]
+        own.end[inner] = start[inner + 1]
+        bend = own._bend_between(low, high)
+        return Curves(start, own.end, bend, own.free, own.blur, own.names), parent
 
     def reversed_where(self, flip: Mask) -> Curves:
         """Each flagged curve run backwards, in its old place in the list."""
@@ -219,6 +241,8 @@ class Curves:
         return Curves(start, end, self.bend * sign, self.free, self.blur, self.names)
 
     def straightened_where(self, flat: Mask) -> Curves:
+        if not flat.any() and self.curved.any():
+            return self
         bend, moved = np.where(flat[:, None], 0, self.bend), abs(self.bend).sum(axis=1) * flat
         long = (flat & (self.chord != 0)).nonzero()[0]
         moved[long] = self[long].sag()
@@ -226,9 +250,8 @@ class Curves:
 
     def with_ends(self, start: Points, end: Points) -> Curves:
         """Each lengthened or shortened along itself, then pulled the rest of the way aside."""
-        wanted = np.stack([start, end], axis=1)
-        shift = wanted - np.stack([self.start, self.end], axis=1)
-        rows = shift.any(axis=1).nonzero()[0]
+        shift = np.array([start - self.start, end - self.end]).T
+        rows = np.flatnonzero(shift.any(axis=1))
         if not len(rows):
             return self
         own, ends = self[rows], np.array([[0.0, 1.0]])
@@ -263,7 +286,8 @@ class Curves:
         return Curves(*shape, self.free, self.blur * abs(factor), self.names)
 
     def moved(self, shift: complex | Points) -> Curves:
-        return replace(self, start=self.start + shift, end=self.end + shift)
+        shape = self.start + shift, self.end + shift, self.bend
+        return Curves(*shape, self.free, self.blur, self.names)
 
     def sliver_areas(self) -> Floats:
         """The area between each curve and its chord; positive where it bulges to the right."""
@@ -280,6 +304,8 @@ class Curves:
     def lengths(self) -> Floats:
         """Arc lengths, by Gauss rules on pieces that are halved until two rules agree."""
         total, owner = abs(self.chord), self.curved.nonzero()[0]
+        if not len(owner):
+            return total
         pieces, settled = self[owner], 1e-15 * total
         total[owner] = 0
         while len(owner):

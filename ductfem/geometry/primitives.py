@@ -12,8 +12,8 @@ from ductfem.geometry.curves import MAX_DEGREE, Curves, concatenate, walls
 # Over a quarter turn, the first Taylor term that is left out is 2e-18 of the radius.
 _QUARTER_TURN = math.pi / 2
 _POWER = np.arange(2, MAX_DEGREE + 1)
-_FACTORIAL = np.array([math.factorial(k) for k in _POWER], dtype=float)
-_I_TO_THE_POWER = np.array([1, 1j, -1, -1j])[_POWER % 4]
+_PARITY = _POWER % 2
+_SIGNED_FACTORIAL = np.array([(-1.0) ** (k // 2) * math.factorial(k) for k in _POWER])
 _SERIES_TAIL = 1e-16
 _MAX_HALVINGS = 40
 
@@ -36,14 +36,15 @@ def arc(start: complex, end: complex, radial: complex, ahead: complex, sweep: fl
     leaves of the way to `end` is spread evenly, which also makes a sine wave.
     """
     count = max(1, math.ceil(abs(sweep) / _QUARTER_TURN - 1e-9))
-    share = np.arange(count + 1) / count
-    travel = ahead * np.sin(sweep * share) - radial * 2 * np.sin(sweep * share / 2) ** 2
-    vertices = start + (travel + share * (end - start - travel[-1]))
-    vertices[-1] = end
-    half = sweep / count / 2
-    phase = np.exp(1j * (sweep * share[:-1, None] + half))
-    series = phase * (_I_TO_THE_POWER * half**_POWER / _FACTORIAL)
-    return _through(vertices, radial * series.real + ahead * series.imag)
+    half, angles = sweep / count / 2, [sweep * (k / count) for k in range(count + 1)]
+    travel = [ahead * math.sin(a) - radial * 2 * math.sin(a / 2) ** 2 for a in angles]
+    rest = end - start - travel[-1]
+    vertices = [start + (way + k / count * rest) for k, way in enumerate(travel[:-1])]
+    # At the middle of each piece, the even derivatives are ± the first and the odd ± the second.
+    phases = [(math.cos(a + half), math.sin(a + half)) for a in angles[:-1]]
+    pairs = np.array([(radial * c + ahead * s, ahead * c - radial * s) for c, s in phases], complex)
+    bend = pairs[:, _PARITY] * (half**_POWER / _SIGNED_FACTORIAL)
+    return _through(np.array([*vertices, end], dtype=complex), bend)
 
 
 def ellipse(centre: complex, radial: complex, ahead: complex) -> Curves:

@@ -28,10 +28,12 @@ def _turns(curves: Curves, points: Points) -> tuple[Ints, Ints, Floats]:
     turns = crosses * np.sign(chord.imag)
 
     along = ((z - start) / chord).real
-    beside = (curves.curved[curve] & (along > 0) & (along < 1)).nonzero()[0]
-    bent = curves[curve[beside]]
-    height = cross(bent.chord, bent.offset(bent.parameter_above(z[beside])))
-    turns[beside] += (side[beside] > height).astype(int) - left[beside]
+    close = abs(side) <= (2 * curves.sag() * abs(curves.chord))[curve]
+    beside = (curves.curved[curve] & close & (along > 0) & (along < 1)).nonzero()[0]
+    if len(beside):
+        bent = curves[curve[beside]]
+        height = cross(bent.chord, bent.offset(bent.parameter_above(z[beside])))
+        turns[beside] += (side[beside] > height).astype(int) - left[beside]
     return point, curve, turns
 
 

@@ -10,7 +10,7 @@
 The quotient is a polynomial, so the map is smooth and puts each edge on its curve exactly.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -23,14 +23,6 @@ _QUOTIENT = -((_LOWER <= _LOWER.T) & ((_LOWER - _LOWER.T) % 2 == 0)).astype(floa
 _LAMBDA_SLOPES = ((-1, 1, 0), (-1, 0, 1))
 SHAPE_TERMS = 3 + 3 * BEND_TERMS
 VERTICES = np.array([0, 1, 1j])
-
-
-class Blend(NamedTuple):
-    """What each coefficient of a map adds to z and to its slopes, each (coefficient, point)."""
-
-    value: Floats
-    d_xi: Floats
-    d_eta: Floats
 
 
 def mapped(shape: Points, which: Ints, xi: Floats, eta: Floats) -> tuple[Points, Points, Points]:
@@ -57,9 +49,10 @@ def mapped(shape: Points, which: Ints, xi: Floats, eta: Floats) -> tuple[Points,
     return value, slopes[0], slopes[1]
 
 
-def blend(xi: Floats, eta: Floats) -> Blend:
+def blend(xi: Floats, eta: Floats) -> Floats:
+    """(3, coefficient, point): what each coefficient of a map adds to z, ∂z/∂ξ and ∂z/∂η."""
     unit: Any = np.eye(SHAPE_TERMS)
-    return Blend(*(part.real for part in mapped(unit, np.arange(SHAPE_TERMS)[:, None], xi, eta)))
+    return np.array([part.real for part in mapped(unit, np.arange(SHAPE_TERMS)[:, None], xi, eta)])
 
 
 def lattice(divisions: int) -> tuple[Floats, Floats]:
@@ -69,10 +62,10 @@ def lattice(divisions: int) -> tuple[Floats, Floats]:
     return column[inside] / divisions, row[inside] / divisions
 
 
-_PROBES = blend(*lattice(6))
+_PROBES = blend(*lattice(6))[1:].astype(complex)
 
 
 def jacobian_ratio(shape: Points) -> Floats:
     """The smallest Jacobian over the largest, for map coefficients (triangle, function)."""
-    determinant = cross(shape @ _PROBES.d_xi, shape @ _PROBES.d_eta)
+    determinant = cross(*shape @ _PROBES)
     return np.asarray(determinant.min(axis=1) / abs(determinant).max(axis=1))
