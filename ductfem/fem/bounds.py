@@ -56,9 +56,9 @@ def _wall_allowance(fields: Fields, parts: Floats, Q: float) -> float:
     length, areas = abs(curves.chord), mesh.chord_areas
     sensitivity = fields.wall_forces**2 / length + Q * length / areas.sum()
     # The mean of 2u + |∇u|² in the triangle beside a shear-free edge, doubled for its peak.
-    free = curves.free.nonzero()[0]
-    mean = (parts[0, beside[free]] + 2 * parts[1, beside[free]]) / areas[beside[free]]
-    sensitivity[free] += 2 * abs(mean) * length[free]
+    if len(free := curves.free.nonzero()[0]):
+        mean = (parts[0, beside[free]] + 2 * parts[1, beside[free]]) / areas[beside[free]]
+        sensitivity[free] += 2 * abs(mean) * length[free]
     return float((WALL_ROUNDING + curves.blur) @ sensitivity)
 
 

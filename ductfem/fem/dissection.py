@@ -11,7 +11,7 @@ from ductfem.mesh.mesh import Mesh
 # A cut may miss the middle by this share of the triangles, to pass through a narrow place.
 _OFF_MIDDLE = 0.15
 # Smaller fronts would cost more in Python than they save in arithmetic.
-_WHOLE_UP_TO, _UNKNOWNS_EACH = 220, 85
+_WHOLE_UP_TO, _UNKNOWNS_EACH = 300, 100
 _DIRECTIONS = (1, 1j)
 
 
@@ -43,7 +43,9 @@ def dissected(mesh: Mesh, degree: int) -> Parts:
             crossed = (change - np.bincount(high + 1, minlength=count + 1)).cumsum()[:-1]
             # Each place's cost carries the place in its last digits.
             cost = (100 * (crossed + 0.5) * (1 + off) + 1e7 * (off > _OFF_MIDDLE)).astype(int)
-            least = np.minimum.reduceat(cost * count + np.arange(count), starts.clip(0, count - 1))
+            least = np.minimum.reduceat(
+                cost * count + np.arange(count), np.minimum(starts, count - 1)
+            )
             later = np.where((least < best)[part], place >= (least % count)[part], later)
             best = np.minimum(least, best)
         part = 2 * part + later

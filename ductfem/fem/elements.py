@@ -57,8 +57,8 @@ def geometry(mesh: Mesh, batch: Batch, on: Table) -> Geometry:
 
 def metric(mesh: Mesh, batch: Batch) -> Floats:
     """(triangle, 3): the g of `straight_integrals`."""
-    a, b = mesh.sides[batch.triangles, 0], -mesh.sides[batch.triangles, 2]
-    return np.array([dot(a, a), dot(a, b), dot(b, b)]).T
+    a, _, back = mesh.sides[batch.triangles].T
+    return np.array([a * a.conj(), -a * back.conj(), back * back.conj()]).real.T.copy()
 
 
 def straight_stiffness(mesh: Mesh, batch: Batch, k: float) -> Floats:

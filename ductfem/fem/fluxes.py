@@ -13,6 +13,8 @@ import numpy as np
 from ductfem.arrays import Floats, Ints
 from ductfem.mesh.mesh import Mesh
 
+_EDGES, _FROM_OUTFLOWS = np.eye(3), np.array([[0.0, 1, 0], [0, 0, 0], [0, 0, -1]])
+
 
 class NoWallError(Exception):
     """The passage that holds `point` has only shear-free edges."""
@@ -39,7 +41,7 @@ class Fluxes(NamedTuple):
 
 def _vertex_values(outflow: Floats) -> Floats:
     """The ψ whose curl has these outflows through edges 0 and 2."""
-    return np.stack([np.zeros(len(outflow)), outflow[:, 0], -outflow[:, 2]], axis=1)
+    return np.asarray(outflow @ _FROM_OUTFLOWS)
 
 
 def _forest(mesh: Mesh, wall_sides: Ints) -> tuple[Ints, list[Ints]]:
@@ -120,5 +122,5 @@ def route(mesh: Mesh) -> Fluxes:
     triangle, bridge_of, enter, leave_by, signs = (
         np.array(sorted(links), dtype=int).reshape(-1, 5).T
     )
-    outflows = signs[:, None] * (np.eye(3)[leave_by] - np.eye(3)[enter])
+    outflows = signs[:, None] * (_EDGES[leave_by] - _EDGES[enter])
     return Fluxes(balance, len(crossings), bridge_of, triangle, _vertex_values(outflows))

@@ -18,10 +18,9 @@ class Numbering(NamedTuple):
 def edge_signs(mesh: Mesh, degree: int) -> Floats:
     """(triangle, shared function): −1 where a triangle runs an odd edge function backwards."""
     backwards = mesh.triangles > mesh.triangles[:, NEXT]
-    backwards[mesh.at_corner] &= np.array([False, True, False])
+    backwards[mesh.at_corner, ::2] = False
     signs = np.ones((len(mesh), 3 * degree))
-    odd = np.arange(degree - 1) % 2 == 1
-    signs[:, 3:] = np.where(backwards[:, :, None] & odd, -1.0, 1.0).reshape(len(mesh), -1)
+    signs[:, 3:].reshape(len(mesh), 3, -1)[backwards, 1::2] = -1
     return signs
 
 
@@ -36,7 +35,7 @@ def _numbered(
     node_number = np.where(held_nodes, count, (~held_nodes).cumsum() - 1)
     first = np.where(owns, nodes + (degree - 1) * (owns.cumsum() - 1), count)
     edges = np.minimum(first[np.minimum(side, opposite), None] + np.arange(degree - 1), count)
-    number = np.hstack([node_number[node[mesh.triangles]], edges.reshape(len(mesh), -1)])
+    number = np.concatenate([node_number[node][mesh.triangles], edges.reshape(len(mesh), -1)], 1)
     return Numbering(number, count)
 
 
@@ -57,5 +56,6 @@ def stream_numbering(mesh: Mesh, degree: int) -> Numbering:
     if sealed.any():
         node = components(len(node), sealed.nonzero()[0], boundary.following[sealed])
     held = np.zeros(node.max() + 1, dtype=bool)
-    held[node[run_starts(boundary.loop)[boundary.loop_areas > 0]]] = True
+    firsts = run_starts(boundary.loop)[boundary.loop_areas > 0] if boundary.loop[-1] else 0
+    held[node[firsts]] = True
     return _numbered(mesh, degree, node, held, sealed)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, dot, sums_by
+from ductfem.arrays import Floats, Ints, dot, run_numbers, run_starts, sums_by
 from ductfem.fem.elements import metric
 from ductfem.fem.fluxes import Fluxes, route
 from ductfem.fem.linear import Elements, factorised
@@ -21,9 +21,10 @@ def _bridge_elements(
     fluxes: Fluxes, unknown: Ints, plain: Elements, dummy: int
 ) -> Iterator[Elements]:
     """What the bridges add to their triangles' matrices. `unknown` has each link's number."""
-    triangles, first, counts = np.unique(fluxes.triangle, return_index=True, return_counts=True)
+    first = run_starts(fluxes.triangle)
+    triangles, counts = fluxes.triangle[first], np.bincount(run_numbers(fluxes.triangle))
     widths, n = 4 ** np.ceil(np.log2(counts) / 2).astype(int), plain.number.shape[1]
-    for width in np.unique(widths).tolist():
+    for width in sorted(set(widths.tolist())):
         own, link = triangles[widths == width], first[widths == width, None] + np.arange(width)
         real = link < (first + counts)[widths == width, None]
         values = fluxes.link_values[link * real] * real[:, :, None]
@@ -59,11 +60,13 @@ class Streams:
 
         def change_for(residual: Floats) -> Floats:
             right, links = sums_by(number, residual, total + 1), fluxes.link_values
-            np.add.at(right, unknown, (links * residual[fluxes.triangle, :3]).sum(axis=1))
+            if fluxes.bridges:
+                np.add.at(right, unknown, (links * residual[fluxes.triangle, :3]).sum(axis=1))
             solution = solve(right)
             change = solution[number]
             change[:, :3] -= change[:, :1].copy()
-            np.add.at(change[:, :3], fluxes.triangle, solution[unknown, None] * links)
+            if fluxes.bridges:
+                np.add.at(change[:, :3], fluxes.triangle, solution[unknown, None] * links)
             return change
 
         return change_for

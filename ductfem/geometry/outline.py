@@ -147,6 +147,12 @@ class Outline:
         jump = np.where(mirrored == angle, abs(curvature[:, 0] - curvature[before, 1]), 0)
         return Joints(angle, exponent, jump)
 
+    def shifted_and_scaled(self, shift: complex, factor: float) -> Outline:
+        """With its measures carried over."""
+        other = Outline(self.curves.moved(shift).times(factor), self.loop)
+        vars(other).update(lengths=self.lengths * factor, loop_areas=self.loop_areas * factor**2)
+        return other
+
     def reversed_where(self, flip: Mask) -> Outline:
         """With the flagged loops run backwards."""
         if not flip.any():

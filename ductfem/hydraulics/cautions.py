@@ -28,7 +28,7 @@ _LIKE_AIR = 5
 
 
 def check_roughness(passages: Parallel) -> None:
-    if passages.roughness >= passages.D_h.max() / 2:
+    if passages.roughness >= passages.D_h.max() / 2 * (1 - 1e-12):
         raise DuctError(
             f"The roughness, {passages.roughness:g} m, would fill a duct whose D_h is "
             f"{passages.D_h.max():g} m. Check its unit: a plain number is in metres."

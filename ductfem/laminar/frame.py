@@ -34,4 +34,4 @@ def at_unit_size(outline: Outline, origin: complex = 0j) -> tuple[Outline, Frame
     extent = max((high - low).real, (high - low).imag)
     # Scaling by a power of two is exact.
     frame = Frame(origin, (low + high) / 2, 2.0 ** math.ceil(math.log2(extent)))
-    return Outline(outline.curves.moved(-frame.centre).times(1 / frame.scale), outline.loop), frame
+    return outline.shifted_and_scaled(-frame.centre, 1 / frame.scale), frame

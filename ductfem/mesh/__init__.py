@@ -17,8 +17,8 @@ r"""Curved triangles that fill a section exactly.
           o---o    solid    The triangles at * are its *fan*. They are the corner elements of
               ‖             `fem.graded`.
 
-joint       where two curves of the outline meet. It is *rough* if it is worth a fan, a *kink* if it
-            is nearly straight, and *mild* if the solution is nearly smooth there
+joint       where two curves of the outline meet. It is *rough* if it is worth a fan, and a *kink*
+            if it is nearly straight
 exponent    the solution goes as r^exponent at a joint: π/angle, or half that beside a free edge
 facts       what is known at each point, as listed in `layout.POINT_FACTS`
 clearance   how far from a point the solution stays smooth. It limits the edges that end there

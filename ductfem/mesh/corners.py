@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, Points, dot, expand
+from ductfem.arrays import Floats, Ints, Mask, Points, clipped, dot, expand
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.mesh.layout import Layout
 from ductfem.mesh.mesh import NEXT, PREVIOUS, Mesh
@@ -12,12 +12,8 @@ from ductfem.mesh.spacing import well_spaced
 
 # A corner element's error is set by how near its far edge passes to the corner.
 _FAN_ANGLE = np.radians(68)
-# From this exponent up, the first singular term is too smooth to matter much.
-_MILD_EXPONENT = 1.75
-# Shares of a fan's radius: the clearance at a mild corner, and the spacing of the ring's points.
-_MILD_CLEARANCE, _RING_SPACING = 0.3, 0.55
-# Not zero, or a fan whose triangles stay wide could be split for ever.
-_SHARP_CLEARANCE = 0.02
+# Shares of a fan's radius: the clearance at its corner, and the spacing of the ring's points.
+_CORNER_CLEARANCE, _RING_SPACING = 0.4, 0.55
 # Two fans share a point on an edge if less than this much of the smaller would lie between them.
 _MERGE_BELOW = 0.7
 
@@ -38,7 +34,7 @@ def corner_errors(outline: Outline, joints: Joints, degree: int, depth: float) -
 
 
 def _distance_to_segment(point: Points, start: Points, chord: Points) -> Floats:
-    share = np.clip(dot(point - start, chord) / dot(chord, chord), 0, 1)
+    share = clipped(dot(point - start, chord) / dot(chord, chord), 0, 1)
     return abs(start + share * chord - point)
 
 
@@ -46,9 +42,9 @@ def fan_radii(mesh: Mesh, singular: Mask) -> Floats:
     """For each point, how far a fan can reach before it meets another fan or a wall."""
     radius = np.full(len(mesh.points), np.inf)
     tail, head = mesh.triangles, mesh.triangles[:, NEXT]
-    length = abs(mesh.sides)
-    np.minimum.at(radius, tail, np.where(singular[head], 0.5, 0.7) * length)
-    np.minimum.at(radius, head, np.where(singular[tail], 0.5, 0.7) * length)
+    length, share = abs(mesh.sides), np.where(singular, 0.5, 0.7)
+    np.minimum.at(radius, tail.ravel(), (share[head] * length).ravel())
+    np.minimum.at(radius, head.ravel(), (share[tail] * length).ravel())
     outer = mesh.neighbours < 0
     facing = mesh.triangles[:, PREVIOUS][outer]
     gap = _distance_to_segment(mesh.points[facing], mesh.corners[outer], mesh.sides[outer])
@@ -65,9 +61,8 @@ def fan_radii(mesh: Mesh, singular: Mask) -> Floats:
 def with_fans(layout: Layout, corners: Ints, radius: Floats) -> Layout:
     """Make these boundary points singular, and put a ring of points round each."""
     facts, boundary = layout.facts.copy(), layout.boundary
-    mild = facts["exponent"][corners] > _MILD_EXPONENT
     facts["reach"][corners] = radius
-    facts["clearance"][corners] = np.where(mild, _MILD_CLEARANCE, _SHARP_CLEARANCE) * radius
+    facts["clearance"][corners] = _CORNER_CLEARANCE * radius
 
     angle = facts["angle"][corners]
     sectors = np.ceil(angle / _FAN_ANGLE).astype(int)

@@ -11,6 +11,7 @@ from ductfem.mesh.layout import Layout
 from ductfem.mesh.mesh import NEXT, PREVIOUS, Mesh
 
 _MAX_REPAIRS = 40
+_TURNS = np.array([[0, 1, 2], NEXT, PREVIOUS])
 
 
 class MeshingError(Exception):
@@ -62,9 +63,9 @@ def _attempt(layout: Layout) -> tuple[Layout, Mesh] | None:
         triangles = (used.cumsum() - 1)[triangles]
 
     singular = layout.singular
-    turns = np.array([[0, 1, 2], NEXT, PREVIOUS])[singular[triangles].argmax(axis=1)]
-    turns += 3 * np.arange(len(triangles))[:, None]
-    triangles, neighbours = triangles.ravel()[turns], neighbours.ravel()[turns]
+    if singular.any():
+        turns = _TURNS[singular[triangles].argmax(axis=1)] + 3 * np.arange(len(triangles))[:, None]
+        triangles, neighbours = triangles.ravel()[turns], neighbours.ravel()[turns]
     return layout, Mesh(layout.points, triangles, neighbours, layout.boundary, layout.cut, singular)
 
 

@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, Points, expand
+from ductfem.arrays import Floats, Ints, Mask, Points, clipped, expand
 from ductfem.geometry.fins import faces_matched
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.mesh.corners import corner_errors, fan_radii, with_fans
@@ -53,7 +53,9 @@ class Meshing:
 
     @property
     def lowest_exponent(self) -> float:
-        return float(self.layout.facts["exponent"][self.mesh.singular].min(initial=np.inf))
+        """Where only the curvature jumps, the solution goes as r² log r."""
+        exponents = self.layout.facts["exponent"][self.mesh.singular]
+        return float(np.where(abs(exponents - 1) < 1e-9, 2, exponents).min(initial=np.inf))
 
 
 def _evenly_split(layout: Layout, slack: float, follow_tips: bool) -> tuple[Layout, Points]:
@@ -164,7 +166,7 @@ def generate(
     slight = ~at_cut & (
         corner_errors(outline, joints, 1, depth) > 1e-3 * budget * depth / len(errors)
     )
-    edges = np.clip(_KINK_PER_EDGE / np.maximum(abs(joints.exponent - 1), 1e-9), 2, 10)
+    edges = clipped(_KINK_PER_EDGE / np.maximum(abs(joints.exponent - 1), 1e-9), 2, 10)
     edges = np.where((joints.curvature_jump > 0) | (tol < 1e-7), 2, edges)
     clearance = np.where(slight, edges * np.minimum(length, length[outline.preceding]), np.inf)
     # The flow may be fastest in a bend that matters little to Q, so every bend is resolved.

@@ -5,11 +5,9 @@ flat angles and poor Jacobians, and keep the corner fans regular. They allow sma
 thin gap is filled with a few long triangles instead of thousands of small ones.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask
+from ductfem.arrays import Floats, Ints, Mask, clipped
 from ductfem.mesh.delaunay import MeshingError, triangulate
 from ductfem.mesh.layout import Layout
 from ductfem.mesh.mapping import jacobian_ratio
@@ -39,12 +37,12 @@ _MAX_HUGGING_LAYERS = 12
 def _spread_clearance(layout: Layout, mesh: Mesh, length: Floats) -> Layout:
     facts = layout.facts.copy()
     clearance = facts["clearance"].copy()
-    tail, head = mesh.triangles.ravel(), mesh.triangles[:, NEXT].ravel()
+    tail, head = mesh.ends
     for _ in range(2):
         np.minimum.at(clearance, head, clearance[tail] + length)
         np.minimum.at(clearance, tail, clearance[head] + length)
     facts["clearance"] = clearance
-    return replace(layout, facts=facts)
+    return Layout(layout.boundary, layout.cut, layout.inner, facts, layout.has_fins)
 
 
 def _facing_angles(mesh: Mesh) -> tuple[Floats, Floats]:
@@ -66,20 +64,21 @@ def _unsound_sides(mesh: Mesh, facing: Floats) -> Mask:
     singular = mesh.singular[mesh.triangles]
     unsound = singular & singular[:, NEXT]
     bent = mesh.curved.nonzero()[0]
-    if len(bent):
+    if len(bent) and len(bent := bent[jacobian_ratio(mesh.shape(bent)) < _POOR_JACOBIAN]):
         poor = np.zeros(len(mesh), dtype=bool)
-        poor[bent] = jacobian_ratio(mesh.shape(bent)) < _POOR_JACOBIAN
+        poor[bent] = True
         flat = (facing.reshape(-1, 3) > _FLAT_ANGLE) & poor[:, None]
         curved = np.zeros(unsound.shape, dtype=bool)
         curved.ravel()[mesh.boundary_sides] = mesh.boundary.curves.curved
         unsound |= flat | (curved & (poor & ~flat.any(axis=1))[:, None])
-    unsound |= (mesh.chord_areas <= 0)[:, None] & (facing.reshape(-1, 3) > _FLAT_ANGLE)
+    if mesh.chord_areas.min() <= 0:
+        unsound |= (mesh.chord_areas <= 0)[:, None] & (facing.reshape(-1, 3) > _FLAT_ANGLE)
     return unsound.ravel()
 
 
 def _coarse_sides(layout: Layout, mesh: Mesh, length: Floats, facing: Floats) -> Mask:
     """Sides to split for the sake of accuracy."""
-    tail, head = mesh.triangles.ravel(), mesh.triangles[:, NEXT].ravel()
+    tail, head = mesh.ends
     clearance, reach = layout.facts["clearance"], layout.facts["reach"]
     radial = np.minimum(reach[tail], reach[head])
     longest = (clearance[tail] + clearance[head]) / CLEARANCE_PER_LENGTH
@@ -119,7 +118,7 @@ def _hugging_sides(mesh: Mesh, length: Floats) -> tuple[Ints, Ints]:
             break
         side, wall, depth = side[close], wall[close], depth[close]
         found.append(np.array([side, wall]))
-    side, wall = np.hstack(found)
+    side, wall = np.concatenate(found, axis=1)
     order = length[wall].argsort()
     return side[order], wall[order]
 
@@ -140,7 +139,7 @@ def _splittable(mesh: Mesh, sides: Ints, length: Floats, facing: Floats) -> Ints
         if (reached == sides).all():
             break
         sides, onward = reached, onward[onward]
-    return np.unique(np.minimum(sides, opposite[sides]))
+    return np.bincount(np.minimum(sides, opposite[sides])).nonzero()[0]
 
 
 def _wall_splits(
@@ -165,6 +164,8 @@ def _wall_splits(
     far = _diagonal(mesh.opposite_sides[_diagonal(sides, length)], length)
     paired = thin & ~aligned & (mesh.opposite_sides[far] == far) & (far // 3 != sides // 3)
     paired &= _is_thin(mesh, far, length)
+    if not paired.any():
+        return tails[sides], t
     leads = np.zeros(len(length), dtype=bool)
     leads[sides[paired]] = True
     follows = paired & leads[far] & (far < sides)
@@ -179,13 +180,13 @@ def _wall_splits(
 def _with_new_points(
     layout: Layout, mesh: Mesh, sides: Ints, lengths: Floats, facing: Floats
 ) -> Layout:
-    tail, head = mesh.triangles.ravel()[sides], mesh.triangles[:, NEXT].ravel()[sides]
+    tail, head = mesh.ends[:, sides]
     length, clearance = lengths[sides], np.minimum(layout.facts["clearance"], 4)
     # Clearance grows in proportion to the distance, so the even split is the geometric mean.
     near = np.minimum(clearance[tail], clearance[head] + length)
     far = np.minimum(clearance[head], clearance[tail] + length)
     near_root, far_root = np.sqrt(near + 1e-300), np.sqrt(far + 1e-300)
-    t = np.clip(near_root / (near_root + far_root), 1e-3, 1 - 1e-3)
+    t = clipped(near_root / (near_root + far_root), 1e-3, 1 - 1e-3)
     t[mesh.singular[tail] | mesh.singular[head]] = 0.5
 
     wall = mesh.opposite_sides[sides] == sides
@@ -196,6 +197,8 @@ def _with_new_points(
         room = np.minimum(np.minimum(t, 1 - t) * length, clearance)
         inner = inner[well_spaced(points[inner], _ROOM * room[inner])]
         layout = layout.with_inner(points[inner], clearance[inner])
+    if not wall.any():
+        return layout
     return layout.split(*_wall_splits(mesh, sides[wall], t[wall], lengths, facing))
 
 

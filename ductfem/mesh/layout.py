@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -70,8 +70,9 @@ class Layout:
     def with_inner(self, points: Points, clearance: Floats) -> Layout:
         if not len(points):
             return self
-        facts = np.concatenate([self.facts, plain_facts(clearance)])
-        return replace(self, inner=np.concatenate([self.inner, points]), facts=facts)
+        inner = np.concatenate([self.inner, points])
+        facts = np.concatenate([self.facts, plain_facts(clearance)], dtype=POINT_FACTS)
+        return Layout(self.boundary, self.cut, inner, facts, self.has_fins)
 
     def split(self, index: Ints, t: Floats) -> Layout:
         """With new points on boundary curves `index`, at parameters `t`."""
@@ -91,7 +92,6 @@ class Layout:
         if self.has_fins:
             facts["pinched"] = old.other_face[parent] >= 0
         facts[run_starts(parent)] = self.facts[:count]
-        facts = np.concatenate([facts, self.facts[count:]])
-        return replace(
-            self, boundary=Outline(curves, old.loop[parent]), cut=self.cut[parent], facts=facts
-        )
+        facts = np.concatenate([facts, self.facts[count:]], dtype=POINT_FACTS)
+        boundary = Outline(curves, old.loop[parent])
+        return Layout(boundary, self.cut[parent], self.inner, facts, self.has_fins)

@@ -11,6 +11,7 @@ from ductfem.geometry.outline import Outline
 from ductfem.mesh.mapping import SHAPE_TERMS
 
 NEXT, PREVIOUS = np.array([1, 2, 0]), np.array([2, 0, 1])
+_FROM_FIRST = np.array([1, -1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,11 @@ class Mesh:
     @cached_property
     def corners(self) -> Points:
         return self.points[self.triangles]
+
+    @cached_property
+    def ends(self) -> Ints:
+        """(2, side): the tails and the heads."""
+        return np.array([self.triangles, self.triangles[:, NEXT]]).reshape(2, -1)
 
     @cached_property
     def sides(self) -> Points:
@@ -72,9 +78,8 @@ class Mesh:
     def shape(self, index: Ints) -> Points:
         """(triangle, coefficient): the maps for `mapping.mapped`, relative to the first vertex."""
         shape = np.zeros((len(index), SHAPE_TERMS), dtype=complex)
-        shape[:, 1], shape[:, 2] = self.sides[index, 0], -self.sides[index, 2]
-        bend = self.boundary.curves.bend
-        row, edge = (self.neighbours[index] < 0).nonzero()
-        columns = 3 + BEND_TERMS * edge[:, None] + np.arange(bend.shape[1])
-        shape[row[:, None], columns] = bend[self.triangles[index[row], edge]]
+        shape[:, 1:3] = self.sides[index, ::2] * _FROM_FIRST
+        bend, outer = self.boundary.curves.bend, self.neighbours[index] < 0
+        by_edge = shape[:, 3:].reshape(-1, 3, BEND_TERMS)
+        by_edge[outer, : bend.shape[1]] = bend[self.triangles[index][outer]]
         return shape
