@@ -21,7 +21,8 @@ def test_a_plain_solve_loads_no_heavy_library():
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "ductfem.laminar.solve" in loaded
-    assert not {"matplotlib", "meshio", "ezdxf", "pint", "fluids", "mpmath"} & set(loaded)
+    heavy = {"matplotlib", "meshio", "ezdxf", "pint", "fluids", "mpmath", "scipy.spatial"}
+    assert not heavy & set(loaded)
 
 
 def test_imports_run_one_way():

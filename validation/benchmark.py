@@ -16,10 +16,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from operator import attrgetter
+from functools import partial, reduce
+from operator import attrgetter, sub
 from pathlib import Path
 
 import numpy as np
@@ -124,6 +124,16 @@ def bundle(columns: int, rows: int) -> Section:
     return shapes.path(f"M 0 0 H {columns} V {rows} H 0 Z {' '.join(rods)}")
 
 
+def ring(sides: int, radius: float, centre: tuple[float, float] = (0, 0)) -> np.ndarray:
+    angle = np.linspace(0, 2 * math.pi, sides, endpoint=False)
+    return centre + radius * np.c_[np.cos(angle), np.sin(angle)]
+
+
+def plate() -> Section:
+    holes = [ring(28, 0.3, (x + 0.5, y + 0.5)) for x, y in np.ndindex(20, 15)]
+    return shapes.polygon([(0, 0), (20, 0), (20, 15), (0, 15)], holes)
+
+
 LARGE = {
     "smooth, 1,000 vertices": partial(outline, 1000),
     "smooth, 10,000 vertices": partial(outline, 10_000),
@@ -146,13 +156,55 @@ def measured(make: Callable[[], Section]) -> tuple[float, float, float, int, flo
     return side_by_side(lambda: solve(make()), rounds=3)[0], peak, peak - before, triangles, error
 
 
+def in_a_new_process(make: Callable[[], Section]) -> tuple[float, float, float, int, float]:
+    """A process remembers only its highest memory."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measured, make).result()
+
+
 def large() -> None:
     head("section|seconds|peak MB|MB for the solve|triangles|bound")
-    for name, make in LARGE.items():
-        # A new process for each, since a process remembers only its highest memory.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            took, peak, extra, triangles, error = pool.submit(measured, make).result()
+    for name, make in (LARGE | {"300 holes of 28 sides": plate}).items():
+        took, peak, extra, triangles, error = in_a_new_process(make)
         row(name, f"{took:.2f}", f"{peak:.0f}", f"{extra:.0f}", f"{triangles:,}", f"{error:.0e}")
+
+
+def rods() -> None:
+    head("rods|seconds|ratio to the last|MB for the solve|ratio to the last")
+    last = math.nan, math.nan
+    for columns, rows in ((8, 5), (25, 16), (80, 50)):
+        took, _, extra, _, error = in_a_new_process(partial(bundle, columns, rows))
+        assert error < 1e-6
+        ratios = [f"{r:.1f}" if r > 0 else "" for r in np.divide((took, extra), last)]
+        row(f"{columns * rows:,}", f"{took:.2f}", ratios[0], f"{extra:.0f}", ratios[1])
+        last = took, extra
+    head("400 rods|seconds|error")
+    section, fine = bundle(25, 16), solve(bundle(25, 16), tol=1e-8).Q
+    settings = {"levels": "0", "corners": "re-entrant", "maxh": "1e9"}
+    jobs = {"ductfem": lambda: solve(bundle(25, 16)).Q}
+    for order in "45":
+        job = partial(peers.by_ngsolve, peers.loops_of(section), order=order, **settings)
+        jobs[f"NGSolve, order {order}"] = job
+    for (name, job), took in zip(jobs.items(), side_by_side(*jobs.values(), rounds=5), strict=True):
+        row(name, f"{took:.2f}", f"{abs(job() / fine - 1):.0e}")
+
+
+def cutting() -> None:
+    def one_by_one() -> Section:
+        return reduce(sub, circles(), box)
+
+    def circles() -> Iterator[Section]:
+        return (shapes.circle(0.6, centre=(x - 12, y - 7.5)) for x, y in np.ndindex(25, 16))
+
+    box = shapes.rectangle(25, 16)
+    head("400 rods|seconds")
+    jobs = {
+        "cut out by 400 `-=`": one_by_one,
+        "cut out by one `shapes.union`": lambda: box - shapes.union(circles()),
+        "solved": partial(solve, one_by_one()),
+    }
+    for name, took in zip(jobs, side_by_side(*jobs.values(), rounds=5), strict=True):
+        row(name, f"{took:.2f}")
 
 
 def beyond_the_solve(section: Section, job: Callable[[Flow], object], rounds: int) -> list[float]:
@@ -160,6 +212,20 @@ def beyond_the_solve(section: Section, job: Callable[[Flow], object], rounds: in
     flows: list[Flow] = []
     jobs = lambda: flows.append(solve(section)), lambda: job(flows.pop())
     return side_by_side(*jobs, rounds=rounds)
+
+
+def peaks() -> None:
+    head("section|solve, ms|`u_max`, `tau_max` and `alpha`, ms|ratio")
+    job, ratios = attrgetter("u_max", "tau_max", "alpha"), []
+    for case in table("independent"):
+        first, then = beyond_the_solve(shapes.path(case["path"]), job, ROUNDS)
+        ratios.append(then / first)
+        times = f"{1e3 * first:.1f}", f"{1e3 * then:.1f}"
+        row(case["name"].replace("_", " "), *times, f"{ratios[-1]:.2f}")
+    print(f"\nGeometric mean {statistics.geometric_mean(ratios):.2f}.")
+    gap = shapes.polygon(ring(2000, 1), [ring(1500, 0.999)])
+    first, then = beyond_the_solve(gap, attrgetter("u_max"), 3)
+    print(f"A 2,000-gon less a 1,500-gon: {first:.2f} s to solve, and {then:.2f} s for u_max.")
 
 
 def entrance() -> None:
@@ -239,23 +305,30 @@ def start() -> None:
 
 
 def sweep() -> None:
-    head("jobs|seconds for 2,000 rectangles|speed-up|same table")
+    head("2,000 rectangles|seconds|seconds with `--jobs 2`|same table")
+    words = ["-m", "ductfem", "sweep", "rectangle", "width=1", "height=0.1:1:2000"]
     with tempfile.TemporaryDirectory() as folder:
-        words = ["-m", "ductfem", "sweep", "rectangle", "width=1", "height=0.1:1:2000", "--jobs"]
         files = {jobs: Path(folder, f"{jobs}.csv") for jobs in "12"}
-        times = side_by_side(
-            *(python(*words, j, "--save", str(f)) for j, f in files.items()), rounds=1
-        )
-        for (jobs, file), took in zip(files.items(), times, strict=True):
-            row(
-                jobs,
-                f"{took:.1f}",
-                f"{times[0] / took:.2f}",
-                file.read_text() == files["1"].read_text(),
-            )
+        for name, more in {"`--columns fRe`": ["--columns", "fRe"], "all columns": []}.items():
+            runs = (python(*words, *more, "--jobs", j, "--save", str(f)) for j, f in files.items())
+            times = (f"{took:.1f}" for took in side_by_side(*runs, rounds=1))
+            row(name, *times, files["1"].read_text() == files["2"].read_text())
 
 
-PARTS = (ngsolve, others, large, entrance, heat, rheology, networks, start, sweep)
+PARTS = (
+    ngsolve,
+    others,
+    peaks,
+    large,
+    rods,
+    cutting,
+    entrance,
+    heat,
+    rheology,
+    networks,
+    start,
+    sweep,
+)
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in PARTS}

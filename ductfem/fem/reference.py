@@ -27,7 +27,7 @@ class Element:
         """How many functions belong to vertices and edges; they come first."""
         return 3 * self.degree
 
-    @property
+    @cached_property
     def size(self) -> int:
         """How many functions there are."""
         inner = self.degree - 1

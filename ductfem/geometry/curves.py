@@ -113,7 +113,7 @@ class Curves:
 
     @cached_property
     def curved(self) -> Mask:
-        return np.asarray(self.bend.any(axis=1))
+        return np.asarray(self.bend.any(axis=1)) if self.bend.size else np.zeros(len(self), bool)
 
     def _departure(self, t: Floats, order: int) -> Points:
         if not self.bend.size:

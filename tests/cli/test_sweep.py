@@ -170,3 +170,11 @@ def test_a_dask_cluster_that_fails_gives_one_message(run, monkeypatch):
         assert (result.exit_code, result.stderr.count("Error: A worker died")) == (1, 1)
         monkeypatch.setattr(workers, "find_spec", lambda name: None)
         assert "ductfem is not installed at" in run(*words).stderr
+
+
+def test_columns_that_are_left_out_are_not_computed(run, monkeypatch):
+    for name in ("u_max", "tau_max", "alpha", "L_plus"):
+        monkeypatch.delattr(f"ductfem.Flow.{name}")
+    header, first, _ = run("sweep circle diameter=1,2 --columns D_eff,fRe").stdout.splitlines()
+    assert header == "diameter,D_eff,fRe,warning,message"
+    assert [float(cell) for cell in first.split(",")[:3]] == pytest.approx([1, 1, 64])

@@ -5,12 +5,14 @@ import math
 import numpy as np
 import pytest
 from scipy.special import i0, i1, jn_zeros
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from ductfem import shapes
-from ductfem.fem.linear import inverse_roots
+from ductfem.fem.linear import Elements, factorised, inverse_roots
 from ductfem.fem.modes import Modes
 from ductfem.fem.operator import Operator
 from ductfem.fem.space import Space
+from ductfem.fem.threads import single_threaded
 from ductfem.geometry.section import geometry_of
 from ductfem.mesh.generate import generate
 
@@ -73,3 +75,29 @@ def test_modes_find_the_lowest_eigenvalue(disc):
 def test_a_matrix_that_rounding_has_made_singular_is_still_inverted_in_its_range():
     [root] = inverse_roots(np.array([[[4.0, 0], [0, -1e-20]]]))
     assert root.T @ root @ [4, 0] == pytest.approx([1, 0])
+
+
+@pytest.mark.parametrize("depth", range(5))
+def test_fronts_solve_as_one_dense_matrix_does(depth):
+    """Some parts are empty, and the last unknown is the dummy."""
+    rng, count = np.random.default_rng(depth), 40
+    groups, whole = [], np.zeros((count + 1, count + 1))
+    for number in (np.arange(count)[:, None], rng.random((12, count + 1)).argsort()[:, :5]):
+        roots = rng.normal(size=(*number.shape, 6))
+        groups.append(Elements(roots @ roots.mT, number, rng.integers(0, 2**depth, len(number))))
+        np.add.at(whole, (number[:, :, None], number[:, None]), groups[-1].matrices)
+    right = rng.normal(size=(count + 1, 2))
+    found = factorised(groups, count, depth)(right)
+    assert found[:-1] == pytest.approx(np.linalg.solve(whole[:-1, :-1], right[:-1]), abs=1e-12)
+    assert not found[-1].any()
+
+
+def test_the_users_threads_come_back():
+    def counts():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    with threadpool_limits(2, user_api="blas"):
+        before = counts()
+        with single_threaded():
+            assert 1 in counts()
+        assert counts() == before

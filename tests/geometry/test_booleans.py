@@ -1,4 +1,5 @@
 import math
+import operator
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ import shapely
 from sections import random_section, rods
 
 from ductfem import DuctError, solve
-from ductfem.shapes import annulus, circle, polygon, rectangle, regular_polygon
+from ductfem.shapes import annulus, circle, polygon, rectangle, regular_polygon, union
 
 PI = math.pi
 LENS = 2 * PI / 3 - 3**0.5 / 2
@@ -62,3 +63,52 @@ def test_triangles_on_a_lattice_against_shapely(seed):
             ours, theirs = ours - polygon(points), theirs - shapely.Polygon(points)
     assert ours.area == pytest.approx(theirs.area, rel=1e-12)
     assert solve(ours, tol=1e-4).converged
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_nested_loops_that_do_not_touch_against_shapely(seed):
+    rng = np.random.default_rng(seed)
+    ours, theirs = rectangle(30, 30), shapely.box(-15, -15, 15, 15)
+    for size in rng.permutation(9) + 1:
+        x, y = rng.choice([-10, 10, 25]) + 0.1 * rng.random(), rng.choice([0, 25])
+        apply = rng.choice([operator.sub, operator.or_, operator.sub])
+        ours = apply(ours, rectangle(size, size).translated(x, y))
+        theirs = apply(theirs, shapely.box(x - size / 2, y - size / 2, x + size / 2, y + size / 2))
+    ours, theirs = rectangle(35, 40) & ours, shapely.box(-17.5, -20, 17.5, 20) & theirs
+    parts = shapely.get_parts(theirs)
+    assert (ours.area, ours.perimeter) == pytest.approx((theirs.area, theirs.length), rel=1e-12)
+    assert (ours.passages, ours.holes) == (len(parts), sum(len(p.interiors) for p in parts))
+
+
+def test_a_rod_between_an_arc_and_its_chord_is_cut_out():
+    section = circle(2) - circle(0.1, (0.62, 0.62)) - circle(0.1, (0.8, 0.8))
+    assert (section.area, section.holes) == (pytest.approx(PI * (1 - 0.05**2)), 1)
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 150])
+def test_a_union_of_many_against_shapely(count):
+    rng = np.random.default_rng(count)
+    triangles = rng.random((count, 3, 2)) + rng.random((count, 1, 2)) * count**0.5 / 2
+    ours, theirs = union(map(polygon, triangles)), shapely.union_all(shapely.polygons(triangles))
+    assert (ours.area, ours.perimeter) == pytest.approx((theirs.area, theirs.length), rel=1e-11)
+
+
+def test_a_union_keeps_names_and_the_order_of_equal_passages():
+    parts = union(circle(1, (-2 * k, 0)).named(f"tube {k}") for k in range(5)).split()
+    assert [part.wall_names for part in parts] == [(f"tube {k}",) for k in range(5)]
+
+
+def test_outlines_of_many_curves_meet_where_they_should():
+    section = regular_polygon(1500, 0.004) & regular_polygon(1500, 0.004).translated(0.9, 0)
+    radius = 0.002 / math.sin(PI / 1500)
+    lens = 2 * radius**2 * math.acos(0.45 / radius) - 0.9 * math.sqrt(radius**2 - 0.45**2)
+    assert section.area == pytest.approx(lens, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [([], "is empty"), (circle(1), "needs a list"), ([circle(1), "a.dxf"], "Item 2 .* str")],
+)
+def test_a_union_of_other_things_is_refused(given, message):
+    with pytest.raises(DuctError, match=message):
+        union(given)

@@ -3,7 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
-from sections import L_SHAPE
+from sections import L_SHAPE, random_section
 
 from ductfem import DuctError, shapes, solve
 from ductfem.validate import references, tables
@@ -55,3 +55,20 @@ def test_a_flow_is_immutable_and_picklable():
         flow.u_max = 1
     with pytest.raises(ValueError, match="read-only"):
         flow.wall_shear()[0].tau[0] = 1
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_point_is_faster_than_the_peak(seed):
+    flow = solve(random_section(seed), tol=1e-4)
+    offsets = np.random.default_rng(seed).normal(size=(2, 4000)) * np.logspace(-6, 0, 4000)
+    x, y = np.array(flow.u_max_at)[:, None] + offsets
+    assert np.nanmax(flow.velocity(x, y)) <= flow.u_max * (1 + 1e-11)
+    assert flow.velocity(*flow.u_max_at) == pytest.approx(flow.u_max, rel=1e-11)
+
+
+def test_a_peak_at_a_corner_between_shear_free_edges():
+    flow = solve(
+        (shapes.circle(2) & shapes.square(2).translated(1, 1)).shear_free(["left", "bottom"])
+    )
+    assert flow.u_max == pytest.approx(1 / 4, rel=1e-4)
+    assert flow.u_max_at == pytest.approx((0, 0), abs=3e-3)
