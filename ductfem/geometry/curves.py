@@ -184,7 +184,8 @@ class Curves:
         t = goal = clipped(((points - self.start) / self.chord).real, 0, 1)
         if not self.bend.size:
             return goal
-        forms = self._along_chords().real
+        # Beyond an end, t must stay exactly 0 or 1.
+        forms = self._along_chords().real * ((goal > 0) & (goal < 1))[:, None, None]
         for _ in range(_NEWTON_STEPS):
             ahead, rate = np.vecdot(_powers(2 * t - 1, forms.shape[2])[:, None], forms).T
             if not (abs(error := t + ahead - goal) > 1e-15).any():

@@ -7,6 +7,7 @@ import shapely
 from sections import random_section, rods
 
 from ductfem import DuctError, solve
+from ductfem.geometry.section import geometry_of
 from ductfem.shapes import annulus, circle, polygon, rectangle, regular_polygon, union
 
 PI = math.pi
@@ -112,3 +113,12 @@ def test_outlines_of_many_curves_meet_where_they_should():
 def test_a_union_of_other_things_is_refused(given, message):
     with pytest.raises(DuctError, match=message):
         union(given)
+
+
+def test_a_point_beyond_a_curve_is_level_with_its_very_end():
+    """Otherwise a curve that passes the end would count as crossing it."""
+    curves = geometry_of(random_section(1223)).outline.curves
+    share = np.resize([-0.1, 0.3, 1.1], len(curves))
+    for shares in (share, np.roll(share, 1), np.roll(share, 2)):
+        t = curves.parameter_above(curves.start + shares * curves.chord)
+        assert t[shares != 0.3].tolist() == shares[shares != 0.3].clip(0, 1).tolist()
