@@ -150,7 +150,7 @@ def refine(
     """Refine until `judge` is content. At the work limit, give the best so far."""
     limit, before = work_limit(plan.share), solution.degree
     best, least, last, work, idle = solution, math.inf, math.inf, 0, 0
-    for _ in range(_MAX_PASSES):
+    for number in range(_MAX_PASSES):
         shortfall = judge(solution)
         if shortfall is None:
             return solution
@@ -173,10 +173,7 @@ def refine(
             break
         if len(meshing.mesh) * degree**2 == cost and cost > limit / 2:
             break
-        progress.report(
-            f"{len(meshing.mesh):,} triangles of degree {degree}, "
-            f"to make the error {least:,.1f} times smaller"
-        )
+        progress.report(f"pass {number + 2}, {len(meshing.mesh):,} triangles of degree {degree}")
         solution = solution.again(meshing, degree)
     return best
 
