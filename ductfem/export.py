@@ -11,7 +11,6 @@ import numpy as np
 
 from ductfem.arrays import Floats
 from ductfem.heat.transfer import HeatTransfer, temperatures_of
-from ductfem.hydraulics.networks.state import NetworkState
 from ductfem.laminar.development import Development
 from ductfem.laminar.flow import Flow, solved_of
 from ductfem.laminar.inlet import Inlet
@@ -22,7 +21,6 @@ from ductfem.paths import AnyPath, as_path
 from ductfem.rheology.flow import NonNewtonianFlow, mesh_of, sampled_flow
 from ductfem.writers import inlet as inlets
 from ductfem.writers.atomic import checked_target, replacing, save_text, writing
-from ductfem.writers.networks import network_record, network_rows
 from ductfem.writers.records import (
     Record,
     flow_record,
@@ -37,6 +35,8 @@ from ductfem.writers.tables import csv_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from ductfem.hydraulics.networks.state import NetworkState
 
 PICTURES = (".png", ".svg", ".pdf")
 MESHES = (".vtu", ".vtk", ".msh")
@@ -104,6 +104,8 @@ def save_network(state: NetworkState, path: AnyPath, links: Sequence[str] | None
     if target.suffix.lower() in PICTURES:
         _save_picture(partial(state.plot, links), target)
     else:
+        from ductfem.writers.networks import network_record, network_rows
+
         saved_as_table(target, record := network_record(state), network_rows(record))
 
 

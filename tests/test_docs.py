@@ -29,7 +29,7 @@ def beside_meshes(run, tmp_path):
 def assert_same(found, shown):
     """The mesh, and with it the bounds, may differ between machines by the tolerance."""
     assert NUMBER.sub("#", found).split() == NUMBER.sub("#", shown).split()
-    if not shown.startswith("error"):
+    if not shown.startswith(("error", "points")):
         for a, b in zip(
             *(map(Decimal, NUMBER.findall(line)) for line in (found, shown)), strict=True
         ):

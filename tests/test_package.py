@@ -22,6 +22,7 @@ def test_a_plain_solve_loads_no_heavy_library():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "ductfem.laminar.solve" in loaded
     heavy = {"matplotlib", "meshio", "ezdxf", "pint", "fluids", "mpmath", "scipy.spatial"}
+    assert "ductfem.hydraulics.duct" not in loaded
     assert not heavy & set(loaded)
 
 
@@ -47,3 +48,10 @@ def test_no_module_reaches_into_anothers_private_attributes():
         own |= {n.name for n in nodes if isinstance(n, ast.FunctionDef)}
         reached += [(path.name, n.attr) for n in used if n.attr not in own | of_libraries]
     assert reached == []
+
+
+def test_every_public_name_is_there():
+    for name in ductfem.__all__:
+        assert name in dir(ductfem)
+        assert getattr(ductfem, name).__name__.rpartition(".")[2] == name
+    assert not hasattr(ductfem, "Pipe")

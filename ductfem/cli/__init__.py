@@ -2,15 +2,34 @@
 
 import io
 import sys
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from typing import cast
 
 import click
 
 from ductfem import __version__
-from ductfem.cli import channel, heat, inlet, network, pipe, shapes, solve, sweep, validate
 from ductfem.cli.words import joined
 from ductfem.errors import DuctError, collected_warnings
 from ductfem.units import noting_units
 from ductfem.writers.tables import discard_output
+
+_NAMES = ("solve", "pipe", "network", "channel", "inlet", "heat", "sweep", "validate", "shapes")
+
+
+class _OnDemand(Mapping[str, click.Command]):
+    """Only the command that runs is imported."""
+
+    def __getitem__(self, name: str) -> click.Command:
+        if name not in _NAMES:
+            raise KeyError(name)
+        return cast(click.Command, import_module(f"ductfem.cli.{name}").command)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_NAMES)
+
+    def __len__(self) -> int:
+        return len(_NAMES)
 
 
 class _Commands(click.Group):
@@ -41,11 +60,9 @@ class _Commands(click.Group):
                     click.echo(f"Warning: {message}", err=True)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands, commands=_OnDemand(), context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(__version__, prog_name="ductfem")
 def main() -> None:
     """Laminar flow in ducts of any cross-section, between two bounds that are true."""
-
-
-for _module in (solve, pipe, network, channel, inlet, heat, sweep, validate, shapes):
-    main.add_command(_module.command)

@@ -24,7 +24,7 @@ from ductfem.mesh.mesh import Mesh
 _CHOSEN = "\0"
 # Such a problem holds several fields, at two degrees.
 PLAN = Plan(share=0.35)
-_LOWEST_DEGREE = 4
+_LOWEST_DEGREE, _SMALL_MESH = 4, 40
 
 
 def marked(outline: Outline, chosen: Mask) -> Outline:
@@ -57,6 +57,9 @@ def first_mesh(
     limit = work_limit(PLAN.share)
     settings = {"degree": degree - 2, "tol": tol, "most": limit // 25}
     meshing = generate(outline, **settings, detail=Detail.CORNERS, joints_of=joints_of)  # type: ignore[arg-type]
+    # On a small mesh a degree more costs far less than a second pass.
+    if len(meshing.mesh) <= _SMALL_MESH:
+        degree += 1 + (meshing.lowest_exponent < 1)
     return meshing, max(_LOWEST_DEGREE, min(degree, affordable_degree(len(meshing.mesh), limit)))
 
 

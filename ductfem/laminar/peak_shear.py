@@ -9,6 +9,7 @@ import numpy as np
 from ductfem.errors import warn
 from ductfem.fem.adapt import Solution
 from ductfem.fem.fields import Fields
+from ductfem.geometry.limits import place_text
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.shear import MOST_SAMPLES, sample_boundary, unbounded_at
 from ductfem.laminar.solved import Solved
@@ -32,7 +33,8 @@ class Corner(NamedTuple):
         return f"a re-entrant corner, as at {self.place}"
 
 
-def sharpest_corner(section: Section) -> Corner | None:
+def sharpest_corner(section: Section, unit: float = 1) -> Corner | None:
+    """Its place is given in a unit of this many metres."""
     geometry = geometry_of(section)
     outline = geometry.outline
     corners = unbounded_at(outline).nonzero()[0]
@@ -40,7 +42,8 @@ def sharpest_corner(section: Section) -> Corner | None:
         return None
     worst = corners[outline.joints.exponent[corners].round(9).argmin()]
     degrees = 180 / float(outline.joints.exponent[worst]) - 180
-    return Corner(degrees, geometry.place(outline.curves.start[worst]))
+    place = geometry.origin + outline.curves.start[worst]
+    return Corner(degrees, place_text(place / unit, geometry.size / unit))
 
 
 def _highest(fields: Fields) -> float:

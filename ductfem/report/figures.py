@@ -100,7 +100,7 @@ def profile_lines(flow: Flow) -> list[Line]:
     pointwise = math.sqrt(solved_of(flow).for_velocity.tol)
     reached = float(solved_of(flow).passages.tol.max())
     integral = max(30 * (reached if reached > flow.tol else flow.error), 1e-6)
-    corner = sharpest_corner(flow.section)
+    corner = sharpest_corner(flow.section, size_unit(flow.section).size)
     u_max = sized(flow, 2, partial(estimated, error=pointwise / 3), flow.u_max)
     tau_max = "infinite"
     if not corner:

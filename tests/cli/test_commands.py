@@ -126,3 +126,8 @@ def test_a_segment_says_that_its_chord_is_a_wall_and_no_drop_takes_no_power(run)
     assert "The chord is a wall. For a free surface, add --shear-free y=-0.05." in lines
     assert [line.split() for line in lines if "power" in line] == [["power", "0", "W", "0", "W"]]
     assert "chord" not in run(f"{words} --shear-free y=-0.05").stdout
+
+
+def test_a_corner_is_placed_in_the_unit_of_the_file(run, write):
+    write("l.csv", "0,0\n20,0\n20,10\n10,10\n10,20\n0,20\n")
+    assert "re-entrant corner, as at (10, 10)" in run("solve l.csv --unit mm").stdout
