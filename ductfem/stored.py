@@ -12,6 +12,7 @@ name must stay importable, as a dataclass of any fields or as a tuple that takes
 Nothing is read from those in `mesh`, `fem` and `laminar`: the flow is solved again.
 """
 
+from dataclasses import fields
 from typing import Any
 
 from ductfem.errors import DuctError
@@ -33,3 +34,14 @@ def version_of(state: State) -> int:
             f"version {VERSION}. Upgrade ductfem."
         )
     return version
+
+
+class StoredByFields:
+    """For a dataclass whose pickle leaves out all that it has cached."""
+
+    def __getstate__(self: Any) -> State:
+        return versioned(**{field.name: getattr(self, field.name) for field in fields(self)})
+
+    def __setstate__(self: Any, state: State) -> None:
+        version_of(state)
+        vars(self).update({field.name: state[field.name] for field in fields(self)})

@@ -8,69 +8,24 @@ splines to the last bit of a float. The ends are stored, so curves that join do 
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from ductfem.arrays import EPSILON, Floats, Ints, Mask, Names, Points, as_pairs, clipped, cross, dot
+from ductfem.geometry import bends
 from ductfem.geometry.gauss import gauss_rule
 from ductfem.geometry.roots import bracketed_root
 
-MAX_DEGREE = 17
-BEND_TERMS = MAX_DEGREE - 1
-
-_POWER = np.arange(2, MAX_DEGREE + 1)
-_BINOMIAL = np.array([[math.comb(k, j) for j in _POWER] for k in _POWER], dtype=float)
-_POWER_DROP = np.maximum(_POWER[:, None] - _POWER, 0)
 # Stops short of the ends, where a Bézier with a doubled control point has no tangent.
 _TANGENT_PROBES = np.linspace(1e-4, 1 - 1e-4, 13)
 _NEWTON_STEPS, _MOST_TABULATED = 7, 40
-_SUM_BY_AXIS = np.tile(np.eye(2), (BEND_TERMS, 1))
+_SUM_BY_AXIS = np.tile(np.eye(2), (bends.BEND_TERMS, 1))
 _ALL, _NO_NAMES = slice(None), np.array([frozenset[str]()])
 # The share of its length by which a curve may be carried on beyond its end.
 _LONGEST_EXTENSION = 0.25
-
-
-@cache
-def _monomial_form(terms: int, order: int) -> Floats:
-    """(power of x, term): the bend's terms, differentiated `order` times by t."""
-    form = np.zeros((terms + 2, terms))
-    form[_POWER[:terms], np.arange(terms)] = 1
-    form[_POWER[:terms] % 2, np.arange(terms)] = -1
-    for _ in range(order):
-        form = np.vstack([2 * np.arange(1, terms + 2)[:, None] * form[1:], np.zeros(terms)])
-    return form
-
-
-def _powers(x: Floats, count: int) -> Floats:
-    """(..., power), from the zeroth."""
-    powers = x[..., None].repeat(count, axis=-1).astype(float, copy=False)
-    powers[..., 0] = 1
-    return np.multiply.accumulate(powers, axis=-1, out=powers)
-
-
-def _bend_terms(t: Floats, terms: int, order: int) -> Floats:
-    flat = _powers(2 * t.ravel() - 1, terms + 2) @ _monomial_form(terms, order)
-    return flat.reshape(*t.shape, terms)
-
-
-@lru_cache(64)
-def _bend_table(t: tuple[float, ...], terms: int, order: int) -> Points:
-    """(term, sample), since the same few rows of t come again and again."""
-    return _bend_terms(np.array(t), terms, order).T.astype(complex)
-
-
-@cache
-def _area_forms(terms: int) -> tuple[Floats, Floats]:
-    """∫ b_j dt and ∫ b_j b_k′ dt for the bend's terms b, in closed form."""
-    j, k = _POWER[:terms, None], _POWER[:terms]
-    single = np.where(k % 2 == 0, -k / (k + 1), 0)
-    even, odd = np.where(j % 2 == 0, j, k), np.where(j % 2 == 0, k, j)
-    mixed = 2 * even * (odd - 1) / ((even + odd) * (even + 1))
-    return single, np.where((j + k) % 2 == 1, np.where(j % 2 == 0, mixed, -mixed), 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,8 +74,8 @@ class Curves:
         if not self.bend.size:
             return np.zeros(t.shape, dtype=complex)
         if t.ndim == 2 and len(t) == 1 and t.size < _MOST_TABULATED:
-            return self.bend @ _bend_table(tuple(t[0].tolist()), self.bend.shape[1], order)
-        terms = _bend_terms(t, self.bend.shape[1], order)
+            return self.bend @ bends.table(tuple(t[0].tolist()), self.bend.shape[1], order)
+        terms = bends.terms_at(t, self.bend.shape[1], order)
         if t.ndim == 1:
             return np.asarray(np.vecdot(terms, self.bend))
         if len(t) == 1:
@@ -177,7 +132,9 @@ class Curves:
     def _along_chords(self) -> Points:
         """(curve, 2, power of x): the departure and its rate, as shares of the chord."""
         terms, local = self.bend.shape[1], self.bend / self.chord[:, None]
-        return np.array([local @ _monomial_form(terms, k).T for k in (0, 1)]).transpose(1, 0, 2)
+        return np.array([local @ bends.monomial_form(terms, k).T for k in (0, 1)]).transpose(
+            1, 0, 2
+        )
 
     def parameter_above(self, points: Points) -> Floats:
         """The t at which each curve is level with its point, as measured along the chord."""
@@ -187,7 +144,7 @@ class Curves:
         # Beyond an end, t must stay exactly 0 or 1.
         forms = self._along_chords().real * ((goal > 0) & (goal < 1))[:, None, None]
         for _ in range(_NEWTON_STEPS):
-            ahead, rate = np.vecdot(_powers(2 * t - 1, forms.shape[2])[:, None], forms).T
+            ahead, rate = np.vecdot(bends.powers_of(2 * t - 1, forms.shape[2])[:, None], forms).T
             if not (abs(error := t + ahead - goal) > 1e-15).any():
                 return t
             t = clipped(t - error / np.maximum(1 + rate, 1e-3), 0, 1)
@@ -200,7 +157,9 @@ class Curves:
         if self.bend.size:
             forms, goal = self._along_chords(), (points - self.start) / self.chord
             for _ in range(3):
-                aside, rate = np.vecdot(_powers(2 * t - 1, forms.shape[2])[:, None], forms).T
+                aside, rate = np.vecdot(
+                    bends.powers_of(2 * t - 1, forms.shape[2])[:, None], forms
+                ).T
                 step = dot(goal - t - aside, 1 + rate) / np.maximum(abs(1 + rate), 0.1) ** 2
                 t = clipped(t + step, 0, 1)
         return t
@@ -208,10 +167,8 @@ class Curves:
     def _bend_between(self, low: Floats, high: Floats) -> Points:
         bend, terms = self.bend, self.bend.shape[1]
         if terms and len(rows := (self.curved & ((low != 0) | (high != 1))).nonzero()[0]):
-            middle, half = _powers(np.array([low + high - 1, high - low])[:, rows], terms + 2)
-            shift = middle[:, _POWER_DROP[:terms, :terms]] * _BINOMIAL[:terms, :terms]
             bend = bend.copy()
-            bend[rows] = (bend[rows, None] @ shift)[:, 0] * half[:, 2:]
+            bend[rows] = bends.part(bend[rows], low[rows], high[rows])
         return bend
 
     def between(self, low: Floats, high: Floats) -> Curves:
@@ -237,7 +194,7 @@ class Curves:
 
     def reversed_where(self, flip: Mask) -> Curves:
         """Each flagged curve run backwards, in its old place in the list."""
-        sign = np.where(flip[:, None], (-1.0) ** _POWER[: self.bend.shape[1]], 1)
+        sign = np.where(flip[:, None], (-1.0) ** bends.POWER[: self.bend.shape[1]], 1)
         start, end = np.where(flip, self.end, self.start), np.where(flip, self.start, self.end)
         return Curves(start, end, self.bend * sign, self.free, self.blur, self.names)
 
@@ -294,7 +251,7 @@ class Curves:
         """The area between each curve and its chord; positive where it bulges to the right."""
         if not self.bend.size:
             return np.zeros(len(self))
-        single, mixed = _area_forms(self.bend.shape[1])
+        single, mixed = bends.area_forms(self.bend.shape[1])
         own = ((self.bend.real @ mixed) * self.bend.imag).sum(axis=1)
         return np.asarray(cross(self.bend @ single, self.chord) + own)
 

@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 
 from ductfem.arrays import Floats, Points
 from ductfem.errors import DuctError
-from ductfem.geometry.curves import MAX_DEGREE, Curves, concatenate, walls
+from ductfem.geometry.bends import MAX_DEGREE, POWER
+from ductfem.geometry.curves import Curves, concatenate, walls
 
 # Over a quarter turn, the first Taylor term that is left out is 2e-18 of the radius.
 _QUARTER_TURN = math.pi / 2
-_POWER = np.arange(2, MAX_DEGREE + 1)
-_PARITY = _POWER % 2
-_SIGNED_FACTORIAL = np.array([(-1.0) ** (k // 2) * math.factorial(k) for k in _POWER])
+_PARITY = POWER % 2
+_SIGNED_FACTORIAL = np.array([(-1.0) ** (k // 2) * math.factorial(k) for k in POWER])
 _SERIES_TAIL = 1e-16
 _MAX_HALVINGS = 40
 
@@ -43,7 +43,7 @@ def arc(start: complex, end: complex, radial: complex, ahead: complex, sweep: fl
     # At the middle of each piece, the even derivatives are ± the first and the odd ± the second.
     phases = [(math.cos(a + half), math.sin(a + half)) for a in angles[:-1]]
     pairs = np.array([(radial * c + ahead * s, ahead * c - radial * s) for c, s in phases], complex)
-    bend = pairs[:, _PARITY] * (half**_POWER / _SIGNED_FACTORIAL)
+    bend = pairs[:, _PARITY] * (half**POWER / _SIGNED_FACTORIAL)
     return _through(np.array([*vertices, end], dtype=complex), bend)
 
 

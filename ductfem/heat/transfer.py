@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -25,7 +25,7 @@ from ductfem.laminar.frame import Frame
 from ductfem.laminar.solve import DEFAULT_TOL, check_tolerance
 from ductfem.laminar.solved import solving, unit_outline
 from ductfem.laminar.velocity import FieldProbe
-from ductfem.stored import State, version_of, versioned
+from ductfem.stored import StoredByFields
 from ductfem.values import choice, plain_numbers
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HeatTransfer:
+class HeatTransfer(StoredByFields):
     """Nusselt numbers h D_h/k of developed laminar flow. Get them from `ductfem.heat_transfer`.
 
     h is on the heated perimeter, and on its mean temperature less the bulk's. H1 is even heating
@@ -53,13 +53,6 @@ class HeatTransfer:
     def __repr__(self) -> str:
         numbers = ", ".join(f"Nu_{name}={getattr(self, f'Nu_{name}'):.7g}" for name in CONDITIONS)
         return f"HeatTransfer({numbers}, error={self.error:.1e}, converged={self.converged})"
-
-    def __getstate__(self) -> State:
-        return versioned(**{field.name: getattr(self, field.name) for field in fields(self)})
-
-    def __setstate__(self, state: State) -> None:
-        version_of(state)
-        vars(self).update({field.name: state[field.name] for field in fields(self)})
 
     @cached_property
     def _solved(self) -> tuple[Temperatures, Frame]:

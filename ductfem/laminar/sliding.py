@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -23,7 +23,7 @@ from ductfem.laminar.sampling import Sampled, sample_field
 from ductfem.laminar.solve import DEFAULT_TOL, check_tolerance
 from ductfem.laminar.solved import solving, unit_outline
 from ductfem.laminar.velocity import FieldProbe
-from ductfem.stored import State, version_of, versioned
+from ductfem.stored import StoredByFields
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sliding:
+class Sliding(StoredByFields):
     """Couette flow at unit wall speed. Get it from `ductfem.sliding`.
 
     At a speed U and a gradient G the flow rate is  U Q_drag + G Q/μ,  and the pull on the moving
@@ -48,13 +48,6 @@ class Sliding:
 
     def __repr__(self) -> str:
         return f"Sliding(Q_drag={self.Q_drag:.7g}, drag={self.drag:.7g}, error={self.error:.1e})"
-
-    def __getstate__(self) -> State:
-        return versioned(**{field.name: getattr(self, field.name) for field in fields(self)})
-
-    def __setstate__(self, state: State) -> None:
-        version_of(state)
-        vars(self).update({field.name: state[field.name] for field in fields(self)})
 
     @cached_property
     def _solved(self) -> tuple[Couette, Frame]:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ductfem.arrays import Floats, Ints, Points, cross
-from ductfem.geometry.curves import BEND_TERMS
+from ductfem.geometry.bends import BEND_TERMS
 
 # (x^k − x^(k mod 2))/(1 − x²) is minus the sum of the lower powers of the same parity.
 _LOWER = np.arange(BEND_TERMS)[:, None]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -27,7 +27,7 @@ from ductfem.mesh.mesh import Mesh
 from ductfem.rheology.fluid import NonNewtonian, as_non_newtonian, rate_scale, yield_ratio
 from ductfem.rheology.regime import warn_unless_laminar
 from ductfem.rheology.solved import DEFAULT_TOL, YIELDING_TOL, Rheology, solved, warn_of_error
-from ductfem.stored import State, version_of, versioned
+from ductfem.stored import StoredByFields
 from ductfem.values import coordinates, finite
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class NonNewtonianFlow:
+class NonNewtonianFlow(StoredByFields):
     """Laminar flow at one gradient, in SI. Get it from `ductfem.non_newtonian`.
 
     For a power law `flow_rate_bounds` are true, and `error` is their relative half-width. With a
@@ -55,13 +55,6 @@ class NonNewtonianFlow:
             f"NonNewtonianFlow(flow_rate={self.flow_rate:.6g}, error={self.error:.1e}, "
             f"converged={self.converged})"
         )
-
-    def __getstate__(self) -> State:
-        return versioned(**{field.name: getattr(self, field.name) for field in fields(self)})
-
-    def __setstate__(self, state: State) -> None:
-        version_of(state)
-        vars(self).update({field.name: state[field.name] for field in fields(self)})
 
     @cached_property
     def _solved(self) -> Rheology:
