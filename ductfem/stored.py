@@ -15,6 +15,8 @@ Nothing is read from those in `mesh`, `fem` and `laminar`: the flow is solved ag
 from dataclasses import fields
 from typing import Any
 
+import numpy as np
+
 from ductfem.errors import DuctError
 
 State = dict[str, Any]
@@ -34,6 +36,18 @@ def version_of(state: State) -> int:
             f"version {VERSION}. Upgrade ductfem."
         )
     return version
+
+
+class ReadOnlyArrays:
+    """For a dataclass whose arrays cannot be changed, also after it has been pickled."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.setflags(write=False)
+
+    def __reduce__(self: Any) -> tuple[type, tuple[object, ...]]:
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
 
 
 class StoredByFields:

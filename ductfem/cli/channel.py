@@ -12,7 +12,6 @@ from ductfem.cli.sections import Options
 from ductfem.display import Unit, unit_for
 from ductfem.errors import DuctError
 from ductfem.hydraulics.channel import Channel, ChannelPoint
-from ductfem.hydraulics.duct import DIAMETERS
 from ductfem.hydraulics.friction import LAWS
 from ductfem.writers.records import Record
 
@@ -55,12 +54,7 @@ def _table(channel: Channel, points: list[ChannelPoint]) -> str:
 @click.option("--depth", metavar="VALUE", help="Of the fluid, over the lowest point.")
 @click.option("--flow-rate", metavar="VALUE", help="Or the flow rate, for the normal depth.")
 @fluids.takes_fluid
-@click.option(
-    "--diameter",
-    type=click.Choice(DIAMETERS),
-    default="hydraulic",
-    help="The one that the turbulent law gets.",
-)
+@fluids.diameter_option("hydraulic")
 @fluids.friction_option
 @common.us_option
 @common.json_option

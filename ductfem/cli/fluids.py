@@ -8,9 +8,10 @@ from typing import Any
 import click
 
 from ductfem import display, units
-from ductfem.cli.common import combined
+from ductfem.cli.common import Decorator, combined
 from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
+from ductfem.hydraulics.duct import DIAMETERS
 from ductfem.hydraulics.fluid import ATMOSPHERE, ROOM, Fluid, is_gas, only_newtonian
 from ductfem.hydraulics.friction import LAWS
 from ductfem.hydraulics.materials import material_roughness
@@ -53,6 +54,11 @@ takes_any_fluid = combined(_options(_HELP | _RHEOLOGY))
 friction_option = click.option(
     "--friction", type=click.Choice(list(LAWS)), default="colebrook", help="The turbulent law."
 )
+
+
+def diameter_option(default: str) -> Decorator:
+    about = "The one that the turbulent law gets."
+    return click.option("--diameter", type=click.Choice(DIAMETERS), default=default, help=about)
 
 
 def _consistency(text: str, index: float) -> float:

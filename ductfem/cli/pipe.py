@@ -16,7 +16,7 @@ from ductfem.cli.ranges import values_of
 from ductfem.cli.sections import Options
 from ductfem.errors import DuctError, collected_warnings, warn, warnings_so_far
 from ductfem.geometry.section import geometry_of
-from ductfem.hydraulics.duct import DIAMETERS, GIVENS, AnyFluid, Duct, on_D_h_alone
+from ductfem.hydraulics.duct import GIVENS, SETTINGS, AnyFluid, Duct, on_D_h_alone
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.laminar.solve import solve
 from ductfem.report import duct as text
@@ -28,7 +28,6 @@ from ductfem.writers.atomic import save_text
 from ductfem.writers.records import Record
 
 _MOST_POINTS = 10_000
-_SETTINGS = ("length", "roughness", "rise", "minor_loss", "diameter", "developing", "friction")
 _STATES = {
     "flow_rate": "By volume or by mass, such as 10L/s, 150gpm or 2kg/s.",
     "mass_flow": "The flow rate by mass.",
@@ -118,7 +117,7 @@ def _save(
 def _record(answer: Answer, fluid: AnyFluid) -> Record:
     duct = answer.duct
     record = answer.record() | {"fRe": duct.flow.fRe, "D_eff": duct.flow.D_eff} | asdict(fluid)
-    return record | {name: getattr(duct, name) for name in _SETTINGS}
+    return record | {name: getattr(duct, name) for name in SETTINGS}
 
 
 @click.command("pipe")
@@ -135,12 +134,7 @@ def _record(answer: Answer, fluid: AnyFluid) -> Record:
     default="0",
     help="Loss coefficients and fittings, such as 'sharp inlet, 2 threaded elbows, 0.4, exit'.",
 )
-@click.option(
-    "--diameter",
-    type=click.Choice(DIAMETERS),
-    default="effective",
-    help="The one that the turbulent law gets.",
-)
+@fluids.diameter_option("effective")
 @fluids.friction_option
 @click.option("--developing", is_flag=True, help="Add the extra loss of a short laminar duct.")
 @common.walls_option("--moving", "In laminar flow, let these walls slide")
@@ -171,7 +165,7 @@ def command(
     slides = {"moving": moving or None, "wall_speed": given["wall_speed"]}
     slides = slides if moving or given["wall_speed"] is not None else {}
     states = [state | slides for state in states]
-    duct = Duct(solve(section, tol=tol), **{name: given[name] for name in _SETTINGS})
+    duct = Duct(solve(section, tol=tol), **{name: given[name] for name in SETTINGS})
     answers, alone = _answers(duct, fluid, states), None
     lines = [text.settings_line(duct, material), fluids.fluid_line(fluid, given)]
     lines.append(text.friction_line(duct, fluid))

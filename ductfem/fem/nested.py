@@ -59,8 +59,7 @@ class Witness:
         lower = solve(_carried(loads, self._high, self._low))
         missed = fields - _carried(lower, self._low, self._high)
         energies = self._high.integrals(lambda cells: dot(g := cells.gradients(missed), g))
-        mesh = self._high.mesh
-        slender = abs(mesh.sides).max(axis=1) ** 2 > _SLENDER * mesh.chord_areas
+        slender = self._high.mesh.slender(_SLENDER)
         return np.asarray(energies / (np.where(slender, _SLENDER_GAIN, _LEAST_GAIN) - 1))
 
 

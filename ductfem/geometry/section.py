@@ -20,6 +20,7 @@ from ductfem.geometry.limits import check_size
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.placed import Geometry, Source
 from ductfem.geometry.walls import Through, Walls
+from ductfem.notebook import ShownByPlot
 from ductfem.stored import State
 from ductfem.units import ANGLE, LENGTH
 from ductfem.values import finite, positive
@@ -36,7 +37,7 @@ def direction(degrees: float) -> complex:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Section:
+class Section(ShownByPlot):
     """A cross-section on exact curves, with any number of holes and separate passages.
 
     Get one from `ductfem.shapes` or `ductfem.read`. Lengths are metres and angles are degrees.
@@ -122,11 +123,6 @@ class Section:
         from ductfem.plot.outline import outline_figure
 
         return outline_figure(self, ax)
-
-    def _repr_png_(self) -> bytes:
-        from ductfem.plot.style import for_notebook
-
-        return for_notebook(self.plot())
 
     def _with(self, **changes: Any) -> Section:
         return Section(replace(self._geometry, **changes))

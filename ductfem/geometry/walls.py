@@ -41,8 +41,12 @@ def _by_one_name(outline: Outline, name: object) -> Mask:
     )
 
 
+def wall_list(walls: Walls) -> tuple[str, ...]:
+    return tuple(walls) if isinstance(walls, Iterable) and not isinstance(walls, str) else (walls,)
+
+
 def by_name(outline: Outline, walls: Walls) -> Mask:
-    names = list(walls) if isinstance(walls, Iterable) and not isinstance(walls, str) else [walls]
+    names = wall_list(walls)
     return np.asarray(
         np.any([np.zeros(len(outline.loop), bool), *(_by_one_name(outline, n) for n in names)], 0)
     )

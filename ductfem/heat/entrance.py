@@ -13,6 +13,7 @@ import numpy as np
 
 from ductfem.arrays import Floats
 from ductfem.errors import warn
+from ductfem.fem.adapt import affordable_degree
 from ductfem.fem.spectrum import lanczos
 from ductfem.fem.work import work_limit
 from ductfem.heat.conditions import Temperatures
@@ -57,7 +58,7 @@ def _on_one_mesh(solved: Temperatures) -> Graetz:
 def thermal_entrance(solved: Temperatures) -> Graetz:
     """On meshes of its own, refined at the heated walls."""
     meshing, probe, limit = solved.meshing, np.array(_NEAR_INLET), work_limit(_SHARE)
-    degree = min(max(solved.degree, _DEGREE), math.isqrt(limit // len(meshing.mesh)))
+    degree = min(max(solved.degree, _DEGREE), affordable_degree(len(meshing.mesh), limit))
     degree = max(degree, 4)
     for _ in range(_MOST_REFINEMENTS + 1):
         trial = (

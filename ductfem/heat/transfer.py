@@ -15,16 +15,17 @@ from ductfem.errors import DuctError
 from ductfem.fem import chosen
 from ductfem.fem.adapt import refine
 from ductfem.geometry.section import Section, geometry_of
-from ductfem.geometry.walls import Walls
+from ductfem.geometry.walls import Walls, wall_list
 from ductfem.heat.conditions import CONDITIONS, Problem, Temperatures, thermal_joints
 from ductfem.heat.entrance import Graetz, thermal_entrance
 from ductfem.heat.walls import WallHeat, wall_heat
-from ductfem.laminar.choosing import chosen_walls, section_of, wall_list, warn_if_short_of
+from ductfem.laminar.choosing import chosen_walls, section_of, warn_if_short_of
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.frame import Frame
 from ductfem.laminar.solve import DEFAULT_TOL, check_tolerance
 from ductfem.laminar.solved import solving, unit_outline
 from ductfem.laminar.velocity import FieldProbe
+from ductfem.notebook import ShownByPlot
 from ductfem.stored import StoredByFields
 from ductfem.values import choice, plain_numbers
 
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HeatTransfer(StoredByFields):
+class HeatTransfer(StoredByFields, ShownByPlot):
     """Nusselt numbers h D_h/k of developed laminar flow. Get them from `ductfem.heat_transfer`.
 
     h is on the heated perimeter, and on its mean temperature less the bulk's. H1 is even heating
@@ -100,11 +101,6 @@ class HeatTransfer(StoredByFields):
         from ductfem.plot.heat import heat_figure
 
         return heat_figure(self, choice("condition", condition, CONDITIONS))
-
-    def _repr_png_(self) -> bytes:
-        from ductfem.plot.style import for_notebook
-
-        return for_notebook(self.plot())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """As `Flow.save` does. A mesh has all three temperatures, and .csv the walls."""

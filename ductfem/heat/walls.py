@@ -1,6 +1,6 @@
 """`WallHeat`: the flux and the temperature along the heated walls."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,11 @@ from ductfem.fem.fields import Fields
 from ductfem.heat.conditions import Temperatures
 from ductfem.laminar.frame import Frame
 from ductfem.laminar.shear import MOST_SAMPLES, arc_lengths, boundary_samples, connected
+from ductfem.stored import ReadOnlyArrays
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class WallHeat:
+class WallHeat(ReadOnlyArrays):
     """Along one connected heated wall, at distances `s` and points (x, y).
 
     `flux` is over its mean on all heated walls, and `temperature` as `HeatTransfer.temperature`
@@ -28,13 +29,6 @@ class WallHeat:
     temperature: Floats
     share: float
     length: float
-
-    def __post_init__(self) -> None:
-        for array in (self.s, self.x, self.y, self.flux, self.temperature):
-            array.setflags(write=False)
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return WallHeat, tuple(getattr(self, field.name) for field in fields(self))
 
     def __repr__(self) -> str:
         return f"WallHeat(length={self.length:.6g}, share={self.share:.6g}, samples={len(self.s)})"

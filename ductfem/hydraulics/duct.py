@@ -10,7 +10,7 @@ import numpy as np
 from ductfem import units
 from ductfem.errors import DuctError, warn
 from ductfem.geometry.section import Section, check_metres
-from ductfem.geometry.walls import Walls
+from ductfem.geometry.walls import Walls, wall_list
 from ductfem.hydraulics.dragged import dragged_point
 from ductfem.hydraulics.economy import cheapest_scale
 from ductfem.hydraulics.fittings import Fitting, MinorLoss, fittings_of, total_K
@@ -21,7 +21,7 @@ from ductfem.hydraulics.non_newtonian import NonNewtonianRun
 from ductfem.hydraulics.parallel import Parallel, no_resistance, where_one
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.hydraulics.state import Run
-from ductfem.laminar.choosing import section_of, wall_list
+from ductfem.laminar.choosing import section_of
 from ductfem.laminar.flow import Flow, scaled_flow, solved_of
 from ductfem.laminar.sliding import Sliding, sliding
 from ductfem.laminar.solve import solve
@@ -40,7 +40,7 @@ GIVENS = {
     "head_loss": LENGTH,
     "mass_flow": units.MASS_FLOW,
 }
-_SETTINGS = ("length", "roughness", "rise", "minor_loss", "diameter", "developing", "friction")
+SETTINGS = ("length", "roughness", "rise", "minor_loss", "diameter", "developing", "friction")
 
 
 def section_in_metres(owner: str, given: object) -> Section:
@@ -114,7 +114,7 @@ class Duct:
             warn(f"The rise, {self.rise:g} m, is more than the length, {self.length:g} m.")
 
     def __getstate__(self) -> State:
-        settings = {name: getattr(self, name) for name in _SETTINGS}
+        settings = {name: getattr(self, name) for name in SETTINGS}
         known = {"flow": self.flow} if is_solved(self) else {"section": self.section}
         return versioned(**known, **settings, fittings=[*map(tuple, self._fittings)])
 
@@ -122,7 +122,7 @@ class Duct:
         version_of(state)
         fittings = state.get("fittings", [("", state["minor_loss"])])
         vars(self).update(
-            {"friction": "colebrook"} | {n: state[n] for n in ("flow", *_SETTINGS) if n in state},
+            {"friction": "colebrook"} | {n: state[n] for n in ("flow", *SETTINGS) if n in state},
             section=state["flow"].section if "flow" in state else state["section"],
             _fittings=tuple(Fitting(*fitting) for fitting in fittings),
         )

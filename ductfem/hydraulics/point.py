@@ -12,7 +12,7 @@ from ductfem.errors import DuctError, warn
 from ductfem.hydraulics import wall_laws
 from ductfem.stored import State, version_of, versioned
 from ductfem.units import LENGTH
-from ductfem.values import plain_numbers
+from ductfem.values import choice, plain_numbers
 
 
 class Wall(NamedTuple):
@@ -77,8 +77,7 @@ class OperatingPoint:
 
         Both are correlations for a round pipe, and y runs up to D_h/2.
         """
-        if law not in ("log", "power"):
-            raise DuctError(f"law is {law!r}. Give 'log' or 'power'.")
+        choice("law", law, ("log", "power"))
         if self.resistance is None and self.mass_flow is not None:
             raise DuctError("The wall laws are for Newtonian fluids. Use non_newtonian's velocity.")
         if self.regime == "laminar":

@@ -1,11 +1,9 @@
 """What the problems with chosen walls share: their input, and the word on their accuracy."""
 
-from collections.abc import Iterable
-
 from ductfem.arrays import Mask
 from ductfem.errors import DuctError, warn
 from ductfem.geometry.section import Section, geometry_of
-from ductfem.geometry.walls import Walls, by_name
+from ductfem.geometry.walls import by_name
 from ductfem.laminar.flow import Flow
 
 
@@ -14,10 +12,6 @@ def section_of(owner: str, given: object) -> Section:
     if not isinstance(section, Section):
         raise DuctError(f"{owner} needs a Section or a Flow, not {type(given).__name__}.")
     return section
-
-
-def wall_list(walls: Walls) -> tuple[str, ...]:
-    return tuple(walls) if isinstance(walls, Iterable) and not isinstance(walls, str) else (walls,)
 
 
 def chosen_walls(section: Section, setting: str, names: tuple[str, ...] | None) -> Mask:

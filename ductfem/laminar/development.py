@@ -7,13 +7,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ductfem.arrays import Floats
+from ductfem.notebook import ShownByPlot
+from ductfem.stored import ReadOnlyArrays
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Development:
+class Development(ReadOnlyArrays, ShownByPlot):
     """The velocity `peak`, where the developed flow is fastest, at each distance `x_plus`.
 
     `x_plus` is x/(D_h Re), and velocities are over the mean. `peak` tends to `final`, and has 99%
@@ -26,13 +28,6 @@ class Development:
     final: float
     L_plus: float
 
-    def __post_init__(self) -> None:
-        for array in (self.x_plus, self.peak):
-            array.setflags(write=False)
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Development, (self.x_plus, self.peak, self.final, self.L_plus)
-
     def __repr__(self) -> str:
         return f"Development(L_plus={self.L_plus:.3g}, final={self.final:.4g})"
 
@@ -41,11 +36,6 @@ class Development:
         from ductfem.plot.development import development_figure
 
         return development_figure(self)
-
-    def _repr_png_(self) -> bytes:
-        from ductfem.plot.style import for_notebook
-
-        return for_notebook(self.plot())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the arrays (.csv .json) or the figure (.png .svg .pdf)."""

@@ -24,6 +24,7 @@ from ductfem.laminar.peak_shear import peak_shear
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solved import Solved, poiseuille_number, solved
 from ductfem.laminar.summit import peak
+from ductfem.notebook import ShownByPlot
 from ductfem.stored import FIRST_RELEASE, State, version_of, versioned
 from ductfem.units import FLOW_RATE, LENGTH, VELOCITY, VISCOSITY
 from ductfem.values import coordinates, non_negative, one_of, positive
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Flow:
+class Flow(ShownByPlot):
     """The solution of ∇²u = −1 with u = 0 on the walls. Get one from `ductfem.solve`.
 
     Under a pressure gradient G in a fluid of viscosity μ, the velocity is u G/μ, the flow rate
@@ -297,11 +298,6 @@ class Flow:
         from ductfem.plot.flow import flow_figure
 
         return flow_figure(self, ax)
-
-    def _repr_png_(self) -> bytes:
-        from ductfem.plot.style import for_notebook
-
-        return for_notebook(self.plot())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a file of the kind that the suffix names, whole or not at all.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,6 +18,8 @@ from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.sampling import Sampled, sample
 from ductfem.laminar.solved import Solved
 from ductfem.laminar.velocity import Probe
+from ductfem.notebook import ShownByPlot
+from ductfem.stored import ReadOnlyArrays
 from ductfem.units import LENGTH
 from ductfem.values import plain_numbers
 
@@ -34,7 +36,7 @@ OFF_PLANE = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Inlet:
+class Inlet(ReadOnlyArrays, ShownByPlot):
     """`points` and `velocity` are (n, 3), in m and m/s. The flow runs along `normal`.
 
     `cells` are the triangles between our own points, and None for points that were given.
@@ -47,14 +49,6 @@ class Inlet:
     cells: Ints | None
     section: Section
 
-    def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                value.setflags(write=False)
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Inlet, tuple(getattr(self, field.name) for field in fields(self))
-
     def __repr__(self) -> str:
         normal = tuple(self.normal.round(6).tolist())
         return f"Inlet(points={len(self.points)}, flow_rate={self.flow_rate:.6g}, normal={normal})"
@@ -64,11 +58,6 @@ class Inlet:
         from ductfem.plot.inlet import inlet_figure
 
         return inlet_figure(self, ax)
-
-    def _repr_png_(self) -> bytes:
-        from ductfem.plot.style import for_notebook
-
-        return for_notebook(self.plot())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write .csv, .json, .vtu, Fluent's .prof, or a picture.

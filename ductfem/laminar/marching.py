@@ -75,7 +75,7 @@ def _space(outline: Outline) -> Space:
     meshing = converge(outline, _MESH_TOL, Detail.CORNERS).meshing
     mesh = meshing.mesh
     degree = next((p for count, p in _DEGREES.items() if len(mesh) <= count), 2)
-    slender = abs(mesh.sides).max(axis=1) ** 2 > _SLENDER * mesh.chord_areas
+    slender = mesh.slender(_SLENDER)
     if mesh.chord_areas[slender].sum() > mesh.chord_areas.sum() / 2:
         degree = max(
             degree, min(_WALL_TO_WALL_DEGREE, affordable_degree(len(mesh), work_limit(0.15)))

@@ -52,7 +52,7 @@ def profile_coefficients(moments: Floats, area: Floats) -> tuple[Floats, Floats]
     return third * area**2 / first**3, second * area / first**2
 
 
-def _passage_of_triangles(mesh: Mesh, outline: Outline) -> Ints:
+def passage_of_triangles(mesh: Mesh, outline: Outline) -> Ints:
     if not outline.passage.any():
         return np.zeros(len(mesh), dtype=int)
     part = components(len(mesh), np.arange(3 * len(mesh)) // 3, mesh.opposite_sides // 3)
@@ -61,21 +61,25 @@ def _passage_of_triangles(mesh: Mesh, outline: Outline) -> Ints:
     return passage[part]
 
 
+def areas_and_perimeters(outline: Outline) -> tuple[Floats, Floats]:
+    """Of each passage. Only walls count as its perimeter."""
+    passage, wetted = outline.passage, outline.lengths * ~outline.curves.free
+    areas = sums_by(passage, outline.loop_areas, passage.max() + 1)
+    return areas, sums_by(passage[outline.loop], wetted, len(areas))
+
+
 def _measured(solution: Solution, outline: Outline, tol: float) -> tuple[Passages, Floats]:
     """Also each triangle's gap over what its whole passage is allowed."""
     fields, count = solution.fields, outline.passage.max() + 1
-    passage, u_max = _passage_of_triangles(fields.mesh, outline), np.zeros(count)
+    passage, u_max = passage_of_triangles(fields.mesh, outline), np.zeros(count)
     np.maximum.at(u_max, passage, lattice_peaks(fields))
     sums = np.array([sums_by(passage, moment, count) for moment in moments(fields)])
     Q = sums_by(passage, solution.bounds.flows, count)
     fullness = np.divide(sums[2], Q * u_max**2, out=np.ones(count), where=u_max > 0)
     excess = solution.bounds.gaps / (_SLACK * tol * Q * np.minimum(2 * fullness, 1))[passage]
 
-    area = sums_by(outline.passage, outline.loop_areas, count)
-    wetted = outline.lengths * ~outline.curves.free
-    perimeter = sums_by(outline.passage[outline.loop], wetted, count)
     reached = tol * np.maximum(sums_by(passage, excess, count), 1)
-    return Passages(area, perimeter, Q, sums, u_max, reached), excess
+    return Passages(*areas_and_perimeters(outline), Q, sums, u_max, reached), excess
 
 
 def measure_passages(solution: Solution, outline: Outline, tol: float) -> Passages:

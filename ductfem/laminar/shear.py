@@ -17,6 +17,7 @@ from ductfem.laminar.frame import Frame
 from ductfem.mesh.cusps import Tip
 from ductfem.mesh.mapping import VERTICES
 from ductfem.mesh.mesh import NEXT
+from ductfem.stored import ReadOnlyArrays
 
 # A kink of less than this many radians is taken for the rounding of a smooth join.
 SMOOTH_ANGLE = 1e-4
@@ -28,7 +29,7 @@ MOST_SAMPLES = 60_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class WallShear:
+class WallShear(ReadOnlyArrays):
     """The shear along one connected wall, which runs with the fluid on its left.
 
     `s` is the distance along the wall of each sample (x, y), and `tau` the shear there. Samples
@@ -41,13 +42,6 @@ class WallShear:
     tau: Floats
     force: float
     length: float
-
-    def __post_init__(self) -> None:
-        for array in (self.s, self.x, self.y, self.tau):
-            array.setflags(write=False)
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return WallShear, (self.s, self.x, self.y, self.tau, self.force, self.length)
 
     def __repr__(self) -> str:
         return f"WallShear(length={self.length:.6g}, force={self.force:.6g}, samples={len(self.s)})"

@@ -14,8 +14,8 @@ from ductfem.arrays import EPSILON, Floats
 from ductfem.fem import chosen
 from ductfem.fem.adapt import refine
 from ductfem.geometry.section import Section, geometry_of
-from ductfem.geometry.walls import Walls
-from ductfem.laminar.choosing import chosen_walls, section_of, wall_list, warn_if_short_of
+from ductfem.geometry.walls import Walls, wall_list
+from ductfem.laminar.choosing import chosen_walls, section_of, warn_if_short_of
 from ductfem.laminar.couette import Couette, sliding_joints
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.frame import Frame
@@ -23,6 +23,7 @@ from ductfem.laminar.sampling import Sampled, sample_field
 from ductfem.laminar.solve import DEFAULT_TOL, check_tolerance
 from ductfem.laminar.solved import solving, unit_outline
 from ductfem.laminar.velocity import FieldProbe
+from ductfem.notebook import ShownByPlot
 from ductfem.stored import StoredByFields
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sliding(StoredByFields):
+class Sliding(StoredByFields, ShownByPlot):
     """Couette flow at unit wall speed. Get it from `ductfem.sliding`.
 
     At a speed U and a gradient G the flow rate is  U Q_drag + G Q/μ,  and the pull on the moving
@@ -72,11 +73,6 @@ class Sliding(StoredByFields):
         from ductfem.plot.sliding import sliding_figure
 
         return sliding_figure(self, ax)
-
-    def _repr_png_(self) -> bytes:
-        from ductfem.plot.style import for_notebook
-
-        return for_notebook(self.plot())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the figures (.json), the picture, or a mesh with the velocity."""

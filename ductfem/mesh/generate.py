@@ -213,10 +213,10 @@ def refined(meshing: Meshing, triangles: Ints, most: int, across: bool = False) 
     Slender ones get only shorter, unless they are to be split `across` too.
     """
     layout, mesh = meshing.layout, meshing.mesh
-    slender = abs(mesh.sides[triangles]).max(axis=1) ** 2 > _SLENDER * mesh.chord_areas[triangles]
+    slender = mesh.slender(_SLENDER)[triangles]
     slender &= across & ~mesh.at_corner[triangles]
     slender &= ~np.isin(triangles, mesh.boundary_sides[mesh.cut] // 3)
-    triangles, slender = triangles[~slender], triangles[slender]
+    triangles, to_quarter = triangles[~slender], triangles[slender]
     facts = layout.facts.copy()
     vertices, length = mesh.triangles[triangles], abs(mesh.sides[triangles])
     clearance = facts["clearance"].copy()
@@ -228,8 +228,8 @@ def refined(meshing: Meshing, triangles: Ints, most: int, across: bool = False) 
     touched[vertices] = True
     corners = (touched & np.isfinite(facts["exponent"])).nonzero()[0]
     layout = replace(layout, facts=facts)
-    if len(slender):
-        layout = _quartered(layout, mesh, slender)
+    if len(to_quarter):
+        layout = _quartered(layout, mesh, to_quarter)
     if len(corners):
         singular = mesh.singular.copy()
         singular[corners] = True

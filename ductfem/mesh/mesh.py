@@ -75,6 +75,10 @@ class Mesh:
         """Triangles whose first vertex is singular."""
         return self.singular[self.triangles[:, 0]]
 
+    def slender(self, ratio: float) -> Mask:
+        """Triangles with more length² than this over their area."""
+        return np.asarray(abs(self.sides).max(axis=1) ** 2 > ratio * self.chord_areas)
+
     def shape(self, index: Ints) -> Points:
         """(triangle, coefficient): the maps for `mapping.mapped`, relative to the first vertex."""
         shape = np.zeros((len(index), SHAPE_TERMS), dtype=complex)

@@ -12,7 +12,7 @@ from ductfem.hydraulics.fluid import GRAVITY
 from ductfem.hydraulics.networks.grades import nodes_along
 from ductfem.hydraulics.networks.network import system_heads
 from ductfem.hydraulics.networks.parts import Pump, head_at
-from ductfem.hydraulics.networks.state import NetworkState, PumpState, main_path
+from ductfem.hydraulics.networks.state import NetworkState, PumpState, chosen_path
 from ductfem.plot.style import COLOURS, GREY, INK, PALE, dress, literal, new_figure
 
 _MOST_PUMPS, _MOST_NAMES = 3, 25
@@ -75,7 +75,7 @@ def _draw_pump(axes: Axes, state: NetworkState, name: str, pump: Pump, at: PumpS
 
 def network_figure(state: NetworkState, links: Sequence[str] | None) -> Figure:
     """With the most powerful pumps."""
-    path = main_path(state) if links is None else [links] if isinstance(links, str) else list(links)
+    path = chosen_path(state, links)
     pumps = {name: link for name, link in state.links.items() if isinstance(link, PumpState)}
     shown = sorted(pumps, key=lambda name: -abs(pumps[name].power))[:_MOST_PUMPS]
     figure = new_figure(9.5, 8 if shown else 4.6)

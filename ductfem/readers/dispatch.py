@@ -25,7 +25,7 @@ from ductfem.paths import AnyPath, as_path
 from ductfem.readers.plane import Slice, slicing_plane
 from ductfem.readers.request import Request, Unit, listed
 from ductfem.units import LENGTH, metres_per
-from ductfem.values import non_negative, positive
+from ductfem.values import choice, non_negative, positive
 
 MAX_BYTES = 100_000_000
 REGIONS, DECIMALS = ("inside", "holes"), (".", ",")
@@ -160,10 +160,9 @@ def read(
     """
     file = as_path(path)
     given = None if unit is None else Unit(unit, metres_per(unit))
-    if region not in REGIONS:
-        raise DuctError(f"region is {region!r}. Give 'inside' or 'holes'.")
-    if decimal is not None and decimal not in DECIMALS:
-        raise DuctError(f"decimal is {decimal!r}. Give '.' or ','.")
+    choice("region", region, REGIONS)
+    if decimal is not None:
+        choice("decimal", decimal, DECIMALS)
     layers, join = _layers(layer), None if join is None else non_negative("join", join)
     cut, family = (
         None if slice is None else slicing_plane(slice),

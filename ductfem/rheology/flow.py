@@ -24,6 +24,7 @@ from ductfem.laminar.solve import check_tolerance
 from ductfem.laminar.solved import solving
 from ductfem.laminar.velocity import Probe
 from ductfem.mesh.mesh import Mesh
+from ductfem.notebook import ShownByPlot
 from ductfem.rheology.fluid import NonNewtonian, as_non_newtonian, rate_scale, yield_ratio
 from ductfem.rheology.regime import warn_unless_laminar
 from ductfem.rheology.solved import DEFAULT_TOL, YIELDING_TOL, Rheology, solved, warn_of_error
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class NonNewtonianFlow(StoredByFields):
+class NonNewtonianFlow(StoredByFields, ShownByPlot):
     """Laminar flow at one gradient, in SI. Get it from `ductfem.non_newtonian`.
 
     For a power law `flow_rate_bounds` are true, and `error` is their relative half-width. With a
@@ -105,11 +106,6 @@ class NonNewtonianFlow(StoredByFields):
         from ductfem.plot.rheology import rheology_figure
 
         return rheology_figure(self)
-
-    def _repr_png_(self) -> bytes:
-        from ductfem.plot.style import for_notebook
-
-        return for_notebook(self.plot())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the figures (.json), the wall shear (.csv), the picture, or a mesh."""

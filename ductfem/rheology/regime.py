@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ductfem.arrays import Floats, sums_by
+from ductfem.arrays import Floats
 from ductfem.errors import warn
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar import regimes
+from ductfem.laminar.passages import areas_and_perimeters
 from ductfem.rheology.fluid import NonNewtonian
 
 
@@ -15,11 +16,7 @@ def warn_unless_laminar(
     """The regime of the passage that is furthest from laminar. `rates` are the passages'."""
     if not rates.any():
         return "laminar"
-    outline = geometry_of(section).outline
-    areas = sums_by(outline.passage, outline.loop_areas, len(rates))
-    walls = sums_by(
-        outline.passage[outline.loop], outline.lengths * ~outline.curves.free, len(rates)
-    )
+    areas, walls = areas_and_perimeters(geometry_of(section).outline)
     with np.errstate(over="ignore"):
         Re = float((8 * fluid.density * (rates / areas) ** 2 / abs(gradient * areas / walls)).max())
     if (regime := regimes.regime(Re)) != "laminar":

@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from ductfem.arrays import Floats, sums_by
 from ductfem.errors import warn
 from ductfem.fem import chosen
@@ -18,6 +16,7 @@ from ductfem.fem.adapt import (
 from ductfem.fem.work import work_limit
 from ductfem.geometry.section import Section
 from ductfem.laminar.frame import Frame
+from ductfem.laminar.passages import passage_of_triangles
 from ductfem.laminar.solved import solving, unit_outline
 from ductfem.mesh.generate import generate
 from ductfem.rheology.power_law import PowerLaw
@@ -88,11 +87,8 @@ def solved(section: Section, index: float, Y: float, tol: float) -> Rheology:
             bounds = trial.bounds.lower / unit, trial.bounds.upper / unit
             speed = sum(bounds) / 2
     mesh = trial.meshing.mesh
-    connected = chosen.passage_of_points(mesh)
-    passage = np.empty(connected.max() + 1, dtype=int)
-    passage[connected[: len(mesh.cut)]] = outline.passage[mesh.boundary.loop]
     weights = flows if speed else mesh.chord_areas
-    shares = sums_by(passage[connected[mesh.triangles[:, 0]]], weights, section.passages)
+    shares = sums_by(passage_of_triangles(mesh, outline), weights, section.passages)
     return Rheology(trial, frame, speed, bounds, error, shares / shares.sum())
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from contourpy import contour_generator
 
-from ductfem.arrays import Floats, cross
+from ductfem.arrays import Floats, Mask, cross
 from ductfem.digits import counted
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import Built
@@ -18,13 +18,15 @@ _SPECK, _COARSE = 4.0, 10.0
 MOST_PIXELS, _MOST_LOOPS, _MOST_EDGE_PIXELS = 50_000_000, 5000, 1_000_000
 
 
+def edge_pixels(inside: Mask) -> int:
+    """The length of the staircase round the true ones."""
+    return sum(int(np.count_nonzero(np.diff(inside, axis=axis))) for axis in (0, 1))
+
+
 def traced(share: Floats, slack: Slack = SLACK, solid: bool = False) -> Built:
     """`share` is how much of each pixel is fluid, or else `solid`, with row 0 at the top."""
     inside = share > 0.5
-    edge = np.count_nonzero(inside[1:] != inside[:-1]) + np.count_nonzero(
-        inside[:, 1:] != inside[:, :-1]
-    )
-    check_count(int(edge), "pixels on its edges", _MOST_EDGE_PIXELS)
+    check_count(edge_pixels(inside), "pixels on its edges", _MOST_EDGE_PIXELS)
     rows, columns = (np.flatnonzero(inside.any(axis=axis)) for axis in (1, 0))
     top, left = max(rows[0] - 1, 0), max(columns[0] - 1, 0)
     part = np.pad(share[top : rows[-1] + 2, left : columns[-1] + 2], 1)

@@ -112,7 +112,7 @@ class NetworkState:
 
     def grade_lines(self, links: Sequence[str] | None = None) -> GradeLines:
         """Along these links, in order, or else along the largest flow from where most enters."""
-        path = main_path(self) if links is None else [links] if isinstance(links, str) else [*links]
+        path = chosen_path(self, links)
         names = grades.nodes_along(self.network.links, path)
         given = [self.network.nodes[name].pressure is not None for name in names]
         stops = [
@@ -139,7 +139,11 @@ class NetworkState:
         return network_html(self)
 
 
-def main_path(state: NetworkState) -> list[str]:
+def chosen_path(state: NetworkState, links: Sequence[str] | None) -> list[str]:
+    return _main_path(state) if links is None else [links] if isinstance(links, str) else [*links]
+
+
+def _main_path(state: NetworkState) -> list[str]:
     """From where most flow enters, or from the tank of a closed loop, down the largest flows."""
     onward: dict[str, list[tuple[float, str, str]]] = {name: [] for name in state.nodes}
     for name, (start, end, _) in state.network.links.items():

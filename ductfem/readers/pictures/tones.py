@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter
 from ductfem.arrays import Floats, Mask
 from ductfem.errors import DuctError
 from ductfem.geometry.smoothing.pieces import Slack
-from ductfem.geometry.smoothing.pixels import SLACK, traced
+from ductfem.geometry.smoothing.pixels import SLACK, edge_pixels, traced
 from ductfem.readers.pictures.decoding import pixels_of
 from ductfem.readers.request import Reading, Request
 
@@ -91,9 +91,7 @@ def _between_tones(pixels: NDArray[Any], ground: Floats, inside: Mask) -> Floats
 
 def _slack(share: Floats, noise: float) -> Slack:
     """A blurred edge has rounder corners, and noise moves it farther."""
-    inside = share > 0.5
-    edge = np.count_nonzero(inside[1:] != inside[:-1]) + np.count_nonzero(np.diff(inside, axis=1))
-    blur = float(np.count_nonzero(abs(share - 0.5) < 0.25) / (edge + 1))
+    blur = float(np.count_nonzero(abs(share - 0.5) < 0.25) / (edge_pixels(share > 0.5) + 1))
     extra = min(max(blur - 0.5, 0), 3)
     return Slack(
         SLACK.distance + 0.3 * extra + 6 * noise * max(blur, 0.5), SLACK.blunting + 2 * extra
