@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from ductfem import digits
-from ductfem.arrays import Floats
+from ductfem.arrays import Floats, Points, dot
 from ductfem.errors import DuctError
 from ductfem.geometry.section import geometry_of
 from ductfem.laminar.flow import Flow
@@ -76,6 +76,16 @@ class _Corner(NamedTuple):
     outward: complex
 
 
+def _gaps(wall: WallShear, place: complex, leaving: Points | None) -> Floats:
+    """From a place to each sample. Of several visits there, `leaving` tells which one counts."""
+    offsets = wall.x + 1j * wall.y - place
+    if leaving is None:
+        return abs(offsets)
+    heading = np.gradient(offsets)
+    onward = (dot(offsets, leaving) > 0) & (abs(np.angle(heading / leaving)) < _SHARP)
+    return np.where(onward, abs(offsets), np.inf)
+
+
 def _corners(flow: Flow) -> list[_Corner]:
     """In order along the walls, if they are few enough to name; or else the re-entrant ones."""
     geometry, walls = geometry_of(flow.section), flow.wall_shear()
@@ -87,11 +97,11 @@ def _corners(flow: Flow) -> list[_Corner]:
         return []
     leaving = outline.curves.end_frames()[0][:, 0]
     outward = -leaving * np.exp(0.5j * outline.joints.angle)
-    found = []
-    for place, way in zip(
-        outline.curves.start[sharp] + geometry.origin, outward[sharp], strict=True
-    ):
-        gaps = [abs(wall.x + 1j * wall.y - place) for wall in walls]
+    found, starts = [], outline.curves.start
+    for k in sharp.nonzero()[0]:
+        place, way = starts[k] + geometry.origin, outward[k]
+        is_revisited = (starts == starts[k]).sum() > 1 and not outline.curves.free[k]
+        gaps = [_gaps(wall, place, leaving[k] if is_revisited else None) for wall in walls]
         wall = int(np.argmin([gap.min() for gap in gaps]))
         sample = int((gaps[wall] <= 1.5 * gaps[wall].min()).argmax())
         found.append((wall, sample, complex(place), complex(way)))

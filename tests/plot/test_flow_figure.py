@@ -1,5 +1,7 @@
+import math
 import subprocess
 import sys
+from itertools import pairwise
 
 import pytest
 from matplotlib.figure import Figure
@@ -63,3 +65,17 @@ def test_a_notebook_gets_pictures():
     flow = solve(shapes.annulus(2, 1))
     for thing in (flow.section, flow, flow.plot(), flow.development(), flow.inlet(velocity=1)):
         assert thing._repr_png_().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("section", "steps"),
+    [
+        (shapes.circle(2) - shapes.circle(1, centre=(0, -0.5)), [math.pi, 2 * math.pi]),
+        (shapes.square(2).with_fins([[(0, -1), (0, 0)]]), [1, 1, 1, 1, 2, 2, 2]),
+    ],
+    ids=["touching core", "fin"],
+)
+def test_a_point_that_the_wall_passes_twice_has_a_letter_at_each_visit(section, steps):
+    stations = sorted(text.get_position()[0] for text in shear_axes(solve(section).plot()).texts)
+    around = pairwise([*stations, stations[0] + section.perimeter])
+    assert sorted(b - a for a, b in around) == pytest.approx(steps, abs=0.02)
