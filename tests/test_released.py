@@ -12,7 +12,8 @@ from released import write
 import ductfem
 from ductfem import Duct, DuctError, Fluid, exact, read, shapes, solve, stored
 
-RELEASES = [path.parent for path in (Path(__file__).parent / "released").glob("*/figures.json")]
+RELEASED = Path(__file__).parent / "released"
+RELEASES = [path.parent for path in sorted(RELEASED.glob("*/figures.json"))]
 PICKLES = [path for folder in RELEASES for path in sorted(folder.glob("*.pickle"))]
 each_release = pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
 
@@ -21,9 +22,18 @@ def loaded(path):
     return pickle.loads(path.read_bytes())
 
 
+def objects_in(folder):
+    return {path.stem: loaded(path) for path in folder.glob("*.pickle")}
+
+
+@pytest.fixture(scope="module")
+def now():
+    return write.interface(objects_in(RELEASED / "9eb638d"))
+
+
 @each_release
-def test_names_arguments_flags_and_keys_are_all_still_there(folder):
-    then, now = json.loads((folder / "interface.json").read_text()), write.interface()
+def test_names_arguments_flags_and_keys_are_all_still_there(folder, now):
+    then = json.loads((folder / "interface.json").read_text())
     for name, old in then["names"].items():
         new = now["names"][name]
         positional = [p for p in old if p[1] != "KEYWORD_ONLY"]
@@ -35,6 +45,8 @@ def test_names_arguments_flags_and_keys_are_all_still_there(folder):
         for name, old in then[kind].items():
             assert set(old) <= set(now[kind][name]), name
     assert now["columns"][: len(then["columns"])] == then["columns"]
+    for name, old in then.get("tables", {}).items():
+        assert now["tables"][name][: len(old)] == old, name
 
 
 @pytest.mark.parametrize("path", PICKLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -54,8 +66,28 @@ def test_a_pickle_opens_with_its_figures_and_can_be_stored_again(path):
                 assert found[name] == value
 
 
-@each_release
-def test_stored_objects_still_work(folder):
+@pytest.mark.parametrize(
+    "path", sorted(RELEASED.glob("*/answers.json")), ids=lambda path: path.parent.name
+)
+def test_stored_objects_give_the_answers_that_they_gave(path):
+    objects = objects_in(path.parent)
+    for question, (value, rel) in json.loads(path.read_text()).items():
+        assert write.answer(question, objects) == pytest.approx(value, rel=rel, abs=0), question
+
+
+@pytest.mark.parametrize(
+    "path", sorted(RELEASED.glob("*/network.toml")), ids=lambda path: path.parent.name
+)
+def test_a_stored_network_file_gives_the_same_flows_and_pressures(path, run):
+    then = json.loads(path.with_suffix(".json").read_text())
+    now = json.loads(run("network --json", path).stdout)
+    for kind, figure in (("links", "flow_rate"), ("nodes", "pressure")):
+        for name, old in then[kind].items():
+            assert now[kind][name][figure] == pytest.approx(old[figure], rel=1e-5), name
+
+
+def test_objects_of_the_first_release_still_work():
+    folder = RELEASED / "06afe1f"
     duct, water, point = (loaded(folder / f"{name}.pickle") for name in ("duct", "fluid", "point"))
     again = duct.operate(water, flow_rate=point.flow_rate)
     assert again.pressure_drop == pytest.approx(point.pressure_drop, rel=1e-4)
