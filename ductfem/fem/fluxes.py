@@ -1,16 +1,16 @@
-"""The part of the stress field σ that balances the pressure force, before any solve.
+"""The part of a flux field σ that balances its sources, before any solve.
 
-On each triangle σ = −(z − z₀)/2 + curl ψ. The curl of a vertex function carries flux in at one
-edge and out at another, so jumps of ψ's vertex values between triangles can send each
-triangle's share along a tree to the nearest wall. That keeps σ as small as the local shear, and
-nothing cancels however long the section is.
+For the stress, σ = −(z − z₀)/2 + curl ψ on each triangle. The curl of a vertex function carries
+flux in at one edge and out at another, so jumps of ψ's vertex values between triangles can send
+each triangle's source along a tree to the nearest wall. That keeps σ as small as the local shear,
+and nothing cancels however long the section is.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints
+from ductfem.arrays import Floats, Ints, Mask
 from ductfem.mesh.mesh import Mesh
 
 _EDGES, _FROM_OUTFLOWS = np.eye(3), np.array([[0.0, 1, 0], [0, 0, 0], [0, 0, -1]])
@@ -24,19 +24,20 @@ class NoWallError(Exception):
         self.point = point
 
 
-class Fluxes(NamedTuple):
-    """Vertex values of ψ, by triangle: the balancing ones, and those of the bridges.
+class Routes(NamedTuple):
+    """The tree that leads from every triangle to a wall, and the bridges between walls.
 
     A bridge carries a unit flux from one loop's wall to another's. No curl of a continuous ψ
     can, so each hole needs one. Link k puts bridge[k] through triangle[k]; they are sorted by
     triangle.
     """
 
-    balance: Floats  # (triangle, 3)
+    exit_side: Ints  # each triangle's side towards its nearest wall
+    levels: list[Ints]  # the triangles, by their distance from a wall
     bridges: int
     bridge: Ints
     triangle: Ints
-    link_values: Floats  # (link, 3)
+    link_values: Floats  # (link, 3): the vertex values of ψ
 
 
 def _vertex_values(outflow: Floats) -> Floats:
@@ -88,20 +89,32 @@ def _crossings(mesh: Mesh, loop: Ints, wall_sides: Ints) -> list[tuple[int, int]
     return chosen
 
 
-def route(mesh: Mesh) -> Fluxes:
-    opposite = mesh.opposite_sides
-    wall_sides = mesh.boundary_sides[~(mesh.boundary.curves.free | mesh.cut)]
-    exit_side, levels = _forest(mesh, wall_sides)
-    parent = opposite[exit_side] // 3
+def balancing_values(
+    mesh: Mesh, routes: Routes, sources: Floats, wall_outflows: Floats | None = None
+) -> Floats:
+    """Return the vertex values of ψ, (triangle, 3), that carry each triangle's source to a wall.
 
-    # A curved wall takes the force on the sliver beside it without being told.
-    carried = mesh.chord_areas.copy()
-    for level in levels[:0:-1]:
+    `wall_outflows` prescribes the flux out through each boundary curve that is no such wall.
+    """
+    opposite, exit_side = mesh.opposite_sides, routes.exit_side
+    parent, carried = opposite[exit_side] // 3, sources.copy()
+    if wall_outflows is not None:
+        np.add.at(carried, mesh.boundary_sides // 3, wall_outflows)
+    for level in routes.levels[:0:-1]:
         np.add.at(carried, parent[level], carried[level])
     outflow = np.zeros(len(opposite))
     outflow[opposite[exit_side]] = carried
     outflow[exit_side] = -carried
-    balance = _vertex_values(outflow.reshape(-1, 3))
+    if wall_outflows is not None:
+        outflow[mesh.boundary_sides] += wall_outflows
+    return _vertex_values(outflow.reshape(-1, 3))
+
+
+def route(mesh: Mesh, walls: Mask) -> Routes:
+    """Find the routes to the boundary curves `walls`, through which any flux may pass."""
+    opposite, wall_sides = mesh.opposite_sides, mesh.boundary_sides[walls]
+    exit_side, levels = _forest(mesh, wall_sides)
+    parent = opposite[exit_side] // 3
 
     links: list[tuple[int, int, int, int, int]] = []
     crossings = []
@@ -123,4 +136,4 @@ def route(mesh: Mesh) -> Fluxes:
         np.array(sorted(links), dtype=int).reshape(-1, 5).T
     )
     outflows = signs[:, None] * (_EDGES[leave_by] - _EDGES[enter])
-    return Fluxes(balance, len(crossings), bridge_of, triangle, _vertex_values(outflows))
+    return Routes(exit_side, levels, len(crossings), bridge_of, triangle, _vertex_values(outflows))

@@ -48,10 +48,9 @@ def held_numbering(mesh: Mesh, degree: int, curves: Mask, points: Ints | None = 
     return _numbered(mesh, degree, np.arange(len(held)), held, curves)
 
 
-def stream_numbering(mesh: Mesh, degree: int) -> Numbering:
-    """ψ is constant along each shear-free stretch, and zero at one point of each passage."""
+def stream_numbering(mesh: Mesh, degree: int, sealed: Mask) -> Numbering:
+    """ψ is constant along each run of `sealed` curves, and zero at one point of each passage."""
     boundary = mesh.boundary
-    sealed = boundary.curves.free | mesh.cut
     node: Ints = np.arange(len(mesh.points))
     if sealed.any():
         node = components(len(node), sealed.nonzero()[0], boundary.following[sealed])

@@ -14,6 +14,9 @@ from ductfem.mesh.mapping import blend
 # Points along an edge beyond those for a straight one, for the length of a curve.
 _EDGE_EXTRA = 6
 
+# The nodes and the weights of a quadrature on [0, 1].
+Rule = tuple[Floats, Floats]
+
 
 @dataclass(frozen=True)
 class Element:
@@ -73,19 +76,21 @@ def tabulate(element: Element, xi: Floats, eta: Floats, weight: Floats | None = 
     return Table(xi, eta, weight, element.values(xi, eta).copy(), *element.slopes(xi, eta))
 
 
+def square_rules(element: Element, extra: int) -> tuple[Rule, Rule]:
+    """Return the rules in r and in s that `table` is the product of."""
+    if element.family is None:
+        return gauss_rule(element.degree + extra), gauss_rule(element.degree + extra)
+    count = graded.exact_radial_count(element.degree, element.family)
+    return graded.radial_rule(count + extra, element.family), gauss_rule(element.degree + 1 + extra)
+
+
 @cache
 def table(element: Element, extra: int) -> Table:
     """On a rule that is exact for straight triangles, with `extra` more points each way.
 
     The triangle is a square collapsed at the first vertex: ξ = r(1 − s), η = rs.
     """
-    if element.family is None:
-        r, r_weight = gauss_rule(element.degree + extra)
-        s, s_weight = r, r_weight
-    else:
-        count = graded.exact_radial_count(element.degree, element.family)
-        r, r_weight = graded.radial_rule(count + extra, element.family)
-        s, s_weight = gauss_rule(element.degree + 1 + extra)
+    (r, r_weight), (s, s_weight) = square_rules(element, extra)
     xi, eta = np.outer(r, 1 - s).ravel(), np.outer(r, s).ravel()
     weight = np.outer(r * r_weight, s_weight).ravel()
     return tabulate(element, xi, eta, weight)

@@ -66,6 +66,7 @@ class Cells:
 
 
 Coefficient = float | Callable[[Cells], Floats]
+VectorField = Callable[[Cells], Points]
 
 
 class Space:
@@ -117,7 +118,7 @@ class Space:
             parts.append(part.reshape(*part.shape[:-2], cells.span.stop - cells.span.start))
         return np.concatenate(parts, axis=-1)
 
-    def flux_load(self, flux: Callable[[Cells], Points]) -> Floats:
+    def flux_load(self, flux: VectorField) -> Floats:
         """∫F·∇φ over the cells."""
         load = np.empty(self.size)
         for cells in self.cells:

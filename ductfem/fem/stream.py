@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, dot, run_numbers, run_starts, sums_by
+from ductfem.arrays import Floats, Ints, Mask, dot, run_numbers, run_starts, sums_by
 from ductfem.fem.elements import metric
-from ductfem.fem.fluxes import Fluxes, route
+from ductfem.fem.fluxes import balancing_values, route, Routes
 from ductfem.fem.linear import Elements, factorised
 from ductfem.fem.numbering import stream_numbering
 from ductfem.fem.operator import Operator
@@ -18,16 +18,16 @@ _STIFF = 300
 
 
 def _bridge_elements(
-    fluxes: Fluxes, unknown: Ints, plain: Elements, dummy: int
+    routes: Routes, unknown: Ints, plain: Elements, dummy: int
 ) -> Iterator[Elements]:
     """What the bridges add to their triangles' matrices. `unknown` has each link's number."""
-    first = run_starts(fluxes.triangle)
-    triangles, counts = fluxes.triangle[first], np.bincount(run_numbers(fluxes.triangle))
+    first = run_starts(routes.triangle)
+    triangles, counts = routes.triangle[first], np.bincount(run_numbers(routes.triangle))
     widths, n = 4 ** np.ceil(np.log2(counts) / 2).astype(int), plain.number.shape[1]
     for width in sorted(set(widths.tolist())):
         own, link = triangles[widths == width], first[widths == width, None] + np.arange(width)
         real = link < (first + counts)[widths == width, None]
-        values = fluxes.link_values[link * real] * real[:, :, None]
+        values = routes.link_values[link * real] * real[:, :, None]
         matrices = np.zeros((len(own), n + width, n + width))
         matrices[:, n:, :n] = coupling = values @ plain.matrices[own, :3]
         matrices[:, :n, n:], matrices[:, n:, n:] = coupling.mT, coupling[:, :, :3] @ values.mT
@@ -36,37 +36,45 @@ def _bridge_elements(
 
 
 class Streams:
-    """The stream functions of one space, by their shared values."""
+    """The stream functions of one space, by their shared values.
 
-    def __init__(self, space: Space) -> None:
-        self._fluxes, self._parts = route(space.mesh), space.parts
-        number, count = stream_numbering(space.mesh, space.degree)
-        self._unknown, self._total = count + self._fluxes.bridge, count + self._fluxes.bridges
+    Their flux passes through the boundary curves `walls`, and through no others. By default those
+    are the walls of the flow. Where there are none, `drains` gives one curve in each passage, to
+    which sources that add up to zero can be routed.
+    """
+
+    def __init__(self, space: Space, walls: Mask | None = None, drains: Mask | None = None) -> None:
+        mesh = space.mesh
+        walls = ~(mesh.boundary.curves.free | mesh.cut) if walls is None else walls
+        self._mesh, self._parts = mesh, space.parts
+        self._routes = route(mesh, walls if drains is None else drains)
+        number, count = stream_numbering(mesh, space.degree, ~walls)
+        self._unknown, self._total = count + self._routes.bridge, count + self._routes.bridges
         self._number = np.where(number == count, self._total, number)
 
-    def balanced(self) -> Floats:
-        """The ψ that makes div σ = −1. Every change to it leaves that so."""
+    def balanced(self, sources: Floats, wall_outflows: Floats | None = None) -> Floats:
+        """Return a ψ that balances each triangle's source. Every change to it leaves that so."""
         stream = np.zeros(self._number.shape)
-        stream[:, :3] = self._fluxes.balance
+        stream[:, :3] = balancing_values(self._mesh, self._routes, sources, wall_outflows)
         return stream
 
     def corrector(self, stiffness: Floats) -> Callable[[Floats], Floats]:
         """From a residual to the change that removes it."""
-        fluxes, unknown, number, total = self._fluxes, self._unknown, self._number, self._total
+        routes, unknown, number, total = self._routes, self._unknown, self._number, self._total
         groups = [Elements(stiffness, number, self._parts.part)]
-        if fluxes.bridges:
-            groups += _bridge_elements(fluxes, unknown, groups[0], total)
+        if routes.bridges:
+            groups += _bridge_elements(routes, unknown, groups[0], total)
         solve = factorised(groups, total, self._parts.depth)
 
         def change_for(residual: Floats) -> Floats:
-            right, links = sums_by(number, residual, total + 1), fluxes.link_values
-            if fluxes.bridges:
-                np.add.at(right, unknown, (links * residual[fluxes.triangle, :3]).sum(axis=1))
+            right, links = sums_by(number, residual, total + 1), routes.link_values
+            if routes.bridges:
+                np.add.at(right, unknown, (links * residual[routes.triangle, :3]).sum(axis=1))
             solution = solve(right)
             change = solution[number]
             change[:, :3] -= change[:, :1].copy()
-            if fluxes.bridges:
-                np.add.at(change[:, :3], fluxes.triangle, solution[unknown, None] * links)
+            if routes.bridges:
+                np.add.at(change[:, :3], routes.triangle, solution[unknown, None] * links)
             return change
 
         return change_for
@@ -94,12 +102,17 @@ def _swirl(space: Space) -> Floats:
     return swirl * space.signs
 
 
+def sweeps_for(operator: Operator) -> int:
+    """Return how often to solve for ψ. Further sweeps remove the rounding of the first."""
+    return 3 if operator.shared[:, [0, 1], [0, 1]].max() > _STIFF else 1
+
+
 def stream_function(operator: Operator) -> Floats:
     space, stiffness = operator.space, operator.shared
     streams, swirl = Streams(space), _swirl(space)
-    stream, change_for = streams.balanced(), streams.corrector(stiffness)
-    # Each triangle keeps ψ relative to its first vertex, so the residual does not cancel and
-    # further sweeps remove the rounding of the first.
-    for _ in range(3 if stiffness[:, [0, 1], [0, 1]].max() > _STIFF else 1):
+    # A curved wall takes the force on the sliver beside it without being told.
+    stream, change_for = streams.balanced(space.mesh.chord_areas), streams.corrector(stiffness)
+    # Each triangle keeps ψ relative to its first vertex, so the residual does not cancel.
+    for _ in range(sweeps_for(operator)):
         stream += change_for(swirl - (stiffness @ stream[:, :, None])[:, :, 0])
     return operator.extended(stream[:, :, None])

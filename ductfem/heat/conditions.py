@@ -18,9 +18,9 @@ import numpy as np
 from ductfem.arrays import EPSILON, Floats, Ints, Mask, best_in_group, sums_by
 from ductfem.fem.chosen import chosen_in_tips, is_chosen, passage_of_points
 from ductfem.fem.graded import family_for
-from ductfem.fem.nested import Witness, products
+from ductfem.fem.duality import DualProblem, product_bound
 from ductfem.fem.operator import Operator, Solver
-from ductfem.fem.space import Cells, Space
+from ductfem.fem.space import Cells, Coefficient, Space
 from ductfem.fem.spectrum import least_eigenvalue
 from ductfem.geometry.gauss import gauss_rule
 from ductfem.geometry.outline import Joints, Outline
@@ -54,7 +54,7 @@ class Temperature(NamedTuple):
     field: Floats
     load: Floats
     errors: Floats  # of Nu, relative, by triangle
-    sensitivity: Floats  # the load whose product with a change of u is that of Nu, relative
+    sensitivity: Coefficient  # its integral times a change of u is the relative change of Nu
     floor: float = 0  # and what no mesh would remove
 
 
@@ -85,20 +85,20 @@ class Temperatures:
         return heated
 
     @cached_property
-    def _witness(self) -> Witness:
-        return Witness(self.space)
-
-    @cached_property
-    def _walls(self) -> tuple[Solver, Solver]:
+    def _walls(self) -> tuple[Solver, DualProblem]:
         walls = ~self.meshing.mesh.boundary.curves.free
-        return self.operator.holding(walls), self._witness.operator.holding(walls)
+        return self.operator.holding(walls), DualProblem(self.operator, walls)
 
     @cached_property
-    def solvers(self) -> tuple[Solver, Solver]:
-        """With the heated walls held: at this degree, and the witness's."""
+    def _heated_walls(self) -> tuple[Solver, DualProblem]:
         if (self.heated != self.meshing.mesh.boundary.curves.free).all():
             return self._walls
-        return self.operator.holding(self.heated), self._witness.operator.holding(self.heated)
+        return self.operator.holding(self.heated), DualProblem(self.operator, self.heated)
+
+    @property
+    def solver(self) -> Solver:
+        """The solver for temperatures that are zero on the heated walls."""
+        return self._heated_walls[0]
 
     @cached_property
     def velocity(self) -> Floats:
@@ -115,31 +115,39 @@ class Temperatures:
     def Q(self) -> float:
         return float(self.space.load() @ self.velocity)
 
-    def _held(
-        self, Nu: float, field: Floats, load: Floats, sensitivity: Floats, floor: float = 0
+    def _isothermal(
+        self, Nu: float, field: Floats, source: Coefficient, sensitivity: Coefficient, floor: float = 0
     ) -> Temperature:
-        errors = self._witness.errors(self.solvers[1], load, field) / (load @ field)
+        """`field` answers `source`, and is zero on the heated walls."""
+        load = self.space.load(source)
+        errors = self._heated_walls[1].gaps_of(field, source) / (load @ field)
         bulk = self.space.load(self.u) @ field / self.Q
         return Temperature(Nu, field / bulk, load / bulk, errors, sensitivity, floor)
 
     def _H1(self) -> Temperature:
-        (D_h, perimeter, _), load = self.problem, self.space.load(self.u)
-        field = self.solvers[0](load)
+        (D_h, perimeter, _), load, Q = self.problem, self.space.load(self.u), self.Q
+        field = self.solver(load)
         mixed = float(load @ field)
-        sensitivity = 2 * self.space.load(lambda cells: 1 / self.Q - cells.values(field) / mixed)
-        return self._held(D_h * self.Q**2 / (perimeter * mixed), field, load, sensitivity)
+        Nu = D_h * Q**2 / (perimeter * mixed)
+        return self._isothermal(Nu, field, self.u, lambda c: 2 * (1 / Q - c.values(field) / mixed))
 
     def _T(self) -> Temperature:
-        D_h, perimeter, tol = self.problem
-        found = least_eigenvalue(
-            self.space, self.solvers[0], self.heated, self.u, _EIGEN_SHARE * tol
-        )
+        (D_h, perimeter, tol), Q = self.problem, self.Q
+        found = least_eigenvalue(self.space, self.solver, self.heated, self.u, _EIGEN_SHARE * tol)
         value, mode = float(found.values[0]), found.lowest
-        load = value * self.space.load(lambda cells: self.u(cells) * cells.values(mode))
-        Nu = value * self.Q * D_h / perimeter
+
+        def source(cells: Cells) -> Floats:
+            return value * self.u(cells) * cells.values(mode)
+
+        load = self.space.load(source)
         mass = float(load @ mode) / value
-        sensitivity = self.space.load(lambda cells: 1 / self.Q - cells.values(mode) ** 2 / mass)
-        return self._held(Nu, self.solvers[0](load), load, sensitivity, found.doubt / value)
+        return self._isothermal(
+            value * Q * D_h / perimeter,
+            self.solver(load),
+            source,
+            lambda cells: 1 / Q - cells.values(mode) ** 2 / mass,
+            found.doubt / value,
+        )
 
     def _tip_energies(self, lengths: Floats) -> tuple[float, float]:
         """∫|∇θ|² beyond the mesh, where heat runs along a thin wedge; and the doubt of that."""
@@ -161,15 +169,19 @@ class Temperatures:
         own, count = passage[mesh.triangles[:, 0]], passage.max() + 1
         heat = sums_by(passage[: len(flux)], flux * lengths, count)
         rise = heat / sums_by(own, space.integrals(self.u), count)
+
+        def source(cells: Cells) -> Floats:
+            return np.asarray(self.u(cells) * rise[own[cells.batch.triangles], None])
+
         walls = space.wall_load(flux)
-        load = space.load(lambda c: self.u(c) * rise[own[c.batch.triangles], None]) - walls
+        load = space.load(source) - walls
 
         # θ is free by a constant in each passage.
+        nowhere = np.zeros(len(flux), dtype=bool)
         anchors: Ints = mesh.triangles[best_in_group(own, mesh.chord_areas), 1]
-        field = self.operator.holding(flux < 0, anchors)(load)
-        errors = self._witness.errors(
-            self._witness.operator.holding(flux < 0, anchors), load, field
-        )
+        field = self.operator.holding(nowhere, anchors)(load)
+        dual = DualProblem(self.operator, nowhere, best_in_group(passage[: len(flux)], lengths))
+        errors = dual.gaps_of(field, source, -flux)
         beyond, doubt = self._tip_energies(in_tips)
         energy = float(load @ field) + beyond
         on_walls = [(c.of(walls) * c.of(field)).sum(axis=1) for c in space.cells]
@@ -190,9 +202,7 @@ class Temperatures:
             return np.asarray(2 * rise[here] * (bulk[here] - cells.values(field)))
 
         floor = doubt / energy + rounding
-        return Temperature(
-            Nu, field, load / energy, errors / energy, space.load(sensitivity), floor
-        )
+        return Temperature(Nu, field, load / energy, errors / energy, sensitivity, floor)
 
     @property
     def _stiffest(self) -> float:
@@ -205,16 +215,15 @@ class Temperatures:
     @cached_property
     def estimate(self) -> tuple[Floats, float]:
         """The worst Nusselt number's relative error: by triangle, and a floor."""
-        each = self.by_condition.values()
-        loads = np.array([self.space.load() / self.Q, *(own.sensitivity for own in each)])
-        of_u, *adjoints = self._witness.errors(self._walls[1], loads, self._walls[0](loads))
-        errors = self.Q * of_u + np.max(
-            [
-                own.errors + self.Q * products(of_u, z)
-                for own, z in zip(each, adjoints, strict=True)
-            ],
-            axis=0,
-        )
+        each, (solve, dual) = self.by_condition.values(), self._walls
+        of_u = dual.gaps_of(self.velocity, 1)
+        by_condition = []
+        for temperature in each:
+            adjoint = solve(self.space.load(temperature.sensitivity))
+            through_u = product_bound(of_u, dual.gaps_of(adjoint, temperature.sensitivity))
+            by_condition.append(temperature.errors + through_u)
+        # The first term covers what is of second order in the error of u.
+        errors = of_u / self.Q + np.max(by_condition, axis=0)
         sides = abs(self.meshing.mesh.boundary.curves.chord)
         moved = (EPSILON + self.meshing.mesh.boundary.curves.blur) @ sides / sides.sum()
         return errors, max(own.floor for own in each) + 50 * moved / self.problem.D_h + 1e-13

@@ -46,7 +46,7 @@ class Graetz(NamedTuple):
 def _on_one_mesh(solved: Temperatures) -> Graetz:
     space, (D_h, heated, _), Q = solved.space, solved.problem, solved.Q
     area = float(space.integrals(lambda cells: np.ones(1)).sum())
-    found = lanczos(space, solved.solvers[0], solved.u, space.load(solved.u), _STEPS)
+    found = lanczos(space, solved.solver, solved.u, space.load(solved.u), _STEPS)
     wall = along_walls(space.fields(solved.velocity), solved.heated)
     strain = np.maximum(wall.inward_slope, 0) * D_h * area / (9 * Q)
     leveque = 1.5 / math.gamma(4 / 3) * (np.cbrt(strain) * wall.weight).sum() / heated

@@ -18,7 +18,7 @@ import numpy as np
 from ductfem.arrays import Floats, Ints, Mask, Points, cross, dot, sums_by
 from ductfem.fem.chosen import chosen_in_tips, is_chosen, passage_of_points
 from ductfem.fem.graded import family_for
-from ductfem.fem.nested import Witness, products
+from ductfem.fem.duality import DualProblem, product_bound
 from ductfem.fem.operator import Operator
 from ductfem.fem.space import Cells, Space
 from ductfem.geometry.outline import Joints, Outline
@@ -35,11 +35,9 @@ def _jumps(outline: Outline, is_wall: Mask) -> Mask:
 
 
 def sliding_joints(outline: Outline) -> Joints:
-    """Every jump must get a fan."""
-    joints, jumps = outline.joints, _jumps(outline, ~outline.curves.free)
-    return joints._replace(
-        exponent=np.where(jumps, np.minimum(joints.exponent, 0.5), joints.exponent)
-    )
+    """Return the joints, with the exponent 0 where w jumps."""
+    jumps = _jumps(outline, ~outline.curves.free)
+    return outline.joints._replace(exponent=np.where(jumps, 0, outline.joints.exponent))
 
 
 class Jumps:
@@ -56,10 +54,12 @@ class Jumps:
         _, self._a[fan], self._b[fan] = mapped(mesh.shape(fan), np.arange(len(fan)), corner, corner)
         widths = np.angle(self._b / self._a)
         self._first, self._slope = np.zeros((2, len(mesh)))
+        self._radius = np.ones(len(mesh))
         for point, leaves_moving in zip(self.at, is_chosen(boundary)[self.at], strict=True):
             turn = [mesh.boundary_sides[point] // 3]
             while (onward := mesh.neighbours[turn[-1], 2]) >= 0:
                 turn.append(onward)
+            self._radius[turn] = abs(self._a[turn]).mean()
             self._slope[turn] = (-1 if leaves_moving else 1) / widths[turn].sum()
             self._first[turn] = leaves_moving + self._slope[turn] * (
                 widths[turn].cumsum() - widths[turn]
@@ -80,6 +80,14 @@ class Jumps:
         turning = self._slope[triangle] * (1 - xi - eta) / dot(ray, ray)
         d_xi, d_eta = (turning * cross(ray, side[triangle]) - share for side in (self._a, self._b))
         return np.asarray(1j * (a * d_eta - b * d_xi) / determinant)
+
+    def fluxes(self, cells: Cells) -> Points:
+        """Return the curl of  −slope · log(r) (1 − ξ − η),  which is as singular as `gradients`."""
+        triangle, xi, eta = cells.batch.triangles[:, None], cells.rule.xi, cells.rule.eta
+        ray, (_, a, b, determinant) = self._share(triangle, xi, eta)[1], cells.geometry
+        log, growth = np.log(abs(ray) / self._radius[triangle]), (1 - xi - eta) / dot(ray, ray)
+        d_xi, d_eta = (growth * dot(ray, side[triangle]) - log for side in (self._a, self._b))
+        return np.asarray(self._slope[triangle] * (b * d_xi - a * d_eta) / determinant)
 
 
 class Dragged(NamedTuple):
@@ -121,11 +129,12 @@ class Couette:
         held, values, in_tips = self._held()
         lift, uniform = space.linear(values), space.load()
         push = -space.flux_load(lambda cells: cells.gradients(lift) + jumps.gradients(cells))
-        loads, witness = np.array([push, uniform]), Witness(space)
-        fields = Operator(space, space.stiffness()).holding(held)(loads)
-        of_w, of_u = witness.errors(witness.operator.holding(held), loads, fields)
+        operator = Operator(space, space.stiffness())
+        change, u = operator.holding(held)(np.array([push, uniform]))
+        smooth, passage, dual = lift + change, passage_of_points(mesh), DualProblem(operator, held)
+        of_w = dual.gaps(lambda c: c.gradients(smooth) + (jumps.gradients(c) - jumps.fluxes(c)))
+        of_u = dual.gaps_of(u, 1)
 
-        smooth, passage = lift + fields[0], passage_of_points(mesh)
         flows = space.integrals(
             lambda c: (
                 c.values(smooth) + jumps.values(c.batch.triangles[:, None], c.rule.xi, c.rule.eta)
@@ -135,7 +144,7 @@ class Couette:
         np.add.at(
             Q_drag, passage[mesh.cut.nonzero()[0]], in_tips * [t.area for t in self.meshing.tips]
         )
-        errors = products(of_w, of_u) / Q_drag.sum()
+        errors = product_bound(of_w, of_u) / Q_drag.sum()
         if len(jumps.at) or ((in_tips > 1e-9) & (in_tips < 1 - 1e-9)).any():
             return Dragged(smooth, Q_drag, math.inf, errors)
         sheared = sums_by(passage[: len(held)], held * values[: len(held)], len(Q_drag))

@@ -32,6 +32,8 @@ _KINK_PER_EDGE = 5e-3
 _OTHER_TIPS = 1e-10
 # A triangle with more length² than this over its area is slender.
 _SLENDER = 12
+# The lowest exponent of what is left of a field, once its jump at a joint is taken out.
+_BESIDE_A_JUMP = 0.5
 
 
 class Detail(Enum):
@@ -141,7 +143,8 @@ def generate(
 ) -> Meshing:
     """A mesh of at most about `most` triangles, meant to meet `tol` at this degree.
 
-    `joints_of` is for a field that is rough in other places than the velocity.
+    `joints_of` is for a field that is rough in other places than the velocity. Where it gives the
+    exponent 0 the field jumps, and such a joint always gets a fan.
     """
     area, lengths = float(outline.loop_areas.sum()), outline.lengths
     depth = 4 * area / float(lengths[~outline.curves.free].sum())
@@ -155,10 +158,14 @@ def generate(
 
     joints, length = joints_of(outline) if joints_of else outline.joints, abs(outline.curves.chord)
     at_cut = cut | cut[outline.preceding]
+    jumps = (joints.exponent == 0) & ~at_cut
+    joints = joints._replace(
+        exponent=np.where(joints.exponent == 0, _BESIDE_A_JUMP, joints.exponent)
+    )
     errors = np.where(at_cut, 0, corner_errors(outline, joints, degree, depth))
     # One corner of a long slot hardly changes Q, but may rule a temperature.
     budget = tol * depth**2 / 32 * (min(area, depth**4 / area) if joints_of else area)
-    rough = _rough_joints(
+    rough = jumps | _rough_joints(
         errors, 0.3 * budget, max(0, most - 2 * len(cut)) // _TRIANGLES_PER_CORNER
     )
 
@@ -174,7 +181,7 @@ def generate(
     if detail is Detail.CORNERS:
         bend |= ~at_cut & (joints.exponent > 1.05)
     facts = plain_facts(np.where(bend, np.minimum(clearance, depth / 2), clearance))
-    facts["exponent"] = np.where(at_cut | (errors < 1e-12 * budget), np.nan, joints.exponent)
+    facts["exponent"] = np.where(at_cut | (~rough & (errors < 1e-12 * budget)), np.nan, joints.exponent)
     facts["angle"] = joints.angle
     facts["reach"][rough] = 0
     for tip, index in zip(tips, cut.nonzero()[0], strict=True):
