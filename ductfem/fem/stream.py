@@ -6,7 +6,7 @@ import numpy as np
 
 from ductfem.arrays import Floats, Ints, Mask, dot, run_numbers, run_starts, sums_by
 from ductfem.fem.elements import metric
-from ductfem.fem.fluxes import balancing_values, route, Routes
+from ductfem.fem.fluxes import Routes, balancing_values, route
 from ductfem.fem.linear import Elements, factorised
 from ductfem.fem.numbering import stream_numbering
 from ductfem.fem.operator import Operator

@@ -17,8 +17,8 @@ import numpy as np
 
 from ductfem.arrays import EPSILON, Floats, Ints, Mask, best_in_group, sums_by
 from ductfem.fem.chosen import chosen_in_tips, is_chosen, passage_of_points
-from ductfem.fem.graded import family_for
 from ductfem.fem.duality import DualProblem, product_bound
+from ductfem.fem.graded import family_for
 from ductfem.fem.operator import Operator, Solver
 from ductfem.fem.space import Cells, Coefficient, Space
 from ductfem.fem.spectrum import least_eigenvalue
@@ -116,7 +116,12 @@ class Temperatures:
         return float(self.space.load() @ self.velocity)
 
     def _isothermal(
-        self, Nu: float, field: Floats, source: Coefficient, sensitivity: Coefficient, floor: float = 0
+        self,
+        Nu: float,
+        field: Floats,
+        source: Coefficient,
+        sensitivity: Coefficient,
+        floor: float = 0,
     ) -> Temperature:
         """`field` answers `source`, and is zero on the heated walls."""
         load = self.space.load(source)

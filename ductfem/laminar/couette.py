@@ -17,8 +17,8 @@ import numpy as np
 
 from ductfem.arrays import Floats, Ints, Mask, Points, cross, dot, sums_by
 from ductfem.fem.chosen import chosen_in_tips, is_chosen, passage_of_points
-from ductfem.fem.graded import family_for
 from ductfem.fem.duality import DualProblem, product_bound
+from ductfem.fem.graded import family_for
 from ductfem.fem.operator import Operator
 from ductfem.fem.space import Cells, Space
 from ductfem.geometry.outline import Joints, Outline

@@ -181,7 +181,9 @@ def generate(
     if detail is Detail.CORNERS:
         bend |= ~at_cut & (joints.exponent > 1.05)
     facts = plain_facts(np.where(bend, np.minimum(clearance, depth / 2), clearance))
-    facts["exponent"] = np.where(at_cut | (~rough & (errors < 1e-12 * budget)), np.nan, joints.exponent)
+    facts["exponent"] = np.where(
+        at_cut | (~rough & (errors < 1e-12 * budget)), np.nan, joints.exponent
+    )
     facts["angle"] = joints.angle
     facts["reach"][rough] = 0
     for tip, index in zip(tips, cut.nonzero()[0], strict=True):

@@ -5,6 +5,11 @@ regularisation: with the shear rate γ = (|σ| − Y)₊^m,
 
 Newton's matrix would be singular in a plug, so the kink of γ is rounded, less and less. If some σ
 stays within Y everywhere, nothing flows.
+
+The error has two parts. What the mesh misses of the section's shape is measured by the duality gap
+of Newtonian flow on it. What it misses of the yield surfaces is the change from a lower degree.
+The gap of this fluid's own fields would cover both, but polynomials fit a rigid plug so badly that
+it is often a thousand times the true error.
 """
 
 from __future__ import annotations
@@ -16,10 +21,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.arrays import Floats, Points, dot
-from ductfem.fem.adapt import affordable_degree
-from ductfem.fem.convex import Descent
+from ductfem.fem.adapt import affordable_degree, solve_on
+from ductfem.fem.convex import AtPoints, Descent
 from ductfem.fem.fields import Fields, Patch
-from ductfem.fem.nested import DEGREES_APART, raised
+from ductfem.fem.nested import raised
 from ductfem.fem.operator import Operator
 from ductfem.fem.reference import Element, Table, table, tabulate
 from ductfem.fem.space import Space
@@ -29,6 +34,7 @@ from ductfem.rheology.stresses import Stresses, corner_family
 
 # Points each way beyond the least rule. With fewer, σ strays between them in a plug.
 _EXTRA, _CHECKS = 7, (20, 14)
+_DEGREES_APART = 2
 # Over the mean wall shear.
 _FIRST_ROUNDING, _LEAST_ROUNDING, _SHARPENING = 0.1, 1e-7, 5
 _ROUGHLY, _FINALLY, _MOST_STEPS = 1e-3, 1e-8, 12
@@ -144,13 +150,27 @@ class Yielding:
             ]
         return found
 
+    def _shape_errors(self, points: AtPoints, stress: Points) -> Floats:
+        """Return the relative error of q, by triangle, that unresolved walls may cause.
+
+        A wrong force on a wall changes q more than it changes a Newtonian flow rate, by the
+        steepness d ln q/d ln G. It also weighs more if only a small part of the section yields.
+        """
+        newtonian = solve_on(self.meshing, self.degree).bounds
+        rate, weights = self.shear_rate(stress), points.weights
+        energy = weights @ abs(rate) ** (1 + self.index) / (1 + 1 / self.index)
+        if not energy:
+            return np.zeros(len(newtonian.gaps))
+        steepness = weights @ dot(rate, stress) / energy
+        yielded = (weights * (rate != 0)) @ dot(stress, stress) / self.gradient**2
+        return newtonian.gaps * float(max(steepness / newtonian.lower, 1 / yielded))
+
     @cached_property
     def estimate(self) -> Estimate:
-        """The error is what changes from two degrees lower, and between quadrature rules."""
         if still := self._at_rest():
             return still
         family = corner_family(self.meshing.lowest_exponent, 1 / self.index)
-        low = self._stresses(self.degree - DEGREES_APART, family, _EXTRA + 1)
+        low = self._stresses(self.degree - _DEGREES_APART, family, _EXTRA + 1)
         high = self._stresses(self.degree, family)
         points, space = high.points, high.points.space
         rough, rounding, _ = self._sharpened(low, low.newtonian(), _FIRST_ROUNDING)
@@ -161,7 +181,7 @@ class Yielding:
             self._works(space, start.field, fine.field, extra) for extra in _CHECKS
         )
         own = space.integrals(points.by_cells(dot(self.shear_rate(fine.x), fine.x)))
-        errors = apart + bias / len(work)
+        errors = apart + bias / len(work) + work.sum() * self._shape_errors(points, fine.x)
         for change in (before - work) / 3, (own - work) / 2, checked - work:
             # Triangles' errors mostly cancel, but that is not relied on to the full.
             total = max(abs(change.sum()), float(np.linalg.norm(change)))
