@@ -76,7 +76,7 @@ def finned(geometry: Geometry, strokes: Sequence[Curves]) -> Geometry:
 
 
 def smoothed(geometry: Geometry, distance: float) -> Geometry:
-    from ductfem.geometry.smoothing.loops import smoothed_loops
+    from ductfem.geometry.smoothing.loops import slight_kinks, smoothed_loops
     from ductfem.geometry.smoothing.pieces import Slack
 
     outline = geometry.outline
@@ -86,6 +86,12 @@ def smoothed(geometry: Geometry, distance: float) -> Geometry:
     built, rough = smoothed_loops([outline.curves[k] for k in loops], Slack(distance))
     if rough:
         warn(f"{counted(rough, 'loop')} of the outline could not be smoothed, or only in part.")
-    return replace(
-        geometry, outline=built.outline, origin=geometry.origin + built.origin, source=None
-    )
+    origin = geometry.origin + built.origin
+    result = replace(geometry, outline=built.outline, origin=origin, source=None)
+    if not rough and len(kinks := slight_kinks(built.outline)):
+        warn(
+            f"After smoothing, the wall still has {counted(len(kinks), 'slight re-entrant corner')}"
+            f", as at {result.place(kinks[0])}, so the peak wall shear is infinite. If the true "
+            "wall is smooth there, give a larger distance."
+        )
+    return result

@@ -11,6 +11,7 @@ from ductfem.geometry.primitives import circular_arc, ellipse, polyline
 from ductfem.geometry.smoothing.pieces import Slack, coarse_vertices, fewest_pieces
 from ductfem.geometry.smoothing.rounds import Round, fitted
 from ductfem.geometry.smoothing.splines import spline_near
+from ductfem.geometry.smoothing.turns import Turns
 
 # A line or an arc of length L on a smooth curve may end this many distance/L off its direction.
 _SWAY = {False: 6.0, True: 12.0}
@@ -79,19 +80,28 @@ def _merged(stretches: list[_Stretch], closed: bool, slack: Slack) -> list[_Stre
     return merged
 
 
-def _corner(before: _Stretch, after: _Stretch, between: Points, slack: Slack) -> Points | None:
+def _meet_tangentially(before: _Stretch, after: _Stretch, joint: Points, slack: Slack) -> bool:
+    """Whether the points were sampled from just these two pieces, such as a line and its fillet."""
+    turn = abs(np.angle(after.heading(joint) / before.heading(joint)))[0]
+    misses = abs(before.curve.offset(joint)) + abs(after.curve.offset(joint))
+    return bool(misses[0] < _EXACT * slack.distance and turn < _EXACT_ANGLE)
+
+
+def _corner(
+    before: _Stretch, after: _Stretch, between: Points, slack: Slack, turns: Turns
+) -> Points | None:
     """Where two pieces meet, if not smoothly. `between` are the points from one to the other."""
     middle = between[[len(between) // 2]]
     turn = abs(np.angle(after.heading(between[-1:]) / before.heading(between[:1])))[0]
-    misses = abs(before.curve.offset(middle)) + abs(after.curve.offset(middle))
-    if len(between) == 1 and misses[0] < _EXACT * slack.distance and turn < _EXACT_ANGLE:
-        return middle
     sway = sum(_SWAY[bool(side.curve.a[0])] / side.length for side in (before, after))
     if turn < min(sway * slack.distance, _SURE_CORNER):
         return None
     # Lines that stand for a curve meet at an angle, but arcs through the same points do not.
     arcs = [_fit(side.z, True, slack).heading(middle) for side in (before, after)]
     if turn < _SURE_CORNER and abs(np.angle(arcs[1] / arcs[0])) < 0.6 * turn:
+        return None
+    # Where blur has blunted the corners, as in a picture, even a true one turns gradually.
+    if not slack.blunting and turns.is_smooth_near(middle[0], turn):
         return None
     meeting = before.curve.meeting(after.curve, middle)
     at_meeting = abs(np.angle(after.heading(meeting) / before.heading(meeting)))[0]
@@ -176,7 +186,7 @@ def _from_sharpest(z: Points, distance: float) -> Points:
 
 
 def _sharpened(
-    stretches: list[_Stretch], closed: bool, slack: Slack
+    stretches: list[_Stretch], closed: bool, slack: Slack, turns: Turns
 ) -> tuple[list[_Stretch], list[Points | None]]:
     """Without blunt tips, and the corner, if any, at the start of each that is left."""
     count, tips, blunt = len(stretches), dict[int, Points](), set[int]()
@@ -192,15 +202,37 @@ def _sharpened(
             continue
         length, z = sum(part.length for part in own), np.concatenate([part.z for part in own])
         short = length < min(_BLUNT * slack.distance, before.length / 2, after.length / 2)
-        if short and (tip := _corner(before, after, z, slack)) is not None:
+        if short and (tip := _corner(before, after, z, slack, turns)) is not None:
             tips[run.stop % count] = tip
             blunt |= {k % count for k in run}
     kept = [k for k in range(count) if k not in blunt]
     corners = [
-        tips[k] if k in tips else _corner(stretches[k - 1], stretches[k], stretches[k].z[:1], slack)
+        tips[k]
+        if k in tips
+        else _corner(stretches[k - 1], stretches[k], stretches[k].z[:1], slack, turns)
         for k in kept
     ]
     return [stretches[k] for k in kept], corners
+
+
+def _runs(
+    stretches: list[_Stretch], joints: dict[int, Points], end: Points | None, slack: Slack
+) -> dict[int, Curves]:
+    """The curves from each joint to the next. `end` is the last point of an open chain."""
+    first = min(joints)
+    places = {**joints, first + len(stretches): joints[first] if end is None else end}
+    laps = stretches + stretches
+    return {
+        a: _between(laps[a:b], np.concatenate([places[a], places[b]]), slack)
+        for a, b in pairwise(sorted(places))
+    }
+
+
+def _kinked(runs: dict[int, Curves]) -> set[int]:
+    """The joints at which the wall turns by more than rounding explains."""
+    tangents = [curves.end_frames()[0] for curves in runs.values()]
+    turns = [np.angle(tangents[k][0, 0] / tangents[k - 1][-1, 1]) for k in range(len(runs))]
+    return {joint for joint, turn in zip(runs, turns, strict=True) if abs(turn) > _EXACT_ANGLE}
 
 
 def smooth_chain(z: Points, closed: bool, slack: Slack) -> Curves:
@@ -213,15 +245,19 @@ def smooth_chain(z: Points, closed: bool, slack: Slack) -> Curves:
     stretches = _merged(stretches, closed, slack)
     if closed and (len(stretches) < 2 or min(stretch.length for stretch in stretches) == 0):
         return polyline(z)
-    stretches, corners = _sharpened(stretches, closed, slack)
-    if closed and all(corner is None for corner in corners):
-        return _between(stretches, z[:0], slack)
-    if closed:
-        first = next(k for k, corner in enumerate(corners) if corner is not None)
-        stretches = stretches[first:] + stretches[:first]
-        corners = corners[first:] + corners[: first + 1]
-    else:
-        corners = [z[:1], *corners[1:], z[-1:]]
-    places = [(k, corner) for k, corner in enumerate(corners) if corner is not None]
-    runs = ((stretches[a:b], np.concatenate([p, q])) for (a, p), (b, q) in pairwise(places))
-    return concatenate([_between(run, ends, slack) for run, ends in runs])
+    stretches, corners = _sharpened(stretches, closed, slack, Turns(z, closed, slack.distance))
+    joints = {k: corner for k, corner in enumerate(corners) if corner is not None}
+    if not closed:
+        joints[0] = z[:1]
+    tangent_joints = {
+        k: stretch.z[:1]
+        for k, stretch in enumerate(stretches)
+        if k not in joints and _meet_tangentially(stretches[k - 1], stretch, stretch.z[:1], slack)
+    }
+    # A tangent joint is kept only if the curves on both sides of it come out tangent too.
+    while joints or tangent_joints:
+        runs = _runs(stretches, joints | tangent_joints, None if closed else z[-1:], slack)
+        if not (kinked := _kinked(runs) & tangent_joints.keys()):
+            return concatenate(list(runs.values()))
+        tangent_joints = {k: joint for k, joint in tangent_joints.items() if k not in kinked}
+    return _between(stretches, z[:0], slack)

@@ -9,6 +9,7 @@ from ductfem.arrays import Mask, Points, as_pairs
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import Built, build, gathered
 from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.outline import Outline
 from ductfem.geometry.smoothing.chains import smooth_chain
 from ductfem.geometry.smoothing.pieces import Slack
 
@@ -19,6 +20,8 @@ _LAST_SMOOTH, _MOST_STEPS = 2, 8
 # In distances: a curved wall longer than this is no sample, and stays as it is.
 _TRUE_CURVE = 20
 _SAMPLES_PER_CURVE = 8
+# Radians: a turn in this range is more than rounding, and more likely a facet than a true corner.
+_SLIGHT_TURN = (1e-4, np.radians(30))
 
 
 def _points(curves: Curves, each: int) -> Points:
@@ -62,6 +65,13 @@ def _fails_alone(loop: Curves) -> bool:
     except DuctError:
         return True
     return False
+
+
+def slight_kinks(outline: Outline) -> Points:
+    """The re-entrant corners between walls that are slight enough to be left over from facets."""
+    turn, curves = outline.joints.angle - np.pi, outline.curves
+    between_walls = ~(curves.free | curves.free[outline.preceding])
+    return curves.start[between_walls & (turn > _SLIGHT_TURN[0]) & (turn < _SLIGHT_TURN[1])]
 
 
 def smoothed_loops(originals: Sequence[Curves], slack: Slack) -> tuple[Built, int]:
