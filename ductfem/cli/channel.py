@@ -1,6 +1,6 @@
 """`ductfem channel`."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import click
@@ -8,11 +8,12 @@ import click
 from ductfem import display, export, units
 from ductfem.cli import common, fluids
 from ductfem.cli.ranges import values_of
-from ductfem.cli.sections import Options
+from ductfem.cli.sections import Options, shape_named
 from ductfem.display import Unit, unit_for
-from ductfem.errors import DuctError
+from ductfem.errors import DuctError, warn
 from ductfem.hydraulics.channel import Channel, ChannelPoint
 from ductfem.hydraulics.friction import LAWS
+from ductfem.readers.dispatch import is_table
 from ductfem.writers.records import Record
 
 _MOST_POINTS = 1000
@@ -81,6 +82,8 @@ def command(words: tuple[str, ...], as_json: bool, **given: Any) -> None:
     if manning and not manning[0].isalpha():
         manning = units.quantity("--manning", manning, units.NUMBER)
     roughness = given["roughness"] and fluids.roughness_from("--roughness", given["roughness"])[1]
+    if not shape_named(words[0]) and is_table(words[0]) and options.region == "inside":
+        options = replace(options, region="channel")
     section, laws = options.section(words), {key: given[key] for key in ("diameter", "friction")}
     channel = Channel(section, slope=given["slope"], manning=manning, roughness=roughness, **laws)
 
@@ -98,6 +101,12 @@ def command(words: tuple[str, ...], as_json: bool, **given: Any) -> None:
     if values.size > _MOST_POINTS:
         raise DuctError(f"That is {values.size:,} points. Give at most {_MOST_POINTS:,}.")
     points = [channel.operate(fluid, **{name: values.value(k)}) for k in range(values.size)]
+    if pooled := [point for point in points if point.section.passages > section.passages]:
+        warn(
+            f"At a depth of {display.size_unit(section).text(pooled[0].depth)} the water lies in "
+            f"{pooled[0].section.passages} separate pools, and the flow rate is their sum. If one "
+            "is dry land behind a levee, cut the section at that levee."
+        )
     rows = [_record(point) | {"slope": channel.slope} for point in points]
     record: Record = rows[0] if len(rows) == 1 else {"rows": rows}
     for path in paths:

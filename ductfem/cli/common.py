@@ -35,19 +35,37 @@ _SECTION_OPTIONS = (
         "--region",
         type=click.Choice(REGIONS),
         default="inside",
-        help="'holes' if the drawing shows the metal, and the fluid is in its holes.",
+        help="'holes' if the drawing shows the metal, and the fluid is in its holes. 'channel' if "
+        "a table gives the ground across an open channel.",
     ),
     click.option("--layer", multiple=True, help="Read only this layer or group. May repeat."),
     click.option("--ignore-open", is_flag=True, help="Skip curves that close no loop."),
     click.option(
         "--join",
-        type=float,
         metavar="GAP",
-        help="Close a drawing's gaps up to this width, in the file's own numbers.",
+        help="Close a drawing's gaps up to this width: 0.05mm, or in the file's own numbers.",
     ),
     click.option("--decimal", type=click.Choice(DECIMALS), help="The file's decimal mark."),
-    click.option("--slice", metavar="PLANE", help="Cut a 3D mesh: z=5, or x,y,z,nx,ny,nz."),
-    click.option("--pixel", metavar="SIZE", help="The size of a picture's pixels, such as 2um."),
+    click.option(
+        "--slice",
+        metavar="PLANE",
+        help="Cut a 3D mesh or a stack of pictures: z=5, z=25mm, or x,y,z,nx,ny,nz.",
+    ),
+    click.option(
+        "--pixel",
+        metavar="SIZE",
+        help="The size of a picture's pixels, such as 2um, or their width and height: 1um,2um.",
+    ),
+    click.option(
+        "--tone",
+        metavar="TONE",
+        help="Which pixels are fluid: dark, light, a label such as 1, or a list such as 1,8,9.",
+    ),
+    click.option(
+        "--passage",
+        metavar="WHICH",
+        help="Keep one passage: a number, where 1 is the largest, or near=X,Y.",
+    ),
     click.option("--smooth", metavar="DISTANCE", help="Fit lines, arcs and splines this near."),
     click.option(
         "--shear-free",

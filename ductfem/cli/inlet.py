@@ -10,7 +10,7 @@ from ductfem.arrays import Floats
 from ductfem.cli import common
 from ductfem.cli.sections import Options
 from ductfem.display import unit_for
-from ductfem.errors import DuctError
+from ductfem.errors import DuctError, warn
 from ductfem.geometry.placed import Plane, Source
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.inlet import OFF_PLANE
@@ -58,6 +58,11 @@ def command(
     paths = list(map(export.inlet_target, given["save"]))
     common.check_apart(paths, [*words, *filter(None, [given["at"]])])
     section, at, lines = options.section(words), None, []
+    if section.passages > 1:
+        warn(
+            f"The flow is shared between {section.passages} separate passages. If the inlet is "
+            "only one of them, add --passage 1 (the largest) or --passage near=X,Y."
+        )
     if given["at"]:
         at, about = _points(given["at"], given["at_unit"], options, section)
         lines.append(about)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ductfem.cli.words import with_unit
+from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
 from ductfem.units import has_unit, is_unit
 
@@ -35,10 +36,14 @@ class Listed(NamedTuple):
         return self.values[index]
 
 
+def with_shared_unit(text: str) -> str:
+    """Give every value the one unit at the end, unless a lone comma may be a decimal one."""
+    shared = re.fullmatch(rf"({DECIMAL}(?:[,:]{DECIMAL}){{2,}}) ?([^\W\d][^,:]*)", text)
+    return with_unit(*shared.groups()) if shared and is_unit(shared[2]) else text
+
+
 def values_of(name: str, text: str, parse: Callable[[str], float]) -> Range | Listed:
-    # One unit at the end is for all, unless the comma may be a decimal one.
-    if shared := re.fullmatch(r"([-+0-9.]+(?:[,:][-+0-9.]+){2,}) ?([^\W\d][^,:]*)", text):
-        text = with_unit(*shared.groups()) if is_unit(shared[2]) else text
+    text = with_shared_unit(text)
     parts = re.split("[,:]", text)[: 2 if ":" in text else None]
     if re.fullmatch("[0-9]{1,3}(,[0-9]{3})+[^,:]*", text) and not text.endswith(
         tuple("0123456789")

@@ -11,17 +11,21 @@ from pathlib import Path
 from typing import Any, Self
 
 from ductfem import shapes, units
+from ductfem.cli.passages import one_passage
+from ductfem.cli.ranges import with_shared_unit
+from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError, warn
 from ductfem.geometry.parameters import right_word
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import Section, geometry_of, with_source
 from ductfem.paths import as_path
 from ductfem.readers.dispatch import read
-from ductfem.readers.plane import Slice
+from ductfem.readers.options import Slice
 from ductfem.wording import suggestion
 
 _KINDS = {"angle": units.ANGLE, "sides": units.NUMBER}
-_FOR_FILES = ("region", "layer", "ignore_open", "join", "decimal", "slice", "pixel")
+_FOR_FILES = ("region", "layer", "ignore_open", "join", "decimal", "slice", "pixel", "tone")
+_PIXEL_SIDES = re.compile(r"\s*[,x×]\s*(?=[0-9.])")
 NOT_NUMBERS = ("centre", "points", "holes", "data")
 
 
@@ -106,16 +110,20 @@ def walls_typed(
 
 def _plane(text: str) -> Slice:
     axis, equals, numbers = text.rpartition("=")
-    try:
-        values = [float(part) for part in re.findall(r"[^\s,;()\[\]]+", numbers)]
-    except ValueError:
-        values = []
+    # A word that starts with a letter is the unit of the number before it.
+    values = re.findall(r"[^\s,;()\[\]]+(?:\s+[^\W\d]+)?", numbers)
     if len(values) != (1 if equals else 6):
         raise DuctError(
-            f"--slice is {text!r}. Give x=…, y=…, z=… or a point and a normal, x,y,z,nx,ny,nz, "
-            "in the file's own numbers."
+            f"--slice is {text!r}. Give x=…, y=…, z=… or a point and a normal, x,y,z,nx,ny,nz. A "
+            "length may have a unit; without one it is in the file's own numbers."
         )
     return {axis.strip(): values[0]} if equals else (values[:3], values[3:])
+
+
+def _tone(text: str) -> str | list[float | str]:
+    words = re.findall(r"[^\s,;()\[\]]+", text)
+    labels = [float(word) if re.fullmatch(DECIMAL, word) else word for word in words]
+    return words[0] if labels == words[:1] and words else labels
 
 
 def _first_unit(title: str) -> str | None:
@@ -136,10 +144,12 @@ class Options:
     region: str = "inside"
     layer: tuple[str, ...] = ()
     ignore_open: bool = False
-    join: float | None = None
+    join: str | None = None
     decimal: str | None = None
     slice: str | None = None
     pixel: str | None = None
+    tone: str | None = None
+    passage: str | None = None
     smooth: str | None = None
     shear_free: tuple[str, ...] = ()
     depth: str | None = None
@@ -180,7 +190,9 @@ class Options:
             if getattr(self, name) != getattr(Options, name):
                 raise DuctError(f"--{name.replace('_', '-')} is only for files.")
         sizes = {
-            n: re.split("[,:]", t)[0] for n, t in texts.items() if n not in (*_KINDS, *NOT_NUMBERS)
+            name: re.split("[,:]", with_shared_unit(text))[0]
+            for name, text in texts.items()
+            if name not in (*_KINDS, *NOT_NUMBERS)
         }
         bare = [
             name for name, text in sizes.items() if text.strip("0.") and not units.has_unit(text)
@@ -190,6 +202,17 @@ class Options:
 
     def _finished(self, section: Section, source: Source, metres: float) -> Section:
         """`metres` is the size of a number that has no unit."""
+        if self.passage is not None:
+            section, note = one_passage(
+                section, self.passage, lambda text: _length("--passage", text, metres), source
+            )
+            source = source._replace(notes=(*source.notes, note))
+        elif self.slice is not None and section.passages > 1:
+            note = (
+                f"The slice has {section.passages} separate passages, which share the flow. To "
+                "keep one, add --passage 1 (the largest) or --passage near=X,Y."
+            )
+            source = source._replace(notes=(*source.notes, note))
         if self.smooth is not None:
             section = section.smoothed(_length("--smooth", self.smooth, metres))
             note = f"Smoothed within {self.smooth}; the bounds are those of the smoothed outline."
@@ -221,8 +244,18 @@ class Options:
             source = source._replace(notes=(note,))
         return self._finished(section, source, self.metres)
 
-    def _pixel(self, text: str) -> float:
-        return _length("--pixel", text, self.metres)
+    def _pixel(self, text: str) -> tuple[float, float]:
+        sides = _PIXEL_SIDES.split(text)
+        have_units = set(map(units.has_unit, sides))
+        # Without units, 1,5 could be one size with a decimal comma.
+        is_unclear = have_units == {False} and re.fullmatch("[0-9]+,[0-9]+", text)
+        if len(sides) > 2 or len(have_units) > 1 or is_unclear:
+            raise DuctError(
+                f"--pixel is {text!r}. Give one size, such as 1.5um, or the width and the height "
+                "each with its unit, such as 1um,2um. Write decimals with a point."
+            )
+        width, height = (_length("--pixel", sides[k], self.metres) for k in (0, -1))
+        return width, height
 
     def file(self, path: str) -> Section:
         section = read(
@@ -235,9 +268,11 @@ class Options:
             decimal=self.decimal,
             slice=None if self.slice is None else _plane(self.slice),
             pixel=None if self.pixel is None else self._pixel(self.pixel),
+            tone=None if self.tone is None else _tone(self.tone),
         )
         source = geometry_of(section).source or Source()
-        shown = self.pixel and (self.unit or units.typed("--pixel", self.pixel, units.LENGTH).unit)
+        width = self.pixel and _PIXEL_SIDES.split(self.pixel)[0]
+        shown = width and (self.unit or units.typed("--pixel", width, units.LENGTH).unit)
         own = source._replace(unit=shown, metres=units.metres_per(shown)) if shown else source
         return self._finished(section, own, source.metres)
 

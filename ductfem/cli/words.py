@@ -32,6 +32,11 @@ def with_unit(numbers: str, unit: str) -> str:
     )
 
 
+def _is_unclear_pixel(words: Sequence[str]) -> bool:
+    """Whether they end in --pixel 1,5, which may be two sizes or one with a decimal comma."""
+    return bool(re.search(r"--pixel[ =][0-9]+,[0-9]+$", " ".join(words[-2:])))
+
+
 def joined(words: Sequence[str]) -> list[str]:
     result: list[str] = []
     for word in words:
@@ -44,6 +49,8 @@ def joined(words: Sequence[str]) -> list[str]:
             and not os.path.exists(word)
         ):
             result[-1] += f"-{word}"
+        elif bare and _is_unit(word) and _is_unclear_pixel(result):
+            result[-1] += word
         elif bare and _is_unit(word):
             result[-1] = bare[1] + with_unit(bare[2], word)
         elif re.search("[0-9]m?Pa$", last) and word == "s":

@@ -8,8 +8,9 @@ import numpy as np
 
 from ductfem.arrays import Ints, Mask, best_in_group, run_numbers, run_starts
 from ductfem.errors import DuctError
-from ductfem.geometry.closing import Mending, Strokes, closed, note_specks, stitched
+from ductfem.geometry.closing import Mending, Strokes, closed, flat_loops, note_specks, stitched
 from ductfem.geometry.contacts import find_contacts, tamed
+from ductfem.geometry.crossings import crossing_advice
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.limits import DRAWING_TOLERANCE, Sheet, check_count, check_size, no_area
 from ductfem.geometry.network import Network, connect
@@ -144,6 +145,15 @@ def _note_lesser_loops(outline: Outline, sheet: Sheet) -> None:
         )
 
 
+def _flat_loop_advice(strokes: Strokes, sheet: Sheet, mending: Mending | None) -> str:
+    """Empty unless ignore_open is at hand, and would skip some loops but not all."""
+    is_flat = flat_loops(strokes, sheet)
+    if mending is None or is_flat.all() or not is_flat.any():
+        return ""
+    where = sheet.places(strokes.curves.start[run_starts(strokes.stroke)[is_flat]])
+    return f"The loop through {where} has no area: skip it with ignore_open (--ignore-open)."
+
+
 def build(
     strokes: Strokes, *, origin: complex = 0j, rounded: bool = False, mending: Mending | None = None
 ) -> Built:
@@ -188,11 +198,13 @@ def build(
         except TangledError as tangle:
             tangles.append(tangle.point)
             continue
+        except DuctError as error:
+            if advice := _flat_loop_advice(strokes, sheet, mending):
+                raise DuctError(f"{error} {advice}") from None
+            raise
         outline = outline.without_idle_vertices()
         if skipped:
             _note_lesser_loops(outline, attempt)
         return Built(outline, sheet.origin, tuple(attempt.repairs), holds_fluid)
-    raise DuctError(
-        f"The walls cross at {sheet.place(tangles[0])}. Walls may touch but not cross: "
-        "check the order of the points, and that each hole lies inside its passage."
-    )
+    advice = _flat_loop_advice(strokes, sheet, mending) or crossing_advice(strokes, tangles[0])
+    raise DuctError(f"The walls cross at {sheet.place(tangles[0])}. {advice}")

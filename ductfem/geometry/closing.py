@@ -76,14 +76,19 @@ def stitched(strokes: Strokes, sheet: Sheet) -> Strokes:
     return Strokes(curves.with_ends(curves.start, end)[keep], stroke[keep])
 
 
+def flat_loops(strokes: Strokes, sheet: Sheet) -> Mask:
+    """For each stroke: whether it has no area, as a line that is drawn there and back."""
+    lengths = np.add.reduceat(abs(strokes.curves.chord), run_starts(strokes.stroke))
+    return np.asarray(abs(strokes.loop_areas()) <= sheet.rounding * lengths)
+
+
 def _open_strokes(strokes: Strokes, sheet: Sheet, with_flat_loops: bool) -> Mask:
-    """For each curve. A loop of no area is a line that is drawn there and back."""
+    """For each curve."""
     curves, stroke = strokes
     starts = run_starts(stroke)
     is_open = np.logical_or.reduceat(curves.end != curves.start[cyclic_next(stroke)], starts)
     if with_flat_loops:
-        lengths = np.add.reduceat(abs(curves.chord), starts)
-        is_open |= abs(strokes.loop_areas()) <= sheet.rounding * lengths
+        is_open |= flat_loops(strokes, sheet)
     return is_open[run_numbers(stroke)]
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ductfem.arrays import Mask, components, cross
+from ductfem.arrays import Floats, Mask, components, cross
 from ductfem.errors import DuctError
+from ductfem.geometry.curves import Curves
 from ductfem.geometry.limits import DRAWING_TOLERANCE, contact_tolerance
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.placed import Geometry
@@ -93,13 +94,17 @@ def on_line(
     return np.asarray(found)
 
 
+def distances_to(curves: Curves, point: complex) -> Floats:
+    feet = curves.at(curves.parameter_nearest(np.full(len(curves), point)))
+    samples = np.c_[feet, curves.at(np.linspace(0, 1, 9)[None])]
+    return np.asarray(abs(samples - point).min(axis=1))
+
+
 def nearest_stretch(geometry: Geometry, near: object) -> Mask:
     """From corner to corner, and on both faces of a fin."""
     outline, point = geometry.outline, as_point("near", near) - geometry.origin
     curves, before = outline.curves, outline.preceding
-    feet = curves.at(curves.parameter_nearest(np.full(len(curves), point)))
-    samples = np.c_[feet, curves.at(np.linspace(0, 1, 9)[None])]
-    distance = np.where(curves.free, np.inf, abs(samples - point).min(axis=1))
+    distance = np.where(curves.free, np.inf, distances_to(curves, point))
     if distance.min() > 2 * geometry.size:
         low, high = map(geometry.place, geometry.box)
         raise DuctError(f"near is {near}, far from a section that spans {low} to {high}. Check it.")

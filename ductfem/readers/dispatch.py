@@ -22,13 +22,13 @@ from ductfem.geometry.outline import Outline, TangledError
 from ductfem.geometry.placed import Geometry, Source
 from ductfem.geometry.section import Section
 from ductfem.paths import AnyPath, as_path
-from ductfem.readers.plane import Slice, slicing_plane
+from ductfem.readers import options
 from ductfem.readers.request import Request, Unit, listed
-from ductfem.units import LENGTH, metres_per
-from ductfem.values import choice, non_negative, positive
+from ductfem.units import metres_per
+from ductfem.values import choice
 
 MAX_BYTES = 100_000_000
-REGIONS, DECIMALS = ("inside", "holes"), (".", ",")
+REGIONS, DECIMALS = ("inside", "holes", "channel"), (".", ",")
 _PICTURES = (".png", ".tif", ".tiff", ".jpg", ".jpeg", ".bmp", ".npy")
 
 # Each is a module of this package with a function `read`. Those of tables and meshes have `nodes`.
@@ -37,21 +37,49 @@ _READERS = {
     "drawings.svg": ".svg",
     "tables.points": ".csv .tsv .txt .dat .xy",
     "tables.workbook": ".xlsx .xlsm",
-    "pictures.tones": " ".join(_PICTURES),
+    "pictures.outline": " ".join(_PICTURES),
     "drawings.gis": ".wkt .geojson .json",
     "meshes.gmsh": ".msh",
     "meshes.abaqus": ".inp",
-    "meshes.vtk_xml": ".vtu .vtp",
+    "meshes.vtk_xml": ".vtu .vtp .vti",
     "meshes.vtk_legacy": ".vtk",
     "meshes.through_meshio": ".stl .ply .obj .off .mesh .meshb .bdf .nas .fem .xdmf "
     ".xmf .xml .su2 .vol .tec .avs .mdpa .post .dato .ugrid .med .h5m .e .exo",
 }
 SUFFIXES = {suffix: name for name, listed in _READERS.items() for suffix in listed.split()}
 
+_EXPORT_SOLID = (
+    "Export a section through it as DXF, or the fluid as STL to cut with slice (--slice)"
+)
+_EXPORT_LAYOUT = (
+    "A layout shows channels from above, not their cross-section. Give a channel's width and depth "
+    "as a shape, such as 'rectangle width=100um height=50um'. If the layout does draw the "
+    "cross-section, export that layer as DXF, for example from KLayout"
+)
+# The suffixes of formats that are not read, what they are, and the way out.
+_FOREIGN = (
+    (".gds .gds2 .gdsii .oas .oasis .cif .gbr .ger", "a mask or board layout", _EXPORT_LAYOUT),
+    (
+        ".step .stp .iges .igs .brep .sat .x_t .x_b .sldprt .sldasm .ipt .iam .prt .catpart .f3d "
+        ".fcstd .3dm .3mf .scad .skp",
+        "a CAD model",
+        _EXPORT_SOLID,
+    ),
+    (".dwg .dgn .ai .eps .ps .cdr .emf .wmf", "a drawing", "Export it as DXF or SVG"),
+    (
+        ".dcm .dicom .nii .nrrd .mha .mhd .czi .nd2 .lif .dm3 .dm4 .raw .webp .heic .jp2 .pgm",
+        "a picture or a scan",
+        "Save it as TIFF, for example from Fiji, which keeps the size of the pixels",
+    ),
+    (".shp .gpkg .kml", "a map layer", "Export it as GeoJSON, with coordinates that are lengths"),
+)
+
 # How a file begins, what that makes it, and the suffix to read it by or the way out.
 _SIGNATURES = (
     (rb"AC10\d\d", "a DWG drawing", "Save it as DXF"),
-    (rb"ISO-10303-21", "a STEP model", "Export a section through it as DXF"),
+    (rb"ISO-10303-21", "a STEP model", _EXPORT_SOLID),
+    (rb"\x00\x06\x00\x02", "a GDSII layout", _EXPORT_LAYOUT),
+    (rb"%SEMI-OASIS", "an OASIS layout", _EXPORT_LAYOUT),
     (rb"%PDF", "a PDF", "Export the drawing as DXF or SVG"),
     (rb"\x89PNG", "a PNG picture", ".png"),
     (rb"\xff\xd8\xff", "a JPEG picture", ".jpg"),
@@ -64,6 +92,7 @@ _SIGNATURES = (
     (rb"(?:<[?!][^>]*>\s*)*<svg\b", "an SVG drawing", ".svg"),
     (rb"(?:<[?!][^>]*>\s*)*<VTKFile type=.Unstructured", "a VTU mesh", ".vtu"),
     (rb"(?:<[?!][^>]*>\s*)*<VTKFile type=.PolyData", "VTK polydata", ".vtp"),
+    (rb"(?:<[?!][^>]*>\s*)*<VTKFile type=.ImageData", "a VTK image", ".vti"),
     (rb"MFEM [\w -]*v\d", "an MFEM mesh, which is not read", "Save it as .vtu or .vtk"),
     (rb"\$NOD\s", "in Gmsh's format 1, which is not read", "Save it as 4.1 or 2.2"),
     (rb"# vtk DataFile", "a VTK mesh", ".vtk"),
@@ -94,6 +123,9 @@ def _reader(path: Path, data: bytes) -> ModuleType:
         if re.match(signature, head) and remedy != suffix and not alike:
             remedy = f"Rename it to end in {remedy}" if remedy in SUFFIXES else remedy
             raise DuctError(f"It is {kind}. {remedy}.")
+    for suffixes, kind, remedy in _FOREIGN:
+        if suffix in suffixes.split():
+            raise DuctError(f"It is {kind} in a format that is not read. {remedy}.")
     if suffix not in SUFFIXES:
         raise DuctError(
             "Its suffix names no format that can be read. Use a drawing (.dxf .svg), a point list "
@@ -129,11 +161,16 @@ def _naming(file: Path) -> Iterator[None]:
         raise DuctError(f"{file}: {cause}") from None
 
 
-def _layers(layer: str | Sequence[str] | None) -> tuple[str, ...]:
-    names = () if layer is None else (layer,) if isinstance(layer, str) else layer
-    if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
-        raise DuctError(f"layer is {layer!r}. Give a layer's name as text, or a list of names.")
-    return tuple(names)
+def _check_options_apply(request: Request) -> None:
+    family = _family(request.path)
+    if request.slice and family not in ("meshes", "pictures"):
+        raise DuctError("It is no mesh, so it has nothing to slice. Leave slice out.")
+    if request.pixel and (request.unit or family != "pictures"):
+        raise DuctError("pixel is only for a picture, and in place of unit. Leave one out.")
+    if request.tone and family != "pictures" and request.suffix not in (".vtk", ".vti"):
+        raise DuctError("It is no picture, so it has no tones. Leave tone out.")
+    if request.channel and family != "tables":
+        raise DuctError("region='channel' is only for a table of points. Leave region out.")
 
 
 def read(
@@ -143,44 +180,55 @@ def read(
     region: str = "inside",
     layer: str | Sequence[str] | None = None,
     ignore_open: bool = False,
-    join: float | None = None,
+    join: float | str | None = None,
     decimal: str | None = None,
-    slice: Slice | None = None,
-    pixel: float | None = None,
+    slice: options.Slice | None = None,
+    pixel: float | tuple[float, float] | None = None,
+    tone: str | float | Sequence[float | str] | None = None,
 ) -> Section:
-    """The section in a drawing, a point list, a picture or a mesh, in metres.
+    """Read the section in a drawing, a point list, a picture or a mesh, and return it in metres.
 
-    `unit`, such as "mm", wins over the file's own; with neither, the numbers are taken as they
-    are. `region="holes"` is for a drawing of the metal, whose holes hold the fluid. `layer` picks
-    one or several layers or groups. `ignore_open` skips curves that close no loop. `join` closes a
-    drawing's gaps up to this width, in the file's own numbers. `decimal`, "." or ",", says which
-    mark the file uses. `slice`, {"z": 5} or (point, normal), cuts a 3D mesh, also in its own
-    numbers. `pixel` is the size of a picture's pixels. Whatever is repaired gets a `DuctWarning`,
-    and whatever is skipped is in the section's `notes`.
+    - `unit`, such as "mm", wins over the file's own. With neither, the numbers stay as they are.
+    - `region="holes"` is for a drawing of the metal, whose holes hold the fluid.
+      `region="channel"` is for a table of the ground across an open channel.
+    - `layer` picks one or several layers or groups.
+    - `ignore_open` skips curves that close no loop.
+    - `join` closes a drawing's gaps up to this width.
+    - `decimal`, "." or ",", says which mark the file uses.
+    - `slice`, {"z": 5} or (point, normal), cuts a 3D mesh or picks one picture of a stack.
+    - `pixel` is the size of a picture's pixels in metres, or their width and height (dx, dy).
+    - `tone` says which pixels are fluid: "dark", "light", a label, or a list of labels.
+
+    The lengths in `join` and `slice` are in the file's own numbers, unless they are text with a
+    unit, such as "25mm". Whatever is repaired gets a `DuctWarning`, and whatever is skipped is in
+    the section's `notes`.
     """
     file = as_path(path)
     given = None if unit is None else Unit(unit, metres_per(unit))
     choice("region", region, REGIONS)
     if decimal is not None:
         choice("decimal", decimal, DECIMALS)
-    layers, join = _layers(layer), None if join is None else non_negative("join", join)
-    cut, family = (
-        None if slice is None else slicing_plane(slice),
-        SUFFIXES.get(file.suffix.lower(), ""),
+    request = Request(
+        file,
+        data=b"",
+        layers=options.layer_names(layer),
+        ignore_open=bool(ignore_open),
+        unit=given,
+        join=None if join is None else options.widest_gap(join),
+        decimal=decimal,
+        slice=None if slice is None else options.slicing_cut(slice),
+        holes=region == "holes",
+        channel=region == "channel",
+        tone=None if tone is None else options.fluid_tone(tone),
+        pixel=None if pixel is None else options.pixel_sides(pixel),
     )
-    if pixel is not None:
-        pixel = positive("pixel", pixel, LENGTH)
     with _naming(file):
-        if cut and not family.startswith("meshes"):
-            raise DuctError("It is no mesh, so it has nothing to slice. Leave slice out.")
-        if pixel and (given or not family.startswith("pictures")):
-            raise DuctError("pixel is only for a picture, and in place of unit. Leave one out.")
-        data = _contents(file)
-        options = bool(ignore_open), given, join, decimal, cut, region == "holes"
-        request = Request(file, data, layers, *options)
+        request.data = _contents(file)
+        reader = _reader(file, request.data)
+        _check_options_apply(request)
         # Absurd numbers overflow on their way to the builder, which refuses them.
         with np.errstate(all="ignore"):
-            built, own = _reader(file, data).read(request)
+            built, own = reader.read(request)
         outline = _holes_of(built) if region == "holes" else built.outline
         if request.fins:
             strokes = [tamed(fin.moved(-built.origin), 0)[0] for fin in request.fins]
@@ -198,7 +246,7 @@ def read(
                 f"No edge of the section is in {listed(request.free_names)}, so all are walls."
             )
             request.free_names.clear()
-        chosen = given or own or (Unit("pixel", pixel) if pixel else None)
+        chosen = given or own or (Unit("pixel", request.pixel[0]) if request.pixel else None)
         name, metres = chosen or (None, 1.0)
         plane = request.plane and request.plane._replace(height=request.plane.height * metres)
         check_size(metres, "The unit")
@@ -231,5 +279,14 @@ def read_points(path: AnyPath, unit: str | None, decimal: str | None) -> tuple[F
     return np.asarray(points, dtype=float), given or own
 
 
+def _family(path: AnyPath) -> str:
+    """The folder of the file's reader; empty if it has none."""
+    return SUFFIXES.get(as_path(path).suffix.lower(), "").partition(".")[0]
+
+
 def is_mesh(path: AnyPath) -> bool:
-    return SUFFIXES.get(as_path(path).suffix.lower(), "").startswith("meshes")
+    return _family(path) == "meshes"
+
+
+def is_table(path: AnyPath) -> bool:
+    return _family(path) == "tables"

@@ -1,7 +1,5 @@
 """The plane in which points in space lie."""
 
-from collections.abc import Mapping, Sequence
-
 import numpy as np
 
 from ductfem.arrays import Floats
@@ -14,8 +12,6 @@ _FLAT, _ROUNDING = 1e-5, 2e-7
 # Of its narrower width: the most by which a cap may be out of its plane, and still be projected.
 WAVY = 0.1
 _UPRIGHT = {2: (0, 1), 1: (0, 2), 0: (1, 2)}
-
-Slice = Mapping[str, float] | Sequence[Sequence[float]]
 
 
 def plane_across(normal: Floats, point: Floats) -> Plane:
@@ -63,22 +59,3 @@ def fit_plane(points: Floats, request: Request, wavy: bool = False) -> Plane:
     request.notes.append(f"Its plane is tilted by {tilt:.3g}°; coordinates are in that plane.")
     request.plane = plane_across(up, middle)
     return request.plane
-
-
-def slicing_plane(given: Slice) -> Plane:
-    try:
-        if isinstance(given, Mapping):
-            [(axis, place)] = given.items()
-            normal = np.eye(3)[["x", "y", "z"].index(axis.lower())]
-            point = normal * float(place)
-        else:
-            point, normal = np.array(given, dtype=float).reshape(2, 3)
-        if np.isfinite([point, normal]).all() and normal.any():
-            normal = normal / abs(normal).max()
-            return plane_across(normal / np.linalg.norm(normal), point)
-    except (TypeError, ValueError, AttributeError):
-        pass
-    raise DuctError(
-        f"slice is {given!r}. Give an axis with its place, as in {{'z': 5}} (--slice z=5), or a "
-        "point and a normal (--slice x,y,z,nx,ny,nz), in the file's own numbers."
-    )

@@ -28,6 +28,24 @@ class Unit(NamedTuple):
     metres: float
 
 
+class FileLength(NamedTuple):
+    """A length that was given in the file's own numbers, with a unit, or as a sum of both."""
+
+    numbers: float = 0.0
+    metres: float = 0.0
+
+
+class Cut(NamedTuple):
+    """A slice, whose plane gets its height once the file's unit is known."""
+
+    plane: Plane
+    height: FileLength
+
+
+# "dark", "light", or the fluid's labels as numbers and its colours as "#rrggbb".
+Tone = str | tuple[float | str, ...]
+
+
 @dataclass
 class Request:
     """A file with the options to read it by. The reader adds what it skips or doubts."""
@@ -37,10 +55,13 @@ class Request:
     layers: tuple[str, ...] = ()
     ignore_open: bool = False
     unit: Unit | None = None
-    join: float | None = None
+    join: FileLength | None = None
     decimal: str | None = None
-    slice: Plane | None = None
+    slice: Cut | None = None
     holes: bool = False  # whether the fluid is in the holes of what is drawn
+    channel: bool = False  # whether a table is the ground line of an open channel
+    tone: Tone | None = None
+    pixel: tuple[float, float] | None = None  # its width and height in metres
     loose_points: bool = False  # whether it is for points that need form no outline
     plane: Plane | None = None  # of what was read
     fins: list[Curves] = field(default_factory=list)  # each with its origin added
@@ -51,6 +72,22 @@ class Request:
     @property
     def suffix(self) -> str:
         return self.path.suffix.lower()
+
+    def in_own_numbers(self, name: str, length: FileLength, file_unit: Unit | None) -> float:
+        """Convert the length of the option `name`. `file_unit` is the one that the file states."""
+        if not length.metres:
+            return length.numbers
+        if not (unit := self.unit or file_unit):
+            raise DuctError(
+                f"{name} has a unit, but the file names none, so the two cannot be compared. Give "
+                f"the file's unit with unit (--unit), or give {name} in the file's own numbers."
+            )
+        return length.numbers + length.metres / unit.metres
+
+    def slicing_plane(self, file_unit: Unit | None = None) -> Plane:
+        assert self.slice
+        height = self.in_own_numbers("slice", self.slice.height, file_unit)
+        return self.slice.plane._replace(height=height)
 
     def account_for(self, groups: set[str]) -> None:
         """Take note of the names on the edges that were read."""

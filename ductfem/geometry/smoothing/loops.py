@@ -1,6 +1,7 @@
 """Smooth every loop of an outline, and less where walls would otherwise cross."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -24,23 +25,55 @@ _SAMPLES_PER_CURVE = 8
 _SLIGHT_TURN = (1e-4, np.radians(30))
 
 
+class Frame(NamedTuple):
+    """The edge of a picture, whose lower left corner is the origin. No wall may leave it."""
+
+    width: float
+    height: float
+
+    def clipped(self, z: Points) -> Points:
+        return np.asarray(z.real.clip(0, self.width) + 1j * z.imag.clip(0, self.height))
+
+    def holds(self, curves: Curves) -> bool:
+        corners = np.array(curves.bounds())
+        return bool(abs(self.clipped(corners) - corners).max() < 1e-9)
+
+    def follows(self, curves: Curves) -> Mask:
+        """For each line: whether it runs along the edge."""
+        upright = (curves.chord.real == 0) & np.isin(curves.start.real, (0, self.width))
+        level = (curves.chord.imag == 0) & np.isin(curves.start.imag, (0, self.height))
+        return np.asarray(upright | level)
+
+
 def _points(curves: Curves, each: int) -> Points:
     """With `each` on a curved wall, and the last one's end."""
     z = curves.at(np.arange(each)[None] / each)
     return np.append(z[curves.curved[:, None] | (np.arange(each) == 0)], curves.end[-1])
 
 
-def _smooth_loop(loop: Curves, slack: Slack) -> Curves:
+def _smooth_run(run: Curves, closed: bool, slack: Slack, frame: Frame | None) -> Curves:
+    z = _points(run, _SAMPLES_PER_CURVE)
+    for shares in _ATTEMPTS:
+        curves = smooth_chain(z, closed, Slack(*np.multiply(slack, shares)))
+        if frame is None or frame.holds(curves):
+            return curves.named(run.names[0])
+    return run
+
+
+def _smooth_loop(loop: Curves, slack: Slack, frame: Frame | None) -> Curves:
     kept = loop.free | (loop.curved & (abs(loop.chord) > _TRUE_CURVE * slack.distance))
+    if frame:
+        kept |= frame.follows(loop)
     before = np.roll(np.arange(len(loop)), 1)
-    starts = kept | kept[before] | (loop.names != loop.names[before])
+    starts = (kept != kept[before]) | (loop.names != loop.names[before])
+    if kept.all():
+        return loop
     if not starts.any():
-        return smooth_chain(_points(loop, _SAMPLES_PER_CURVE), True, slack).named(loop.names[0])
+        return _smooth_run(loop, True, slack, frame)
     order = np.roll(np.arange(len(loop)), -int(starts.argmax()))
     parts = []
     for run in np.split(order, starts[order].nonzero()[0][1:]):
-        z, names = _points(loop[run], _SAMPLES_PER_CURVE), loop.names[run[0]]
-        parts.append(loop[run] if kept[run[0]] else smooth_chain(z, False, slack).named(names))
+        parts.append(loop[run] if kept[run[0]] else _smooth_run(loop[run], False, slack, frame))
     return concatenate(parts)
 
 
@@ -71,10 +104,13 @@ def slight_kinks(outline: Outline) -> Points:
     """The re-entrant corners between walls that are slight enough to be left over from facets."""
     turn, curves = outline.joints.angle - np.pi, outline.curves
     between_walls = ~(curves.free | curves.free[outline.preceding])
-    return curves.start[between_walls & (turn > _SLIGHT_TURN[0]) & (turn < _SLIGHT_TURN[1])]
+    is_slight = (turn > _SLIGHT_TURN[0]) & (turn < _SLIGHT_TURN[1])
+    return np.asarray(curves.start[between_walls & is_slight])
 
 
-def smoothed_loops(originals: Sequence[Curves], slack: Slack) -> tuple[Built, int]:
+def smoothed_loops(
+    originals: Sequence[Curves], slack: Slack, frame: Frame | None = None
+) -> tuple[Built, int]:
     """Also how many are still rough."""
     loops, attempt = list(originals), np.zeros(len(originals), dtype=int)
     pending = np.ones(len(originals), dtype=bool)
@@ -84,7 +120,7 @@ def smoothed_loops(originals: Sequence[Curves], slack: Slack) -> tuple[Built, in
             if attempt[k] < len(_ATTEMPTS):
                 with np.errstate(all="ignore"):
                     own = Slack(*np.multiply(slack, _ATTEMPTS[attempt[k]]))
-                    loops[k] = _smooth_loop(originals[k], own)
+                    loops[k] = _smooth_loop(originals[k], own, frame)
         open_to_change = attempt < len(_ATTEMPTS)
         pending = _crossing(loops, originals) & open_to_change
         if not pending.any():
@@ -98,5 +134,6 @@ def smoothed_loops(originals: Sequence[Curves], slack: Slack) -> tuple[Built, in
                 if not pending.any():
                     raise
         attempt += pending
-    stepped = [_is_stepped(loop, slack.distance) for loop in loops]
+    walls = [loop[~frame.follows(loop)] for loop in loops] if frame else loops
+    stepped = [_is_stepped(wall, slack.distance) for wall in walls]
     return built, int(((attempt > _LAST_SMOOTH) | stepped).sum())

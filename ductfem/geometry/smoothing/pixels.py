@@ -3,13 +3,13 @@
 import numpy as np
 from contourpy import contour_generator
 
-from ductfem.arrays import Floats, Mask, cross
+from ductfem.arrays import Floats, Mask, Points, cross
 from ductfem.digits import counted
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import Built
 from ductfem.geometry.limits import check_count
 from ductfem.geometry.primitives import polyline
-from ductfem.geometry.smoothing.loops import smoothed_loops
+from ductfem.geometry.smoothing.loops import Frame, smoothed_loops
 from ductfem.geometry.smoothing.pieces import Slack
 
 # In pixels. Whole pixels put an edge up to half of one astray, and blunt a corner by several.
@@ -23,24 +23,33 @@ def edge_pixels(inside: Mask) -> int:
     return sum(int(np.count_nonzero(np.diff(inside, axis=axis))) for axis in (0, 1))
 
 
+def _contours(share: Floats, frame: Frame, solid: bool) -> list[Points]:
+    """Return closed rings, which follow the picture's edge exactly where the fluid reaches it."""
+    rows, columns = (np.flatnonzero((share > 0.5).any(axis=axis)) for axis in (1, 0))
+    top, left = max(rows[0] - 1, 0), max(columns[0] - 1, 0)
+    # A copy of the outermost pixels carries each contour straight across the picture's edge.
+    part = np.pad(np.pad(share[top : rows[-1] + 2, left : columns[-1] + 2], 1, mode="edge"), 1)
+    # Off the half, so that no pixel lies on the contour and no two loops touch. Solids that meet
+    # at a corner hold together.
+    lines = contour_generator(z=part, line_type="Separate").lines(0.4999 if solid else 0.5001)
+    corner = complex(left - 1.5, frame.height - top + 1.5)
+    return [frame.clipped(corner + np.asarray(line) @ [1, -1j]) for line in lines]
+
+
 def traced(share: Floats, slack: Slack = SLACK, solid: bool = False) -> Built:
     """`share` is how much of each pixel is fluid, or else `solid`, with row 0 at the top."""
     inside = share > 0.5
     check_count(edge_pixels(inside), "pixels on its edges", _MOST_EDGE_PIXELS)
-    rows, columns = (np.flatnonzero(inside.any(axis=axis)) for axis in (1, 0))
-    top, left = max(rows[0] - 1, 0), max(columns[0] - 1, 0)
-    part = np.pad(share[top : rows[-1] + 2, left : columns[-1] + 2], 1)
-    # Off the half, so that no pixel lies on the contour and no two loops touch. Solids that meet
-    # at a corner hold together.
-    lines = contour_generator(z=part, line_type="Separate").lines(0.4999 if solid else 0.5001)
-    corner = complex(left - 0.5, len(share) - top + 0.5)
-    rings = [corner + np.asarray(line) @ [1, -1j] for line in lines]
+    if not inside.any():
+        raise DuctError("No pixel is fluid. Check which tone the fluid has.")
+    frame = Frame(share.shape[1], len(share))
+    rings = _contours(share, frame, solid)
     large = [z for z in rings if abs(cross(z[:-1] - z[0], z[1:] - z[0]).sum()) > 2 * _SPECK]
     if not large:
         raise DuctError(f"It has only specks of under {_SPECK:g} pixels. Give a finer picture.")
     check_count(len(large), "separate walls", _MOST_LOOPS)
     loops = [polyline(z[np.append(True, np.diff(z) != 0)]) for z in large]
-    built, rough = smoothed_loops(loops, slack)
+    built, rough = smoothed_loops(loops, slack, frame)
 
     doubts = []
     if specks := len(rings) - len(large):

@@ -33,7 +33,7 @@ def _sags(edges: Points) -> Floats:
     )
     sags[1:-2] = np.maximum(sags[1:-2], across_tip)
     sags[2:-1] = np.maximum(sags[2:-1], across_tip)
-    return sags / 8
+    return np.asarray(sags / 8)
 
 
 class Turns:

@@ -15,7 +15,7 @@ from ductfem.geometry.closing import Mending, Strokes
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.limits import DRAWING_TOLERANCE
 from ductfem.geometry.primitives import polyline
-from ductfem.readers.request import CURVED_FREE, Request, is_fin, is_free, listed
+from ductfem.readers.request import CURVED_FREE, Request, Unit, is_fin, is_free, listed
 
 # Lines that lie on one another are parallel to within this many radians.
 _PARALLEL = 1e-3
@@ -92,7 +92,9 @@ def _trimmed(strokes: Strokes) -> Strokes:
     return Strokes(concatenate([curves[keep], *parts]), np.append(stroke[keep], added))
 
 
-def assemble(request: Request, drawn: list[Drawn], origin: complex = 0j) -> Built:
+def assemble(
+    request: Request, drawn: list[Drawn], origin: complex = 0j, file_unit: Unit | None = None
+) -> Built:
     """The outline of the strokes that `layer` picks, which are given relative to `origin`."""
     groups = {name for stroke in drawn for name in stroke.groups}
     request.check_layers(groups)
@@ -100,6 +102,8 @@ def assemble(request: Request, drawn: list[Drawn], origin: complex = 0j) -> Buil
     if not drawn:
         raise DuctError("It has no lines or curves. Draw the walls as closed loops.")
     request.account_for({name for each in drawn for name in each.groups})
+    join = None if request.join is None else request.in_own_numbers("join", request.join, file_unit)
+    mending = Mending(request.ignore_open, join)
     is_thin = [is_fin(*each.groups) and not _is_closed(each.curves) for each in drawn]
     try:
         if any(is_thin) and not all(is_thin):
@@ -107,10 +111,10 @@ def assemble(request: Request, drawn: list[Drawn], origin: complex = 0j) -> Buil
             fins = [each._replace(filled=False) for each in compress(drawn, is_thin)]
             # They may also be the sides of a solid fin, which close with the rest.
             with suppress(DuctError):
-                return _built(replace(request, ignore_open=False), walls + fins, origin)
+                return _built(request, walls + fins, origin, mending._replace(ignore_open=False))
             request.fins += [each.curves.named(each.groups).moved(origin) for each in fins]
             drawn = walls
-        return _built(request, drawn, origin)
+        return _built(request, drawn, origin, mending)
     except DuctError as error:
         if request.layers or len(groups) < 2:
             raise
@@ -126,7 +130,7 @@ def _is_closed(curves: Curves) -> bool:
     )
 
 
-def _built(request: Request, drawn: list[Drawn], origin: complex) -> Built:
+def _built(request: Request, drawn: list[Drawn], origin: complex, mending: Mending) -> Built:
     curves, stroke = gathered([each.curves for each in drawn])
     names = {groups: frozenset(groups) for groups in {each.groups for each in drawn}}
     curves = replace(curves, names=np.array([names[each.groups] for each in drawn])[stroke])
@@ -143,5 +147,5 @@ def _built(request: Request, drawn: list[Drawn], origin: complex) -> Built:
     fills = [each.curves.start[0] for each in drawn if each.filled and not is_free(*each.groups)]
     first = run_starts(strokes.stroke)
     filled = strokes.stroke[first[np.isin(strokes.curves.start[first], fills)]]
-    mending = Mending(request.ignore_open, request.join, tuple(filled.tolist()))
+    mending = mending._replace(filled=tuple(filled.tolist()))
     return build(strokes, origin=origin, rounded=True, mending=mending)

@@ -260,6 +260,6 @@ def read(request: Request) -> Reading:
     code = document.header.get("$INSUNITS", 0) if states_unit else 0
     if code and code not in _UNITS:
         request.unknown_unit(f"$INSUNITS {code}")
-    built = assemble(request, drawn, complex(plane.flattened(anchors[:1])[0]))
+    built = assemble(request, drawn, complex(plane.flattened(anchors[:1])[0]), _UNITS.get(code))
     check_scale(request, built.outline, _UNITS.get(code))
     return Reading(built, _UNITS.get(code))

@@ -88,6 +88,6 @@ def read(request: Request) -> Reading:
         request.notes.append(f"Skipped as annotation: {skipped}.")
     if unit is None:
         request.notes.append("The page has no physical size, so the numbers are its user units.")
-    built = assemble(request, drawn)
+    built = assemble(request, drawn, file_unit=unit)
     check_scale(request, built.outline, unit)
     return Reading(built, unit)

@@ -1,4 +1,4 @@
-"""SVG lengths, transforms and basic shapes. What is not valid is refused, never guessed."""
+"""SVG lengths, viewports and basic shapes. What is not valid is refused, never guessed."""
 
 import math
 import re
@@ -10,7 +10,6 @@ from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
 from ductfem.geometry import primitives
 from ductfem.geometry.curves import Curves, concatenate
-from ductfem.geometry.limits import check_count
 from ductfem.geometry.path_data import Path, parse_path
 from ductfem.readers.text import quoted
 from ductfem.units import METRES
@@ -21,17 +20,7 @@ UNITS = {name: METRES[name] for name in ("mm", "cm", "in", "pt", "pc", "q")}
 SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
 
 _LENGTH = re.compile(rf"\s*({DECIMAL})\s*(px|%|{'|'.join(UNITS)}|)\s*", re.IGNORECASE)
-_STEP = re.compile(r"(?<![a-zA-Z])([a-zA-Z]++)\s*+\(([^()]*+)\)[\s,]*+")
-_MOST_STEPS = 1000
 _CSS_PATH = re.compile(r'\A(?:path\("(.*)"\)|none)\Z', re.DOTALL)
-_ARGUMENT_COUNTS = {
-    "matrix": (6,),
-    "translate": (1, 2),
-    "scale": (1, 2),
-    "rotate": (1, 3),
-    "skewX": (1,),
-    "skewY": (1,),
-}
 
 
 def _invalid(name: str, text: str) -> DuctError:
@@ -64,38 +53,6 @@ def length(attributes: Mapping[str, str], name: str, page: complex | None) -> fl
     return (
         value / 100 * (abs(page) / 2**0.5 if name == "r" else page.imag if vertical else page.real)
     )
-
-
-def _transform(text: str) -> Matrix:
-    """svgelements skips what it cannot parse, so each step is checked first."""
-    check_count(text.count("("), "steps in one transform", _MOST_STEPS)
-    steps, text = [], text.strip().removeprefix("none")
-    if _STEP.sub("", text):
-        raise _invalid("transform", text)
-    for name, arguments in _STEP.findall(text):
-        values = numbers("transform", re.sub("px|deg", "", arguments))
-        if len(values) not in _ARGUMENT_COUNTS.get(name, ()):
-            raise _invalid("transform", text)
-        steps.append(f"{name}({','.join(map(repr, values))})")
-    return Matrix(" ".join(steps))
-
-
-def own_transform(style: Mapping[str, str], page: complex | None) -> Matrix:
-    """An element's transform, about its transform-origin."""
-    matrix, origin = (
-        _transform(style.get("transform", "")),
-        style.get("transform-origin", "").split(),
-    )
-    if not origin or "transform" not in style:
-        return matrix
-    if style.get("transform-box", "view-box") != "view-box":
-        raise DuctError("its transform-box is not supported. Apply the transform to the shape.")
-    words = ["50%" if word == "center" else word for word in [*origin, "center"]]
-    x, y = (
-        length({f"origin {axis}": w}, f"origin {axis}", page)
-        for axis, w in zip("xy", words, strict=False)
-    )
-    return Matrix(1, 0, 0, 1, -x, -y) * matrix * Matrix(1, 0, 0, 1, x, y)
 
 
 def fitted(given: dict[str, str], size: complex) -> tuple[Matrix, complex]:

@@ -23,8 +23,13 @@ _INHERITED = (
     "stroke-dasharray",
     "visibility",
 )
+# As attributes, these mean nothing on a shape or a group.
+_ONLY_IN_CSS = ("translate", "rotate", "scale", "offset", "zoom")
 # A rule that cannot be applied matters if it sets one of these.
-_SHAPING = re.compile(r"(?i)@import|(?<![\w-])(display|visibility|opacity|transform|r[xy]?|d)\s*:")
+_SHAPING = re.compile(
+    r"(?i)@import|(?<![\w-])(display|visibility|opacity|r[xy]?|d"
+    r"|transform(-origin|-box)?|translate|rotate|scale)\s*:"
+)
 _EMBEDDED = re.compile(r"data:[\w/+;=.-]{0,99},[\w+/=\s]*+")
 _LONGEST_STYLE = 2_000_000
 _ZERO = re.compile(r"(0+\.?0*|\.0+)[a-z%]*")
@@ -82,7 +87,7 @@ class StyleSheet:
         text = given.get("style", "")
         if text not in self._inline:
             self._inline[text] = _declared(_without_embedded_files(text))
-        style = dict(given)
+        style = {name: value for name, value in given.items() if name not in _ONLY_IN_CSS}
         for important in (False, True):
             for declared in (*self._matched.get(element, ()), self._inline[text]):
                 style |= declared[important]

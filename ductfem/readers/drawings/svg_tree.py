@@ -22,6 +22,7 @@ from ductfem.readers.drawings import svg_shapes
 from ductfem.readers.drawings.assembly import Drawn
 from ductfem.readers.drawings.svg_shapes import SHAPES, fitted, length
 from ductfem.readers.drawings.svg_style import Style, StyleSheet, is_filled, is_hidden
+from ductfem.readers.drawings.svg_transforms import own_transform
 from ductfem.readers.request import Request
 from ductfem.readers.xml import local
 
@@ -64,7 +65,7 @@ def _names(given: dict[str, str]) -> tuple[str, ...]:
 
 def _entered(tag: str, style: Style, outer: Context, used: bool) -> Context:
     """With the map from the element's own coordinates, and any viewport that it opens."""
-    matrix, page = svg_shapes.own_transform(style, outer.page) * outer.matrix, outer.page
+    matrix, page = own_transform(tag, style, outer.page) * outer.matrix, outer.page
     viewports = outer.viewports
     if outer.depth and tag in ("use", "svg", "symbol"):
         x, y = (length(style, name, page) for name in ("x", "y"))
@@ -195,6 +196,11 @@ class Walker:
         if {style.get(name, "none") for name in ("clip-path", "mask")} != {"none"}:
             self.doubts["clip"] = (
                 "Clipping paths and masks were ignored: each shape was read whole."
+            )
+        if style.get("offset-path", style.get("offset", "none")) != "none" or "zoom" in style:
+            self.doubts["motion"] = (
+                "The styles offset-path and zoom were ignored, so a shape may be out of place or "
+                "of another size. Apply them to the shape."
             )
         self.skipped["marker"] += any(
             k[:6] == "marker" and v[:3] == "url" for k, v in style.items()

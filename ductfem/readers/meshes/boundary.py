@@ -187,7 +187,7 @@ def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:
     for block in blocks:
         check_nodes(points, block.nodes)
     if request.slice:
-        return sliced(request, request.slice, points.astype(float), blocks)
+        return sliced(request, request.slicing_plane(), points.astype(float), blocks)
     faces = _faces(request, blocks)
     single = bool((points == points.astype(np.float32)).all()) or request.suffix == ".inp"
     space = points.astype(float)

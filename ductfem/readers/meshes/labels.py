@@ -9,19 +9,19 @@ from ductfem.arrays import Floats, Ints
 from ductfem.readers.meshes.cells import Block
 from ductfem.readers.request import Request
 
-_REGION_KEYS = ("gmsh:physical", "CellEntityIds", "MaterialIDs", "medit:ref", "nastran:ref")
+REGION_KEYS = ("gmsh:physical", "CellEntityIds", "MaterialIDs", "medit:ref", "nastran:ref")
 _MOST_REGIONS = 200
 
 
 def labelled(kind: str, nodes: Ints, data: Mapping[str, Floats]) -> Iterator[Block]:
     """Region numbers are groups, and any other array is one of the lines where it is not zero."""
-    key = next((key for key in _REGION_KEYS if key in data), None)
+    key = next((key for key in REGION_KEYS if key in data), None)
     if key and len(regions := np.unique(data[key])) <= _MOST_REGIONS:
         yield from (Block(kind, nodes[data[key] == each], (f"{each:.15g}",)) for each in regions)
     else:
         yield Block(kind, nodes)
     for name, values in data.items() if kind.startswith("line") else ():
-        if name not in _REGION_KEYS and values.any():
+        if name not in REGION_KEYS and values.any():
             yield Block(kind, nodes[values != 0], (name,))
 
 

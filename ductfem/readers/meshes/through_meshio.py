@@ -43,12 +43,24 @@ def _unreadable(request: Request, cause: str) -> DuctError:
     )
 
 
+def _plain_stl(text: bytes) -> bytes:
+    """Rewrite a text STL without blank lines, capitals or names, which meshio stumbles over."""
+    text = re.sub(
+        rb"(?m)^(end)?[ \t]*solid.*", rb"\1solid", re.sub(rb"(?m)^\s+", b"", text.lower())
+    )
+    return re.sub(rb"[ \t]+", b" ", text)
+
+
 def _contents(request: Request) -> bytes:
     """As meshio reads them rightly: it loses its place in text with Windows line ends."""
     data, suffix = request.data, request.suffix
     marked = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     if suffix in _TEXT and (b"\0" not in data or marked) and b"format binary" not in data[:200]:
         data = decoded(data).encode()
+        if suffix == ".stl":
+            data = _plain_stl(data)
+        elif suffix in (".off", ".ply"):
+            data = re.sub(rb"(?m)^\s*\n", b"", data)
     if suffix in (".bdf", ".nas", ".fem") and b"BEGIN BULK" not in data:
         return b"BEGIN BULK\n" + data
     # meshio takes normals and texture coordinates for data that each node must have.

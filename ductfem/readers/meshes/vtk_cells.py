@@ -34,7 +34,7 @@ _KINDS |= dict.fromkeys((_VOXEL, _HEXAHEDRON, 25, 29), "hexahedron") | {
 _ROUND_THE_FACES = np.array([0, 1, 3, 2, 4, 5, 7, 6])
 _NODES = {3: 2, 5: 3, _PIXEL: 4, _QUAD: 4, 21: 3, 22: 6, 23: 8, 28: 9, 34: 7, 35: 4}
 _NODES |= {10: 4, _VOXEL: 8, _HEXAHEDRON: 8, 13: 6, 14: 5, 24: 10, 25: 20, 26: 15, 27: 13, 29: 27}
-_GHOSTS, _HIDDEN = "vtkGhostType", 32
+GHOSTS, _HIDDEN = "vtkGhostType", 32
 
 
 class Cells(NamedTuple):
@@ -68,7 +68,7 @@ def _blocks(piece: Piece, first_node: int) -> Iterator[Block]:
         raise DuctError("Its arrays of cells differ in length, so it is not whole. Save it again.")
     check_nodes(piece.points, nodes)
     starts = sizes.cumsum() - sizes
-    shown = piece.data.get(_GHOSTS, 0 * types).astype(int) & _HIDDEN == 0
+    shown = piece.data.get(GHOSTS, 0 * types).astype(int) & _HIDDEN == 0
     for code, size in np.unique(np.c_[types, sizes][shown], axis=0).tolist():
         if code not in _KINDS or _NODES.get(code, size) != size:
             raise DuctError(
@@ -102,6 +102,8 @@ def _contour(request: Request, points: Floats, lines: list[Block]) -> Reading:
 
 
 def reading_of(request: Request, pieces: Sequence[Piece]) -> Reading:
+    if request.tone:
+        raise DuctError("It holds no mask on an even grid, so it has no tones. Leave tone out.")
     blocks, first_node = list[Block](), 0
     for piece in pieces:
         blocks += _blocks(piece, first_node) if piece.cells else []

@@ -1,7 +1,8 @@
-"""VTK's XML formats for unstructured grids and polydata, in every encoding."""
+"""VTK's XML formats for unstructured grids, polydata and images, in every encoding."""
 
 import base64
 import lzma
+import math
 import re
 import zlib
 from typing import Any
@@ -13,6 +14,7 @@ from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
 from ductfem.readers.meshes.cells import MAX_ARRAY_BYTES, whole_numbers
 from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece, reading_of
+from ductfem.readers.meshes.vtk_grids import Grid, check_counts, grid_reading
 from ductfem.readers.request import Reading, Request
 from ductfem.readers.text import cause_of, decoded
 from ductfem.readers.xml import parsed
@@ -92,29 +94,59 @@ def _piece(element: Element, arrays: _Arrays) -> Piece:
             cells.append(Cells(types, np.diff(ends, prepend=0), nodes))
     if not cells:
         return Piece(np.zeros((0, 3)), [], {})
-    data = {
-        each.get("Name", ""): arrays.values(each, sum(len(part.types) for part in cells))
-        for each in element.iterfind("CellData/DataArray")
-        if each.get("NumberOfComponents", "1") == "1" and each.get("type") not in ("String", "Bit")
-    }
+    data = _scalars(element, "CellData", arrays, sum(len(part.types) for part in cells))
     points, count = element.find("Points/DataArray"), int(element.get("NumberOfPoints", 0))
     width = 3 if points is None else int(points.get("NumberOfComponents", 3))
     return Piece(arrays.values(points, width * count).reshape(count, width), cells, data)
 
 
-def _pieces(request: Request) -> list[Piece]:
+def _scalars(piece: Element, part: str, arrays: _Arrays, count: int) -> dict[str, Floats]:
+    return {
+        each.get("Name", ""): arrays.values(each, count)
+        for each in piece.iterfind(f"{part}/DataArray")
+        if each.get("NumberOfComponents", "1") == "1" and each.get("type") not in ("String", "Bit")
+    }
+
+
+def _image(request: Request, image: Element, arrays: _Arrays) -> Grid:
+    def numbers(element: Element, name: str, default: str) -> Floats:
+        return np.array(element.get(name, default).split(), dtype=float)
+
+    [piece] = image.findall("Piece")
+    first, last = whole_numbers(numbers(piece, "Extent", "")).reshape(3, 2).T
+    check_counts(counts := (last - first + 1).tolist())
+    direction = numbers(image, "Direction", "1 0 0 0 1 0 0 0 1").reshape(3, 3)
+    origin, step = numbers(image, "Origin", "0 0 0"), numbers(image, "Spacing", "1 1 1")
+    if np.array_equal(abs(direction), np.eye(3)):
+        step *= direction.diagonal()
+    else:
+        request.doubts.append(
+            "Its Direction was ignored, so places and slices are along the image's own axes."
+        )
+    axes = [origin[k] + step[k] * np.arange(first[k], last[k] + 1) for k in range(3)]
+    if piece.find("*/DataArray[@type='Bit']") is not None:
+        raise DuctError("Its array of bits is not read. Save the mask as unsigned char.")
+    cell_count = math.prod(max(count - 1, 1) for count in counts)
+    point_data = _scalars(piece, "PointData", arrays, math.prod(counts))
+    return Grid(counts, axes, None, point_data, _scalars(piece, "CellData", arrays, cell_count))
+
+
+def _dataset(request: Request) -> Grid | list[Piece]:
     data, appended = request.data, b""
     if start := _APPENDED.search(data):
         stop = max(data.rfind(b"</AppendedData>"), start.end())
         data, appended = data[: start.end(1)] + data[stop:], data[start.end() : stop]
     root = parsed(decoded(data), "VTK's XML")
-    if root.get("type") not in ("UnstructuredGrid", "PolyData") or root.find("*/Piece") is None:
+    kinds = ("UnstructuredGrid", "PolyData", "ImageData")
+    if root.get("type") not in kinds or root.find("*/Piece") is None:
         raise DuctError(
-            f"It holds {root.get('type', root.tag)}, not pieces of an UnstructuredGrid or of "
-            "PolyData. Save it as one .vtu or .vtp file."
+            f"It holds {root.get('type', root.tag)}, not pieces of an UnstructuredGrid, of "
+            "PolyData or of ImageData. Save it as one .vtu, .vtp or .vti file."
         )
     try:
         arrays = _Arrays(root, appended)
+        if (image := root.find("ImageData")) is not None:
+            return _image(request, image, arrays)
         pieces = [_piece(element, arrays) for element in root.iterfind("*/Piece")]
         pieces = [
             each._replace(points=np.pad(each.points, ((0, 0), (0, 3 - each.points.shape[1]))))
@@ -128,8 +160,14 @@ def _pieces(request: Request) -> list[Piece]:
 
 
 def read(request: Request) -> Reading:
-    return reading_of(request, _pieces(request))
+    dataset = _dataset(request)
+    if isinstance(dataset, Grid):
+        return grid_reading(request, dataset)
+    return reading_of(request, dataset)
 
 
 def nodes(request: Request) -> tuple[Floats, None]:
-    return np.concatenate([piece.points for piece in _pieces(request)]), None
+    dataset = _dataset(request)
+    if isinstance(dataset, Grid):
+        return dataset.points(), None
+    return np.concatenate([piece.points for piece in dataset]), None

@@ -1,79 +1,105 @@
 """The pixels of a picture or of a .npy array. Their number is checked before they are decoded."""
 
 import io
+import logging
 import math
 import warnings
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from PIL import Image, ImageOps
+from PIL import ExifTags, Image, ImageOps
 
 from ductfem.errors import DuctError
 from ductfem.geometry.smoothing.pixels import MOST_PIXELS
+from ductfem.readers.pictures.picture import Picture, Pixels, slice_index, spacing_of, too_large
 from ductfem.readers.request import Request
 from ductfem.readers.text import cause_of
 
-_FORMATS = ("PNG", "TIFF", "JPEG", "BMP")
+_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_PNG_DEPTH = 24  # the byte of the header that holds the bits of one channel
+
+# Without a handler, logging would print what tifffile finds odd in a file.
+logging.getLogger("tifffile").addHandler(logging.NullHandler())
 
 
-def _too_large() -> DuctError:
-    return DuctError(f"It has more than {MOST_PIXELS:,} pixels. Crop it or scale it down.")
-
-
-def _stack(layers: int) -> DuctError:
-    return DuctError(f"It is a stack of {layers} pictures. Save one slice of it.")
-
-
-def _array(data: bytes) -> NDArray[Any]:
-    file, layout = io.BytesIO(data), np.lib.format
+def _array(request: Request) -> Picture:
+    file, layout = io.BytesIO(request.data), np.lib.format
     old = layout.read_magic(file) == (1, 0)
     shape, _, kind = (layout.read_array_header_1_0 if old else layout.read_array_header_2_0)(file)
     sides = [side for side in shape if side != 1]
-    if len(sides) > 2 and (len(sides) > 3 or sides[2] not in (3, 4)):
-        raise _stack(min(sides))
-    if len(sides) < 2 or min(sides[:2]) < 4 or kind.kind not in "biuf":
+    has_colours = len(sides) > 2 and sides[-1] in (3, 4)
+    *stack, rows, columns = [0, 0, *(sides[:-1] if has_colours else sides)]
+    if len(stack) > 3 or min(rows, columns) < 4 or kind.kind not in "biuf":
         raise DuctError(
             f"It is an array of {kind} with the shape {shape}, not a picture. Give rows of "
             "pixels, or save points as .csv."
         )
-    if math.prod(sides[:2]) > MOST_PIXELS:
-        raise _too_large()
-    return np.asarray(np.load(io.BytesIO(data), allow_pickle=False)).reshape(sides)
+    if rows * columns > MOST_PIXELS or math.prod(shape) > len(request.data):
+        raise too_large()
+    count = stack[-1] or 1
+    index = slice_index(request, count)
+    array = np.load(io.BytesIO(request.data), allow_pickle=False)
+    return Picture(array.reshape(count, rows, columns, -1)[index])
 
 
-def _picture(request: Request) -> NDArray[Any]:
-    image: Image.Image = Image.open(io.BytesIO(request.data), formats=_FORMATS)
+def _spacing(image: Image.Image) -> tuple[float, float]:
+    exif, tags = image.getexif(), ExifTags.Base
+    resolutions = [image.info.get(key, (1, 1)) for key in ("dpi", "aspect", "jfif_density")]
+    resolutions.append((exif.get(tags.XResolution, 0), exif.get(tags.YResolution, 0)))
+    # The orientations from 5 to 8 exchange rows and columns.
+    order = -1 if exif.get(tags.Orientation, 1) in range(5, 9) else 1
+    spacings = (spacing_of(*map(float, pair[::order])) for pair in resolutions)
+    return next((spacing for spacing in spacings if spacing != (1, 1)), (1.0, 1.0))
+
+
+def _through_pillow(request: Request) -> Picture:
+    image: Image.Image = Image.open(io.BytesIO(request.data), formats=("PNG", "JPEG", "BMP"))
     if image.width * image.height > MOST_PIXELS:
-        raise _too_large()
+        raise too_large()
     # A camera's JPEG may hold previews beside its picture.
-    if (frames := getattr(image, "n_frames", 1)) > 1 and image.format != "MPO":
-        raise _stack(frames)
-    across, down = map(float, image.info.get("dpi", (1, 1)))
-    if abs(across - down) > 0.01 * across > 0:
-        request.doubts.append(f"Its pixels were taken as square, not {across:g} by {down:g} dpi.")
+    image.seek(slice_index(request, 1 if image.format == "MPO" else getattr(image, "n_frames", 1)))
+    spacing = _spacing(image)
+    if image.format == "PNG" and request.data[_PNG_DEPTH] == 16 and image.mode[0] != "I":
+        # Pillow keeps only 8 bits of a colour, which leaves nothing of a dim picture.
+        import imagecodecs
+
+        return Picture(imagecodecs.png_decode(request.data), spacing=spacing)
     image = ImageOps.exif_transpose(image) or image
-    if image.mode.startswith(("I", "F")) or (image.mode == "L" and not image.has_transparency_data):
-        return np.asarray(image)
-    # Multiplied by its alpha, a colour that cannot be seen counts for nothing.
-    if image.has_transparency_data:
-        return np.asarray(image.convert("RGBA").convert("RGBa"))
-    return np.asarray(image.convert("L" if image.mode == "1" else "RGB"))
+    stored = np.asarray(image).astype(np.uint8) if image.mode in ("1", "P") else None
+    if image.mode.startswith("I") or (image.mode == "L" and not image.has_transparency_data):
+        return Picture(np.atleast_3d(np.asarray(image)), spacing=spacing)
+    mode = "RGBA" if image.has_transparency_data else "L" if image.mode == "1" else "RGB"
+    return Picture(np.atleast_3d(np.asarray(image.convert(mode))), stored, spacing)
 
 
-def pixels_of(request: Request) -> NDArray[Any]:
-    """(row, column, channel)."""
+def plain_channels(pixels: Pixels) -> Pixels:
+    """Reduce pixels to grey, to RGB, or to RGB multiplied by alpha and followed by alpha."""
+    if pixels.dtype.kind == "f" and not np.isfinite(pixels).all():
+        raise DuctError("Some of its pixels are not finite numbers. Replace them.")
+    if pixels.shape[2] in (2, 4):
+        colours, alpha = pixels[..., :-1], pixels[..., -1:]
+        if alpha.min() < alpha.max():
+            # Multiplied by its alpha, a colour that cannot be seen counts for nothing.
+            visible = (colours * (alpha / np.float32(alpha.max()))).astype(pixels.dtype)
+            return np.dstack([np.broadcast_to(visible, (*alpha.shape[:2], 3)), alpha])
+        pixels = colours
+    return pixels[..., :1] if (pixels == pixels[..., :1]).all() else pixels
+
+
+def picture_of(request: Request) -> Picture:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            pixels = _array(request.data) if request.suffix == ".npy" else _picture(request)
+            if request.suffix == ".npy":
+                return _array(request)
+            if request.data.startswith(_TIFF_MARKS):
+                from ductfem.readers.pictures.tiff import tiff_picture
+
+                return tiff_picture(request)
+            return _through_pillow(request)
     except Image.DecompressionBombError:
-        raise _too_large() from None
+        raise too_large() from None
     except (DuctError, MemoryError):
         raise
     except Exception as error:  # each decoder has errors of its own
         cause = "its format is not known" if "identify" in str(error) else cause_of(error)
         raise DuctError(f"It cannot be read as a picture ({cause}). Save it as PNG.") from None
-    if pixels.dtype.kind == "f" and not np.isfinite(pixels).all():
-        raise DuctError("Some of its pixels are not finite numbers. Replace them.")
-    return np.atleast_3d(pixels)

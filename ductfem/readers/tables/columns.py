@@ -8,7 +8,16 @@ import numpy as np
 from ductfem.arrays import Floats
 from ductfem.errors import DuctError
 from ductfem.readers.request import Request, Unit
-from ductfem.readers.tables.headers import Headings, headings_of, named_axes, units_of
+from ductfem.readers.tables.headers import (
+    Headings,
+    headings_of,
+    is_depth,
+    is_elevation,
+    lettered_axes,
+    named_axes,
+    survey_axes,
+    units_of,
+)
 from ductfem.readers.tables.length_units import unit_named
 from ductfem.readers.tables.margins import split_off_margins
 from ductfem.readers.tables.numbers import is_numeric, number_and_unit, numbers_of
@@ -17,6 +26,9 @@ from ductfem.readers.text import quoted
 
 _LOOP_COLUMN = re.compile(r"(loop|ring|contour|wall|part|path|polygon)([ _]?(id|no|index))?")
 _SHAPING_COLUMN = re.compile("bulge|radius|fillet|chamfer|arc")
+_ROUGHNESS_COLUMN = re.compile(
+    r"manning.*|n([ _-]?val(ue)?s?)?|rough.*|k_?(s|st)|strickler.*|rauheit"
+)
 _COMMA_HINT = "Correct it; with decimal commas, separate the cells by semicolons."
 
 
@@ -26,6 +38,7 @@ class Table(NamedTuple):
     loops: list[int]  # where a column that names the loops changes
     groups: list[int]  # where any other column changes, if it does so seldom
     unit: Unit | None
+    has_elevations: bool  # whether its header says that the points are ground levels
 
 
 def _is_running_number(cells: list[str]) -> bool:
@@ -119,10 +132,43 @@ def _in_one_unit(
     return points * np.nan_to_num(metres / first.metres), first
 
 
+def _report_roughness(request: Request, name: str, column: list[str]) -> None:
+    values = [cell for cell in dict.fromkeys(column) if cell]
+    shown = ", ".join(values[:4]) + (", …" if len(values) > 4 else "")
+    request.doubts.append(
+        f"Its column {name!r} ({shown}) was not used: all walls get the one value of --manning or "
+        "--roughness. The flow rate varies as 1/n, so give the n of the wetted part, or solve the "
+        "parts separately."
+    )
+
+
+def _is_roughness(name: str, column: list[str]) -> bool:
+    """A column named n may also number the points."""
+    return (
+        bool(_ROUGHNESS_COLUMN.fullmatch(name))
+        and not (name == "n" and "".join(column).isdigit())
+        and any(column)
+    )
+
+
+def _chosen_axes(request: Request, headings: Headings) -> list[int]:
+    """In the survey of a channel, x and y may be the places on a map and not the section's."""
+    lettered, surveyed = lettered_axes(headings), survey_axes(headings)
+    if request.channel and lettered and surveyed:
+        if not set(surveyed) & set(lettered):
+            return surveyed
+        if surveyed[1] not in lettered:
+            request.doubts.append(
+                f"Its column {headings[surveyed[1]][0]!r} was not used. If x and y are places on a "
+                "map, add a column 'station' with the distance across the channel."
+            )
+    return named_axes(headings)
+
+
 def table_of(request: Request, lines: list[Row], separator: str) -> Table:
     preamble, rows = split_off_margins(request, lines, separator)
     headings = _fitting_headings(preamble, rows)
-    axes = named_axes(headings) or _guessed_axes(rows, separator, request)
+    axes = _chosen_axes(request, headings) or _guessed_axes(rows, separator, request)
     texts = [(row, *number_and_unit(_cell(row, k))) for row in rows for k in axes]
     cells = [(row, number) for row, number, _ in texts]
     points = np.array(numbers_of(cells, separator, request.decimal)).reshape(len(rows), -1)
@@ -130,7 +176,7 @@ def table_of(request: Request, lines: list[Row], separator: str) -> Table:
     words = [headings[k][1] if len(headings) > max(axes) else "" for k in axes]
     loops: list[int] = []
     groups: list[int] = []
-    for k in sorted(set(range(len(rows[0].cells))) - set(axes)):
+    for k in sorted(set(range(max(len(rows[0].cells), len(headings)))) - set(axes)):
         name, column = "".join(name for name, _ in headings[k : k + 1]), _column(rows, k)
         if name in ("unit", "units") and not any(words):
             if len(set(column)) > 1:
@@ -138,10 +184,16 @@ def table_of(request: Request, lines: list[Row], separator: str) -> Table:
             words = [column[0]] * len(axes)
         elif _SHAPING_COLUMN.search(name) and "".join(column).strip("0.,"):
             request.doubts.append(f"Its column {name!r} was ignored: all edges are straight.")
+        elif _is_roughness(name, column):
+            _report_roughness(request, name, column)
         elif _LOOP_COLUMN.fullmatch(name):
             loops = loops or _changes(column)
         else:
             groups = groups or _changes(column)
     units = units_of(request, words, preamble)
     points, unit = _in_one_unit(points, texts, units)
-    return Table(rows, points, loops, groups, unit)
+    is_survey = axes == survey_axes(headings)
+    if is_survey and is_depth(headings[axes[1]]) and points[:, 1].sum() > 0:
+        request.notes.append("Its depths were measured downwards, so y is their negative.")
+        points = points * [1, -1]
+    return Table(rows, points, loops, groups, unit, is_survey and is_elevation(headings[axes[1]]))

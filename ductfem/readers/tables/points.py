@@ -10,6 +10,7 @@ from ductfem.geometry.primitives import polyline
 from ductfem.readers.plane import fit_plane
 from ductfem.readers.request import Reading, Request, Unit
 from ductfem.readers.tables.columns import Table, table_of
+from ductfem.readers.tables.ground import channel_in
 from ductfem.readers.tables.numbers import is_numeric
 from ductfem.readers.tables.rows import Row, rows_of
 from ductfem.readers.text import decoded
@@ -112,6 +113,10 @@ def read(request: Request) -> Reading:
         built = _built(np.split(z, table.loops))
     elif runs := _closed_runs(z):
         built = _built(runs)
+    elif (request.channel or table.has_elevations) and (
+        channel := channel_in(request, z)
+    ) is not None:
+        built = _built([channel])
     elif breaks := table.groups or _breaks(table, lines):
         built = _by_breaks(request, z, breaks, table.rows[breaks[0]].line)
     else:

@@ -1,0 +1,152 @@
+"""VTK's structured grids. One that carries a mask or a scan is a picture, and not all fluid."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ductfem.arrays import Floats
+from ductfem.errors import DuctError
+from ductfem.geometry.limits import check_count
+from ductfem.readers.meshes.cells import MAX_ARRAY_BYTES
+from ductfem.readers.meshes.labels import REGION_KEYS
+from ductfem.readers.meshes.vtk_cells import GHOSTS, Piece, grid_cells, reading_of
+from ductfem.readers.plane import plane_across
+from ductfem.readers.request import Reading, Request, listed
+
+# Of the spacing: coordinates that are printed to six digits may be this uneven.
+_EVEN = 1e-2
+
+
+class Grid(NamedTuple):
+    """Its arrays have a row for each point or cell, with x changing fastest."""
+
+    counts: list[int]  # of points along x, y and z
+    axes: list[Floats]  # their coordinates; empty if the grid lists its points instead
+    listed_points: Floats | None
+    point_data: dict[str, Floats]
+    cell_data: dict[str, Floats]
+
+    def points(self) -> Floats:
+        if self.listed_points is not None:
+            return self.listed_points
+        if math.prod(self.counts) * 24 > MAX_ARRAY_BYTES:
+            raise _too_large()
+        z, y, x = np.meshgrid(*self.axes[::-1], indexing="ij")
+        return np.stack([x.ravel(), y.ravel(), z.ravel()], axis=1)
+
+
+def _too_large() -> DuctError:
+    return DuctError(f"Its grid takes over {MAX_ARRAY_BYTES // 10**6} MB. Export less of it.")
+
+
+def check_counts(counts: list[int]) -> None:
+    if len(counts) != 3 or min(counts) < 1:
+        raise DuctError(f"Its grid has the dimensions {counts}. Save it again.")
+    if math.prod(counts) > MAX_ARRAY_BYTES:
+        raise _too_large()
+    check_count(2 * sum(counts))
+
+
+def _is_picture(values: Floats) -> bool:
+    """Whether an array holds labels or a scan's grey levels, and not a computed field."""
+    distinct, counts = np.unique(values, return_counts=True)
+    mostly_two = np.sort(counts)[-2:].sum() > 0.8 * counts.sum()
+    return bool(mostly_two or ((distinct % 1 == 0).all() and len(distinct) < counts.sum() / 2))
+
+
+def _mask_name(request: Request, grid: Grid) -> str | None:
+    arrays = grid.point_data | grid.cell_data
+    varying = {name for name, a in arrays.items() if name != GHOSTS and (a != a[:1]).any()}
+    if picked := [name for name in varying if request.picks(name)]:
+        candidates = picked
+    else:
+        # Region numbers are layers, as in any other mesh.
+        varying -= set() if request.tone else set(REGION_KEYS)
+        candidates = [name for name in varying if _is_picture(arrays[name])]
+        candidates = list(varying) if request.tone and not candidates else candidates
+        if request.layers and not arrays.keys() & set(REGION_KEYS):
+            request.check_layers(varying)
+    if len(candidates) > 1:
+        raise DuctError(
+            f"Any of its arrays {listed(candidates)} could mark the fluid. Choose one with layer "
+            "(--layer)."
+        )
+    if varying and not candidates:
+        request.doubts.append(
+            f"The whole grid was taken as fluid, whatever the values of {listed(varying)}. If they "
+            "mark the fluid, say how with tone (--tone), or threshold the grid first."
+        )
+    return candidates[0] if candidates else None
+
+
+def _even_axes(grid: Grid) -> list[Floats] | None:
+    """Return the coordinates along x, y and z, if the grid is upright and evenly spaced."""
+    axes = grid.axes
+    if grid.listed_points is not None:
+        points = grid.listed_points.reshape(*grid.counts[::-1], 3)
+        axes = [points[0, 0, :, 0], points[0, :, 0, 1], points[:, 0, 0, 2]]
+        upright = grid._replace(axes=axes, listed_points=None).points()
+        if not np.allclose(upright, grid.listed_points, rtol=0, atol=1e-5 * np.ptp(upright)):
+            return None
+    steps = [np.diff(axis) for axis in axes if len(axis) > 1]
+    return axes if all(np.ptp(step) < _EVEN * abs(step[0]) for step in steps) else None
+
+
+def _cut(request: Request, centres: list[Floats], steps: list[float]) -> tuple[int, int, float]:
+    """Choose a layer of pixels. Return the axis across it, its index and its height."""
+    thin = [axis for axis in range(3) if len(centres[axis]) == 1]
+    if len(thin) > 1:
+        raise DuctError("Its grid is only a line. Export one slice of it.")
+    if thin and not request.slice:
+        return thin[0], 0, float(centres[thin[0]][0])
+    spans = ", ".join(
+        f"{name} {along.min():.6g} to {along.max():.6g}"
+        for name, along in zip("xyz", centres, strict=True)
+    )
+    plane = request.slicing_plane() if request.slice else None
+    if plane is None or plane.normal.max() != 1:
+        raise DuctError(
+            f"It is a 3D image, which spans {spans}. Cut it across x, y or z with slice "
+            "(--slice z=…)."
+        )
+    axis = int(plane.normal.argmax())
+    misses = abs(centres[axis] - plane.height)
+    if misses.min() > steps[axis] * (0.5 + _EVEN):
+        raise DuctError(f"The slice misses the image, which spans {spans}. Move the slice.")
+    return axis, int(misses.argmin()), plane.height
+
+
+def _picture_reading(request: Request, grid: Grid, name: str, axes: list[Floats]) -> Reading:
+    # Only a picture needs SciPy's filters, which are slow to import.
+    from ductfem.readers.pictures.outline import picture_reading
+    from ductfem.readers.pictures.picture import Picture
+
+    steps = [float(np.ptp(axis)) / max(len(axis) - 1, 1) for axis in axes]
+    values, centres = (grid.point_data | grid.cell_data)[name], axes
+    if name in grid.cell_data:
+        centres = [(axis[1:] + axis[:-1]) / 2 if len(axis) > 1 else axis for axis in axes]
+    if len(values) != math.prod(map(len, centres)):
+        raise DuctError(f"Its array {name!r} does not fit its grid. Save it again.")
+    values = values.reshape(*(len(along) for along in centres[::-1]), -1)
+    normal, index, height = _cut(request, centres, steps)
+    across, up = (axis for axis in range(3) if axis != normal)
+    pixels = np.moveaxis(values, 2 - normal, 0)[index]
+    pixels = pixels[np.ix_(centres[up].argsort()[::-1], centres[across].argsort())]
+    corner = complex(*(centres[axis].min() - steps[axis] / 2 for axis in (across, up)))
+    request.plane = plane_across(np.eye(3)[normal], height * np.eye(3)[normal])
+    request.notes.append(f"Its array {name!r} was read as a picture.")
+    picture = Picture(pixels, spacing=(steps[across], steps[up]), corner=corner)
+    return picture_reading(request, picture)
+
+
+def grid_reading(request: Request, grid: Grid) -> Reading:
+    if (name := _mask_name(request, grid)) is not None:
+        if axes := _even_axes(grid):
+            return _picture_reading(request, grid, name, axes)
+        request.doubts.append(
+            f"The whole grid was taken as fluid: {name!r} may be a mask, but the grid is too "
+            "uneven to read as a picture. Threshold it, and save the fluid's cells as .vtu."
+        )
+    scalars = {name: values for name, values in grid.cell_data.items() if values.ndim == 1}
+    return reading_of(request, [Piece(grid.points(), [grid_cells(grid.counts)], scalars)])

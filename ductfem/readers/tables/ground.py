@@ -1,0 +1,76 @@
+"""From a ground line, surveyed from bank to bank, to the outline of the channel that it holds."""
+
+import numpy as np
+
+from ductfem.arrays import Floats, Points, cross
+from ductfem.readers.request import Request
+
+# Of the channel's area: a further hollow that is smaller is only the unevenness of the ground.
+_SMALL_HOLLOW = 0.01
+
+
+def _is_one_way(values: Floats) -> bool:
+    steps = np.diff(values)
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _at_level(inner: complex, outer: complex, level: float) -> complex:
+    share = (level - outer.imag) / (inner.imag - outer.imag)
+    return complex(outer.real + share * (inner.real - outer.real), level)
+
+
+def _hollows(z: Points) -> list[Points]:
+    """Return each part that would hold water, filled to its lower bank, the deepest first."""
+    brim = np.minimum(np.maximum.accumulate(z.imag), np.maximum.accumulate(z.imag[::-1])[::-1])
+    is_wet = z.imag < brim
+    hollows = []
+    for run in np.split(np.arange(len(z)), np.flatnonzero(np.diff(is_wet)) + 1):
+        if is_wet[first := run[0]]:
+            left = _at_level(z[first], z[first - 1], brim[first])
+            right = _at_level(z[run[-1]], z[run[-1] + 1], brim[first])
+            hollows.append(np.concatenate([[left], z[run], [right]]))
+    return sorted(hollows, key=lambda hollow: -np.ptp(hollow.imag))
+
+
+def _area(loop: Points) -> float:
+    return abs(float(cross(loop[:-1] - loop[0], loop[1:] - loop[0]).sum())) / 2
+
+
+def _span(hollow: Points) -> str:
+    return f"from x = {hollow[0].real:.7g} to {hollow[-1].real:.7g}"
+
+
+def channel_in(request: Request, z: Points) -> Points | None:
+    """Return the channel's outline, or None if the points are to be closed as any others are."""
+    if not _is_one_way(z.real):
+        if len(z) > 3 and _is_one_way(z.imag) and np.diff(z.imag).all():
+            request.doubts.append(
+                "Its second column runs one way, as stations do, but was read as the elevation. If "
+                "the columns are the other way round, put the header 'elevation,station' above."
+            )
+        return None
+    z = z if z[0].real < z[-1].real else z[::-1]
+    chord = z[-1] - z[0]
+    rise = cross(chord, z - z[0])[1:-1] / abs(chord) ** 2
+    if (rise < -1e-9).all():
+        return None
+    hollows = _hollows(z)
+    if not hollows:
+        # With upright sides, it is a box or an arch that is meant to be closed.
+        if z[0].real != z[1].real or z[-1].real != z[-2].real:
+            request.doubts.append(
+                "Its points hold no water, so they were read as a roof over a flat floor. If they "
+                "are depths below the surface, put the header 'station,depth' above them."
+            )
+        return None
+    channel, *others = hollows
+    request.notes.append(
+        f"It was read as a ground line. The channel runs {_span(channel)}, and is full at the "
+        f"elevation {channel[0].imag:.7g}."
+    )
+    if others := [each for each in others if _area(each) > _SMALL_HOLLOW * _area(channel)]:
+        request.doubts.append(
+            f"The hollow {_span(others[0])} lies behind the channel's bank, and was left out. If "
+            "it carries water too, solve it from a table of its own and add the flow rates."
+        )
+    return channel
