@@ -122,6 +122,13 @@ def test_an_ordinary_picture_gets_no_warning(saved, name, blur, noise):
             assert read(path, tone=tone).area == pytest.approx(LEFT.sum(), rel=0.012)
 
 
+def test_the_blends_of_a_dim_or_an_enlarged_picture_are_no_tones(saved):
+    share = gaussian_filter(LEFT * 1.0, 0.4)
+    assert read(saved(grey(10 + 6 * share))).area == area_of(LEFT)
+    enlarged = np.kron(grey(40 * (6 * share).round()), np.ones((3, 3), dtype=np.uint8))
+    assert read(saved(enlarged)).area / 9 == area_of(LEFT)
+
+
 def test_true_is_fluid_whatever_the_border(saved):
     assert read(saved(LEFT, "a.npy")).area == area_of(LEFT)
     with pytest.warns(DuctWarning, match="picture's edge"):
@@ -144,7 +151,7 @@ def test_the_outline_stays_inside_the_picture():
     with pytest.warns(DuctWarning, match="Both tones reach.*--tone"):
         section = read(INPUTS / "overshoot.png")
     assert section.bounds == pytest.approx((0, 0, 64, 64), abs=1e-9)
-    assert section.area == pytest.approx(1557, rel=0.01)
+    assert section.area == pytest.approx(1557, rel=0.005)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -21,6 +21,8 @@ _LAST_SMOOTH, _MOST_STEPS = 2, 8
 # In distances: a curved wall longer than this is no sample, and stays as it is.
 _TRUE_CURVE = 20
 _SAMPLES_PER_CURVE = 8
+# Of the blunting: how much farther than the rest the points at a true corner lie from its sides.
+_TIP_MISS = 0.15
 # Radians: a turn in this range is more than rounding, and more likely a facet than a true corner.
 _SLIGHT_TURN = (1e-4, np.radians(30))
 
@@ -51,11 +53,19 @@ def _points(curves: Curves, each: int) -> Points:
     return np.append(z[curves.curved[:, None] | (np.arange(each) == 0)], curves.end[-1])
 
 
+def _stays_near(curves: Curves, z: Points, slack: Slack) -> bool:
+    line = shapely.linestrings(as_pairs(_points(curves, 32)))
+    shapely.prepare(line)
+    reach = slack.distance + _TIP_MISS * slack.blunting
+    return bool(shapely.dwithin(line, shapely.points(as_pairs(z)), reach).all())
+
+
 def _smooth_run(run: Curves, closed: bool, slack: Slack, frame: Frame | None) -> Curves:
     z = _points(run, _SAMPLES_PER_CURVE)
     for shares in _ATTEMPTS:
         curves = smooth_chain(z, closed, Slack(*np.multiply(slack, shares)))
-        if frame is None or frame.holds(curves):
+        # Where a wall meets a picture's edge, no corner was blunted that could excuse a miss.
+        if frame is None or (frame.holds(curves) and (closed or _stays_near(curves, z, slack))):
             return curves.named(run.names[0])
     return run
 

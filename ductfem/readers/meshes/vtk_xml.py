@@ -128,6 +128,10 @@ def _image(request: Request, image: Element, arrays: _Arrays) -> Grid:
         raise DuctError("Its array of bits is not read. Save the mask as unsigned char.")
     cell_count = math.prod(max(count - 1, 1) for count in counts)
     point_data = _scalars(piece, "PointData", arrays, math.prod(counts))
+    for each in piece.iterfind("PointData/DataArray[@type='UInt8']"):
+        if (width := int(each.get("NumberOfComponents", 1))) in (2, 3, 4):
+            colours = arrays.values(each, width * math.prod(counts))
+            point_data[each.get("Name", "")] = colours.reshape(-1, width)
     return Grid(counts, axes, None, point_data, _scalars(piece, "CellData", arrays, cell_count))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
+from scipy.ndimage import distance_transform_edt, maximum_filter
 
 from ductfem.arrays import Mask
 from ductfem.errors import DuctError
@@ -15,6 +15,8 @@ FEW_LABELS = 8
 _MANY_VALUES = 16
 # Of the picture's range: values closer than this are shades of one tone.
 _SHADE = 0.03
+# Pixels: the width of the blends along an edge, in a picture that was enlarged.
+_WIDEST_EDGE = 6
 _MOST_LISTED = 8
 _COLOUR_MAX = 255
 
@@ -58,9 +60,21 @@ class Labels:
         changes = np.concatenate([step[step > 0] for step in steps])
         return bool(len(changes) and np.median(changes) < shade)
 
+    def _has_only_two_and_blends(self) -> bool:
+        """Whether all other values lie between the two commonest, in brightness and in place."""
+        main = self._values[np.argsort(self._counts)[-2:]]
+        by_brightness = sorted(self._values, key=lambda value: self.colour_of(value).sum())
+        if {by_brightness[0], by_brightness[-1]} != set(main):
+            return False
+        others = ~np.isin(self.of_pixels, main)
+        nearby = (maximum_filter(self.of_pixels == each, 2 * _WIDEST_EDGE + 1) for each in main)
+        return all(near[others].all() for near in nearby)
+
     def _fill_regions(self) -> Mask:
         """For each value: whether it marks a region, and is not a blend at an edge or noise."""
         values, counts = self._values, self._counts
+        if 4 < len(values) <= 2 * _MANY_VALUES and self._has_only_two_and_blends():
+            return np.asarray(counts >= np.sort(counts)[-2])
         are_numbered = self._are_grey and float(values[-1]) - float(values[0]) < _MANY_VALUES
         if len(values) <= 2 or (len(values) <= FEW_LABELS and are_numbered and self._are_whole()):
             return np.ones(len(values), dtype=bool)

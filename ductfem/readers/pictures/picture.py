@@ -46,7 +46,8 @@ def slice_index(request: Request, count: int, step: float = 1, unit: Unit | None
             f"It is a stack of {count} pictures. Choose one with slice (--slice z=0), where z "
             f"runs {span}."
         )
-    height = request.slicing_plane(unit).height
+    request.plane = request.slicing_plane(unit)
+    height = request.plane.height
     if not -0.5 < height / step < count - 0.5:
         raise DuctError(f"The slice misses the stack, whose z runs {span}. Move the slice.")
     index = round(height / step)

@@ -20,7 +20,7 @@ def _at_level(inner: complex, outer: complex, level: float) -> complex:
 
 
 def _hollows(z: Points) -> list[Points]:
-    """Return each part that would hold water, filled to its lower bank, the deepest first."""
+    """Return each part that would hold water, filled to its lower bank, the largest first."""
     brim = np.minimum(np.maximum.accumulate(z.imag), np.maximum.accumulate(z.imag[::-1])[::-1])
     is_wet = z.imag < brim
     hollows = []
@@ -29,7 +29,7 @@ def _hollows(z: Points) -> list[Points]:
             left = _at_level(z[first], z[first - 1], brim[first])
             right = _at_level(z[run[-1]], z[run[-1] + 1], brim[first])
             hollows.append(np.concatenate([[left], z[run], [right]]))
-    return sorted(hollows, key=lambda hollow: -np.ptp(hollow.imag))
+    return sorted(hollows, key=_area, reverse=True)
 
 
 def _area(loop: Points) -> float:
