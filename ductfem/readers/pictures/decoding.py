@@ -33,8 +33,10 @@ def _array(request: Request) -> Picture:
             f"It is an array of {kind} with the shape {shape}, not a picture. Give rows of "
             "pixels, or save points as .csv."
         )
-    if rows * columns > MOST_PIXELS or math.prod(shape) > len(request.data):
+    if rows * columns > MOST_PIXELS:
         raise too_large()
+    if math.prod(shape) * kind.itemsize > len(request.data):
+        raise DuctError("It holds fewer pixels than it says, so it is cut off. Save it again.")
     count = stack[-1] or 1
     index = slice_index(request, count)
     array = np.load(io.BytesIO(request.data), allow_pickle=False)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import tifffile
 from PIL import Image
-from tifffile import COMPRESSION, PHOTOMETRIC
+from tifffile import PHOTOMETRIC
 
 from ductfem.errors import DuctError
 from ductfem.geometry.smoothing.pixels import MOST_PIXELS
@@ -19,13 +19,8 @@ from ductfem.readers.xml import local, parsed
 
 _MOST_STACK_BYTES = 1_000_000_000
 _GREY = (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MINISWHITE)
-# Pillow decodes the compressions of fax machines and of old cameras, and every colour space.
-_FOR_PILLOW = (
-    COMPRESSION.CCITTRLE,
-    COMPRESSION.CCITTFAX3,
-    COMPRESSION.CCITTFAX4,
-    COMPRESSION.OJPEG,
-)
+# The codes of the three fax compressions and of old-style JPEG, which Pillow decodes.
+_FOR_PILLOW = (2, 3, 4, 6)
 _UNCALIBRATED = ("", "pixel", "pixels", "px", "reference frame")
 _ORIENTATION = 274
 
