@@ -59,6 +59,13 @@ _TAKE_LARGE_PREFIXES = ("pascal", "newton", "liter", "gram", "gallon")
 _CUSTOMARY = re.compile("barrel|gallon|foot|inch|yard|pound")
 _FACTOR = re.compile(r"(°?(?:[^\W\d²³]+(?:2[Oo])?))(?:(?:\^|\*\*)?(-?\d)|([²³]))?")
 _POWERS = {"²": "2", "³": "3"}
+# A temperature scale after a word or a sign for degrees, or by its full name.
+_DEGREE_WORD = r"(?:deg(?:ree)?s?[ ._]*|[°º˚] ?)"
+_SCALE_NAMES = "celsius|centigrade|fahrenheit|kelvins?|rankine"
+_SCALE = re.compile(rf"(?i)(?:{_DEGREE_WORD}([cfkr])|{_DEGREE_WORD}?({_SCALE_NAMES}))(?![a-z])")
+_SCALES = {"c": "degC", "f": "degF", "k": "K", "r": "degR"}
+# Within a compound unit, a degree is a difference of temperature.
+_DIFFERENCES = {"c": "K", "f": "degR", "k": "K", "r": "degR"}
 
 
 @cache
@@ -66,6 +73,26 @@ def registry() -> Any:
     import pint
 
     return pint.UnitRegistry()
+
+
+def temperature_scale(unit: str) -> str | None:
+    """Return pint's name for a temperature scale such as C, deg F or degrees celsius."""
+    scale = _SCALE.fullmatch(unit.replace("℃", "°C").replace("℉", "°F"))
+    return _SCALES.get((scale[1] or scale[2])[0].lower() if scale else unit.lower())
+
+
+def with_plain_degrees(unit: str) -> str:
+    """Rewrite the degrees in a compound unit, such as Btu/lb deg F, as pint's absolute ones."""
+    unit = unit.replace("℃", "°C").replace("℉", "°F").replace("delta_", "")
+    unit = _SCALE.sub(lambda scale: f".{_DIFFERENCES[(scale[1] or scale[2])[0].lower()]}", unit)
+    unit = re.sub(r"\b[CFR]\b", lambda letter: _DIFFERENCES[letter[0].lower()], unit)
+    unit = re.sub(r"\b(m|kg)K\b", r"\1.K", unit)
+    return re.sub(r" *([-*/.· (]) *\.", r"\1", unit)
+
+
+def has_angle(quantity: Any) -> bool:
+    """Return whether a pint quantity's unit has an angle, which pint counts as a plain number."""
+    return "radian" in dict(quantity.to_root_units().unit_items())
 
 
 class UnclearError(Exception):

@@ -9,7 +9,14 @@ from typing import NamedTuple
 
 from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
-from ductfem.unit_names import UnclearError, registry, spelled_for_pint
+from ductfem.unit_names import (
+    UnclearError,
+    has_angle,
+    registry,
+    spelled_for_pint,
+    temperature_scale,
+    with_plain_degrees,
+)
 
 
 class Kind(NamedTuple):
@@ -59,15 +66,6 @@ METRES = {
     "pt": 0.0254 / 72,
     "pc": 0.0254 / 6,
     "q": 2.5e-4,
-}
-_TEMPERATURE_SCALES = {
-    "C": "degC",
-    "c": "degC",
-    "f": "degF",
-    "°C": "degC",
-    "F": "degF",
-    "°F": "degF",
-    "R": "degR",
 }
 _DEGREES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0}
 _DEGREES |= dict.fromkeys(("rad", "radian", "radians"), 180 / math.pi)
@@ -121,15 +119,17 @@ def converted(value: float, unit: str, kind: Kind) -> float | None:
     if unit.lower() in _OTHER_ZERO.get(kind, ()):
         return None
     if kind in (CONDUCTIVITY, HEAT_CAPACITY):
-        unit = re.sub(r"(?:°|deg|\b)([CF])\b", lambda m: {"C": "K", "F": "degR"}[m[1]], unit)
-        unit = re.sub(r"\b(m|kg)K\b", r"\1.K", unit)
+        unit = with_plain_degrees(unit)
     if kind is STRESS and _OILFIELD_STRESS.fullmatch(unit):
         value, unit = value / 100, "psf"
     if kind is TEMPERATURE and unit.startswith(("delta", "Δ")):
         return None
-    spelled = spelled_for_pint(_TEMPERATURE_SCALES.get(unit, unit) if kind is TEMPERATURE else unit)
+    spelled = (kind is TEMPERATURE and temperature_scale(unit)) or spelled_for_pint(unit)
+    if not spelled:
+        return None
     try:
-        return float(registry().Quantity(value, spelled).to(kind.si).magnitude) if spelled else None
+        given = registry().Quantity(value, spelled)
+        return None if has_angle(given) and kind is not SPIN else float(given.to(kind.si).magnitude)
     except Exception:  # pint raises errors of many classes for text that it cannot parse
         return None
 
@@ -174,7 +174,7 @@ def quantity(name: str, text: str, kind: Kind) -> float:
 
 def is_unit(word: str) -> bool:
     """Of any kind, or one that would be refused for having two meanings."""
-    if word in (*METRES, *_DEGREES, *_TEMPERATURE_SCALES, *_PARTS):
+    if word in (*METRES, *_DEGREES, *_PARTS) or temperature_scale(word):
         return True
     try:
         return bool((spelled := spelled_for_pint(word)) and registry().Unit(spelled))

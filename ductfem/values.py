@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from ductfem.arrays import Floats, Points
 from ductfem.errors import DuctError
-from ductfem.units import LENGTH, NUMBER, Kind
+from ductfem.unit_names import has_angle
+from ductfem.units import ANGLE, LENGTH, NUMBER, SPIN, Kind
 
 
 def is_quantity(value: object) -> bool:
@@ -23,11 +25,14 @@ def in_si(name: str, value: Any, kind: Kind) -> Any:
     if type(value) in (float, int):
         return value
     if is_quantity(value):
-        try:
-            converted = value.to(kind.si)
-        except Exception:  # each library has errors of its own
+        converted = None
+        # pint would read the angle in "kJ/kg/deg" as the number π/180.
+        if kind in (ANGLE, SPIN) or not (hasattr(value, "unit_items") and has_angle(value)):
+            with suppress(Exception):  # each library has errors of its own
+                converted = value.to(kind.si)
+        if converted is None:
             unit = getattr(value, "units", None) or getattr(value, "unit", None)
-            raise DuctError(f"{name} is in {unit}, but must be {kind.noun}. Check it.") from None
+            raise DuctError(f"{name} is in {unit}, but must be {kind.noun}. Check it.")
         return np.asarray(converted.magnitude if hasattr(converted, "magnitude") else converted)[()]
     if isinstance(value, np.ndarray) and value.dtype == object:
         return in_si(name, value.tolist(), kind)

@@ -1,6 +1,7 @@
 import pytest
 
 from ductfem import DuctError, digits, units
+from ductfem.values import finite
 
 
 @pytest.mark.parametrize(
@@ -94,3 +95,43 @@ def test_only_right_digits_are_printed():
     assert digits.estimated(123.456, 1e-3) == "123"
     assert digits.significant(1234.5, 2) == "1.2e+03"
     assert digits.estimated(23.98, 0.03) == "~24"
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "value"),
+    [
+        ("0.347 Btu/hr ft deg F", units.CONDUCTIVITY, 0.347 * 1.730735),
+        ("0.347 Btu/h-ft-°R", units.CONDUCTIVITY, 0.347 * 1.730735),
+        ("0.6 W/m/degrees Celsius", units.CONDUCTIVITY, 0.6),
+        ("0.6 W/mdegC", units.CONDUCTIVITY, 0.6),
+        ("4.18 kJ/kg deg C", units.HEAT_CAPACITY, 4180),
+        ("4.18 J/g ° K", units.HEAT_CAPACITY, 4180),
+        ("60 degree celsius", units.TEMPERATURE, 333.15),
+        ("140 deg. F", units.TEMPERATURE, 333.15),
+        ("60℃", units.TEMPERATURE, 333.15),
+    ],
+)
+def test_a_degree_beside_a_scale_is_a_temperature(text, kind, value):
+    assert units.quantity("it", text, kind) == pytest.approx(value, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("0.6 W/m/K/deg", units.CONDUCTIVITY),
+        ("3 m deg", units.LENGTH),
+        ("1 L*rpm", units.FLOW_RATE),
+    ],
+)
+def test_an_angle_is_refused_in_a_quantity_that_has_none(text, kind):
+    from pint import Quantity
+
+    with pytest.raises(DuctError, match=kind.noun):
+        units.quantity("it", text, kind)
+    with pytest.raises(DuctError, match=kind.noun):
+        finite("it", Quantity(text), kind)
+
+
+def test_a_temperature_may_be_typed_as_three_words(run):
+    words = "pipe circle diameter=1 --length 999 --velocity 1 --fluid water --json --temperature"
+    assert run(f"{words} 60 deg C").stdout == run(f"{words} 333.15").stdout != ""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from ductfem import shapes, units
 from ductfem.digits import DECIMAL
+from ductfem.unit_names import temperature_scale
 
 _NUMBER = rf"(?:[0-9]+-(?=[0-9]+/))?{DECIMAL}(?:/{DECIMAL})?"
 _NUMBERS = re.compile(rf"((?:[\w-]+=)*)({_NUMBER}(?:[,:]{_NUMBER})*)")
@@ -55,6 +56,8 @@ def joined(words: Sequence[str]) -> list[str]:
             result[-1] = bare[1] + with_unit(bare[2], word)
         elif re.search("[0-9]m?Pa$", last) and word == "s":
             result[-1] += ".s"
+        elif re.search("(?i)(deg(ree)?s?|°)$", last) and temperature_scale(word):
+            result[-1] += f" {word}"
         else:
             result.append(word)
     return result
