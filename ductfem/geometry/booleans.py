@@ -52,8 +52,10 @@ def _loops_inside(
     return inside
 
 
-def _whole_loops(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Outline | None:
-    """The quick way, for outlines that do not touch. None if they do, or if nothing is left.
+def combine_apart(
+    first: Outline, second: Outline, rule: Rule, tolerance: float, gap: float
+) -> Outline | None:
+    """The quick way to `combine`. None if the outlines come within `gap`, or if nothing is left.
 
     It looks closely only at the curves in the box that both share.
     """
@@ -61,13 +63,13 @@ def _whole_loops(first: Outline, second: Outline, rule: Rule, tolerance: float) 
     if _has_specks(curves, tolerance):
         return None
     low, high = curves.rough_boxes()
-    shared_low = np.maximum(*np.minimum.reduceat(low, [0, count])) - tolerance
-    shared_high = np.minimum(*np.maximum.reduceat(high, [0, count])) + tolerance
+    shared_low = np.maximum(*np.minimum.reduceat(low, [0, count])) - gap
+    shared_high = np.minimum(*np.maximum.reduceat(high, [0, count])) + gap
     abreast, level = ((low <= shared_high) & (high >= shared_low)).T
     near = abreast & level
     if near[:count].any() and near[count:].any():
         tame, parent = tamed(curves[near], tolerance)
-        if any(_contacts(tame, (parent >= near[:count].sum()).astype(int), tolerance)):
+        if any(_contacts(tame, (parent >= near[:count].sum()).astype(int), gap)):
             return None
     in_second = _loops_inside(first, near[:count], second.curves, level[count:], tolerance)
     in_first = _loops_inside(second, near[count:], first.curves, level[:count], tolerance)
@@ -83,8 +85,6 @@ def _whole_loops(first: Outline, second: Outline, rule: Rule, tolerance: float) 
 
 def combine(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Outline | None:
     """The outline of the points for which rule(in first, in second) holds, if there are any."""
-    if outline := _whole_loops(first, second, rule, tolerance):
-        return outline
     curves, parent = tamed(concatenate([first.curves, second.curves]), tolerance)
     operand = (parent >= len(first.curves)).astype(int)
     loop = np.concatenate([first.loop, second.loop + first.loop[-1] + 1])[parent]
@@ -122,7 +122,8 @@ def cavities(solid: Outline, tolerance: float) -> Outline | None:
     low, high = solid.curves.bounds()
     corners = (low + high) / 2 + abs(high - low) * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
     box = Outline(polyline(corners, close=True), np.zeros(4, dtype=int))
-    spaces = combine(box, solid, lambda in_box, in_solid: in_box & ~in_solid, tolerance)
+    outside = box, solid, lambda in_box, in_solid: in_box & ~in_solid, tolerance
+    spaces = combine_apart(*outside, gap=tolerance) or combine(*outside)
     assert spaces is not None
     areas, loop = spaces.loop_areas, spaces.loop
     shut_in = areas > 0

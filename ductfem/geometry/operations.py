@@ -9,12 +9,14 @@ import numpy as np
 from ductfem.arrays import run_starts
 from ductfem.digits import counted
 from ductfem.errors import DuctError, warn
-from ductfem.geometry.booleans import Rule, TooFineError, combine
+from ductfem.geometry.booleans import Rule, TooFineError, combine, combine_apart
+from ductfem.geometry.contacts import tamed
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.fins import with_fins, without_fins
-from ductfem.geometry.limits import contact_tolerance
+from ductfem.geometry.limits import DRAWING_TOLERANCE, contact_tolerance
 from ductfem.geometry.outline import Outline, TangledError
 from ductfem.geometry.placed import Geometry
+from ductfem.geometry.slivers import longest_sliver
 
 
 @contextmanager
@@ -42,14 +44,23 @@ def _span(geometry: Geometry) -> float:
 def combined(first: Geometry, second: Geometry, rule: Rule, empty: str) -> Geometry:
     """The fins of both stay wherever there is still fluid."""
     reach = max(abs(first.origin), abs(second.origin))
-    tolerance = contact_tolerance(max(map(_span, (first, second))), reach)
+    smaller, larger = sorted(map(_span, (first, second)))
+    tolerance = contact_tolerance(larger, reach)
     moved = second.outline.curves.moved(second.origin - first.origin)
     if second.origin != first.origin:
         moved = moved.rounded(reach)
     with _explained(first, tolerance):
         a, own_fins = without_fins(first.outline, tolerance)
         b, other_fins = without_fins(Outline(moved, second.outline.loop), tolerance)
-        outline = combine(a, b, rule, tolerance)
+        gap = max(tolerance, DRAWING_TOLERANCE * smaller)
+        if not (outline := combine_apart(a, b, rule, tolerance, gap)):
+            outline = combine(a, b, rule, tolerance)
+            if outline and (sliver := longest_sliver(tamed(outline.curves, tolerance)[0], gap)):
+                warn(
+                    f"A wall only {sliver.thickness:.1e} thick and {sliver.length:.3g} long is "
+                    f"left at {first.place(sliver.point)}. It is probably a rounding error, but it "
+                    "holds the fluid back as any wall does. Let the shapes overlap to remove it."
+                )
         if outline and len(own_fins) + len(other_fins):
             outline = with_fins(outline, concatenate([own_fins, other_fins]), tolerance)[0]
     if outline is None:

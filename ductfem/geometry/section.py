@@ -227,6 +227,8 @@ class Section(ShownByPlot):
             raise DuctError("Give the walls' name or their line, not both.")
         elif ((chosen := walls.by_name(self._outline, name)) & curves.curved).any():
             raise DuctError(f"Some of {name!r} is curved. Only straight edges can be shear-free.")
+        else:
+            walls.warn_if_holes_share(self._outline, name)
         return self._with_curves(replace(curves, free=curves.free | chosen))
 
     def with_fins(self, lines: Iterable[ArrayLike | str]) -> Section:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ductfem.arrays import Floats, Mask, components, cross
-from ductfem.errors import DuctError
+from ductfem.digits import counted
+from ductfem.errors import DuctError, warn
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.limits import DRAWING_TOLERANCE, contact_tolerance
 from ductfem.geometry.outline import Outline
@@ -20,6 +21,8 @@ Through = Sequence[Sequence[float]]
 # Radians: a stretch of wall goes on through a slighter kink, as between the chords of a circle.
 _CORNER = np.radians(20)
 _MOST_LISTED = 30
+# Every named shape gives these names, so a hole that was cut with one has them too.
+_SIDES = ("left", "right", "bottom", "top")
 
 
 def names_of(outline: Outline) -> tuple[str, ...]:
@@ -51,6 +54,29 @@ def by_name(outline: Outline, walls: Walls) -> Mask:
     return np.asarray(
         np.any([np.zeros(len(outline.loop), bool), *(_by_one_name(outline, n) for n in names)], 0)
     )
+
+
+def whereabouts(outline: Outline, chosen: Mask) -> str:
+    """Say which loops these curves are on, as in "the outer wall and 2 holes"."""
+    loops = np.unique(outline.loop[chosen])
+    holes = int((outline.loop_areas[loops] <= 0).sum())
+    outer = "the outer wall" if len(loops) - holes == 1 else f"{len(loops) - holes} outer walls"
+    if 0 < holes < len(loops):
+        return f"{outer} and {counted(holes, 'hole')}"
+    return counted(holes, "hole") if holes else outer
+
+
+def warn_if_holes_share(outline: Outline, walls: Walls) -> None:
+    """Warn where a side's name, such as "left", also chooses that side of a hole."""
+    islands = outline.loop_areas[outline.loop] <= 0
+    for name in wall_list(walls):
+        chosen = _by_one_name(outline, name)
+        if str(name).lower() in _SIDES and 0 < (chosen & islands).sum() < chosen.sum():
+            warn(
+                f"{name!r} names a side of {whereabouts(outline, chosen)}, and all of them are "
+                "chosen. To choose only one, give it a name of its own, as in "
+                "section.named('hot', x=…), or on the command line give its place."
+            )
 
 
 def line_of(x: float | None, y: float | None, through: Through | None) -> tuple[complex, complex]:

@@ -15,7 +15,7 @@ from ductfem.errors import DuctError
 from ductfem.fem import chosen
 from ductfem.fem.adapt import refine
 from ductfem.geometry.section import Section, geometry_of
-from ductfem.geometry.walls import Walls, wall_list
+from ductfem.geometry.walls import Walls, wall_list, warn_if_holes_share
 from ductfem.heat.conditions import CONDITIONS, Problem, Temperatures, thermal_joints
 from ductfem.heat.entrance import Graetz, thermal_entrance
 from ductfem.heat.walls import WallHeat, wall_heat
@@ -150,6 +150,7 @@ def heat_transfer(
     section, tol = section_of("heat_transfer", section_or_flow), check_tolerance(tol)
     names = None if heated is None else wall_list(heated)
     solved, frame = _solved(section, names, tol)
+    warn_if_holes_share(geometry_of(section).outline, names or ())
     errors, floor = solved.estimate
     numbers = {f"Nu_{name}": float(own.Nu) for name, own in solved.by_condition.items()}
     perimeter, error = solved.problem.heated_perimeter * frame.scale, float(errors.sum() + floor)

@@ -6,6 +6,7 @@ own inertia.
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -149,12 +150,15 @@ def growth_in(outline: Outline) -> Growth:
             march = _stable_march(equations)
         if not march:
             break
-        peak = march.amounts @ equations.peaks.sum(axis=1)
-        growth = Growth(np.append(0, march.X), np.append(1, peak), final, march.length())
-        if _is_believable(growth, scale):
-            if march.modes <= inlet_modes < len(equations.peaks):
-                warn("The flow's development is only roughly resolved: L_plus may be 20% off.")
-            return growth
+        # The thin layers of an early start can make the peak wobble, and a later start does not.
+        later = (_march(equations, start, march.modes) for start in _STARTS[1:])
+        for each in filter(None, chain([march], later)):
+            peak = each.amounts @ equations.peaks.sum(axis=1)
+            growth = Growth(np.append(0, each.X), np.append(1, peak), final, each.length())
+            if _is_believable(growth, scale):
+                if each.modes <= inlet_modes < len(equations.peaks):
+                    warn("The flow's development is only roughly resolved: L_plus may be 20% off.")
+                return growth
     warn(
         "The flow's development cannot be followed in this section. L_plus is a guess from its "
         "peak velocity, and may be off by a factor of 3."

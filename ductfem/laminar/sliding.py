@@ -14,7 +14,7 @@ from ductfem.arrays import EPSILON, Floats
 from ductfem.fem import chosen
 from ductfem.fem.adapt import refine
 from ductfem.geometry.section import Section, geometry_of
-from ductfem.geometry.walls import Walls, wall_list
+from ductfem.geometry.walls import Walls, wall_list, warn_if_holes_share
 from ductfem.laminar.choosing import chosen_walls, section_of, warn_if_short_of
 from ductfem.laminar.couette import Couette, sliding_joints
 from ductfem.laminar.flow import Flow
@@ -128,6 +128,7 @@ def sliding(section_or_flow: Section | Flow, *, moving: Walls, tol: float = DEFA
     section, tol = section_of("sliding", section_or_flow), check_tolerance(tol)
     names = wall_list(moving)
     solved, frame = _solved(section, names, tol)
+    warn_if_holes_share(geometry_of(section).outline, names)
     _, Q_drag, drag, errors = solved.dragged
     error = float(errors.sum()) + _floor(section, frame)
     result = Sliding(section, names, tol, float(np.sum(Q_drag)) * frame.scale**2, drag, error)

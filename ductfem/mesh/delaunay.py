@@ -11,6 +11,8 @@ from ductfem.mesh.layout import Layout
 from ductfem.mesh.mesh import NEXT, PREVIOUS, Mesh
 
 _MAX_REPAIRS = 40
+# Shares of an edge by which points that coincide are parted. Beside a wall, only a short step fits.
+_PARTING_STEPS = (1e-4, 1e-7, 1e-10)
 _TURNS = np.array([[0, 1, 2], NEXT, PREVIOUS])
 
 
@@ -22,7 +24,7 @@ class MeshingError(Exception):
         self.point = point
 
 
-def _distinct_points(layout: Layout) -> Points:
+def _distinct_points(layout: Layout, step: float) -> Points:
     """Where walls touch, each visit steps a little into its own corner of the fluid."""
     points = layout.points
     pinched = layout.facts["pinched"].nonzero()[0]
@@ -30,11 +32,11 @@ def _distinct_points(layout: Layout) -> Points:
         chord = layout.boundary.curves.chord
         ahead, back = chord[pinched], -chord[layout.boundary.preceding[pinched]]
         bisector = ahead / abs(ahead) * np.exp(0.5j * (np.angle(back / ahead) % (2 * np.pi)))
-        points[pinched] += bisector * 1e-4 * np.minimum(abs(ahead), abs(back))
+        points[pinched] += bisector * step * np.minimum(abs(ahead), abs(back))
     return points
 
 
-def _attempt(layout: Layout) -> tuple[Layout, Mesh] | None:
+def _attempt(layout: Layout, step: float) -> tuple[Layout, Mesh] | None:
     """None if the chords cross or nest differently from their curves."""
     count, following = len(layout.cut), layout.boundary.following
     engine = cdt.Triangulation(
@@ -43,7 +45,7 @@ def _attempt(layout: Layout) -> tuple[Layout, Mesh] | None:
     edges = np.empty((count, 2), dtype=np.uintc)
     edges[:, 0], edges[:, 1] = np.arange(count), following
     try:
-        engine.insert_vertices(as_pairs(_distinct_points(layout)))  # type: ignore[call-overload]
+        engine.insert_vertices(as_pairs(_distinct_points(layout, step)))  # type: ignore[call-overload]
         engine.insert_edges(edges)  # type: ignore[call-overload]
     except RuntimeError:
         return None
@@ -117,7 +119,8 @@ def triangulate(layout: Layout) -> tuple[Layout, Mesh]:
     for _ in range(_MAX_REPAIRS):
         if len(layout.cut) > most:
             break
-        if result := _attempt(layout):
-            return result
+        for step in _PARTING_STEPS if layout.facts["pinched"].any() else _PARTING_STEPS[:1]:
+            if result := _attempt(layout, step):
+                return result
         layout = _with_slivers_cleared(layout)
     raise MeshingError

@@ -6,7 +6,8 @@ import pytest
 import shapely
 from sections import random_section, rods
 
-from ductfem import DuctError, solve
+from ductfem import DuctError, DuctWarning, solve
+from ductfem.errors import collected_warnings
 from ductfem.geometry.section import geometry_of
 from ductfem.shapes import annulus, circle, polygon, rectangle, regular_polygon, union
 
@@ -122,3 +123,25 @@ def test_a_point_beyond_a_curve_is_level_with_its_very_end():
     for shares in (share, np.roll(share, 1), np.roll(share, 2)):
         t = curves.parameter_above(curves.start + shares * curves.chord)
         assert t[shares != 0.3].tolist() == shares[shares != 0.3].clip(0, 1).tolist()
+
+
+@pytest.mark.parametrize("angle", [0, 30])
+@pytest.mark.parametrize("excess", [6.8e-12, 1e-9, 1e-7])
+def test_a_wall_that_rounding_leaves_is_never_kept_in_silence(angle, excess):
+    def built(scale):
+        a = rectangle(1, 1).translated(1, -0.5).scaled(scale)
+        b, c = rectangle(3, 1).translated(0.5, 0), rectangle(2, 3).translated(-0.5, 0)
+        return (a.rotated(angle) - b.rotated(angle)) | c.rotated(angle)
+
+    with collected_warnings() as messages:
+        perimeter = built(1 + excess).perimeter
+    is_kept = perimeter == pytest.approx(built(1).perimeter + 1)
+    assert is_kept or perimeter == pytest.approx(built(1).perimeter)
+    assert ["probably a rounding error" in message for message in messages] == [True] * is_kept
+
+
+def test_a_thin_curved_wall_is_warned_of_but_a_real_wall_and_a_cusp_are_not():
+    with pytest.warns(DuctWarning, match="probably a rounding error"):
+        assert (circle(1) | annulus(2, 1 + 1e-8)).passages == 2
+    assert (circle(1) | annulus(2, 1.0001)).passages == 2
+    assert (circle(1) | circle(1, (1, 0))).passages == 2

@@ -109,3 +109,14 @@ def test_a_meshs_lines_give_names_and_baffles(tmp_path):
     meshio.write(tmp_path / "a.msh", mesh, file_format="gmsh22")
     flow = solve(read(tmp_path / "a.msh"))
     assert (flow.section.passages, flow.force("hot")) == (2, pytest.approx(0.25, rel=1e-5))
+
+
+@pytest.mark.parametrize("step", range(16))
+def test_a_bent_fin_whose_corner_is_on_the_wall_to_four_decimals(step):
+    """Whether its corner stops short or pokes through, it nearly equals the fin that touches."""
+    on_wall = math.cos(step * math.tau / 16 + 0.1), math.sin(step * math.tau / 16 + 0.1)
+    rounded, touching = (
+        solve(shapes.circle(2).with_fins([[(0, 0), corner, (0.1, -0.3)]])).Q
+        for corner in (np.round(on_wall, 4), on_wall)
+    )
+    assert rounded == pytest.approx(touching, rel=3e-4)

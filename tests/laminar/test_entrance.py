@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
+from sections import polar_points
 
 from ductfem import DuctError, DuctWarning, shapes, solve
 from ductfem.validate import engineering, tables
@@ -104,3 +105,10 @@ def test_the_entrance_length_follows_the_regime():
         assert 18 < flow.entrance_length(3000) / 2 < 130
     with pytest.raises(DuctError, match="negative"):
         flow.entrance_length(-1)
+
+
+@pytest.mark.parametrize("sides", [20, 24, 32, 40])
+def test_a_sampled_circle_develops_as_a_pipe_does(sides):
+    """Its points have the seven digits of an STL file. Durst's pipe has 0.0567."""
+    points = polar_points(np.full(sides, 3.0)).astype(np.float32)
+    assert solve(shapes.polygon(points)).L_plus == pytest.approx(0.0567, rel=0.04)
