@@ -20,7 +20,8 @@ from ductfem.laminar.solve import solve
 from ductfem.paths import AnyPath, as_path
 from ductfem.rheology.flow import NonNewtonianFlow, mesh_of, sampled_flow
 from ductfem.writers import inlet as inlets
-from ductfem.writers.atomic import checked_target, replacing, save_text, writing
+from ductfem.writers import openfoam
+from ductfem.writers.atomic import checked_target, replacing, save_text
 from ductfem.writers.records import (
     Record,
     flow_record,
@@ -109,32 +110,37 @@ def save_network(state: NetworkState, path: AnyPath, links: Sequence[str] | None
         saved_as_table(target, record := network_record(state), network_rows(record))
 
 
+def is_patch_folder(target: Path) -> bool:
+    """Return whether an inlet's path means the folder of a patch in OpenFOAM's boundaryData."""
+    return not target.suffix or target.parent.name == "boundaryData"
+
+
 def inlet_target(path: AnyPath) -> Path:
-    """A file, or with no suffix the folder of one patch in OpenFOAM's boundaryData."""
+    """Return the file or the patch's folder, if an inlet may be saved there."""
     target = as_path(path)
-    if target.suffix and target.parent.name != "boundaryData":
+    if not is_patch_folder(target):
         return checked_target(target, (*TABLES, ".vtu", ".prof", *PICTURES))
-    return target / "inlet" if target.name == "boundaryData" else target
+    target = target / "inlet" if target.resolve().name == "boundaryData" else target
+    openfoam.check_patch_folder(target)
+    return target
 
 
 def save_inlet(inlet: Inlet, path: AnyPath) -> None:
     target = inlet_target(path)
-    suffix = "" if target.parent.name == "boundaryData" else target.suffix.lower()
-    if suffix in PICTURES:
+    suffix = target.suffix.lower()
+    if is_patch_folder(target):
+        openfoam.save_boundary_data(inlet, target)
+    elif suffix in PICTURES:
         _save_picture(inlet.plot, target)
     elif suffix == ".vtu":
         with replacing(target) as scratch:
             inlets.write_inlet_mesh(inlet, scratch)
     elif suffix == ".json":
         save_text(json_text(inlets.inlet_record(inlet), indent=None) + "\n", target)
-    elif suffix:
-        save_text((inlets.inlet_csv if suffix == ".csv" else inlets.fluent_profile)(inlet), target)
+    elif suffix == ".csv":
+        save_text(inlets.inlet_csv(inlet), target)
     else:
-        with writing(target):
-            (target / "0").mkdir(parents=True, exist_ok=True)
-        with replacing(target / "points") as points, replacing(target / "0" / "U") as velocity:
-            points.write_text(inlets.foam_list(inlet.points))
-            velocity.write_text(inlets.foam_list(inlet.velocity))
+        save_text(inlets.fluent_profile(inlet, inlets.profile_name(target)), target)
 
 
 def save_heat(heat: HeatTransfer, path: AnyPath, condition: str = "H1") -> None:

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ductfem.arrays import Floats
-from ductfem.errors import warn
+from ductfem.errors import DuctError
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.section import Section, check_metres, geometry_of, with_source
-from ductfem.geometry.walls import Walls, by_name
+from ductfem.geometry.walls import Walls, by_name, wall_list, warn_if_holes_share
 from ductfem.laminar import entrance, regimes, shear, velocity
 from ductfem.laminar.development import Development
-from ductfem.laminar.inlet import Inlet, inlet_of
+from ductfem.laminar.inlet import Inlet, UserMesh, inlet_of
 from ductfem.laminar.passages import profile_coefficients
 from ductfem.laminar.peak_shear import peak_shear
 from ductfem.laminar.shear import WallShear
@@ -186,7 +186,7 @@ class Flow(ShownByPlot):
 
     @property
     def K_inf(self) -> float:
-        """Lundgren's estimate 2(α − β) of the Hagenbach factor; it runs up to 8% high."""
+        """Lundgren's estimate 2(α − β) of the Hagenbach factor; it runs up to 12% high."""
         return 2 * (self.alpha - self.beta)
 
     @cached_property
@@ -218,8 +218,7 @@ class Flow(ShownByPlot):
         Between the two it is interpolated, with a `DuctWarning`.
         """
         Re = non_negative("Re", Re)
-        if regimes.regime(Re_eff := regimes.effective_Re(Re, self.fRe)) == "transitional":
-            warn(regimes.transition_doubt(Re_eff))
+        regimes.warn_of_transition(Re, regimes.effective_Re(Re, self.fRe))
         diameters = entrance.diameters(np.array(Re), np.array(self.fRe), lambda: self.L_plus)
         return self.D_h * float(diameters)
 
@@ -250,6 +249,7 @@ class Flow(ShownByPlot):
         1.0
         """
         outline, forces = self._forces
+        warn_if_holes_share(geometry_of(self.section).outline, walls := wall_list(walls))
         return float(forces[by_name(outline, walls)].sum())
 
     @cached_property
@@ -273,12 +273,18 @@ class Flow(ShownByPlot):
         flow_rate: float | None = None,
         velocity: float | None = None,
         at: ArrayLike | None = None,
+        cells: ArrayLike | None = None,
+        rescale: bool = False,
         reverse: bool = False,
     ) -> Inlet:
         """The velocity vectors at a flow rate or a mean velocity, in the space of its file.
 
         `at` gives the points, (n, 2) in the section's plane or (n, 3) in space. The flow runs
         along the normal whose largest component is positive, unless `reverse`.
+
+        If the points are a mesh's nodes, linear interpolation between them carries less than the
+        flow rate, and there is a warning beyond 1%. `rescale` makes up for that.
+        `cells` gives that mesh's triangles, (m, 3); without them the points are triangulated.
 
         >>> from ductfem import shapes, solve
         >>> solve(shapes.circle(0.1)).inlet(velocity=1, at=[(0, 0)]).velocity.round(3).tolist()
@@ -288,7 +294,10 @@ class Flow(ShownByPlot):
         kinds = {"flow_rate": FLOW_RATE, "velocity": VELOCITY}
         name, value = one_of(kinds, flow_rate=flow_rate, velocity=velocity)
         rate = value if name == "flow_rate" else value * self.area
-        return inlet_of(self.section, self._solved, self.Q, rate, at, bool(reverse))
+        if at is None and (rescale or cells is not None):
+            raise DuctError("rescale and cells are for your own points. Give those with at (--at).")
+        mesh = None if at is None else UserMesh(at, cells, bool(rescale))
+        return inlet_of(self.section, self._solved, self.Q, rate, mesh, bool(reverse))
 
     def plot(self, ax: Axes | Sequence[Axes] | None = None) -> Figure:
         """A matplotlib figure of the velocity and the wall shear. It is not shown.

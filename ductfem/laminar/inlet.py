@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import Floats, Ints, Points, cross
+from ductfem.arrays import Floats, Ints, Points, as_pairs, cross
 from ductfem.digits import counted
 from ductfem.errors import DuctError, warn
 from ductfem.geometry.placed import Plane
@@ -33,6 +33,9 @@ _MISSED, _MOST_CELLS = 5e-4, 1_000_000
 _ROUNDED, _FACETED = 1e-3, 0.03
 # Of the size: as far off the plane as a wavy cap may be.
 OFF_PLANE = 0.1
+# The user's points are a mesh of the inlet if they cover this share of it, and reach the walls,
+# where the velocity is under this share of its mean. Such a mesh may miss 1% of the flow unsaid.
+_COVERED, _AT_WALL, _NOTABLE_MISS = (0.75, 1.1), 2e-3, 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,14 +72,20 @@ class Inlet(ReadOnlyArrays, ShownByPlot):
         save_inlet(self, path)
 
 
+def _areas(points: Points, cells: Ints) -> Floats:
+    a, b, c = points[cells.T]
+    return abs(cross(b - a, c - a)) / 2
+
+
 def _own_points(solved: Solved, Q: float) -> Sampled:
     """The miss falls as the square of the spacing."""
     solution, cuts = solved.for_velocity.solution, 4
     most = max(1, math.isqrt(_MOST_CELLS // len(solution.fields.mesh)))
     while True:
         found = sample(solution, solved.frame, cuts=(cuts := min(cuts, most)), order=1)
-        a, b, c = found.points[found.cells.T]
-        miss = abs(cross(b - a, c - a) @ found.velocity[found.cells].mean(axis=1) / 2 / Q - 1)
+        miss = abs(
+            _areas(found.points, found.cells) @ found.velocity[found.cells].mean(axis=1) / Q - 1
+        )
         if miss <= (allowed := max(_MISSED, 2 * solution.bounds.error)):
             return found
         if cuts == most:
@@ -132,16 +141,82 @@ def _speeds(section: Section, solved: Solved, points: Floats, z: Points) -> Floa
     return u * frame.scale**2
 
 
-def inlet_of(
-    section: Section, solved: Solved, Q: float, rate: float, at: ArrayLike | None, reverse: bool
-) -> Inlet:
+def _given_cells(cells: ArrayLike, count: int) -> Ints:
+    given = plain_numbers("cells", cells)
+    if given.ndim != 2 or given.shape[1] != 3 or not np.isin(given, np.arange(count)).all():
+        raise DuctError("cells must be rows of three indices into at, counted from 0.")
+    return given.astype(int)
+
+
+def _delaunay_cells(solved: Solved, z: Points) -> Ints:
+    from scipy.spatial import Delaunay, QhullError
+
+    unit = solved.frame.to_unit(z)
+    try:
+        cells = Delaunay(as_pairs(unit)).simplices.astype(int)
+    except QhullError:
+        return np.zeros((0, 3), dtype=int)
+    probe = Probe(solved.for_velocity.solution, solved.frame.rounding)
+    return np.asarray(cells[np.isfinite(probe(unit[cells].mean(axis=1)))])
+
+
+def _carried(
+    section: Section, solved: Solved, Q: float, z: Points, u: Floats, cells: Ints | None
+) -> float:
+    """Return the share of Q that linear interpolation carries, or NaN if the points are no mesh."""
+    if cells is None:
+        if not 3 <= (u < _AT_WALL * Q / section.area).sum() < len(u):
+            return math.nan
+        cells = _delaunay_cells(solved, z)
+    areas = _areas(z, cells)
+    if not _COVERED[0] < areas.sum() / section.area < _COVERED[1]:
+        return math.nan
+    return float(areas @ u[cells].mean(axis=1)) / Q
+
+
+class UserMesh(NamedTuple):
+    """The user's own points, the triangles between them if they are known, and `rescale`."""
+
+    at: ArrayLike
+    cells: ArrayLike | None
+    rescale: bool
+
+
+def _on_user_mesh(
+    section: Section, solved: Solved, Q: float, mesh: UserMesh
+) -> tuple[Floats, Floats]:
+    """Return the points in space, and u at each."""
     geometry = geometry_of(section)
-    plane = geometry.plane or Plane()
-    if at is None:
+    points, z = _given_points(mesh.at, geometry.plane or Plane(), geometry.size)
+    cells = None if mesh.cells is None else _given_cells(mesh.cells, len(z))
+    u = _speeds(section, solved, points, z)
+    share = _carried(section, solved, Q, z, u, cells)
+    if mesh.rescale and not share > _NOTABLE_MISS:
+        raise DuctError(
+            "The velocities cannot be rescaled. That needs the nodes of a mesh which covers the "
+            "inlet, with some on its walls and some inside it."
+        )
+    if mesh.rescale:
+        return points, u / share
+    if abs(share - 1) > _NOTABLE_MISS:
+        remedy = "or scale the velocities to carry all of it with rescale=True (--rescale)"
+        warn(
+            f"The velocities are exact at your points, but interpolated linearly between them they "
+            f"carry {share:.1%} of the flow rate. Use a finer mesh, "
+            f"{remedy if share > _NOTABLE_MISS else 'with points inside the inlet'}."
+        )
+    return points, u
+
+
+def inlet_of(
+    section: Section, solved: Solved, Q: float, rate: float, mesh: UserMesh | None, reverse: bool
+) -> Inlet:
+    plane = geometry_of(section).plane or Plane()
+    cells = None
+    if mesh is None:
         own = _own_points(solved, Q)
         points, u, cells = plane.in_space(own.points), own.velocity, own.cells
     else:
-        points, z = _given_points(at, plane, geometry.size)
-        u, cells = _speeds(section, solved, points, z), None
+        points, u = _on_user_mesh(section, solved, Q, mesh)
     normal = plane.normal * (-1 if reverse else 1) + 0.0
     return Inlet(points, np.outer(u * rate / Q, normal) + 0.0, normal, rate, cells, section)

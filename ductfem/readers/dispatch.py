@@ -10,7 +10,6 @@ from types import ModuleType
 
 import numpy as np
 
-from ductfem.arrays import Floats
 from ductfem.digits import counted
 from ductfem.errors import DuctError, warn
 from ductfem.geometry.booleans import cavities
@@ -23,7 +22,7 @@ from ductfem.geometry.placed import Geometry, Source
 from ductfem.geometry.section import Section
 from ductfem.paths import AnyPath, as_path
 from ductfem.readers import options
-from ductfem.readers.request import Request, Unit, listed
+from ductfem.readers.request import Nodes, Request, Unit, listed
 from ductfem.units import metres_per
 from ductfem.values import choice
 
@@ -265,7 +264,7 @@ def read(
     return section
 
 
-def read_points(path: AnyPath, unit: str | None, decimal: str | None) -> tuple[Floats, Unit | None]:
+def read_points(path: AnyPath, unit: str | None, decimal: str | None) -> Nodes:
     """The points of a table or the nodes of a mesh, and their unit if one is given or named."""
     file = as_path(path)
     given = None if unit is None else Unit(unit, metres_per(unit))
@@ -273,10 +272,10 @@ def read_points(path: AnyPath, unit: str | None, decimal: str | None) -> tuple[F
         request = Request(file, _contents(file), unit=given, decimal=decimal, loose_points=True)
         if not hasattr(reader := _reader(file, request.data), "nodes"):
             raise DuctError("It has no points or nodes. Give a table (.csv .xlsx) or a mesh.")
-        points, own = reader.nodes(request)
+        nodes: Nodes = reader.nodes(request)
     for doubt in request.doubts:
         warn(f"{file}: {doubt}")
-    return np.asarray(points, dtype=float), given or own
+    return nodes._replace(points=np.asarray(nodes.points, dtype=float), unit=given or nodes.unit)
 
 
 def _family(path: AnyPath) -> str:

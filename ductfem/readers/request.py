@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import Built
 from ductfem.geometry.curves import Curves
@@ -26,6 +27,14 @@ DASHED = "Dashed curves were read as walls. Remove any that are not."
 class Unit(NamedTuple):
     name: str
     metres: float
+
+
+class Nodes(NamedTuple):
+    """The points of a table or a mesh, in the file's own numbers."""
+
+    points: Floats
+    unit: Unit | None = None
+    triangles: Ints | None = None
 
 
 class FileLength(NamedTuple):

@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -37,21 +37,61 @@ def writing(target: Path) -> Iterator[None]:
         ) from None
 
 
+def _beside(path: Path) -> Path:
+    """Return a new hidden name in the same folder. Writers go by the suffix, so it stays."""
+    return path.with_name(f".{secrets.token_hex(6)}{path.suffix.lower()}")
+
+
+def _check_writable(path: Path) -> None:
+    if path.exists() and not os.access(path, os.W_OK):
+        raise PermissionError("it is read-only")
+
+
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """A scratch file beside the target, which takes its place once it is complete."""
     real = Path(os.path.realpath(target))
-    scratch = real.with_name(f".{secrets.token_hex(6)}{target.suffix.lower()}")
+    scratch = _beside(real.with_name(target.name))
     with writing(target):
         try:
-            if real.exists() and not os.access(real, os.W_OK):
-                raise PermissionError("it is read-only")
+            _check_writable(real)
             yield scratch
             if real.exists():
                 shutil.copymode(real, scratch)
             scratch.replace(real)
         finally:
             scratch.unlink(missing_ok=True)
+
+
+def save_together(texts: Mapping[Path, str]) -> None:
+    """Write files that belong together, so that an old one is never left beside a new one.
+
+    The old files are first moved aside, and come back if anything goes wrong. If the process is
+    killed outright, a file may be missing.
+    """
+    paths = [Path(os.path.realpath(path)) for path in texts]
+    old = {path: _beside(path) for path in paths if path.exists()}
+    new = {path: _beside(path) for path in paths}
+    with writing(next(iter(texts)).parent):
+        try:
+            for path, text in zip(paths, texts.values(), strict=True):
+                _check_writable(path)
+                new[path].write_text(text, encoding="utf-8")
+            for path, aside in old.items():
+                shutil.copymode(path, new[path])
+                path.replace(aside)
+            for path, scratch in new.items():
+                scratch.replace(path)
+        except BaseException:
+            for path, scratch in new.items():
+                scratch.unlink(missing_ok=True)
+                if path not in old:
+                    path.unlink(missing_ok=True)
+                elif old[path].exists():
+                    old[path].replace(path)
+            raise
+        for aside in old.values():
+            aside.unlink()
 
 
 def save_text(text: str, target: Path) -> None:

@@ -1,10 +1,12 @@
 """An inlet's points and velocities, as CFD programs read them."""
 
+import os
+import re
+import zlib
 from pathlib import Path
 
 import numpy as np
 
-from ductfem.arrays import Floats
 from ductfem.laminar.inlet import Inlet
 from ductfem.writers.records import Record
 
@@ -21,15 +23,19 @@ def inlet_csv(inlet: Inlet) -> str:
     return "x,y,z,u,v,w\n" + "".join(",".join(map(repr, row)) + "\n" for row in rows)
 
 
-def fluent_profile(inlet: Inlet) -> str:
+def profile_name(path: Path) -> str:
+    """Name a Fluent profile after its file, since Fluent replaces a profile of the same name."""
+    stem = path.stem.lower()
+    name = re.sub(r"[^a-z0-9_-]", "_", stem)
+    if not stem.isascii():
+        name += f"_{zlib.crc32(os.fsencode(stem)):08x}"
+    return name if name[0].isalpha() else f"inlet_{name}"
+
+
+def fluent_profile(inlet: Inlet, name: str) -> str:
     columns = zip(_FLUENT_FIELDS, np.hstack([inlet.points, inlet.velocity]).T.tolist(), strict=True)
-    fields = ("\n".join([f"({name}", *map(repr, values), ")\n"]) for name, values in columns)
-    return f"((inlet point {len(inlet.points)})\n{''.join(fields)})\n"
-
-
-def foam_list(vectors: Floats) -> str:
-    rows = "".join(f"({x!r} {y!r} {z!r})\n" for x, y, z in vectors.tolist())
-    return f"{len(vectors)}\n(\n{rows})\n"
+    fields = ("\n".join([f"({field}", *map(repr, values), ")\n"]) for field, values in columns)
+    return f"(({name} point {len(inlet.points)})\n{''.join(fields)})\n"
 
 
 def write_inlet_mesh(inlet: Inlet, path: Path) -> None:

@@ -4,7 +4,7 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from ductfem.hydraulics.networks.state import NetworkState, PumpState
-from ductfem.writers.records import Record
+from ductfem.writers.records import Record, fluid_record
 
 # Each would cost a solve or more for every section.
 _COSTLY = ("entrance_length", "peak_wall_shear")
@@ -18,7 +18,7 @@ def network_record(state: NetworkState) -> Record:
         kind = "pump" if isinstance(link, PumpState) else "duct"
         links[str(name)] = {"kind": kind, "from": str(start), "to": str(end)} | own
     nodes = {str(name): asdict(node) for name, node in state.nodes.items()}
-    return {"links": links, "nodes": nodes} | asdict(state.fluid)
+    return {"links": links, "nodes": nodes} | fluid_record(state.fluid)
 
 
 def network_rows(record: dict[str, Any]) -> list[Record]:

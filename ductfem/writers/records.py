@@ -3,8 +3,8 @@
 import json
 import math
 from collections.abc import Collection
-from dataclasses import asdict
-from typing import TextIO
+from dataclasses import fields
+from typing import TYPE_CHECKING, TextIO
 
 from ductfem.geometry.section import geometry_of
 from ductfem.heat.conditions import CONDITIONS
@@ -13,6 +13,10 @@ from ductfem.laminar.flow import Flow
 from ductfem.laminar.regimes import effective_Re, regime
 from ductfem.laminar.sliding import Sliding
 from ductfem.rheology.flow import NonNewtonianFlow
+from ductfem.rheology.fluid import NonNewtonian
+
+if TYPE_CHECKING:
+    from ductfem.hydraulics.fluid import Fluid
 
 # The attributes of a Flow that a record holds.
 FIGURES = (
@@ -77,9 +81,14 @@ def sliding_record(result: Sliding) -> Record:
     return {name: getattr(result, name) for name in names}
 
 
+def fluid_record(fluid: "Fluid | NonNewtonian") -> Record:
+    """Return the properties that the flow depends on."""
+    return {each.name: getattr(fluid, each.name) for each in fields(fluid) if each.compare}
+
+
 def non_newtonian_record(flow: NonNewtonianFlow) -> Record:
     names = ("flow_rate", "flow_rate_bounds", "error", "converged", "tol", "gradient", "tau_mean")
-    return {name: getattr(flow, name) for name in names} | asdict(flow.fluid)
+    return {name: getattr(flow, name) for name in names} | fluid_record(flow.fluid)
 
 
 def _strict(value: object) -> object:

@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats
 from ductfem.errors import DuctError
 from ductfem.readers.meshes.boundary import check_not_cut_off, outline_of
-from ductfem.readers.meshes.cells import Block, node_lookup
-from ductfem.readers.request import Reading, Request, is_free, listed, may_be_free
+from ductfem.readers.meshes.cells import Block, node_lookup, triangles_of
+from ductfem.readers.request import Nodes, Reading, Request, is_free, listed, may_be_free
 from ductfem.readers.text import decoded, quoted
 
 _SURFACE = re.compile(
@@ -295,5 +294,6 @@ def read(request: Request) -> Reading:
     return Reading(built)
 
 
-def nodes(request: Request) -> tuple[Floats, None]:
-    return np.array(_deck(request, list(_cards(decoded(request.data)))).points), None
+def nodes(request: Request) -> Nodes:
+    deck = _deck(request, list(_cards(decoded(request.data))))
+    return Nodes(np.array(deck.points), triangles=triangles_of(deck.blocks()))

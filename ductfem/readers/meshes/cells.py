@@ -1,6 +1,6 @@
 """`Block`: cells of one kind, as every reader of meshes gives them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -47,3 +47,17 @@ def node_lookup(tags: Ints) -> Callable[[Ints], Ints]:
         return np.where(known[place] == nodes, order[place], -1)
 
     return index
+
+
+def triangles_of(blocks: Iterable[Block]) -> Ints | None:
+    """Return the linear 2D cells as triangles, if there are any."""
+    corners = {("triangle", 3): [0, 1, 2], ("quad", 4): [0, 1, 2, 0, 2, 3]}
+    parts = [
+        block.nodes[:, corners[shape]].reshape(-1, 3)
+        for block in blocks
+        if (shape := (block.kind.lower(), block.nodes.shape[1])) in corners
+    ]
+    if not parts:
+        return None
+    # A cell that is in several groups is in several blocks.
+    return np.unique(np.sort(np.concatenate(parts)), axis=0)

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
 from ductfem.readers.meshes.boundary import outline_of
-from ductfem.readers.meshes.cells import Block, node_lookup, whole_numbers
-from ductfem.readers.request import Reading, Request, is_free, listed
+from ductfem.readers.meshes.cells import Block, node_lookup, triangles_of, whole_numbers
+from ductfem.readers.request import Nodes, Reading, Request, is_free, listed
 from ductfem.readers.text import decoded
 
 # Gmsh's element types: (kind, dimension, nodes).
@@ -225,5 +225,6 @@ def read(request: Request) -> Reading:
     return Reading(outline_of(request, *_mesh(request)))
 
 
-def nodes(request: Request) -> tuple[Floats, None]:
-    return _mesh(request)[0], None
+def nodes(request: Request) -> Nodes:
+    points, blocks = _mesh(request)
+    return Nodes(points, triangles=triangles_of(blocks))

@@ -16,9 +16,9 @@ import numpy as np
 from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
 from ductfem.readers.meshes.boundary import check_not_cut_off, outline_of
-from ductfem.readers.meshes.cells import Block
+from ductfem.readers.meshes.cells import Block, triangles_of
 from ductfem.readers.meshes.labels import check_mentions, labelled
-from ductfem.readers.request import Reading, Request
+from ductfem.readers.request import Nodes, Reading, Request
 from ductfem.readers.text import cause_of, decoded
 
 # Several times what the slowest reader needs on a busy machine.
@@ -161,5 +161,6 @@ def read(request: Request) -> Reading:
     return Reading(built)
 
 
-def nodes(request: Request) -> tuple[Floats, None]:
-    return _mesh(request)[0], None
+def nodes(request: Request) -> Nodes:
+    points, blocks = _mesh(request)
+    return Nodes(points, triangles=triangles_of(blocks))

@@ -13,10 +13,10 @@ from ductfem.geometry.limits import check_count
 from ductfem.geometry.primitives import polyline
 from ductfem.readers.drawings.assembly import Drawn, assemble
 from ductfem.readers.meshes.boundary import outline_of
-from ductfem.readers.meshes.cells import Block, check_nodes
+from ductfem.readers.meshes.cells import Block, check_nodes, triangles_of
 from ductfem.readers.meshes.labels import check_mentions, labelled
 from ductfem.readers.plane import fit_plane
-from ductfem.readers.request import Reading, Request, is_free
+from ductfem.readers.request import Nodes, Reading, Request, is_free
 
 _POLYLINE, _STRIP, _PIXEL, _QUAD, _VOXEL, _HEXAHEDRON = 4, 6, 8, 9, 11, 12
 # The cell type of each part of polydata, in the order of its cell data.
@@ -101,14 +101,23 @@ def _contour(request: Request, points: Floats, lines: list[Block]) -> Reading:
     return Reading(assemble(request, drawn))
 
 
-def reading_of(request: Request, pieces: Sequence[Piece]) -> Reading:
-    if request.tone:
-        raise DuctError("It holds no mask on an even grid, so it has no tones. Leave tone out.")
+def _joined(pieces: Sequence[Piece]) -> tuple[Floats, list[Block]]:
     blocks, first_node = list[Block](), 0
     for piece in pieces:
         blocks += _blocks(piece, first_node) if piece.cells else []
         first_node += len(piece.points)
-    points = np.concatenate([piece.points for piece in pieces]).astype(float)
+    return np.concatenate([piece.points for piece in pieces]).astype(float), blocks
+
+
+def nodes_of(pieces: Sequence[Piece]) -> Nodes:
+    points, blocks = _joined(pieces)
+    return Nodes(points, triangles=triangles_of(blocks))
+
+
+def reading_of(request: Request, pieces: Sequence[Piece]) -> Reading:
+    if request.tone:
+        raise DuctError("It holds no mask on an even grid, so it has no tones. Leave tone out.")
+    points, blocks = _joined(pieces)
     blocks = [block for block in blocks if block.kind != "vertex" and block.nodes.size]
     only_lines = all(block.kind == "line" and block.nodes.shape[1] == 2 for block in blocks)
     if blocks and only_lines and not request.slice:

@@ -7,10 +7,10 @@ import numpy as np
 from ductfem.arrays import Floats
 from ductfem.errors import DuctError
 from ductfem.readers.meshes.cells import whole_numbers
-from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece, reading_of
+from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece, nodes_of, reading_of
 from ductfem.readers.meshes.vtk_cursor import Cursor
 from ductfem.readers.meshes.vtk_grids import Grid, check_counts, grid_reading
-from ductfem.readers.request import Reading, Request, is_free
+from ductfem.readers.request import Nodes, Reading, Request, is_free
 from ductfem.readers.text import cause_of, decoded
 
 Arrays = dict[str, Floats]
@@ -117,6 +117,6 @@ def read(request: Request) -> Reading:
     return reading_of(request, [dataset])
 
 
-def nodes(request: Request) -> tuple[Floats, None]:
+def nodes(request: Request) -> Nodes:
     dataset = _dataset(request)
-    return dataset.points() if isinstance(dataset, Grid) else dataset.points, None
+    return Nodes(dataset.points()) if isinstance(dataset, Grid) else nodes_of([dataset])

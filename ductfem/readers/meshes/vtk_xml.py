@@ -13,9 +13,9 @@ import numpy as np
 from ductfem.arrays import Floats, Ints
 from ductfem.errors import DuctError
 from ductfem.readers.meshes.cells import MAX_ARRAY_BYTES, whole_numbers
-from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece, reading_of
+from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece, nodes_of, reading_of
 from ductfem.readers.meshes.vtk_grids import Grid, check_counts, grid_reading
-from ductfem.readers.request import Reading, Request
+from ductfem.readers.request import Nodes, Reading, Request
 from ductfem.readers.text import cause_of, decoded
 from ductfem.readers.xml import parsed
 
@@ -170,8 +170,6 @@ def read(request: Request) -> Reading:
     return reading_of(request, dataset)
 
 
-def nodes(request: Request) -> tuple[Floats, None]:
+def nodes(request: Request) -> Nodes:
     dataset = _dataset(request)
-    if isinstance(dataset, Grid):
-        return dataset.points(), None
-    return np.concatenate([piece.points for piece in dataset]), None
+    return Nodes(dataset.points()) if isinstance(dataset, Grid) else nodes_of(dataset)

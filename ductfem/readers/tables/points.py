@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points
+from ductfem.arrays import Points
 from ductfem.errors import DuctError
 from ductfem.geometry.builder import Built, build, gathered
 from ductfem.geometry.limits import check_count
 from ductfem.geometry.primitives import polyline
 from ductfem.readers.plane import fit_plane
-from ductfem.readers.request import Reading, Request, Unit
+from ductfem.readers.request import Nodes, Reading, Request
 from ductfem.readers.tables.columns import Table, table_of
 from ductfem.readers.tables.ground import channel_in
 from ductfem.readers.tables.numbers import is_numeric
@@ -124,6 +124,6 @@ def read(request: Request) -> Reading:
     return Reading(built, table.unit)
 
 
-def nodes(request: Request) -> tuple[Floats, Unit | None]:
+def nodes(request: Request) -> Nodes:
     table = table_of(request, *rows_of(decoded(request.data)))
-    return table.points, table.unit
+    return Nodes(table.points, table.unit)

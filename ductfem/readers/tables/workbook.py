@@ -8,10 +8,9 @@ from itertools import islice
 
 import openpyxl
 
-from ductfem.arrays import Floats
 from ductfem.errors import DuctError
 from ductfem.geometry.limits import MAX_CURVES, check_count
-from ductfem.readers.request import Reading, Request, Unit, listed
+from ductfem.readers.request import Nodes, Reading, Request, listed
 from ductfem.readers.tables import points
 from ductfem.readers.text import cause_of
 
@@ -86,5 +85,5 @@ def read(request: Request) -> Reading:
     return reading
 
 
-def nodes(request: Request) -> tuple[Floats, Unit | None]:
+def nodes(request: Request) -> Nodes:
     return points.nodes(_as_table(request))
