@@ -1,5 +1,6 @@
 """A network from a TOML file, whose quantities and sections are written as on the command line."""
 
+import re
 import shlex
 import tomllib
 from collections.abc import Collection, Iterator
@@ -12,10 +13,10 @@ from ductfem.cli import fluids
 from ductfem.cli.common import section_typed
 from ductfem.errors import DuctError
 from ductfem.geometry.section import Section
-from ductfem.hydraulics.duct import Duct
+from ductfem.hydraulics.duct import Duct, check_diameter
 from ductfem.hydraulics.fluid import GRAVITY, Fluid
 from ductfem.hydraulics.networks.network import Network
-from ductfem.hydraulics.networks.parts import PUMP_GIVENS, Node, Pump
+from ductfem.hydraulics.networks.parts import PUMP_GIVENS, Node, Pump, warn_of_gauge
 from ductfem.readers.text import decoded
 from ductfem.wording import suggestion
 
@@ -25,7 +26,8 @@ _MOST_BYTES = 50_000_000
 _LIMITS = ("vapour_pressure", "atmosphere")
 _NODE = {"elevation": units.LENGTH, "pressure": units.GAUGE, "outflow": units.FLOW_RATE}
 _SHARED = ("section", "length", "roughness", "minor_loss", "diameter", "developing", "friction")
-_DUCT, _PUMP = (*_SHARED, "rise"), ("curve", *PUMP_GIVENS, "efficiency")
+_DUCT, _PUMP = (*_SHARED, "rise"), ("curve", *PUMP_GIVENS, "efficiency", "speed")
+_VALVES = ("closed", "one_way")
 
 
 class Plant(NamedTuple):
@@ -107,6 +109,7 @@ class _Reader:
 
     def _duct(self, own: Table) -> Duct:
         given = self._defaults | own
+        check_diameter(given.get("diameter", "effective"))
         if missing := [key for key in ("section", "length") if key not in given]:
             raise DuctError(
                 f"A duct needs a {missing[0]}, and a pump one of {', '.join(_PUMP[:4])}."
@@ -144,7 +147,10 @@ class _Reader:
         return Pump(**given)
 
     def link(self, given: object) -> tuple[str, str, Duct | Pump]:
-        own = dict(_table(given, ("from", "to", *_DUCT, *_PUMP)))
+        own = dict(_table(given, ("from", "to", *_DUCT, *_PUMP, *_VALVES)))
+        for key in _VALVES:
+            if not isinstance(value := own.pop(key, False), bool):
+                raise DuctError(f"{key} is {value!r:.60}. Give true or false, without quotes.")
         if "from" not in own or "to" not in own:
             raise DuctError("It needs the keys from and to, which name its nodes.")
         start, end = (_text(key, own.pop(key)) for key in ("from", "to"))
@@ -158,7 +164,34 @@ class _Reader:
 
     def node(self, given: object) -> Node:
         own = _table(given, _NODE)
-        return Node(**{key: self._quantity(key, value, _NODE[key]) for key, value in own.items()})
+        node = Node(**{key: self._quantity(key, value, _NODE[key]) for key, value in own.items()})
+        # People who write these units mostly mean an absolute pressure.
+        if node.pressure and re.search("(?i)atm|torr", str(own["pressure"])):
+            warn_of_gauge(node.pressure)
+        return node
+
+
+def _syntax_advice(text: str, error: Exception) -> str:
+    """Return a remedy for a file that is not TOML, if its cause can be told."""
+    if re.search(r"(?im)^\s*\[(JUNCTIONS|PIPES|RESERVOIRS)\]", text):
+        return (
+            " It looks like an EPANET input file, which ductfem does not read. "
+            "'ductfem network --help' shows how a network is written."
+        )
+    place = re.search(r"at line ([0-9]+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+    if re.search(r'"[^"]*\\', line):
+        return (
+            " A backslash cannot stand in double quotes. Write a path with / or in single quotes."
+        )
+    bare = re.sub(r"""("[^"]*"|'[^']*')|#.*""", '""', line)
+    if re.search(r"=\s*(True|False|TRUE|FALSE)\b", bare):
+        return " Write true and false in lower case."
+    if re.search(r"[=\[,]\s*[-+]?[0-9.]+\s*(?![eE][-+]?[0-9])[^\W\d_]", bare):
+        return ' A value with a unit needs quotes, as in length = "3m".'
+    if re.search(r"=\s*(?!true\b|false\b)[^\W\d]", bare):
+        return ' A name or a text needs quotes, as in fluid = "water".'
+    return ""
 
 
 def _document(path: Path) -> Table:
@@ -171,12 +204,11 @@ def _document(path: Path) -> Table:
         raise DuctError(
             f"It is over {_MOST_BYTES // 10**6} MB. Build so large a network in Python."
         )
+    text = decoded(data)
     try:
-        document = tomllib.loads(decoded(data))
+        document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise DuctError(
-            f'It is not valid TOML: {error}. A value with a unit needs quotes, as in length = "3m".'
-        ) from None
+        raise DuctError(f"It is not valid TOML: {error}.{_syntax_advice(text, error)}") from None
     return _table(document, ("fluid", "defaults", "sections", "nodes", "links"))
 
 
@@ -198,5 +230,7 @@ def read_plant(path: Path) -> Plant:
             for name, given in named.items():
                 with _within(f"{noun} {name!r}"):
                     parts[noun][name] = make(given)
-        network = Network(parts["node"], parts["link"])
+        links = document.get("links", {})
+        valves = {key: [name for name in links if links[name].get(key)] for key in _VALVES}
+        network = Network(parts["node"], parts["link"], **valves)
     return Plant(network, fluid, fluids.fluid_line(fluid, texts), limits, reader.words)

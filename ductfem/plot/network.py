@@ -11,7 +11,7 @@ from ductfem.display import pump_unit, typeset, unit_for
 from ductfem.hydraulics.fluid import GRAVITY
 from ductfem.hydraulics.networks.grades import nodes_along
 from ductfem.hydraulics.networks.network import system_heads
-from ductfem.hydraulics.networks.parts import Pump, head_at
+from ductfem.hydraulics.networks.parts import Pump, at_speed, curve_range, head_at
 from ductfem.hydraulics.networks.state import NetworkState, PumpState, chosen_path
 from ductfem.plot.style import COLOURS, GREY, INK, PALE, dress, literal, new_figure
 
@@ -49,7 +49,9 @@ def _draw_grades(axes: Axes, state: NetworkState, path: Sequence[str]) -> None:
 def _draw_pump(axes: Axes, state: NetworkState, name: str, pump: Pump, at: PumpState) -> None:
     weight = state.fluid.density * GRAVITY
     flow, head = unit_for("flow_rate", at.flow_rate), pump_unit(weight)
-    reach = max(1.1 * at.flow_rate, pump.curve[-1][0]) if pump.curve else 1.6 * at.flow_rate
+    reach = (
+        max(1.1 * at.flow_rate, curve_range(pump.curve)[1]) if pump.curve else 1.6 * at.flow_rate
+    )
     rates = np.union1d(np.linspace(0, reach, 25), [at.flow_rate])
     needed = system_heads(state.network, state.fluid, name, rates) / head.size
     if np.isfinite(needed).any():
@@ -61,11 +63,14 @@ def _draw_pump(axes: Axes, state: NetworkState, name: str, pump: Pump, at: PumpS
     else:
         rates = rates[rates > 0.5 * at.flow_rate] if pump.power else rates
         heads = [head.of(head_at(pump, rate, weight)) for rate in rates]
-        style = {"color": GREY, "linestyle": ":"} if pump.curve else {"color": INK, "label": "pump"}
+        is_extended = len(pump.curve or ()) > 1
+        style = (
+            {"color": GREY, "linestyle": ":"} if is_extended else {"color": INK, "label": "pump"}
+        )
         axes.plot(rates / flow.size, heads, **style)  # type: ignore[arg-type]
     if pump.curve:
         x, y = (np.array(pump.curve) / [flow.size, head.size]).T
-        axes.plot(x, y, ".-", color=INK, label="pump")
+        axes.plot(x, y, ".-", color=INK, label="pump" if len(x) > 1 else "duty point")
     label = typeset(f"{flow.text(at.flow_rate, 3)} at {head.text(at.head, 3)}")
     axes.plot(flow.of(at.flow_rate), head.of(at.head), "o", color=COLOURS[1], label=label)
     dress(axes, flow.label("flow rate"), head.label("head"))
@@ -77,12 +82,13 @@ def network_figure(state: NetworkState, links: Sequence[str] | None) -> Figure:
     """With the most powerful pumps."""
     path = chosen_path(state, links)
     pumps = {name: link for name, link in state.links.items() if isinstance(link, PumpState)}
-    shown = sorted(pumps, key=lambda name: -abs(pumps[name].power))[:_MOST_PUMPS]
+    running = [name for name in pumps if name not in state.network.closed]
+    shown = sorted(running, key=lambda name: -abs(pumps[name].power))[:_MOST_PUMPS]
     figure = new_figure(9.5, 8 if shown else 4.6)
     grid = figure.add_gridspec(1 + bool(shown), max(len(shown), 1))
     _draw_grades(figure.add_subplot(grid[0, :]), state, path)
     for column, name in enumerate(shown):
         pump = state.network.links[name].part
         assert isinstance(pump, Pump)
-        _draw_pump(figure.add_subplot(grid[1, column]), state, name, pump, pumps[name])
+        _draw_pump(figure.add_subplot(grid[1, column]), state, name, at_speed(pump), pumps[name])
     return figure

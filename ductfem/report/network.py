@@ -1,11 +1,13 @@
 """A network's state as tables, in the user's units."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ductfem.display import Unit, pump_unit, typeset, unit_for
 from ductfem.hydraulics.fluid import GRAVITY
 from ductfem.hydraulics.networks.state import NetworkState, PumpState
+from ductfem.hydraulics.point import OperatingPoint
 from ductfem.report.document import Table, html_fragment
 
 _MOST_ROWS_IN_A_NOTEBOOK = 60
@@ -26,7 +28,14 @@ def network_tables(state: NetworkState) -> list[Table]:
     head, pressure, plain = pump_unit(state.fluid.density * GRAVITY), unit_for("pressure"), Unit("")
     links = {(name, *state.network.links[name][:2]): link for name, link in state.links.items()}
     pumps = {names: link for names, link in links.items() if isinstance(link, PumpState)}
-    ducts = {names: link for names, link in links.items() if names not in pumps}
+    ducts = {names: link for names, link in links.items() if isinstance(link, OperatingPoint)}
+    for names, point in ducts.items():
+        is_shut = names[0] in state.network.closed or (point.head_loss and not point.flow_rate)
+        ducts[names] = (
+            replace(point, regime="shut", entrance_length=None, peak_wall_shear=None)
+            if is_shut
+            else point
+        )
     of_ducts = {"flow_rate": flow, "velocity": unit_for("velocity"), "pressure_drop": pressure}
     of_ducts |= {"head_loss": head, "Re": plain, "regime": plain}
     of_pumps = {"flow_rate": flow, "head": head, "pressure_rise": pressure}

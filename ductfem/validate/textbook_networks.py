@@ -53,8 +53,8 @@ def parallel(case: Case) -> Case:
 def pumped(case: Case) -> Case:
     """Up to a tank, through one pipe or several."""
     pipes, top = case.get("pipes", [case]), _tank(case["lift"])
-    given = {"curve": case.get("pump_curve"), "power": case.get("electric_power")}
-    pump, fluid = Pump(**given, efficiency=case["efficiency"]), fluid_of(pipes[0])
+    curve, power = case.get("pump_curve"), case.get("electric_power")
+    pump, fluid = Pump(curve=curve, power=power, efficiency=case["efficiency"]), fluid_of(pipes[0])
     state = _in_series(fluid, _OPEN, top, [pump], [duct_of(pipe) for pipe in pipes])
     at, found = state.links["0.0"], _branches(state, 1)
     found |= {"flow_rate": at.flow_rate, "pump_head": at.head, "shaft_power": at.power}

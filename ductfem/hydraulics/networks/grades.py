@@ -9,7 +9,7 @@ from ductfem.arrays import Floats
 from ductfem.errors import DuctError
 from ductfem.hydraulics.duct import Duct, outlet_loss
 from ductfem.hydraulics.fluid import GRAVITY
-from ductfem.hydraulics.networks.solver import Link
+from ductfem.hydraulics.networks.graph import Link
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.wording import suggestion
 

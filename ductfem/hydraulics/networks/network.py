@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,10 +13,11 @@ import numpy as np
 from ductfem.arrays import Floats
 from ductfem.errors import DuctError
 from ductfem.hydraulics.duct import Duct
-from ductfem.hydraulics.fluid import ATMOSPHERE, Fluid, check_fluid, vapour_pressure_of
+from ductfem.hydraulics.fluid import ATMOSPHERE, Fluid, check_fluid
+from ductfem.hydraulics.networks.graph import Graph, Link
 from ductfem.hydraulics.networks.operating import operated
 from ductfem.hydraulics.networks.parts import Node, Pump
-from ductfem.hydraulics.networks.solver import Graph, Link, Solver
+from ductfem.hydraulics.networks.solver import Solver
 from ductfem.hydraulics.networks.state import ByName, NetworkState
 from ductfem.stored import State, version_of, versioned
 from ductfem.units import PRESSURE
@@ -44,11 +45,21 @@ def _link(name: str, given: Sequence[object], nodes: Mapping[str, Node]) -> Link
     return link
 
 
+def _link_names(setting: str, given: Iterable[str], links: Mapping[str, Link]) -> tuple[str, ...]:
+    names = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+    for name in names:
+        if not isinstance(name, Hashable) or name not in links:
+            raise DuctError(f"{setting} has {name!r}, which is no link.{suggestion(name, links)}")
+    return names
+
+
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Network:
     """`nodes` are by name, and so are `links`: each (from, to, a `Duct` or a `Pump`).
 
-    The nodes' elevations give each duct's rise. Velocity heads at junctions are dropped.
+    The nodes' elevations give each duct's rise. Velocity heads at junctions are dropped. `closed`
+    names the links that are shut, and `one_way` those that pass no flow backwards. Pumps, and ducts
+    with a check valve among their fittings, are always one-way.
 
     >>> from ductfem import Duct, Fluid, Network, Node, shapes
     >>> tube = Duct(shapes.circle(1e-3), length=1)
@@ -60,9 +71,16 @@ class Network:
 
     nodes: Mapping[str, Node]
     links: Mapping[str, Link]
+    closed: tuple[str, ...]
+    one_way: tuple[str, ...]
 
     def __init__(
-        self, nodes: Mapping[str, Node], links: Mapping[str, tuple[str, str, Duct | Pump]]
+        self,
+        nodes: Mapping[str, Node],
+        links: Mapping[str, tuple[str, str, Duct | Pump]],
+        *,
+        closed: Iterable[str] = (),
+        one_way: Iterable[str] = (),
     ) -> None:
         for noun, given in (("nodes", nodes), ("links", links)):
             if not isinstance(given, Mapping) or not given:
@@ -71,23 +89,32 @@ class Network:
             if not isinstance(node, Node):
                 raise DuctError(f"Node {name!r} is {node!r}. Give a ductfem.Node.")
         checked = {name: _link(name, link, nodes) for name, link in links.items()}
-        vars(self).update(nodes=ByName("node", nodes), links=ByName("link", checked))
-        Graph(self.nodes, self.links).check()
+        vars(self).update(
+            nodes=ByName("node", nodes),
+            links=ByName("link", checked),
+            closed=_link_names("closed", closed, checked),
+            one_way=_link_names("one_way", one_way, checked),
+        )
+        Graph(self.nodes, self.links, self.closed).check()
 
     def __repr__(self) -> str:
         return f"Network(nodes={len(self.nodes)}, links={len(self.links)})"
 
     def __getstate__(self) -> State:
         links = {name: tuple(link) for name, link in self.links.items()}
-        return versioned(nodes=dict(self.nodes), links=links)
+        return versioned(
+            nodes=dict(self.nodes), links=links, closed=self.closed, one_way=self.one_way
+        )
 
     def __setstate__(self, state: State) -> None:
         version_of(state)
-        Network.__init__(self, state["nodes"], state["links"])
+        valves = {key: state.get(key, ()) for key in ("closed", "one_way")}
+        Network.__init__(self, state["nodes"], state["links"], **valves)
 
     @cached_property
     def _solver(self) -> Solver:
-        return Solver(Graph(self.nodes, self.links))
+        graph = Graph(self.nodes, self.links, self.closed)
+        return Solver(graph, self.links, set(self.one_way))
 
     def operate(
         self, fluid: Fluid, *, vapour_pressure: float | None = None, atmosphere: float = ATMOSPHERE
@@ -98,7 +125,7 @@ class Network:
         """
         check_fluid(fluid, "A network")
         if vapour_pressure is None:
-            vapour_pressure = vapour_pressure_of(fluid) or 0
+            vapour_pressure = fluid.vapour_pressure or 0
         vapour = non_negative("vapour_pressure", vapour_pressure, PRESSURE)
         ambient = non_negative("atmosphere", atmosphere, PRESSURE)
         return NetworkState(self, fluid, *operated(self._solver, fluid, vapour, ambient))
@@ -107,7 +134,7 @@ class Network:
 def system_heads(network: Network, fluid: Fluid, pump: str, rates: Floats) -> Floats:
     """The head that a pump would need at each flow rate; NaN where that rate cannot be."""
     solver, heads = network._solver, np.full(len(rates), np.nan)
-    if not solver.graph.adrift(solver.graph.given_rates() | {pump: 0}):
+    if not solver.graph.adrift({*solver.graph.given_rates(), pump}):
         for k, rate in enumerate(rates.tolist()):
             with suppress(DuctError):
                 heads[k] = solver.lift(solver.balance(fluid, {pump: rate}), pump)

@@ -18,6 +18,8 @@ from ductfem.hydraulics.networks.loops import Loops
 
 # A loop is closed within this share of its own losses. The second is of the network's largest.
 _CLOSED, _NOTHING = 1e-12, 1e-32
+# Of the largest loss or drive: rounding excuses no larger miss than this.
+_MOST_EXCUSED = 1e-6
 _MOST_STEPS, _MOST_TRIALS, _MOST_GRADIENTS = 100, 60, 2000
 # Of the resistance of any loop through an edge: so little more on that edge changes no step.
 _NEGLIGIBLE = 1e-8
@@ -38,11 +40,11 @@ class System(NamedTuple):
 
 
 class UnsolvedError(Exception):
-    """The loop of `edge` does not close."""
+    """The loop of `edge` does not close. `flows` are the last that were tried."""
 
-    def __init__(self, edge: int) -> None:
+    def __init__(self, edge: int, flows: Floats) -> None:
         super().__init__(edge)
-        self.edge = edge
+        self.edge, self.flows = edge, flows
 
 
 def _step_by_nodes(system: System, loops: Loops, slopes: Floats, miss: Floats) -> Floats:
@@ -106,6 +108,8 @@ def _step_length(rate: Callable[[float], float], at_start: float) -> float:
 def balanced(system: System) -> tuple[Floats, Floats]:
     """Each edge's flow, and each node's head."""
     count, slopes = len(system.outflows), system.usual_slopes
+    if not len(slopes):
+        return np.zeros(0), np.zeros(count)
     loops = Loops(count, system.tail, system.head, abs(slopes))
     base, circling = loops.supplying(system.outflows), np.zeros(len(loops.chords))
     for step in range(_MOST_STEPS):
@@ -120,6 +124,8 @@ def balanced(system: System) -> tuple[Floats, Floats]:
         miss = members @ losses - drives
         allowed = sizes @ (_CLOSED * abs(losses) + 4 * noise * abs(slopes) * bool(step))
         allowed += _NOTHING * abs(losses).max(initial=0)
+        # Where a flow runs away, its rounding would excuse any miss.
+        allowed = np.minimum(allowed, _MOST_EXCUSED * abs(np.append(losses, drives)).max())
         if not np.isfinite(miss).all():
             break
         unclosed = abs(miss) > allowed
@@ -130,4 +136,5 @@ def balanced(system: System) -> tuple[Floats, Floats]:
         change = _step(system, loops, slopes, miss, allowed)
         rate = partial(_rate, system, members, flows, change, allowed)
         circling = circling + change * (_step_length(rate, change @ miss) if step else 1)
-    raise UnsolvedError(int(loops.chords[np.nan_to_num(abs(miss) / allowed, nan=np.inf).argmax()]))
+    worst = np.nan_to_num(abs(miss) / allowed, nan=np.inf).argmax()
+    raise UnsolvedError(int(loops.chords[worst]), flows)

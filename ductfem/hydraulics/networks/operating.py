@@ -2,12 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 
+from ductfem.display import unit_for
 from ductfem.errors import DuctError, collected_warnings, warn
 from ductfem.hydraulics.duct import Duct
-from ductfem.hydraulics.fluid import GRAVITY, Fluid
+from ductfem.hydraulics.fluid import GRAVITY, Fluid, is_gas
+from ductfem.hydraulics.networks.entrances import entrances_that_matter
 from ductfem.hydraulics.networks.grades import inside
-from ductfem.hydraulics.networks.parts import Pump, efficiency_at, head_at
+from ductfem.hydraulics.networks.parts import Pump, curve_range, efficiency_at, head_at
 from ductfem.hydraulics.networks.solver import Balance, Solver
 from ductfem.hydraulics.networks.state import ByName, LinkState, NodeState, PumpState
 from ductfem.hydraulics.point import OperatingPoint
@@ -34,7 +37,7 @@ def _pump_doubts(pump: Pump, state: PumpState, is_stopped: bool, weight: float) 
         return
     for noun, curve in (("curve", pump.curve), ("curve of efficiency", pump.efficiency)):
         if isinstance(curve, tuple):
-            low, high = curve[0][0], curve[-1][0]
+            low, high = curve_range(curve)
             if not low - _ON_CURVE * high <= state.flow_rate <= high + _ON_CURVE * high:
                 yield (
                     f"At {state.flow_rate:.4g} m³/s it is off its {noun}, which runs from "
@@ -42,28 +45,70 @@ def _pump_doubts(pump: Pump, state: PumpState, is_stopped: bool, weight: float) 
                 )
 
 
+def _is_rising(pump: Pump, rate: float, weight: float) -> bool:
+    return bool(pump.curve) and head_at(pump, rate * (1 + 1e-6), weight) > head_at(
+        pump, rate, weight
+    )
+
+
+def _link_state(solver: Solver, name: str, fluid: Fluid, balance: Balance) -> LinkState:
+    """Return the state of one link, and warn of its own doubts."""
+    weight, lift, graph = fluid.density * GRAVITY, solver.lift(balance, name), solver.graph
+    is_closed = name not in graph.links or name in graph.ties
+    if name in solver.runs:
+        run = solver.runs[name]
+        if is_closed or name in balance.shut:
+            return run.shut_point(fluid, -weight * lift + 0.0)
+        flows = balance.flows[solver.passages.span[name]]
+        try:
+            return run.point_at(fluid, abs(flows) / run.passages.area, flows[0], {})
+        except DuctError as error:
+            raise DuctError(f"Link {name!r}: {error}") from None
+    if is_closed:
+        return PumpState(0.0, lift, weight * lift, 0.0, 0.0, 0.0)
+    pump, rate = solver.pumps[name], balance.pumped[name]
+    state = _pump_state(pump, rate, lift, weight)
+    for doubt in _pump_doubts(pump, state, name in balance.shut, weight):
+        warn(doubt)
+    if rate and _is_rising(pump, rate, weight):
+        twins = [other for other in solver.pumps if graph.links[other] == graph.links[name]]
+        if len(twins) > 1:
+            warn(
+                "It runs where its curve rises, beside an equal pump. They are taken to share the "
+                "flow equally, but such pumps can surge, or one can take the other's flow."
+            )
+    return state
+
+
 def _link_states(solver: Solver, fluid: Fluid, balance: Balance) -> dict[str, LinkState]:
     """Links that have a doubt of the same kind share one warning."""
-    weight, states = fluid.density * GRAVITY, dict[str, LinkState]()
-    doubts: dict[str, dict[str, str]] = defaultdict(dict)
-    for name in solver.graph.links:
+    states, doubts = dict[str, LinkState](), defaultdict[str, dict[str, str]](dict)
+
+    @contextmanager
+    def doubts_of(name: str) -> Iterator[None]:
         with collected_warnings() as messages:
-            if pump := solver.pumps.get(name):
-                state = _pump_state(pump, balance.pumped[name], solver.lift(balance, name), weight)
-                messages += _pump_doubts(pump, state, name in balance.stopped, weight)
-                states[name] = state
-            else:
-                run, flows = solver.runs[name], balance.flows[solver.passages.span[name]]
-                try:
-                    states[name] = run.point_at(fluid, abs(flows) / run.passages.area, flows[0], {})
-                except DuctError as error:
-                    raise DuctError(f"Link {name!r}: {error}") from None
+            yield
         for message in messages:
             doubts[kind_of(message)][name] = message
+
+    for name in solver.links:
+        with doubts_of(name):
+            states[name] = _link_state(solver, name, fluid, balance)
+    short, needless = entrances_that_matter(solver, fluid, balance)
+    for name in short:
+        run, flows = solver.runs[name], balance.flows[solver.passages.span[name]]
+        with doubts_of(name):
+            run.warn_if_short(fluid, abs(flows) / run.passages.area)
+    for name in needless:
+        with doubts_of(name):
+            warn(
+                "It continues a duct of the same section, so the flow does not start afresh in it. "
+                "With developing=True its loss is too high; keep that for the first piece."
+            )
     for alike in doubts.values():
         (first, message), *others = alike.items()
         also = f" Likewise {listed('link', [name for name, _ in others])}." if others else ""
-        warn(f"{'Pump' if first in solver.pumps else 'Link'} {first!r}: {message}{also}")
+        warn(f"{'Link' if first in solver.runs else 'Pump'} {first!r}: {message}{also}")
     return states
 
 
@@ -72,7 +117,7 @@ def _lowest_pressures(
 ) -> dict[str, float]:
     """The lowest static gauge pressure at each node, or in a duct's mouth there."""
     lowest = {name: node.pressure for name, node in nodes.items()}
-    for name, link in solver.graph.links.items():
+    for name, link in solver.links.items():
         point, ends = links[name], link[:2]
         if not isinstance(link.part, Duct) or not isinstance(point, OperatingPoint):
             continue
@@ -83,13 +128,24 @@ def _lowest_pressures(
     return lowest
 
 
+def _warn_of_suction(solver: Solver, nodes: dict[str, NodeState], weight: float) -> None:
+    rounding = 1e-9 * weight * max(abs(node.head) for node in nodes.values())
+    taps = [n for n in solver.graph.free if nodes[n].outflow > 0 and nodes[n].pressure < -rounding]
+    if taps := sorted(taps, key=lambda name: nodes[name].pressure):
+        warn(
+            f"Flow is drawn off at {listed('node', taps)} below atmospheric pressure, down to "
+            f"{unit_for('pressure').text(nodes[taps[0]].pressure)}. An open tap would deliver less "
+            "or nothing there; only a pump could draw that flow."
+        )
+
+
 def operated(
     solver: Solver, fluid: Fluid, vapour: float, atmosphere: float
 ) -> tuple[ByName[LinkState], ByName[NodeState]]:
     balance, weight, graph = solver.balance(fluid), fluid.density * GRAVITY, solver.graph
     links = _link_states(solver, fluid, balance)
     arriving = dict.fromkeys(graph.nodes, 0.0)
-    for name, (start, end, _) in graph.links.items():
+    for name, (start, end, _) in solver.links.items():
         arriving[start] -= links[name].flow_rate
         arriving[end] += links[name].flow_rate
     nodes = {}
@@ -109,5 +165,12 @@ def operated(
         warn(
             f"The static pressure at {listed('node', low)} falls to {least:.4g} Pa absolute, below "
             f"{limit}. A liquid would cavitate there, and not flow as computed."
+        )
+    if not is_gas(fluid):
+        _warn_of_suction(solver, nodes, weight)
+    for name, part in graph.ties.items():
+        warn(
+            f"Closed links cut off {listed('node', part)}, so nothing sets the pressure there. It "
+            f"is taken as if link {name!r} had leaked."
         )
     return ByName("link", links), ByName("node", nodes)

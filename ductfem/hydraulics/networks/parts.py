@@ -8,13 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ductfem import units
-from ductfem.errors import DuctError
+from ductfem.errors import DuctError, warn
+from ductfem.hydraulics.fluid import ATMOSPHERE
 from ductfem.units import FLOW_RATE, LENGTH, NUMBER, POWER, Kind
 from ductfem.values import finite, in_si
 
 Curve = tuple[tuple[float, float], ...]
 PUMP_GIVENS = {"head": LENGTH, "power": POWER, "flow_rate": FLOW_RATE}
 _HIGHEST_PRESSURE = 1e10
+# A higher speed than this is surely in rpm or per cent.
+_HIGHEST_SPEED = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,18 +38,28 @@ class Node:
         for name, kind in (("pressure", units.PRESSURE), ("outflow", FLOW_RATE)):
             if vars(self)[name] is not None:
                 vars(self)[name] = finite(name, vars(self)[name], kind)
+        if self.pressure and abs(self.pressure / ATMOSPHERE - 1) < 1e-3:
+            warn_of_gauge(self.pressure)
 
 
-def _curve(name: str, points: object, noun: str, kind: Kind) -> Curve:
+def warn_of_gauge(pressure: float) -> None:
+    warn(
+        f"A node's pressure is a gauge pressure, so this one is {pressure / 1000:.4g} kPa above "
+        "the atmosphere's. For a node that is open to the air, give 0."
+    )
+
+
+def _curve(name: str, points: object, noun: str, kind: Kind, fewest: int) -> Curve:
     try:
         pairs = [(rate, value) for rate, value in points]  # type: ignore[attr-defined]
     except (TypeError, ValueError):
         pairs = []
     curve = sorted((finite("A flow rate", q, FLOW_RATE), finite(noun, v, kind)) for q, v in pairs)
     rates = [rate for rate, _ in curve]
-    if len(set(rates)) < max(len(rates), 2) or rates[0] < 0:
+    if len(set(rates)) < max(len(rates), fewest) or rates[0] < 0:
+        count = "one pair or more" if fewest == 1 else "two or more pairs"
         raise DuctError(
-            f"{name} is {points!r}. Give two or more pairs (flow rate, {noun.split()[1]}), at "
+            f"{name} is {points!r}. Give a list of {count} (flow rate, {noun.split()[1]}), at "
             "different flow rates that are not negative."
         )
     return tuple(curve)
@@ -58,6 +71,11 @@ class Pump:
 
     Give one of a `curve` of (flow rate, head), joined by straight lines, a constant `head`, a shaft
     `power` or a `flow_rate`. `efficiency` is a share of 1, or a curve of (flow rate, share).
+
+    A curve of one point is a duty point. It stands for the parabola that has 4/3 of that head at no
+    flow, and no head at twice that flow. `speed` is the pump's speed over the one that these values
+    are for. By the affinity laws, flow rates go as the speed, heads as its square and powers as its
+    cube.
     """
 
     curve: Sequence[Sequence[float]] | None = None
@@ -65,6 +83,7 @@ class Pump:
     power: float | None = None
     flow_rate: float | None = None
     efficiency: float | Sequence[Sequence[float]] = 1.0
+    speed: float = 1.0
 
     def __post_init__(self) -> None:
         own = vars(self)
@@ -73,7 +92,11 @@ class Pump:
             got = " and ".join(given) or "none"
             raise DuctError(f"Give a pump one of curve, head, power and flow_rate; got {got}.")
         if self.curve is not None:
-            own["curve"] = _curve("curve", self.curve, "A head", LENGTH)
+            own["curve"] = _curve("curve", self.curve, "A head", LENGTH, fewest=1)
+            if len(own["curve"]) == 1 and min(own["curve"][0]) <= 0:
+                raise DuctError(
+                    "A curve of one point is a duty point. Give a positive flow rate and head."
+                )
         else:
             own[given[0]] = finite(given[0], own[given[0]], PUMP_GIVENS[given[0]])
         if self.power is not None and self.power <= 0:
@@ -84,19 +107,49 @@ class Pump:
         if self.flow_rate is not None and self.flow_rate < 0:
             raise DuctError(f"flow_rate is {self.flow_rate:g}. Swap the pump's nodes instead.")
         own["efficiency"] = self._checked_efficiency()
+        own["speed"] = finite("speed", self.speed)
+        if not 0 < self.speed <= _HIGHEST_SPEED:
+            raise DuctError(
+                f"speed is {self.speed:g}. Give the pump's speed over its rated speed, such as "
+                "0.9. To switch a pump off, close its link."
+            )
 
     def _checked_efficiency(self) -> float | Curve:
         given: float | Curve
         plain = self.efficiency
         plain = plain if isinstance(plain, list | tuple) else in_si("efficiency", plain, NUMBER)
         if isinstance(plain, Iterable) and not isinstance(plain, str):
-            given = _curve("efficiency", plain, "An efficiency", NUMBER)
+            given = _curve("efficiency", plain, "An efficiency", NUMBER, fewest=2)
             shares = [share for rate, share in given if rate or share or self.power]
         else:
             shares = [given := finite("efficiency", plain)]
         if not 0 < min(shares) <= max(shares) <= 1:
             raise DuctError(f"efficiency is {given}. Give a share above 0 and up to 1, as in 0.7.")
         return given
+
+
+def at_speed(pump: Pump) -> Pump:
+    """Return the pump that does at speed 1 what this one does at its speed.
+
+    The functions below take such a pump.
+    """
+    if (speed := pump.speed) == 1:
+        return pump
+    efficiency = pump.efficiency
+    if isinstance(efficiency, tuple):
+        efficiency = [(speed * rate, share) for rate, share in efficiency]
+    return Pump(
+        curve=pump.curve and [(speed * rate, speed**2 * head) for rate, head in pump.curve],
+        head=pump.head and speed**2 * pump.head,
+        power=pump.power and speed**3 * pump.power,
+        flow_rate=pump.flow_rate and speed * pump.flow_rate,
+        efficiency=efficiency,
+    )
+
+
+def curve_range(curve: Sequence[Sequence[float]]) -> tuple[float, float]:
+    """Return the least and the greatest flow rate that a curve covers."""
+    return (0.0, 2 * curve[0][0]) if len(curve) == 1 else (curve[0][0], curve[-1][0])
 
 
 def efficiency_at(pump: Pump, rate: float) -> float:
@@ -118,6 +171,11 @@ def head_at(pump: Pump, rate: float, weight: float) -> float:
     if pump.curve is None:
         return pump.head or 0.0
     rates, heads = np.transpose(pump.curve)
+    if rate < 0:
+        # The solver may try a backward flow before it shuts the pump, and the pump must resist it.
+        return head_at(pump, 0, weight) - rate * float(abs(heads).max() / rates[-1])
+    if len(rates) == 1:
+        return float(heads[0] * (4 - (rate / rates[0]) ** 2) / 3)
     slopes, overall = np.diff(heads) / np.diff(rates), np.ptp(heads) / np.ptp(rates)
     before, beyond = min(rate - rates[0], 0), max(rate - rates[-1], 0)
     extension = before * min(slopes[0], 0) + beyond * (slopes[-1] if slopes[-1] <= 0 else -overall)

@@ -2,113 +2,69 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, components, sums_by
+from ductfem.arrays import Floats, sums_by
 from ductfem.errors import DuctError
 from ductfem.fem.threads import single_threaded
 from ductfem.hydraulics.duct import Duct, run_of
 from ductfem.hydraulics.fluid import GRAVITY, Fluid
-from ductfem.hydraulics.networks.edges import Edges, Passages
-from ductfem.hydraulics.networks.parts import Node, Pump, head_at, is_stalled
+from ductfem.hydraulics.networks.edges import Bank, Edges, Passages
+from ductfem.hydraulics.networks.graph import Graph, Link
+from ductfem.hydraulics.networks.parts import Pump, head_at, is_stalled
 from ductfem.hydraulics.networks.sharing import shared_flows
 from ductfem.wording import listed
 
-# Of a pump's head: how much less the system must ask for a stopped pump to start.
+# Of the heads: how much less the system must ask for a shut link to open.
 _MARGIN = 1e-9
-
-
-class Link(NamedTuple):
-    start: str
-    end: str
-    part: Duct | Pump
+# A flow this many times the usual one of its pump has run away.
+_RUNAWAY = 1e9
 
 
 class Balance(NamedTuple):
     heads: dict[str, float]
     flows: Floats  # of the ducts' passages
     pumped: dict[str, float]
-    stopped: list[str]  # pumps that cannot overcome the head against them
-
-
-def _is_lossless(part: Duct | Pump) -> bool:
-    if isinstance(part, Duct):
-        return not (part.length or part.minor_loss)
-    return part.head is not None
-
-
-class Graph:
-    """The nodes by number. All those whose pressure is given are number 0."""
-
-    def __init__(self, nodes: Mapping[str, Node], links: Mapping[str, Link]) -> None:
-        self.nodes, self.links = nodes, links
-        self.free = [name for name, node in nodes.items() if node.pressure is None]
-        self.number = dict.fromkeys(nodes, 0) | {name: k + 1 for k, name in enumerate(self.free)}
-
-    def ends(self, names: list[str]) -> Ints:
-        """(2, link)."""
-        pairs = [[self.number[node] for node in self.links[name][:2]] for name in names]
-        return np.array(pairs, dtype=int).reshape(-1, 2).T
-
-    def adrift(self, without: Mapping[str, float]) -> list[str]:
-        """The nodes of a part that no path leads to from a given pressure."""
-        used = [name for name in self.links if name not in without]
-        label = components(len(self.free) + 1, *self.ends(used))
-        lost = label[label != label[0]]
-        return [self.free[k - 1] for k in (label == lost[0]).nonzero()[0]] if len(lost) else []
-
-    def given_rates(self) -> dict[str, float]:
-        pumps = {name: link.part for name, link in self.links.items()}
-        rates = {name: getattr(pump, "flow_rate", None) for name, pump in pumps.items()}
-        return {name: rate for name, rate in rates.items() if rate is not None}
-
-    def check(self) -> None:
-        if adrift := self.adrift(rates := self.given_rates()):
-            why = " A pump of given flow rate passes no pressure on." * (not self.adrift({}))
-            raise DuctError(
-                f"No pressure is given in the part with {listed('node', adrift)}, so its pressures "
-                f"are unknown.{why} Give one node there a pressure, such as 0."
-            )
-        names = [name for name in self.links if name not in rates]
-        resists = np.array([not _is_lossless(self.links[name].part) for name in names], dtype=float)
-        if not resists.all():
-            from ductfem.hydraulics.networks.loops import Loops
-
-            tail, head = self.ends(names)
-            loops = Loops(len(self.free) + 1, tail, head, resists)
-            for loop in (resists[loops.chords] == 0).nonzero()[0][:1]:
-                members = [names[k] for k in loops.members[[loop]].indices]
-                raise DuctError(
-                    f"Nothing resists the flow through {listed('link', members)}, round a loop or "
-                    "between given pressures. Give a duct there a length or a minor loss."
-                )
+    shut: list[str]  # pumps and one-way ducts that cannot overcome the head against them
 
 
 class Solver:
-    def __init__(self, graph: Graph) -> None:
-        self.graph, nodes = graph, graph.nodes
+    """`links` are all the network's, and `graph` has those that are open."""
+
+    def __init__(self, graph: Graph, links: Mapping[str, Link], one_way: Collection[str]) -> None:
+        self.graph, self.links, nodes = graph, links, graph.nodes
         parts = {name: link.part for name, link in graph.links.items()}
         self.pumps = {name: part for name, part in parts.items() if isinstance(part, Pump)}
-        ducts = {name: part for name, part in parts.items() if isinstance(part, Duct)}
+        ducts = {name: link.part for name, link in links.items() if isinstance(link.part, Duct)}
         self.runs, flows = {}, shared_flows(list(ducts.values()))
         for name, duct in ducts.items():
-            start, end = (nodes[node].elevation for node in graph.links[name][:2])
+            start, end = (nodes[node].elevation for node in links[name][:2])
             try:
                 self.runs[name] = run_of(duct, next(flows), end - start)
             except DuctError as error:
                 raise DuctError(f"Link {name!r}: {error}") from None
-        self.passages = Passages(self.runs)
+        open_runs = {name: self.runs[name] for name in parts if name not in self.pumps}
+        self.passages = Passages(open_runs)
+        self._one_way = [name for name in self.pumps if name not in graph.ties]
+        self._one_way += [n for n, run in open_runs.items() if n in one_way or run.has_check_valve]
+
+    def _banks(self, without: Collection[str]) -> list[Bank]:
+        alike = defaultdict(list)
+        for name in self.pumps:
+            if name not in without:
+                alike[self.graph.links[name]].append(name)
+        return [Bank(self.pumps[names[0]], names) for names in alike.values()]
 
     def _with_rates(self, fluid: Fluid, rates: Mapping[str, float]) -> Balance:
-        """With some pumps held at a flow rate, and the others free to run backwards."""
+        """Solve with some links held at a flow rate, and the others free to run backwards."""
         from ductfem.hydraulics.networks.newton import System, UnsolvedError, balanced
 
         graph, weight = self.graph, fluid.density * GRAVITY
-        running = {name: pump for name, pump in self.pumps.items() if name not in rates}
-        edges = Edges(self.passages, running, fluid)
+        edges = Edges(self.passages, rates, self._banks(rates), fluid)
         given = {
             name: node.elevation + node.pressure / weight
             for name, node in graph.nodes.items()
@@ -120,62 +76,88 @@ class Solver:
         held = np.outer([1, -1], list(rates.values()))
         outflows = outflows + sums_by(graph.ends(list(rates)), held, len(outflows))
         tail, head = graph.ends(edges.names)[:, edges.link]
-        laws = edges.losses, edges.slopes, edges.usual_slopes()
+        laws = edges.losses, edges.slopes, abs(edges.slopes(edges.usual_flows()))
         try:
             flows, heads = balanced(System(tail, head, drive[edges.link], outflows, *laws))
         except UnsolvedError as error:
-            raise DuctError(
-                f"The network has no steady flow: the heads do not balance round link "
-                f"{edges.names[edges.link[error.edge]]!r}. Check the pumps, and the units there."
-            ) from None
-        own, pumped = np.split(flows, [self.passages.count])
+            raise _no_steady_flow(edges, error.edge, error.flows) from None
         all_heads = given | dict(zip(graph.free, heads[1:].tolist(), strict=True))
-        return Balance(all_heads, own, dict(zip(running, pumped.tolist(), strict=True)), [])
+        return Balance(all_heads, edges.in_passages(flows), edges.in_pumps(flows), [])
 
-    def lift(self, balance: Balance, pump: str) -> float:
-        start, end, _ = self.graph.links[pump]
+    def lift(self, balance: Balance, link: str) -> float:
+        start, end, _ = self.links[link]
         return balance.heads[end] - balance.heads[start]
 
+    def _rate(self, balance: Balance, link: str) -> float:
+        if link in self.pumps:
+            return balance.pumped.get(link, 0.0)
+        return float(balance.flows[self.passages.span[link]].sum())
+
+    def _would_open(self, balance: Balance, link: str, weight: float) -> bool:
+        shut_off = head_at(self.pumps[link], 0, weight) if link in self.pumps else 0
+        scale = max(abs(shut_off), abs(balance.heads[self.links[link].start]))
+        return self.lift(balance, link) < shut_off - _MARGIN * scale
+
     def balance(self, fluid: Fluid, held: Mapping[str, float] | None = None) -> Balance:
-        """Pumps that would run backwards are stopped one by one, as by a check valve."""
+        """Pumps and one-way ducts that would run backwards are shut, one by one."""
         given, weight = self.graph.given_rates() | dict(held or {}), fluid.density * GRAVITY
-        stopped: dict[str, float] = {}
-        for _ in range(4 * len(self.pumps) + 1):
+        shut: list[str] = []
+        for _ in range(4 * len(self._one_way) + 1):
+            fixed = given | dict.fromkeys(shut, 0.0)
             with np.errstate(all="ignore"), single_threaded():
-                found = self._with_rates(fluid, given | stopped)
-            rates = found.pumped
-            if stalled := [name for name in rates if is_stalled(self.pumps[name], rates[name])]:
-                raise DuctError(
-                    f"The network has no steady flow: {listed('pump', stalled)} must spend a given "
-                    "power, but no flow can pass. Give the flow a way out, or the pump a curve."
-                )
-            shut_off = {name: head_at(self.pumps[name], 0, weight) for name in stopped}
-            able = [n for n, H in shut_off.items() if self.lift(found, n) < H - _MARGIN * abs(H)]
-            if backwards := sorted((name for name in rates if rates[name] < 0), key=rates.get):  # type: ignore[arg-type]
-                stopped = self._with_one_stopped(backwards, given, stopped)
+                found = self._with_rates(fluid, fixed)
+            rates = {name: self._rate(found, name) for name in self._one_way}
+            able = [name for name in shut if self._would_open(found, name, weight)]
+            if backwards := sorted((n for n in rates if rates[n] < 0), key=rates.__getitem__):
+                self._check_not_stalled(found, backwards)
+                shut = self._with_one_shut(backwards, given, shut)
             elif able:
-                del stopped[able[0]]
+                shut.remove(able[0])
             else:
-                return found._replace(pumped=rates | given | stopped, stopped=list(stopped))
+                self._check_not_stalled(found, found.pumped)
+                return found._replace(pumped=found.pumped | fixed, shut=shut)
         raise DuctError(
-            f"The network has no steady flow: {listed('pump', list(self.pumps))} keep starting "
-            "and stopping. Check their curves."
+            f"The network has no steady flow: {listed('link', self._one_way)} keep opening and "
+            "shutting. Check the pumps' curves."
         )
 
-    def _with_one_stopped(
-        self, backwards: list[str], given: dict[str, float], stopped: dict[str, float]
-    ) -> dict[str, float]:
+    def _check_not_stalled(self, balance: Balance, links: Iterable[str]) -> None:
+        rates = {name: balance.pumped[name] for name in links if name in balance.pumped}
+        if stalled := [name for name in rates if is_stalled(self.pumps[name], rates[name])]:
+            raise DuctError(
+                f"The network has no steady flow: {listed('pump', stalled)} must spend a given "
+                "power, but no flow can pass. Give the flow a way out, or the pump a curve."
+            )
+
+    def _with_one_shut(
+        self, backwards: list[str], given: Collection[str], shut: list[str]
+    ) -> list[str]:
         for name in backwards:
-            if not self.graph.adrift(given | stopped | {name: 0}):
-                return stopped | {name: 0.0}
-        # A stopped pump that leads the other way may take the flow over.
-        part = set(self.graph.adrift(given | stopped | {(name := backwards[0]): 0}))
+            if not self.graph.adrift({*given, *shut, name}):
+                return [*shut, name]
+        # A shut link that leads the other way may take the flow over.
+        part = set(self.graph.adrift({*given, *shut, name := backwards[0]}))
         start, end, _ = self.graph.links[name]
-        for other in stopped:
+        for other in shut:
             first, last, _ = self.graph.links[other]
             if (first in part, last in part) == (end in part, start in part):
-                return {key: 0.0 for key in (*stopped, name) if key != other}
+                return [each for each in (*shut, name) if each != other]
+        kind = "pump" if name in self.pumps else "the one-way link"
         raise DuctError(
-            f"The network has no steady flow: the outflows would drive pump {name!r} backwards. "
-            "It pumps from its first node to its second; swap them, or check the outflows' signs."
+            f"The network has no steady flow: the outflows would drive {kind} {name!r} backwards. "
+            "It passes flow from its first node to its second; swap them, or check the outflows' "
+            "signs."
         )
+
+
+def _no_steady_flow(edges: Edges, unclosed: int, flows: Floats) -> DuctError:
+    rates, usual = edges.in_pumps(flows), edges.in_pumps(edges.usual_flows())
+    if names := [name for name in rates if not abs(rates[name]) < _RUNAWAY * usual[name]]:
+        return DuctError(
+            f"The network has no steady flow: the flow through {listed('pump', names)} grows "
+            "without limit, because nothing resists it. Add the ducts that join the pumps."
+        )
+    return DuctError(
+        "The network has no steady flow: the heads do not balance round link "
+        f"{edges.names[edges.link[unclosed]]!r}. Check the pumps, and the units there."
+    )
