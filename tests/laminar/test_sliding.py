@@ -2,7 +2,10 @@ import json
 import math
 import pickle
 
+import meshio
+import numpy as np
 import pytest
+from PIL import Image
 
 from ductfem import Duct, DuctError, DuctWarning, Fluid, exact, shapes, sliding, solve
 from ductfem.validate import transport
@@ -36,6 +39,12 @@ def test_the_field_beside_a_jump(tmp_path):
     for name in ("a.vtu", "a.png", "a.json"):
         found.save(tmp_path / name)
     assert json.loads((tmp_path / "a.json").read_text())["drag"] is None
+    saved = meshio.read(tmp_path / "a.vtu")
+    z = saved.points[:, 0] + 1j * saved.points[:, 1]
+    away = abs(z * z - 1) > 0.01
+    expected = 2 * abs(np.angle((z[away] - 1) / (z[away] + 1))) / math.pi - 1
+    assert saved.point_data["velocity"][away] == pytest.approx(expected, abs=1e-3)
+    assert len(Image.open(tmp_path / "a.png").getcolors(10**6)) > 100
 
 
 def test_when_every_wall_moves_the_fluid_goes_with_them():

@@ -2,8 +2,10 @@ import json
 import math
 import pickle
 
+import meshio
 import numpy as np
 import pytest
+from PIL import Image
 from sections import L_SHAPE, random_section
 
 from ductfem import DuctError, DuctWarning, Fluid, NonNewtonian, exact, non_newtonian, shapes
@@ -147,5 +149,12 @@ def test_saved_and_pickled(tmp_path):
     for suffix in ("json", "csv", "vtu", "png"):
         flow.save(tmp_path / f"flow.{suffix}")
     assert json.loads((tmp_path / "flow.json").read_text())["flow_rate"] == flow.flow_rate
+    saved = meshio.read(tmp_path / "flow.vtu")
+    speeds, on_wall = saved.point_data["velocity"], abs(saved.points).max(axis=1) > 0.5 - 1e-9
+    assert speeds.max() == pytest.approx(flow.velocity(0, 0), rel=0.01)
+    assert not speeds[on_wall].any()
+    walls = np.genfromtxt(tmp_path / "flow.csv", delimiter=",", names=True)
+    assert np.trapezoid(walls["tau"], walls["s"]) == pytest.approx(1, rel=0.01)
+    assert len(Image.open(tmp_path / "flow.png").getcolors(10**6)) > 100
     [legend] = [axes.get_legend() for axes in flow.plot().axes[:1]]
     assert [text.get_text() for text in legend.get_texts()] == ["at rest", "plug"]
