@@ -3,6 +3,7 @@
 Outside a command nothing is typed, so all is SI but a section's size, which follows its file.
 """
 
+import math
 import re
 from typing import NamedTuple
 
@@ -28,6 +29,8 @@ class Unit(NamedTuple):
 
     def text(self, value: float, digits: int = 4) -> str:
         """Four digits are already more than a turbulent correlation knows."""
+        if math.isinf(value):
+            return "infinite"
         return f"{plain(self.of(value), digits) if self.of(value) else 0} {self.name}".rstrip()
 
     def echo(self, value: float) -> str:
@@ -61,6 +64,7 @@ _ROLES = {
     "length": _Role(units.LENGTH, ("length",), "m", "ft"),
     "power": _Role(units.POWER, ("power",), "W", "hp"),
     "heat": _Role(units.POWER, (), "W", "Btu/h"),
+    "h": _Role(Kind("a film coefficient", "W/(m**2*K)", ""), (), "W/(m^2 K)", "Btu/(h ft^2 degF)"),
     "force": _Role(Kind("a force", "N", ""), (), "N", "lbf"),
     "temperature": _Role(units.TEMPERATURE, ("wall_temperature", "temperature"), "K", "degF"),
 }

@@ -21,7 +21,7 @@ from ductfem.errors import DuctError
 
 State = dict[str, Any]
 
-FIRST_RELEASE, VERSION = 0, 1
+FIRST_RELEASE, VERSION = 0, 2
 
 
 def versioned(**values: Any) -> State:

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 _MOST_LISTED = 4
 
 
-def suggestion(word: object, known: Iterable[object]) -> str:
+def suggestion(word: object, known: Iterable[object], cutoff: float = 0.6) -> str:
     """A sentence that offers the nearest spelling, if there is one."""
-    close = difflib.get_close_matches(str(word), list(map(str, known)), 1)
+    close = difflib.get_close_matches(str(word), list(map(str, known)), 1, cutoff)
     return f" Did you mean {close[0]}?" if close else ""
 
 

@@ -47,8 +47,10 @@ def assert_same(found, shown):
 )
 def test_commands(beside_meshes, words, shown):
     result = beside_meshes("", *shlex.split(words))
-    assert (result.exit_code, result.stderr) == (0, "")
     found, shown = result.stdout.splitlines(), shown.splitlines()
+    warnings = [line for line in shown if line.startswith("Warning: ")]
+    assert (result.exit_code, result.stderr.splitlines()) == (0, warnings)
+    shown = [line for line in shown if line not in warnings]
     if shown[-1:] == ["..."]:
         found, shown = found[: len(shown) - 1], shown[:-1]
     for pair in zip(found, shown, strict=True):

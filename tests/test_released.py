@@ -37,7 +37,7 @@ def test_names_arguments_flags_and_keys_are_all_still_there(folder, now):
     for name, old in then["names"].items():
         new = now["names"][name]
         positional = [p for p in old if p[1] != "KEYWORD_ONLY"]
-        assert new[: len(positional)] == positional, name
+        assert [p[:2] for p in new[: len(positional)]] == [p[:2] for p in positional], name
         # A required argument may gain a default.
         assert [p for p in old if p not in new + [[*q[:2], None] for q in new]] == [], name
         assert [p for p in new if p not in old and p[2] is None] == [], name

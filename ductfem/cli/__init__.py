@@ -9,8 +9,10 @@ from typing import cast
 import click
 
 from ductfem import __version__
+from ductfem.cli.sections import parameters_of
 from ductfem.cli.words import joined
 from ductfem.errors import DuctError, collected_warnings
+from ductfem.shapes import NAMED
 from ductfem.units import noting_units
 from ductfem.writers.tables import discard_output
 
@@ -47,6 +49,14 @@ class _Commands(click.Group):
                 messages.clear()
                 click.echo(f"Error: {error}", err=True)
                 ctx.exit(2)
+            except click.NoSuchOption as error:
+                name = error.option_name.lstrip("-").replace("-", "_")
+                if any(name in parameters_of(shape) for shape in NAMED):
+                    hint = f"A shape's size follows its name, as in {name}=50mm."
+                    raise click.UsageError(
+                        f"There is no option {error.option_name}. {hint}"
+                    ) from None
+                raise
             except BrokenPipeError:
                 raise
             except MemoryError:

@@ -11,7 +11,7 @@ from ductfem import display, units
 from ductfem.cli.common import Decorator, combined
 from ductfem.digits import DECIMAL
 from ductfem.errors import DuctError
-from ductfem.hydraulics.duct import DIAMETERS
+from ductfem.hydraulics.duct import DIAMETERS, check_diameter
 from ductfem.hydraulics.fluid import ATMOSPHERE, ROOM, Fluid, is_gas, only_newtonian
 from ductfem.hydraulics.friction import LAWS
 from ductfem.hydraulics.materials import material_roughness
@@ -56,9 +56,14 @@ friction_option = click.option(
 )
 
 
+class _DiameterChoice(click.Choice[str]):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return check_diameter(value, "--diameter")
+
+
 def diameter_option(default: str) -> Decorator:
-    about = "The one that the turbulent law gets."
-    return click.option("--diameter", type=click.Choice(DIAMETERS), default=default, help=about)
+    about = "Which diameter the turbulent friction law uses. This is not the duct's size."
+    return click.option("--diameter", type=_DiameterChoice(DIAMETERS), default=default, help=about)
 
 
 def _consistency(text: str, index: float) -> float:

@@ -1,6 +1,7 @@
 """`ductfem heat`."""
 
 import textwrap
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -14,13 +15,20 @@ from ductfem.geometry.section import check_metres
 from ductfem.heat.conditions import CONDITIONS
 from ductfem.heat.exchange import Stream, exchange
 from ductfem.heat.transfer import HeatTransfer, heat_transfer
-from ductfem.hydraulics.fluid import ROOM, thermal_properties
+from ductfem.hydraulics import cautions
+from ductfem.hydraulics.fluid import ROOM, Fluid
 from ductfem.laminar.solve import solve
 from ductfem.report.figures import PASSAGES, Line, heat_lines
 from ductfem.values import positive
 from ductfem.writers.records import heat_record
 
-_OF_A_STREAM = ("flow_rate", "length", "wall_temperature", "inlet_temperature", *fluids.FLUID_KEYS)
+_OF_A_STREAM = (
+    "flow_rate",
+    "length",
+    "wall_temperature",
+    "inlet_temperature",
+    *fluids.FLUID_KEYS,
+)
 _MEANINGS = {
     "Re": "on D_h",
     "x_star": "length/(D_h Re Pr)",
@@ -30,37 +38,39 @@ _MEANINGS = {
 }
 
 
-def _stream(given: dict[str, Any], inlet: float) -> Stream:
+def _fluid(given: dict[str, Any], inlet: float) -> Fluid:
     if given["flow_rate"] is None or given["length"] is None:
         raise DuctError("For h and the outlet temperature, give a fluid, --flow-rate and --length.")
     if given["fluid"] and given["temperature"] is None:
         given = given | {"temperature": repr(inlet)}
-    fluid = fluids.fluid_from(given, "Heat transfer")
-    known = thermal_properties(fluid) or (None, None)
-    thermal = [given[key] or own for key, own in zip(Stream._fields[3:], known, strict=True)]
-    if None in thermal:
+    typed = {key: given[key] for key in ("conductivity", "heat_capacity") if given[key] is not None}
+    fluid = replace(fluids.fluid_from(given, "Heat transfer"), **typed)
+    if fluid.conductivity is None or fluid.heat_capacity is None:
         raise DuctError("Give the fluid's --conductivity and --heat-capacity, or name it.")
-    rate = fluids.flow_rate_from("--flow-rate", given["flow_rate"], fluid)
-    values = zip(Stream._fields, (rate, fluid.density, fluid.viscosity, *thermal), strict=True)
-    return Stream(*(positive(name, value) for name, value in values))
+    return fluid
 
 
 def _exchange(
-    heat: HeatTransfer, stream: Stream, given: dict[str, Any], inlet: float
+    heat: HeatTransfer, fluid: Fluid, given: dict[str, Any], inlet: float
 ) -> dict[str, Any]:
     check_metres(heat.section)
+    rate = positive("--flow-rate", fluids.flow_rate_from("--flow-rate", given["flow_rate"], fluid))
+    stream = Stream(rate, *(getattr(fluid, name) for name in Stream._fields[1:]))
     length, wall = positive("--length", given["length"]), given["wall_temperature"]
-    found = exchange(heat, solve(heat.section), stream, length)._asdict()
+    flow, outlet = solve(heat.section), inlet
+    found = exchange(heat, flow, stream, length)._asdict()
     if wall is not None:
-        rise = found["effectiveness"] * (wall - inlet)
-        found |= {"inlet_temperature": inlet, "outlet_temperature": inlet + rise}
-        found["heat_rate"] = rise * stream.flow_rate * stream.density * stream.heat_capacity
+        outlet = inlet + found["effectiveness"] * (wall - inlet)
+        found |= {"inlet_temperature": inlet, "outlet_temperature": outlet}
+        found["heat_rate"] = (outlet - inlet) * rate * stream.density * stream.heat_capacity
+    cautions.warn_of_slip_in(flow, fluid)
+    cautions.warn_of_phase_change(fluid, inlet=inlet, outlet=outlet, wall=wall or inlet)
     return found
 
 
 def _exchange_lines(found: dict[str, Any]) -> list[Line]:
     shown = dict.fromkeys(("inlet_temperature", "outlet_temperature"), unit_for("temperature"))
-    shown |= {"h": Unit("W/(m^2 K)"), "heat_rate": unit_for("heat")}
+    shown |= {"h": unit_for("h"), "heat_rate": unit_for("heat")}
     lines = [
         Line(n, v if isinstance(v, str) else shown.get(n, Unit("")).text(v), _MEANINGS.get(n, ""))
         for n, v in found.items()
@@ -100,15 +110,18 @@ def command(
         "--temperature", given["temperature"], units.TEMPERATURE
     )
     inlet = next((T for T in (given["inlet_temperature"], own) if T is not None), ROOM)
+    positive("The inlet temperature in kelvin", inlet)
+    if given["wall_temperature"] is not None:
+        positive("--wall-temperature in kelvin", given["wall_temperature"])
     if min(inlet, given["wall_temperature"] or inlet) < 100:
         warn("A temperature is below 100 K. A number without a unit is in kelvin.")
     given["temperature"] = given["temperature"] if given["fluid"] else None
-    stream = _stream(given, inlet) if any(given[key] is not None for key in _OF_A_STREAM) else None
+    fluid = _fluid(given, inlet) if any(given[key] is not None for key in _OF_A_STREAM) else None
     section, names = options.with_walls(words, "--heated", given["heated"])
     heat = heat_transfer(section, heated=names or None, tol=tol)
     record, blocks = heat_record(heat), [heat_lines(heat)]
-    if stream:
-        record |= (found := _exchange(heat, stream, given, inlet))
+    if fluid:
+        record |= (found := _exchange(heat, fluid, given, inlet))
         blocks.append(_exchange_lines(found))
     for path in paths:
         if path.suffix.lower() == ".json":

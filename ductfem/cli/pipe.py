@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from dataclasses import asdict
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -25,7 +24,7 @@ from ductfem.report.figures import description
 from ductfem.rheology.fluid import NonNewtonian
 from ductfem.wording import kind_of
 from ductfem.writers.atomic import save_text
-from ductfem.writers.records import Record
+from ductfem.writers.records import Record, fluid_record
 
 _MOST_POINTS = 10_000
 _STATES = {
@@ -116,7 +115,9 @@ def _save(
 
 def _record(answer: Answer, fluid: AnyFluid) -> Record:
     duct = answer.duct
-    record = answer.record() | {"fRe": duct.flow.fRe, "D_eff": duct.flow.D_eff} | asdict(fluid)
+    record = (
+        answer.record() | {"fRe": duct.flow.fRe, "D_eff": duct.flow.D_eff} | fluid_record(fluid)
+    )
     return record | {name: getattr(duct, name) for name in SETTINGS}
 
 
@@ -185,4 +186,5 @@ def command(
     for path in paths:
         if not export.saved_as_table(path, record, rows):
             _save(path, answers, alone, fluid, lines)
-    common.answer(section, record, as_json, *lines, "", table)
+    notes = text.peak_shear_notes(answers[0]) if len(answers) == 1 else []
+    common.answer(section, record, as_json, *lines, "", table, *notes)

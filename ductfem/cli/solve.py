@@ -53,13 +53,18 @@ def command(
     non_negative("--re", re or 0)
     if [viscosity, fluid].count(None) != (2 if length is None else 1):
         raise DuctError("For the resistance, give --length with one of --viscosity and --fluid.")
-    viscosity = viscosity if fluid is None else Fluid.named(fluid).viscosity
+    named = None if fluid is None else Fluid.named(fluid)
+    viscosity = named.viscosity if named else viscosity
     paths = common.targets(save, export.SUFFIXES, words)
     section, names = options.with_walls(words, "--moving", moving)
     flow = solve(section, tol=tol)
     record = flow_record(flow, re) if as_json else {}
     if length is not None and viscosity is not None:
         record["resistance"] = flow.resistance(viscosity=viscosity, length=length)
+    if named:
+        from ductfem.hydraulics.cautions import warn_of_slip_in
+
+        warn_of_slip_in(flow, named)
     blocks = [figures.friction_lines(flow), figures.profile_lines(flow)]
     blocks[0].append(figures.resistance_line(flow, viscosity, length))
     blocks[1] += figures.force_lines(flow)

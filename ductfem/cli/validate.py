@@ -17,11 +17,17 @@ def command(out: str, markdown: bool) -> None:
 
     Writes index.html and results.json. The exit status is 1 if a check fails.
     """
-    from ductfem.report.validation import save_validation, summary_rows, verdict
+    from ductfem.report.validation import (
+        check_report_folder,
+        save_validation,
+        summary_rows,
+        verdict,
+    )
     from ductfem.validate.suite import Results, steps
 
     folder, work = Path(out).expanduser(), steps()
     with writing(folder):
+        check_report_folder(folder, markdown)
         folder.mkdir(parents=True, exist_ok=True)
     results = Results.of(step() for step in common.progress(work, len(work), "Validating"))
     page = save_validation(results, folder, markdown)

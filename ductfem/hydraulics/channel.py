@@ -16,7 +16,7 @@ from ductfem.errors import DuctError, collected_warnings, warn
 from ductfem.geometry.filling import surface_width
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.hydraulics.depths import normal_depths
-from ductfem.hydraulics.duct import DIAMETERS, Duct, roughness_of, section_in_metres
+from ductfem.hydraulics.duct import Duct, check_diameter, roughness_of, section_in_metres
 from ductfem.hydraulics.fluid import GRAVITY, Fluid, check_fluid
 from ductfem.hydraulics.friction import LAWS
 from ductfem.hydraulics.materials import material_manning
@@ -89,7 +89,7 @@ class Channel:
             slope=positive("slope", slope),
             manning=None if manning is None else positive("manning", manning),
             roughness=None if roughness is None else roughness_of(roughness),
-            diameter=choice("diameter", diameter, DIAMETERS),
+            diameter=check_diameter(diameter),
             friction=choice("friction", friction, list(LAWS)),
         )
         if self.slope > 1:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ductfem.errors import DuctError, warn
 from ductfem.geometry.section import geometry_of
+from ductfem.hydraulics import cautions
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.point import OperatingPoint, point_of
 from ductfem.hydraulics.state import Run
@@ -44,6 +45,11 @@ def dragged_point(
     sheared = per_speed * abs(speed) * (drag.drag > 0) * regimes.LAMINAR_UP_TO / _SHEARED_UP_TO
     if (regime := regimes.regime(max(driven, sheared))) != "laminar":
         warn(f"The flow would be {regime}, but a sliding wall is computed only for laminar flow.")
+    else:
+        regimes.warn_of_transition(driven * flow.fRe / 64, driven)
+    cautions.warn_of_slip_in(flow, fluid)
+    if rate:
+        cautions.warn_of_fittings(run.fittings, flow.D_h, regime, velocity)
     if math.isinf(drag.drag) and speed:
         warn("The moving walls touch fixed ones, so the force on them is infinite. Leave a gap.")
     rates = speed * passage_drags(drag) + gradient / viscosity * 2 * own.area * own.D_h**2 / own.fRe

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import InitVar, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -50,6 +51,17 @@ def section_in_metres(owner: str, given: object) -> Section:
     return section
 
 
+def check_diameter(diameter: object, name: str = "diameter") -> str:
+    """Many users take this setting for the duct's size, so a number gets its own advice."""
+    if re.match(r"\s*[0-9.]", str(diameter)):
+        raise DuctError(
+            f"{name} is {diameter!r}, but it does not set the size. It chooses which diameter the "
+            "turbulent friction law uses: 'effective' or 'hydraulic'. The size belongs to the "
+            f"section, as in: circle diameter={str(diameter).replace(' ', '')}"
+        )
+    return choice(name, diameter, DIAMETERS)
+
+
 def roughness_of(given: float | str) -> float:
     if isinstance(given, str):
         return material_roughness(given)[1]
@@ -81,10 +93,12 @@ class Duct:
     diameter: str
     developing: bool
     friction: str
+    # dataclasses.replace hands this to the copy, which then keeps the fittings and the solution.
+    _original: InitVar[Duct | None] = property(lambda self: self)  # noqa: RUF009
 
     def __init__(
         self,
-        section_or_flow: Section | Flow,
+        section_or_flow: Section | Flow | None = None,
         *,
         length: float,
         roughness: float | str = 0,
@@ -93,8 +107,17 @@ class Duct:
         diameter: str = "effective",
         developing: bool = False,
         friction: str = "colebrook",
+        section: Section | Flow | None = None,
+        _original: Duct | None = None,
     ) -> None:
-        section, fittings = section_in_metres("Duct", section_or_flow), fittings_of(minor_loss)
+        if section is not None and section_or_flow is not None:
+            raise DuctError("The duct's section is given twice. Give it once.")
+        given, fittings = section_or_flow if section is None else section, fittings_of(minor_loss)
+        if _original and minor_loss is _original.minor_loss:
+            fittings = _original._fittings
+        if _original and given is _original.section and is_solved(_original):
+            given = _original.flow
+        section = section_in_metres("Duct", given)
         if developing not in (True, False):
             raise DuctError(f"developing is {developing!r}. Give True or False.")
         vars(self).update(
@@ -103,13 +126,13 @@ class Duct:
             roughness=roughness_of(roughness),
             rise=finite("rise", rise, LENGTH),
             minor_loss=total_K(fittings, section.area, section.D_h),
-            diameter=choice("diameter", diameter, DIAMETERS),
+            diameter=check_diameter(diameter),
             developing=bool(developing),
             friction=choice("friction", friction, list(LAWS)),
             _fittings=fittings,
         )
-        if isinstance(section_or_flow, Flow):
-            vars(self)["flow"] = section_or_flow
+        if isinstance(given, Flow):
+            vars(self)["flow"] = given
         if abs(self.rise) > self.length * (1 + 1e-9):
             warn(f"The rise, {self.rise:g} m, is more than the length, {self.length:g} m.")
 
@@ -137,8 +160,13 @@ class Duct:
         return vars(self)["_fittings"]  # type: ignore[no-any-return]
 
     @cached_property
+    def _as_round(self) -> bool:
+        """`on_D_h_alone` sets this, and the ducts that are sized from its result inherit it."""
+        return False
+
+    @cached_property
     def _run(self) -> Run:
-        return run_of(self, self.flow, self.rise)
+        return run_of(self, self.flow, self.rise, self._as_round)
 
     @cached_property
     def _drags(self) -> dict[tuple[str, ...], Sliding]:
@@ -283,7 +311,7 @@ def run_of(duct: Duct, flow: Flow, rise: float, as_round: bool = False) -> Run:
 
 def on_D_h_alone(duct: Duct) -> Duct:
     """As a round-pipe calculator would see it: 64/Re, and the turbulent law on D_h."""
-    return _changed(duct, _run=run_of(duct, duct.flow, duct.rise, as_round=True), _flow_curves={})
+    return _changed(duct, _as_round=True, _flow_curves={})
 
 
 def passages_of(duct: Duct) -> Parallel:

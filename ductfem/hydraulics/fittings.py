@@ -44,6 +44,8 @@ _BY_SIZE = {
     "open diaphragm valve": "Valve, Diaphragm, Dam type",
     "lift check valve": "Valve, Check, Lift",
 }
+# His factor 1 + 1 in/D has no limit, and would give K = 10 for an elbow of 0.5 mm.
+SMALLEST_FITTING = METRES["in"] / 4
 _MEANT = {"inlet": "sharp inlet", "gate valve": "open gate valve"}
 _CHANGES = ("expansion", "contraction")
 # A count, unless it is the angle of an elbow.
@@ -63,7 +65,9 @@ class Fitting(NamedTuple):
         if self.name in _BY_SIZE:
             from fluids.fittings import Hooper2K
 
-            each = Hooper2K(D_h / METRES["in"], math.inf, name=_BY_SIZE[self.name])
+            each = Hooper2K(
+                max(D_h, SMALLEST_FITTING) / METRES["in"], math.inf, name=_BY_SIZE[self.name]
+            )
             return self.amount * float(each)
         return self.amount * _FIXED.get(self.name, 1)
 
@@ -74,8 +78,16 @@ class Fitting(NamedTuple):
         return self.name == "exit"
 
     @property
-    def is_one_way(self) -> bool:
-        return bool(re.search("inlet|exit|check", self.name)) or self.name in _CHANGES
+    def has_direction(self) -> bool:
+        return bool(re.search("inlet|exit", self.name)) or self.name in _CHANGES
+
+    @property
+    def is_check_valve(self) -> bool:
+        return "check" in self.name and self.amount > 0
+
+    @property
+    def depends_on_size(self) -> bool:
+        return self.name in _BY_SIZE
 
 
 def _sudden(change: str, ratio: float) -> float:

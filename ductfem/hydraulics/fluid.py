@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, NamedTuple
 
+from ductfem import units
 from ductfem.errors import DuctError
 from ductfem.hydraulics.substances import properties
 from ductfem.rheology.fluid import NonNewtonian
+from ductfem.stored import FIRST_RELEASE, State, version_of, versioned
 from ductfem.units import DENSITY, PRESSURE, TEMPERATURE, VISCOSITY
-from ductfem.values import positive
+from ductfem.values import non_negative, positive
 
 ATMOSPHERE, ROOM, GRAVITY = 101_325.0, 293.15, 9.80665
 # In kg/m³ and Pa·s: no liquid but hydrogen and helium is both this light and this thin.
@@ -24,16 +26,65 @@ class Elasticity(NamedTuple):
     guessed: bool = False
 
 
+def _optional() -> Any:
+    """Declare a property that a fluid need not have, and that does not tell two fluids apart."""
+    return field(default=None, repr=False, compare=False, kw_only=True)
+
+
+_OPTIONAL = {
+    "conductivity": units.CONDUCTIVITY,
+    "heat_capacity": units.HEAT_CAPACITY,
+    "speed_of_sound": units.VELOCITY,
+    "bulk_modulus": units.PRESSURE,
+    "temperature": units.TEMPERATURE,
+    "pressure": units.PRESSURE,
+}
+# A pickle that has no version holds these under private names, in pairs.
+_PAIRS = {
+    "_thermal": ("conductivity", "heat_capacity"),
+    "_elasticity": ("speed_of_sound", "bulk_modulus"),
+}
+
+
 @dataclass(frozen=True)
 class Fluid:
-    """`density` in kg/m³ and the dynamic `viscosity` in Pa·s."""
+    """A Newtonian fluid, with its `density` in kg/m³ and its dynamic `viscosity` in Pa·s.
+
+    The other properties are optional, and `Fluid.named` fills in those that are known. They are in
+    SI, pressures are absolute, and `bulk_modulus` is ρ dp/dρ at constant temperature.
+    """
 
     density: float
     viscosity: float
+    conductivity: float | None = _optional()
+    heat_capacity: float | None = _optional()
+    vapour_pressure: float | None = _optional()
+    speed_of_sound: float | None = _optional()
+    bulk_modulus: float | None = _optional()
+    name: str | None = _optional()
+    temperature: float | None = _optional()
+    pressure: float | None = _optional()
 
     def __post_init__(self) -> None:
         for name, kind in (("density", DENSITY), ("viscosity", VISCOSITY)):
             object.__setattr__(self, name, positive(name, getattr(self, name), kind))
+        for name, kind in _OPTIONAL.items():
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, positive(name, getattr(self, name), kind))
+        if self.vapour_pressure is not None:
+            checked = non_negative("vapour_pressure", self.vapour_pressure, PRESSURE)
+            object.__setattr__(self, "vapour_pressure", checked)
+
+    def __getstate__(self) -> State:
+        return versioned(**asdict(self))
+
+    def __setstate__(self, state: State) -> None:
+        if version_of(state) == FIRST_RELEASE:
+            state = state | {"vapour_pressure": state.get("_vapour_pressure")}
+            for old, names in _PAIRS.items():
+                state |= zip(names, state.get(old) or (), strict=False)
+        for each in fields(self):
+            object.__setattr__(self, each.name, state.get(each.name))
 
     @classmethod
     def named(cls, name: str, *, temperature: float = ROOM, pressure: float = ATMOSPHERE) -> Fluid:
@@ -45,14 +96,11 @@ class Fluid:
         998.2
         """
         temperature = positive("temperature", temperature, TEMPERATURE)
-        found = properties(name, temperature, positive("pressure", pressure, PRESSURE))
-        fluid = cls(found.density, found.viscosity)
-        vars(fluid).update(
-            _elasticity=found.elasticity,
-            _vapour_pressure=found.vapour_pressure,
-            _thermal=found.thermal,
-        )
-        return fluid
+        pressure = positive("pressure", pressure, PRESSURE)
+        known = properties(name, temperature, pressure)._asdict()
+        # CoolProp gives zero for what it does not know of a liquid.
+        known |= {key: None for key in _OPTIONAL.keys() & known if not (known[key] or 0) > 0}
+        return cls(**known, name=name, temperature=temperature, pressure=pressure)
 
 
 def is_gas(fluid: Fluid) -> bool:
@@ -61,16 +109,11 @@ def is_gas(fluid: Fluid) -> bool:
 
 def elasticity_of(fluid: Fluid) -> Elasticity | None:
     """None for a liquid. A gas that has only a density and a viscosity is taken for air."""
-    if known := vars(fluid).get("_elasticity"):
-        return Elasticity(*known)
+    if fluid.speed_of_sound and fluid.bulk_modulus:
+        return Elasticity(fluid.speed_of_sound, fluid.bulk_modulus)
     if is_gas(fluid):
         return Elasticity(_AIR_SOUND, fluid.density * _AIR_RT, guessed=True)
     return None
-
-
-def vapour_pressure_of(fluid: Fluid) -> float | None:
-    """Known only of a liquid that was given by name."""
-    return vars(fluid).get("_vapour_pressure")
 
 
 def only_newtonian(owner: str) -> DuctError:
@@ -85,8 +128,3 @@ def check_fluid(fluid: object, owner: str) -> None:
         raise only_newtonian(owner)
     if not isinstance(fluid, Fluid):
         raise DuctError(f"fluid is {fluid!r}. Give a ductfem.Fluid(density, viscosity).")
-
-
-def thermal_properties(fluid: Fluid) -> tuple[float, float] | None:
-    """The conductivity and the heat capacity, of a fluid that was given by name."""
-    return vars(fluid).get("_thermal")

@@ -86,14 +86,15 @@ class NonNewtonianRun:
                 "loss",
             )
         shear, velocity, shares = 0.0, 0.0, run.passages.area / flow.area
-        if forward:
+        is_shut = rate is None and run.is_checked(forward)
+        if forward and not is_shut:
             model, (_, _, _, shares) = self._settled(shear_on, figure)
             shear = shear_on(model)
             velocity = (
                 self._velocity(model, flow.D_h, shear) if rate is None else abs(rate) / flow.area
             )
         loss = self._loss(flow.D_h, float(run.passages.minor_loss), shear, velocity)
-        sign = math.copysign(1, forward)
+        loss, sign = abs(forward) if is_shut else loss, math.copysign(1, forward)
         state = run.state(fluid, sign * velocity * flow.area + 0.0, sign * loss) | {name: value}
 
         inertia, Re, Re_eff = 8 * fluid.density * velocity**2, 0.0, 0.0
@@ -106,7 +107,9 @@ class NonNewtonianRun:
             regime = warn_unless_laminar(flow.section, fluid, rates, gradient)
             shares = shares[geometry_of(flow.section).outline.largest_first()]
             if velocity:
-                cautions.warn_of_fittings(run.fittings, regime, state["velocity"])
+                cautions.warn_of_fittings(run.fittings, flow.D_h, regime, state["velocity"])
+            if regime == "laminar":
+                regimes.warn_of_transition(Re, Re_eff)
         darcy_f = 64 / Re_eff if Re_eff else math.inf
         return point_of(
             {},

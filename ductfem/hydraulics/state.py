@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from ductfem.arrays import Floats, Ints
-from ductfem.errors import collected_warnings
+from ductfem.errors import collected_warnings, warn
 from ductfem.geometry.section import geometry_of
 from ductfem.hydraulics import cautions
 from ductfem.hydraulics.fittings import Fitting
@@ -20,6 +20,9 @@ from ductfem.hydraulics.point import OperatingPoint, Wall, point_of
 from ductfem.hydraulics.wall_laws import SUBLAYER
 from ductfem.laminar import regimes
 from ductfem.laminar.flow import Flow, solved_of
+
+# Roughly what the entrance adds to a turbulent loss, in velocity heads.
+_TURBULENT_ENTRANCE = 0.1
 
 
 class Matter(Protocol):
@@ -74,13 +77,53 @@ class Run:
                 speeds = self.passages.speeds_at_rate(fluid, abs(rate))
             else:
                 forward = self.given_loss(fluid, name, value)
+                if self.is_checked(forward):
+                    return self.shut_point(fluid, forward)
                 speeds = self.passages.speeds_at_loss(fluid, abs(forward))
-            return self.point_at(fluid, speeds, forward, {name: value})
+            point = self.point_at(fluid, speeds, forward, {name: value})
+            if point.velocity and self.passages.length and not self.as_round:
+                self.warn_if_short(fluid, speeds)
+            return point
+
+    @property
+    def has_check_valve(self) -> bool:
+        return any(fitting.is_check_valve for fitting in self.fittings)
+
+    @property
+    def has_inlet(self) -> bool:
+        return any("inlet" in fitting.name for fitting in self.fittings)
+
+    def is_checked(self, loss: float) -> bool:
+        """Return whether a check valve holds against this loss, and warn if it does."""
+        if loss < 0 and self.has_check_valve:
+            warn("The pressure would drive the flow backwards, so the check valve shuts.")
+            return True
+        return False
+
+    def shut_point(self, fluid: Fluid, loss: float) -> OperatingPoint:
+        """Return the point at which nothing flows, and a valve holds this loss."""
+        return self.point_at(fluid, 0 * self.passages.area, 1, self.state(fluid, 0.0, loss))
+
+    def entrance_excess(self, fluid: Fluid, speeds: Floats) -> Floats:
+        """Return the pressure that each passage loses in its entrance, beyond developed flow."""
+        passages, Re = self.passages, self.passages.reynolds(fluid, speeds)
+        developed = (
+            passages.fRe * fluid.viscosity * speeds * passages.length / (2 * passages.D_h**2)
+        )
+        laminar = developed * cautions.entrance_excess(passages, solved_of(self.flow).entrances, Re)
+        is_laminar = regimes.regimes(regimes.effective_Re(Re, passages.fRe)) == "laminar"
+        return np.where(is_laminar, laminar, _TURBULENT_ENTRANCE * fluid.density * speeds**2 / 2)
+
+    def warn_if_short(self, fluid: Fluid, speeds: Floats) -> None:
+        rates, Re = self.passages.area * speeds, self.passages.reynolds(fluid, speeds)
+        cautions.warn_if_short(
+            self.passages, solved_of(self.flow).entrances, Re, rates / rates.sum()
+        )
 
     def point_at(
         self, fluid: Fluid, speeds: Floats, sign: float, given: dict[str, float]
     ) -> OperatingPoint:
-        """`given` figures are kept to the last digit."""
+        """`given` figures are kept to the last digit. It does not warn that the duct is short."""
         flow, passages = self.flow, self.passages
         each_Re, each_shear = passages.reynolds(fluid, speeds), passages.wall_shears(fluid, speeds)
         rate = math.copysign(speeds @ passages.area, sign)
@@ -94,21 +137,23 @@ class Run:
         shares = rates / rates.sum()
         kinds = regimes.regimes(regimes.effective_Re(each_Re, passages.fRe))
         regime = max(regimes.REGIMES, key=lambda kind: shares @ (kinds == kind))
+        is_laminar = bool((kinds == "laminar").all())
 
         cautions.check_roughness(passages)
         cautions.warn_of_air_column(fluid, self.rise)
         if velocity and not self.as_round:
             if passages.length:
                 cautions.warn_of_friction(passages, each_Re, shares)
-                cautions.warn_if_short(passages, solved_of(flow).entrances, each_Re, shares)
-            cautions.warn_of_fittings(self.fittings, regime, velocity)
+                cautions.warn_of_slip(fluid, passages.D_h, passages.fRe, shares)
+                if not is_laminar:
+                    cautions.warn_if_uneven(solved_of(flow).passages.beta, kinds, shares)
+            cautions.warn_of_fittings(self.fittings, flow.D_h, regime, velocity)
             cautions.warn_if_compressible(fluid, float(speeds.max()), state["pressure_drop"])
 
         Re = fluid.density * abs(velocity) * flow.D_h / fluid.viscosity
         shear = passages.mean_over_walls(each_shear)
         darcy_f = 8 * shear / abs(velocity) / fluid.density / abs(velocity) if Re else math.inf
         u_tau = math.sqrt(shear / fluid.density)
-        is_laminar = bool((kinds == "laminar").all())
         return point_of(
             {
                 "entrance_length": partial(self._entrance_length, each_Re),

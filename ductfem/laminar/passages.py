@@ -41,6 +41,10 @@ class Passages(NamedTuple):
         return 2 * self.D_h**2 * self.area / self.Q
 
     @property
+    def beta(self) -> Floats:
+        return profile_coefficients(self.moments, self.area)[1]
+
+    @property
     def K_inf(self) -> Floats:
         alpha, beta = profile_coefficients(self.moments, self.area)
         return 2 * (alpha - beta)

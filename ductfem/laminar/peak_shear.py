@@ -17,6 +17,8 @@ from ductfem.laminar.solved import Solved
 _SWAMPED = 0.3
 # Degrees. Coordinates of three or four digits leave kinks up to this in a smooth wall.
 _SLIGHT_KINK = 2.0
+# A wall that turns by less than this at its sharpest corner is probably a faceted curve.
+_FACET = 40.0
 # On the section of unit size, a tip of a smaller radius is finer than the mesh can follow.
 _SHARPEST_TIP = 2e-12
 
@@ -31,6 +33,15 @@ class Corner(NamedTuple):
         if self.degrees < _SLIGHT_KINK:
             return f"a kink of {self.degrees:.2g} degrees at {self.place}"
         return f"a re-entrant corner, as at {self.place}"
+
+    @property
+    def advice(self) -> str:
+        if self.degrees < _FACET:
+            return (
+                f"The peak wall shear is infinite at {self}. If such corners are only the facets "
+                "of a smooth wall, add --smooth with about the facets' distance from that wall."
+            )
+        return f"The peak wall shear is infinite at {self}. Round such corners for a finite peak."
 
 
 def sharpest_corner(section: Section, unit: float = 1) -> Corner | None:
@@ -78,7 +89,7 @@ def peak_shear(section: Section, solve: Callable[[], Solved]) -> float:
             warn(
                 f"tau_max is infinite only because of {corner}, and any slighter ones. If they "
                 "come from rounding or sampling, give more digits or the curve itself, or "
-                "read the peak from the wall shear."
+                "smooth the section (--smooth)."
             )
         return math.inf
     solved = solve()

@@ -7,7 +7,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ductfem.arrays import Floats
+from ductfem.arrays import Floats, Mask
+from ductfem.errors import warn
 
 LAMINAR_UP_TO, TURBULENT_FROM = 2300.0, 4000.0
 REGIMES = ("laminar", "transitional", "turbulent")
@@ -49,3 +50,24 @@ def transition_doubt(Re_eff: float) -> str:
         f"{TURBULENT_FROM:.0f}). The result is interpolated between laminar and turbulent "
         "flow, and is uncertain."
     )
+
+
+def may_be_turbulent(Re: Floats, Re_eff: Floats) -> Mask:
+    """Return where flow counts as laminar only because D_eff is less than D_h."""
+    return np.asarray((Re > _LIMITS[0]) & (Re_eff <= _LIMITS[0]))
+
+
+def early_transition_doubt(Re: float, Re_eff: float) -> str:
+    blasius_over_laminar = 0.316 * Re_eff**0.75 / 64
+    return (
+        f"The flow is taken as laminar because Re_eff is only {Re_eff:.0f}, but Re based on D_h is "
+        f"{Re:.0f}. Flow between plates turns turbulent near 2600, so this flow may not be "
+        f"laminar. If not, its friction is up to {blasius_over_laminar - 1:.0%} higher."
+    )
+
+
+def warn_of_transition(Re: float, Re_eff: float) -> None:
+    if regime(Re_eff) == "transitional":
+        warn(transition_doubt(Re_eff))
+    elif may_be_turbulent(np.array(Re), np.array(Re_eff)):
+        warn(early_transition_doubt(Re, Re_eff))

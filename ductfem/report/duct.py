@@ -1,6 +1,7 @@
 """A duct's results as rows of text, in the user's units."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from ductfem.hydraulics.duct import AnyFluid, Duct, passages_of
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.laminar import regimes
+from ductfem.laminar.peak_shear import sharpest_corner
 from ductfem.units import MASS_FLOW, typed_units
 from ductfem.writers.records import Record
 
@@ -84,7 +86,7 @@ def point_rows(answer: Answer, alone: Answer | None) -> tuple[Rows, Rows]:
     for name in (*sizes, *_wanted(_ROWS, answer.point), "Re", "Re_eff"):
         mine, other, unit = ours[name], theirs.get(name), unit_of(name, answer)
         beside = unit.text(other) if other is not None and name != "Re_eff" else ""
-        if beside and mine and abs(change := other / mine - 1) >= 5e-4:
+        if beside and mine and math.isfinite(mine) and abs(change := other / mine - 1) >= 5e-4:
             beside += f"  ({change:+.1%})" if math.isfinite(change) else ""
         rows.append((name, unit.text(mine), beside))
         if name == "resistance" and unit.size != 1:
@@ -125,6 +127,15 @@ def division(answer: Answer, fluid: Fluid) -> str:
         if (chosen := kinds == kind).any()
     ]
     return f"Passages in parallel: {', '.join(parts)}"
+
+
+def peak_shear_notes(answer: Answer) -> list[str]:
+    """Explain a peak wall shear that is infinite."""
+    section = answer.duct.section
+    corner = sharpest_corner(section, display.size_unit(section).size)
+    if corner and math.isinf(answer.point.peak_wall_shear or 0):
+        return ["", textwrap.fill(corner.advice, 79)]
+    return []
 
 
 def settings_line(duct: Duct, material: str) -> str:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ductfem.digits import bounded, counted, estimated, outward, plain
 from ductfem.display import size_unit
 from ductfem.geometry.section import Section, geometry_of
+from ductfem.geometry.walls import by_name, whereabouts
 from ductfem.heat.transfer import HeatTransfer
 from ductfem.laminar import regimes
 from ductfem.laminar.entrance import PIPE_RULES, turbulent_diameters
@@ -152,6 +153,12 @@ def force_lines(flow: Flow) -> list[Line]:
     return [Line("forces", "", ", ".join(shares))] * (len(shares) > 1)
 
 
+def _chosen_walls(section: Section, names: tuple[str, ...]) -> str:
+    outline = geometry_of(section).outline
+    place = whereabouts(outline, by_name(outline, names) & ~outline.curves.free)
+    return ", ".join(names) + (f", on {place}" if outline.loop[-1] else "")
+
+
 def heat_lines(heat: HeatTransfer) -> list[Line]:
     verdict, unit = "within" if heat.converged else "NOT within", size_unit(heat.section)
     numbers = [
@@ -162,7 +169,7 @@ def heat_lines(heat: HeatTransfer) -> list[Line]:
         )
         for name, about in _CONDITIONS.items()
     ]
-    walls = "all walls" if heat.heated is None else ", ".join(heat.heated)
+    walls = "all walls" if heat.heated is None else _chosen_walls(heat.section, heat.heated)
     return [
         *numbers,
         Line("error", f"{heat.error:.1e}", f"an estimate, {verdict} tol={heat.tol:g}"),
@@ -177,6 +184,7 @@ def sliding_lines(flow: Flow, result: Sliding) -> list[Line]:
     digits = partial(estimated, error=max(result.error, result.tol / 10))
     touch = "; the moving walls touch fixed ones" * math.isinf(result.drag)
     return [
+        Line("moving", "", _chosen_walls(flow.section, result.moving)),
         Line("Q_drag", sized(flow, 2, digits, result.Q_drag), "flow rate at unit wall speed"),
         Line("drag", digits(result.drag), f"pull over viscosity, speed and length{touch}"),
     ]

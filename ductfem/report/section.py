@@ -138,7 +138,8 @@ def _engineering(flow: Flow, Re: float | None) -> Iterator[Block]:
         f"D_eff is {flow.D_eff / flow.D_h:.3f} D_h. For turbulent flow, put D_eff into the "
         "Reynolds number and the relative roughness of Colebrook's equation; keep D_h in "
         "f L/D_h, and take the velocity from the true area. This is a correlation (F. M. White, "
-        "Fluid Mechanics), and in open rod bundles it can do worse than D_h."
+        "Fluid Mechanics). Its friction is up to 25% too high where there are narrow corners or "
+        "gaps, and up to 10% in open rod bundles."
     )
 
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ductfem.digits import bounded, counted, estimated, outward
+from ductfem.errors import DuctError
 from ductfem.plot import validation as charts
 from ductfem.plot.style import rendered
 from ductfem.report.document import Block, Heading, Picture, Table, Verdict, html, markdown
@@ -208,8 +209,8 @@ def _systems(part: Part) -> Iterator[Block]:
 
 def _measurements(part: Part) -> Iterator[Block]:
     yield (
-        "D_eff is a correlation, and these data do not show that it always beats D_h: in open rod "
-        "bundles it can be much worse."
+        "D_eff is a correlation. These data do not show that it always beats D_h, and in the open "
+        "rod bundles below it does not."
     )
     yield _picture("measurements", "Smooth ducts.", charts.measurements_figure(part))
     yield _table(
@@ -218,6 +219,36 @@ def _measurements(part: Part) -> Iterator[Block]:
         "rrr",
         lambda c: (str(c["points"]), f"{c['on_D_h']:+.1%}", f"{c['on_D_eff']:+.1%}"),
     )
+
+
+def _developing(part: Part) -> Iterator[Block]:
+    def cells(check: Check) -> Sequence[str]:
+        K_inf, listed = check["K_inf"], check["reference_K_inf"]
+        errors = (f"{error:+z.1%}" for error in check["errors"])
+        return *errors, f"{K_inf:.3f}", f"{listed:.3f}", f"{K_inf / listed - 1:+z.1%}"
+
+    stations = [f"{x:g}" for x in part.checks[0]["x_plus"]]
+    yield (
+        "The first columns give the error of the apparent friction that the setting 'developing' "
+        "uses, at each distance x/(D_h Re) from the inlet. The others compare the Hagenbach factor."
+    )
+    head = "|".join([*stations, "K_inf", "reference", "error"])
+    yield _table(part, head, "r" * (len(stations) + 3), cells)
+
+
+def _bundles(part: Part) -> Iterator[Block]:
+    def cells(check: Check) -> Sequence[str]:
+        errors = (f"{check[key]:+z.1%}" for key in ("on_D_eff", "on_D_h"))
+        warned = "yes" if check["warned"] else "no"
+        return f"{check['beta']:.2f}", f"{check['reference']:.4f}", *errors, warned
+
+    yield (
+        "Smooth rods at Re = 50,000, with the pitch in rod diameters. The friction factor from "
+        "Colebrook's equation is compared with Cheng and Todreas's fit of measurements. A section "
+        "whose laminar beta is above 1.45 gets a warning."
+    )
+    head = "beta|Darcy f of the fit|error on D_eff|error on D_h|warning"
+    yield _table(part, head, "rrrrl", cells)
 
 
 _SECTIONS = {
@@ -235,6 +266,8 @@ _SECTIONS = {
     "examples": _examples,
     "systems": _systems,
     "measurements": _measurements,
+    "developing": _developing,
+    "bundles": _bundles,
 }
 
 
@@ -256,6 +289,20 @@ def _blocks(results: Results) -> Iterator[Block]:
     sources = [(name.replace("_", " "), source) for name, source in SOURCES.items()]
     yield Table(("values", "source"), "ll", sources)
     yield provenance()
+
+
+def check_report_folder(folder: Path, with_markdown: bool) -> None:
+    """Refuse a folder in which the report's fixed names would replace other files."""
+    marks = {"index.html": _TITLE, "results.json": '"ductfem"'}
+    if with_markdown:
+        marks["README.md"] = _TITLE
+    for name, mark in marks.items():
+        path = folder / name
+        if path.is_file() and mark.encode() not in path.read_bytes():
+            raise DuctError(
+                f"The report would replace {path}, which is not from an earlier report. "
+                "Give another folder with --out."
+            )
 
 
 def save_validation(results: Results, folder: Path, with_markdown: bool) -> Path:

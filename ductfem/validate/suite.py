@@ -9,7 +9,15 @@ from dataclasses import dataclass
 from importlib import metadata
 
 import ductfem
-from ductfem.validate import engineering, families, rates, references, rheology, transport
+from ductfem.validate import (
+    correlations,
+    engineering,
+    families,
+    rates,
+    references,
+    rheology,
+    transport,
+)
 from ductfem.validate.part import Part
 from ductfem.validate.tables import SOURCES
 from ductfem.writers.records import Record
@@ -30,9 +38,11 @@ def steps() -> list[Callable[[], Part]]:
         transport.sliding_walls,
         rheology.non_newtonian_flows,
         engineering.entrance,
+        correlations.developing_friction,
         engineering.worked_examples,
         engineering.systems,
         engineering.measurements,
+        correlations.rod_bundles,
     ]
 
 

@@ -24,6 +24,13 @@ SOURCES = {
     "graded cells across each symmetric part and 108 along; good to 5%. The 8:1 value is "
     "extrapolated from 16.7 on 18 cells and 15.5 on 25. Durst, Ray, Ünsal and Bayoumi (2005) "
     "fitted their own Navier–Stokes solutions to 3%.",
+    "developing_friction": "The boundary-layer equations, marched from a uniform inlet: by finite "
+    "volumes for pipes, plates and concentric annuli, and by NGSolve for the rest. The two methods "
+    "agree to 0.3% on an annulus that both solved.",
+    "rod_bundles": "Cheng and Todreas's (1986) fit of measured friction in the interior "
+    "subchannels of bare rod bundles. The coefficients are those of Tables 9.5a and 9.5b in "
+    "Todreas and Kazimi, Nuclear Systems I (2021), as given in ADWallFrictionChengMaterial of "
+    "Idaho National Laboratory's MOOSE (github.com/idaholab/moose).",
     "heat": "NGSolve at order 7 with graded corners, and for sliding walls at order 10. Closed "
     "forms and handbook values are Shah and London's (1978).",
     "non_newtonian": "NGSolve, by Newton's method on the energy with the law regularised to 1e-6. "

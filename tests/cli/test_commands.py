@@ -131,3 +131,9 @@ def test_a_segment_says_that_its_chord_is_a_wall_and_no_drop_takes_no_power(run)
 def test_a_corner_is_placed_in_the_unit_of_the_file(run, write):
     write("l.csv", "0,0\n20,0\n20,10\n10,10\n10,20\n0,20\n")
     assert "re-entrant corner, as at (10, 10)" in run("solve l.csv --unit mm").stdout
+
+
+def test_the_validation_report_does_not_replace_the_users_own_readme(run, write):
+    readme = write("README.md", "# My project")
+    assert "not from an earlier report" in run("validate --out . --markdown").stderr
+    assert readme.read_text() == "# My project"

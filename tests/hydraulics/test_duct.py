@@ -202,4 +202,4 @@ def test_water_and_air_need_no_coolprop_and_agree_with_it(monkeypatch, name, sta
     monkeypatch.setitem(sys.modules, "CoolProp.CoolProp", None)
     found = substances.properties(name, *state)
     expected = [PropsSI(key, "T", state[0], "P", state[1], name) for key in "DVALC"]
-    assert [*found[:2], found.elasticity[0], *found.thermal] == pytest.approx(expected, rel=3e-3)
+    assert [*found[:2], found.speed_of_sound, *found[2:4]] == pytest.approx(expected, rel=3e-3)
