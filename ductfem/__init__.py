@@ -1,10 +1,12 @@
 """Fully developed laminar flow in ducts of any cross-section, between two bounds that are true."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ductfem import exact, shapes
-from ductfem.errors import DuctError, DuctWarning
+from ductfem.base.errors import DuctError, DuctWarning
+from ductfem.base.old_paths import MovedModules
 from ductfem.geometry.section import Section
 from ductfem.heat.transfer import HeatTransfer, heat_transfer
 from ductfem.heat.walls import WallHeat
@@ -14,10 +16,10 @@ from ductfem.laminar.inlet import Inlet
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.sliding import Sliding, sliding
 from ductfem.laminar.solve import solve
+from ductfem.laminar.sweep import sweep
 from ductfem.readers.dispatch import read
 from ductfem.rheology.flow import NonNewtonianFlow, non_newtonian
 from ductfem.rheology.fluid import NonNewtonian
-from ductfem.sweeping import sweep
 from ductfem.validate.comparison import CrossCheck, cross_check
 
 if TYPE_CHECKING:
@@ -32,6 +34,8 @@ if TYPE_CHECKING:
     from ductfem.hydraulics.point import OperatingPoint
 
 __version__ = "0.1.0"
+
+sys.meta_path.append(MovedModules())
 
 __all__ = [
     "Channel",

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
+from ductfem.base.paths import AnyPath, as_path
 from ductfem.heat.transfer import HeatTransfer, temperatures_of
 from ductfem.laminar.development import Development
 from ductfem.laminar.flow import Flow, solved_of
@@ -17,7 +18,6 @@ from ductfem.laminar.inlet import Inlet
 from ductfem.laminar.sampling import Sampled, sample, sample_field
 from ductfem.laminar.sliding import Sliding, couette_of, sampled_drag
 from ductfem.laminar.solve import solve
-from ductfem.paths import AnyPath, as_path
 from ductfem.rheology.flow import NonNewtonianFlow, mesh_of, sampled_flow
 from ductfem.writers import inlet as inlets
 from ductfem.writers import openfoam

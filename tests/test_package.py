@@ -8,7 +8,7 @@ import ductfem
 
 # A package may import only from those after it.
 LAYERS = (
-    "cli export report plot validate exact writers sweeping readers hydraulics heat rheology "
+    "cli export report plot validate exact writers readers hydraulics heat rheology "
     "laminar fem mesh shapes geometry"
 )
 

@@ -4,7 +4,8 @@ import threading
 
 import pytest
 
-from ductfem import progress, shapes, solve
+from ductfem import shapes, solve
+from ductfem.base import progress
 from ductfem.fem import adapt
 
 

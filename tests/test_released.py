@@ -10,7 +10,8 @@ import pytest
 from released import write
 
 import ductfem
-from ductfem import Duct, DuctError, Fluid, exact, read, shapes, solve, stored
+from ductfem import Duct, DuctError, Fluid, exact, read, shapes, solve
+from ductfem.base import pickles
 
 RELEASED = Path(__file__).parent / "released"
 RELEASES = [path.parent for path in sorted(RELEASED.glob("*/figures.json"))]
@@ -132,7 +133,7 @@ def test_a_new_pickle_names_only_public_classes_and_keeps_its_bounds(write):
 
 def test_a_pickle_from_a_later_version_is_refused_clearly(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(stored, "VERSION", stored.VERSION + 1)
+        patch.setattr(pickles, "VERSION", pickles.VERSION + 1)
         data = pickle.dumps(shapes.circle(1))
     with pytest.raises(DuctError, match="Upgrade ductfem"):
         pickle.loads(data)

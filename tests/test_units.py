@@ -1,7 +1,8 @@
 import pytest
 
-from ductfem import DuctError, digits, units
-from ductfem.values import finite
+from ductfem import DuctError
+from ductfem.base import digits, units
+from ductfem.base.values import finite
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ from ductfem import (
     shapes,
     solve,
 )
-from ductfem.errors import collected_warnings
+from ductfem.base.errors import collected_warnings
 from ductfem.laminar.flow import solved_of
 from ductfem.validate.rates import NAMED_CASES
 from ductfem.validate.tables import table

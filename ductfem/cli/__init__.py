@@ -9,11 +9,11 @@ from typing import cast
 import click
 
 from ductfem import __version__
+from ductfem.base.errors import DuctError, collected_warnings
+from ductfem.base.units import noting_units
 from ductfem.cli.sections import parameters_of
 from ductfem.cli.words import joined
-from ductfem.errors import DuctError, collected_warnings
 from ductfem.shapes import NAMED
-from ductfem.units import noting_units
 from ductfem.writers.tables import discard_output
 
 _NAMES = ("solve", "pipe", "network", "channel", "inlet", "heat", "sweep", "validate", "shapes")

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
+from ductfem.base.errors import DuctError, collected_warnings
+from ductfem.base.wording import suggestion
 from ductfem.cli.ranges import Listed, Range, values_of
 from ductfem.cli.sections import (
     NOT_NUMBERS,
@@ -15,11 +17,9 @@ from ductfem.cli.sections import (
     shape_named,
     walls_typed,
 )
-from ductfem.errors import DuctError, collected_warnings
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.heat.transfer import heat_transfer
 from ductfem.laminar.solve import solve
-from ductfem.wording import suggestion
 from ductfem.writers.records import NUSSELT, Record, flow_record
 from ductfem.writers.tables import KEYS
 

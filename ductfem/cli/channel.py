@@ -5,12 +5,13 @@ from typing import Any
 
 import click
 
-from ductfem import display, export, units
+from ductfem import export
+from ductfem.base import display, units
+from ductfem.base.display import Unit, unit_for
+from ductfem.base.errors import DuctError, warn
 from ductfem.cli import common, fluids
 from ductfem.cli.ranges import values_of
 from ductfem.cli.sections import Options, shape_named
-from ductfem.display import Unit, unit_for
-from ductfem.errors import DuctError, warn
 from ductfem.hydraulics.channel import Channel, ChannelPoint
 from ductfem.hydraulics.friction import LAWS
 from ductfem.readers.dispatch import is_table

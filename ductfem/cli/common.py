@@ -9,15 +9,16 @@ from typing import Any, TypeVar
 
 import click
 
-from ductfem import display, shapes, units
+from ductfem import shapes
+from ductfem.base import display, units
+from ductfem.base.errors import DuctError
+from ductfem.base.paths import as_path
+from ductfem.base.progress import shown
 from ductfem.cli.sections import Options
 from ductfem.cli.words import joined
-from ductfem.errors import DuctError
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.solve import DEFAULT_TOL
-from ductfem.paths import as_path
-from ductfem.progress import shown
 from ductfem.readers.dispatch import DECIMALS, REGIONS
 from ductfem.report.figures import description
 from ductfem.writers.atomic import checked_target

@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
-from ductfem import display, units
+from ductfem.base import display, units
+from ductfem.base.digits import DECIMAL
+from ductfem.base.errors import DuctError
 from ductfem.cli.common import Decorator, combined
-from ductfem.digits import DECIMAL
-from ductfem.errors import DuctError
 from ductfem.hydraulics.duct import DIAMETERS, check_diameter
 from ductfem.hydraulics.fluid import ATMOSPHERE, ROOM, Fluid, is_gas, only_newtonian
 from ductfem.hydraulics.friction import LAWS

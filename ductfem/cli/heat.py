@@ -6,11 +6,13 @@ from typing import Any
 
 import click
 
-from ductfem import export, units
+from ductfem import export
+from ductfem.base import units
+from ductfem.base.display import Unit, unit_for
+from ductfem.base.errors import DuctError, warn
+from ductfem.base.values import positive
 from ductfem.cli import common, fluids
 from ductfem.cli.sections import Options
-from ductfem.display import Unit, unit_for
-from ductfem.errors import DuctError, warn
 from ductfem.geometry.section import check_metres
 from ductfem.heat.conditions import CONDITIONS
 from ductfem.heat.exchange import Stream, exchange
@@ -19,7 +21,6 @@ from ductfem.hydraulics import cautions
 from ductfem.hydraulics.fluid import ROOM, Fluid
 from ductfem.laminar.solve import solve
 from ductfem.report.figures import PASSAGES, Line, heat_lines
-from ductfem.values import positive
 from ductfem.writers.records import heat_record
 
 _OF_A_STREAM = (

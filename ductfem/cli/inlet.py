@@ -6,12 +6,13 @@ from typing import Any
 import click
 import numpy as np
 
-from ductfem import export, units
-from ductfem.arrays import Floats, Ints
+from ductfem import export
+from ductfem.base import units
+from ductfem.base.arrays import Floats, Ints
+from ductfem.base.display import unit_for
+from ductfem.base.errors import DuctError, warn
 from ductfem.cli import common
 from ductfem.cli.sections import Options
-from ductfem.display import unit_for
-from ductfem.errors import DuctError, warn
 from ductfem.geometry.placed import Plane, Source
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.inlet import OFF_PLANE

@@ -3,11 +3,11 @@
 import click
 
 from ductfem import export
+from ductfem.base.digits import counted
+from ductfem.base.paths import as_path
 from ductfem.cli import common
 from ductfem.cli.plant import read_plant
-from ductfem.digits import counted
 from ductfem.hydraulics.networks.grades import nodes_along
-from ductfem.paths import as_path
 from ductfem.report.network import network_tables
 from ductfem.writers.networks import network_record
 from ductfem.writers.records import json_text

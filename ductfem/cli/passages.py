@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ductfem.digits import counted
-from ductfem.errors import DuctError, warn
+from ductfem.base.digits import counted
+from ductfem.base.errors import DuctError, warn
 from ductfem.geometry.limits import place_text
 from ductfem.geometry.placed import Plane, Source
 from ductfem.geometry.section import Section, geometry_of

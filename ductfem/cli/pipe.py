@@ -9,11 +9,13 @@ from typing import Any
 
 import click
 
-from ductfem import export, units
+from ductfem import export
+from ductfem.base import units
+from ductfem.base.errors import DuctError, collected_warnings, warn, warnings_so_far
+from ductfem.base.wording import kind_of
 from ductfem.cli import common, fluids
 from ductfem.cli.ranges import values_of
 from ductfem.cli.sections import Options
-from ductfem.errors import DuctError, collected_warnings, warn, warnings_so_far
 from ductfem.geometry.section import geometry_of
 from ductfem.hydraulics.duct import GIVENS, SETTINGS, AnyFluid, Duct, on_D_h_alone
 from ductfem.hydraulics.fluid import Fluid
@@ -22,7 +24,6 @@ from ductfem.report import duct as text
 from ductfem.report.duct import Answer
 from ductfem.report.figures import description
 from ductfem.rheology.fluid import NonNewtonian
-from ductfem.wording import kind_of
 from ductfem.writers.atomic import save_text
 from ductfem.writers.records import Record, fluid_record
 

@@ -8,17 +8,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ductfem import units
+from ductfem.base import units
+from ductfem.base.errors import DuctError
+from ductfem.base.wording import suggestion
 from ductfem.cli import fluids
 from ductfem.cli.common import section_typed
-from ductfem.errors import DuctError
 from ductfem.geometry.section import Section
 from ductfem.hydraulics.duct import Duct, check_diameter
 from ductfem.hydraulics.fluid import GRAVITY, Fluid
 from ductfem.hydraulics.networks.network import Network
 from ductfem.hydraulics.networks.parts import PUMP_GIVENS, Node, Pump, warn_of_gauge
 from ductfem.readers.text import decoded
-from ductfem.wording import suggestion
 
 Table = dict[str, Any]
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from ductfem.base.digits import DECIMAL
+from ductfem.base.errors import DuctError
+from ductfem.base.units import has_unit, is_unit
 from ductfem.cli.words import with_unit
-from ductfem.digits import DECIMAL
-from ductfem.errors import DuctError
-from ductfem.units import has_unit, is_unit
 
 _MOST_VALUES = 10**9
 

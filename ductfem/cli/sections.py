@@ -10,18 +10,19 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
-from ductfem import shapes, units
+from ductfem import shapes
+from ductfem.base import units
+from ductfem.base.digits import DECIMAL
+from ductfem.base.errors import DuctError, warn
+from ductfem.base.paths import as_path
+from ductfem.base.wording import suggestion
 from ductfem.cli.passages import one_passage
 from ductfem.cli.ranges import with_shared_unit
-from ductfem.digits import DECIMAL
-from ductfem.errors import DuctError, warn
 from ductfem.geometry.parameters import right_word
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import Section, geometry_of, with_source
-from ductfem.paths import as_path
 from ductfem.readers.dispatch import read
 from ductfem.readers.options import Slice
-from ductfem.wording import suggestion
 
 _KINDS = {"angle": units.ANGLE, "sides": units.NUMBER}
 _FOR_FILES = ("region", "layer", "ignore_open", "join", "decimal", "slice", "pixel", "tone")

@@ -5,16 +5,17 @@ from dataclasses import asdict
 
 import click
 
-from ductfem import export, units
+from ductfem import export
+from ductfem.base import units
+from ductfem.base.errors import DuctError
+from ductfem.base.values import non_negative
 from ductfem.cli import common
 from ductfem.cli.sections import Options
-from ductfem.errors import DuctError
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.laminar.sliding import sliding
 from ductfem.laminar.solve import check_tolerance, solve
 from ductfem.report import figures
 from ductfem.validate import comparison
-from ductfem.values import non_negative
 from ductfem.writers.records import flow_record, sliding_record
 
 

@@ -12,13 +12,13 @@ from pathlib import Path
 import click
 
 from ductfem import export
+from ductfem.base.errors import DuctError, collected_warnings, warn
 from ductfem.cli import common
 from ductfem.cli.cases import Case, Grid, row_of, wanted_from
 from ductfem.cli.sections import NOT_NUMBERS, Options
 from ductfem.cli.workers import executor_for, stop_request, why_it_broke
-from ductfem.errors import DuctError, collected_warnings, warn
 from ductfem.laminar.solve import check_tolerance
-from ductfem.sweeping import AHEAD_PER_WORKER, in_order
+from ductfem.laminar.sweep import AHEAD_PER_WORKER, in_order
 from ductfem.writers.atomic import writing
 from ductfem.writers.growing import GrowingFile
 from ductfem.writers.records import Record

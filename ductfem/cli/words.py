@@ -4,9 +4,10 @@ import os
 import re
 from collections.abc import Sequence
 
-from ductfem import shapes, units
-from ductfem.digits import DECIMAL
-from ductfem.unit_names import temperature_scale
+from ductfem import shapes
+from ductfem.base import units
+from ductfem.base.digits import DECIMAL
+from ductfem.base.unit_names import temperature_scale
 
 _NUMBER = rf"(?:[0-9]+-(?=[0-9]+/))?{DECIMAL}(?:/{DECIMAL})?"
 _NUMBERS = re.compile(rf"((?:[\w-]+=)*)({_NUMBER}(?:[,:]{_NUMBER})*)")

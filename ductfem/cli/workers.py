@@ -14,7 +14,7 @@ from typing import Any
 
 import click
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 
 # Windows cannot wait for more processes than this.
 _MOST_ON_WINDOWS = 61

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ductfem import shapes
-from ductfem.arrays import Points
+from ductfem.base.arrays import Points
+from ductfem.base.values import lengths
 from ductfem.exact.solution import ExactFlow, Field
-from ductfem.values import lengths
 
 # In a narrow gap the terms of Q cancel to the gap's cube: up to 48 digits.
 _DIGITS = 80

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from ductfem import shapes
-from ductfem.arrays import Points, dot
+from ductfem.base.arrays import Points, dot
+from ductfem.base.values import lengths
 from ductfem.exact.solution import ExactFlow, Field
-from ductfem.values import lengths
 
 
 def _ellipse_field(a: float, b: float, z: Points) -> Field:

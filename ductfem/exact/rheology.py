@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ductfem import shapes
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
+from ductfem.base.units import GRADIENT
+from ductfem.base.values import coordinates, finite
 from ductfem.geometry.section import Section
 from ductfem.rheology.fluid import NonNewtonian, as_non_newtonian, rate_scale, yield_ratio
 from ductfem.rheology.round import mean_speed
-from ductfem.units import GRADIENT
-from ductfem.values import coordinates, finite
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from ductfem import shapes
-from ductfem.arrays import Points
+from ductfem.base.arrays import Points
+from ductfem.base.units import ANGLE, LENGTH
+from ductfem.base.values import finite, lengths
 from ductfem.exact.solution import ExactFlow, Field
-from ductfem.units import ANGLE, LENGTH
-from ductfem.values import finite, lengths
 
 # The trapezoid rule in log s. Its error is about exp(−π²/step).
 _STEP = 0.3

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import Floats, Points
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Points
+from ductfem.base.errors import DuctError
+from ductfem.base.values import coordinates
 from ductfem.geometry.section import Section, geometry_of
-from ductfem.values import coordinates
 
 # A point this near a wall, as a share of the section's size, is on it.
 _ON_WALL = 1e-9

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, Self, TypeVar
 
-from ductfem import progress
-from ductfem.arrays import Floats, Ints
+from ductfem.base import progress
+from ductfem.base.arrays import Floats, Ints
 from ductfem.fem.bounds import Bounds, enclose
 from ductfem.fem.fields import Fields
 from ductfem.fem.graded import family_for

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ductfem.arrays import EPSILON, Floats, dot
+from ductfem.base.arrays import EPSILON, Floats, dot
 from ductfem.fem.elements import FINE_EXTRA, ROUGH_EXTRA
 from ductfem.fem.fields import Fields, Patch
 from ductfem.fem.reference import table

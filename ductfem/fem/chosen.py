@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, components
+from ductfem.base.arrays import Floats, Ints, Mask, components
 from ductfem.fem.adapt import (
     HIGHEST_DEGREE,
     Plan,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points, dot
+from ductfem.base.arrays import Floats, Points, dot
 from ductfem.fem.elements import Tensor
 from ductfem.fem.operator import Operator
 from ductfem.fem.space import Cells, Space

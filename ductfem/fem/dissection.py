@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Ints, inverse
+from ductfem.base.arrays import Ints, inverse
 from ductfem.mesh.mesh import Mesh
 
 # A cut may miss the middle by this share of the triangles, to pass through a narrow place.

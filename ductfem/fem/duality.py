@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from ductfem.arrays import EPSILON, Floats, Ints, Mask, Points, dot
+from ductfem.base.arrays import EPSILON, Floats, Ints, Mask, Points, dot
 from ductfem.fem.operator import Operator
 from ductfem.fem.polynomials import edge_functions
 from ductfem.fem.reference import Element, square_rules, table

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Points, cross, dot
+from ductfem.base.arrays import Floats, Ints, Points, cross, dot
 from ductfem.fem.reference import Element, Table, straight_integrals, table
 from ductfem.mesh.mesh import Mesh
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, Points
+from ductfem.base.arrays import Floats, Ints, Mask, Points
 from ductfem.fem.elements import Batch, geometry
 from ductfem.fem.reference import Table
 from ductfem.mesh.mesh import NEXT, Mesh

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask
+from ductfem.base.arrays import Floats, Ints, Mask
 from ductfem.mesh.mesh import Mesh
 
 _EDGES, _FROM_OUTFLOWS = np.eye(3), np.array([[0.0, 1, 0], [0, 0, 0], [0, 0, -1]])

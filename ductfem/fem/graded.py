@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points
+from ductfem.base.arrays import Floats, Points
 from ductfem.fem.polynomials import edge_functions
 from ductfem.geometry.gauss import gauss_rule
 

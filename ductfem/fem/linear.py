@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg.blas import dtrsm
 from scipy.linalg.lapack import dpotrf, dtrtri, dtrtrs
 
-from ductfem.arrays import EPSILON, Floats, Ints, inverse
+from ductfem.base.arrays import EPSILON, Floats, Ints, inverse
 
 Solver = Callable[[Floats], Floats]
 

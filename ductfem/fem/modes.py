@@ -6,7 +6,7 @@ of a mode with a field is its load times that field.
 
 import numpy as np
 
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
 from ductfem.fem.operator import Solver
 
 # A new direction with less than this share of its length left is rounding.

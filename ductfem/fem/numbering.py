@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, components, run_starts
+from ductfem.base.arrays import Floats, Ints, Mask, components, run_starts
 from ductfem.mesh.mesh import NEXT, Mesh
 
 

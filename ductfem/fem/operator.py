@@ -13,7 +13,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, sums_by
+from ductfem.base.arrays import Floats, Ints, Mask, sums_by
 from ductfem.fem.linear import Elements, factorised, inverse_roots
 from ductfem.fem.numbering import Numbering, held_numbering
 from ductfem.fem.space import Cells, Space

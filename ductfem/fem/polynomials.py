@@ -6,7 +6,7 @@ All of them accept complex coordinates, which is how they are differentiated.
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points
+from ductfem.base.arrays import Floats, Points
 
 
 def _jacobi(

@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points
+from ductfem.base.arrays import Floats, Points
 from ductfem.fem import graded
 from ductfem.fem.polynomials import triangle_functions
 from ductfem.geometry.gauss import gauss_rule

@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points, cross, inverse
+from ductfem.base.arrays import Floats, Points, cross, inverse
 from ductfem.fem import elements
 from ductfem.fem.dissection import Parts, dissected
 from ductfem.fem.elements import ROUGH_EXTRA, Batch, Geometry, Tensor

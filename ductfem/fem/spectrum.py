@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Mask
+from ductfem.base.arrays import Floats, Mask
 from ductfem.fem.modes import Modes
 from ductfem.fem.operator import Operator, Solver
 from ductfem.fem.space import Cells, Space

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, dot, run_numbers, run_starts, sums_by
+from ductfem.base.arrays import Floats, Ints, Mask, dot, run_numbers, run_starts, sums_by
 from ductfem.fem.elements import metric
 from ductfem.fem.fluxes import Routes, balancing_values, route
 from ductfem.fem.linear import Elements, factorised

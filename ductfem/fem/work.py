@@ -3,7 +3,7 @@
 import math
 import os
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 
 _VARIABLE = "DUCTFEM_WORK_LIMIT"
 # Triangles × degree² in one pass. All passes get three times that.

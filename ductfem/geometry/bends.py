@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points
+from ductfem.base.arrays import Floats, Points
 
 MAX_DEGREE = 17
 BEND_TERMS = MAX_DEGREE - 1

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ductfem.arrays import Ints, Mask, best_in_group, run_starts
+from ductfem.base.arrays import Ints, Mask, best_in_group, run_starts
 from ductfem.geometry.boxes import spatial_order
 from ductfem.geometry.contacts import Contacts, find_contacts, tamed
 from ductfem.geometry.curves import Curves, concatenate

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Ints, Mask, Points
+from ductfem.base.arrays import Ints, Mask, Points
 
 _TOP_LEVEL_SIZE = 48
 _BATCH = 100_000

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Ints, Mask, best_in_group, run_numbers, run_starts
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Ints, Mask, best_in_group, run_numbers, run_starts
+from ductfem.base.errors import DuctError
 from ductfem.geometry.closing import Mending, Strokes, closed, flat_loops, note_specks, stitched
 from ductfem.geometry.contacts import find_contacts, tamed
 from ductfem.geometry.crossings import crossing_advice

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Ints, Mask, Points, run_starts
+from ductfem.base.arrays import Ints, Mask, Points, run_starts
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.limits import no_area
 from ductfem.geometry.network import Network, connect

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, cyclic_next, run_numbers, run_starts
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Ints, Mask, cyclic_next, run_numbers, run_starts
+from ductfem.base.errors import DuctError
 from ductfem.geometry.chains import Chains, join
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.gaps import (

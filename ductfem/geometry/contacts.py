@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import EPSILON, Floats, Ints, Mask, Points, cross
+from ductfem.base.arrays import EPSILON, Floats, Ints, Mask, Points, cross
 from ductfem.geometry.boxes import BoxTree
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.roots import bracketed_root

@@ -14,7 +14,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ductfem.arrays import EPSILON, Floats, Ints, Mask, Names, Points, as_pairs, clipped, cross, dot
+from ductfem.base.arrays import (
+    EPSILON,
+    Floats,
+    Ints,
+    Mask,
+    Names,
+    Points,
+    as_pairs,
+    clipped,
+    cross,
+    dot,
+)
 from ductfem.geometry import bends
 from ductfem.geometry.gauss import gauss_rule
 from ductfem.geometry.roots import bracketed_root

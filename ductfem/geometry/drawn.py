@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import Points
-from ductfem.errors import DuctError, warn
+from ductfem.base.arrays import Points
+from ductfem.base.errors import DuctError, warn
+from ductfem.base.units import LENGTH
+from ductfem.base.values import in_si, positive
 from ductfem.geometry.builder import Built, build, gathered
 from ductfem.geometry.contacts import tamed
 from ductfem.geometry.curves import Curves
@@ -20,8 +22,6 @@ from ductfem.geometry.path_data import parse_path
 from ductfem.geometry.placed import Geometry
 from ductfem.geometry.primitives import polyline
 from ductfem.geometry.section import Section
-from ductfem.units import LENGTH
-from ductfem.values import in_si, positive
 
 
 def _from_drawing(built: Built) -> Section:

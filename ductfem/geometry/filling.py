@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ductfem.arrays import Mask
+from ductfem.base.arrays import Mask
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.limits import contact_tolerance
 from ductfem.geometry.outline import Outline

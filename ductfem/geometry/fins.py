@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ductfem.arrays import Ints, Mask
+from ductfem.base.arrays import Ints, Mask
 from ductfem.geometry.contacts import ends_on_curves, find_contacts, tamed
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.limits import DRAWING_TOLERANCE, ROUNDING_TOLERANCE

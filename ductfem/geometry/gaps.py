@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Points, as_pairs
+from ductfem.base.arrays import Floats, Ints, Points, as_pairs
 from ductfem.geometry.boxes import spatial_order
 from ductfem.geometry.contacts import Contacts, ends_on_curves
 from ductfem.geometry.curves import Curves

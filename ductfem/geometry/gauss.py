@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
 
 
 @cache

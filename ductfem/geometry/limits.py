@@ -6,8 +6,8 @@ from itertools import islice
 
 import numpy as np
 
-from ductfem.arrays import EPSILON, Points
-from ductfem.errors import DuctError
+from ductfem.base.arrays import EPSILON, Points
+from ductfem.base.errors import DuctError
 
 # Walls this near, relative to the size, differ only by the rounding of a few operations.
 ROUNDING_TOLERANCE = 1e-12

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ductfem.arrays import (
+from ductfem.base.arrays import (
     EPSILON,
     Ints,
     Mask,

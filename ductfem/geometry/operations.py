@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ductfem.arrays import run_starts
-from ductfem.digits import counted
-from ductfem.errors import DuctError, warn
+from ductfem.base.arrays import run_starts
+from ductfem.base.digits import counted
+from ductfem.base.errors import DuctError, warn
 from ductfem.geometry.booleans import Rule, TooFineError, combine, combine_apart
 from ductfem.geometry.contacts import tamed
 from ductfem.geometry.curves import Curves, concatenate

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import (
+from ductfem.base.arrays import (
     EPSILON,
     Floats,
     Ints,

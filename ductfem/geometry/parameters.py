@@ -5,9 +5,9 @@ import inspect
 from collections.abc import Callable, Collection
 from typing import Any, ParamSpec
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
+from ductfem.base.wording import suggestion
 from ductfem.geometry.section import Section
-from ductfem.wording import suggestion
 
 Arguments = ParamSpec("Arguments")
 

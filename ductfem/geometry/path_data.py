@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.digits import DECIMAL
-from ductfem.errors import DuctError
+from ductfem.base.digits import DECIMAL
+from ductfem.base.errors import DuctError
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.limits import MAX_CURVES, check_count
 from ductfem.geometry.primitives import arc, beziers, polyline

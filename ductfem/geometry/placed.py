@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points, as_pairs
+from ductfem.base.arrays import Floats, Points, as_pairs
+from ductfem.base.pickles import FIRST_RELEASE, State, version_of, versioned
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.limits import place_text
 from ductfem.geometry.outline import Outline
-from ductfem.stored import FIRST_RELEASE, State, version_of, versioned
 
 _CURVE_ARRAYS = ("start", "end", "bend", "free", "blur")
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import Floats, Points
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Points
+from ductfem.base.errors import DuctError
 from ductfem.geometry.bends import MAX_DEGREE, POWER
 from ductfem.geometry.curves import Curves, concatenate, walls
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
 
 _MAX_STEPS = 100
 _SETTLED = 1e-15

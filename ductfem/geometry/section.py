@@ -12,7 +12,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
+from ductfem.base.pickles import State
+from ductfem.base.result import ShownByPlot
+from ductfem.base.units import ANGLE, LENGTH
+from ductfem.base.values import finite, positive
 from ductfem.geometry import filling, operations, walls
 from ductfem.geometry.booleans import Rule
 from ductfem.geometry.curves import Curves
@@ -20,10 +24,6 @@ from ductfem.geometry.limits import check_size
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.placed import Geometry, Source
 from ductfem.geometry.walls import Through, Walls
-from ductfem.notebook import ShownByPlot
-from ductfem.stored import State
-from ductfem.units import ANGLE, LENGTH
-from ductfem.values import finite, positive
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import cross, dot
+from ductfem.base.arrays import cross, dot
 from ductfem.geometry.boxes import BoxTree, spatial_order
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.limits import DRAWING_TOLERANCE

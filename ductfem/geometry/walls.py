@@ -4,16 +4,16 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ductfem.arrays import Floats, Mask, components, cross
-from ductfem.digits import counted
-from ductfem.errors import DuctError, warn
+from ductfem.base.arrays import Floats, Mask, components, cross
+from ductfem.base.digits import counted
+from ductfem.base.errors import DuctError, warn
+from ductfem.base.units import LENGTH
+from ductfem.base.values import as_point, finite
+from ductfem.base.wording import suggestion
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.limits import DRAWING_TOLERANCE, contact_tolerance
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.placed import Geometry
-from ductfem.units import LENGTH
-from ductfem.values import as_point, finite
-from ductfem.wording import suggestion
 
 Walls = str | Iterable[str]
 Through = Sequence[Sequence[float]]

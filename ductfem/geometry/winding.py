@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, Points, cross, expand, sums_by
+from ductfem.base.arrays import Floats, Ints, Mask, Points, cross, expand, sums_by
 from ductfem.geometry.curves import Curves
 
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats
-from ductfem.errors import warn
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import warn
 from ductfem.fem.adapt import affordable_degree
 from ductfem.fem.spectrum import lanczos
 from ductfem.fem.work import work_limit

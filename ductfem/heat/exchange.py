@@ -6,8 +6,8 @@ h = Nu_mean k/D_h,      NTU = h P_h L/(ṁ c_p),      effectiveness = 1 − exp(
 import math
 from typing import NamedTuple
 
-from ductfem.digits import plain
-from ductfem.errors import warn
+from ductfem.base.digits import plain
+from ductfem.base.errors import warn
 from ductfem.heat.transfer import HeatTransfer
 from ductfem.laminar import regimes
 from ductfem.laminar.flow import Flow

@@ -10,8 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import Floats, sums_by
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, sums_by
+from ductfem.base.errors import DuctError
+from ductfem.base.pickles import StoredByFields
+from ductfem.base.result import ShownByPlot
+from ductfem.base.values import choice, plain_numbers
 from ductfem.fem import chosen
 from ductfem.fem.adapt import refine
 from ductfem.geometry.section import Section, geometry_of
@@ -25,9 +28,6 @@ from ductfem.laminar.frame import Frame
 from ductfem.laminar.solve import DEFAULT_TOL, check_tolerance
 from ductfem.laminar.solved import solving, unit_outline
 from ductfem.laminar.velocity import FieldProbe
-from ductfem.notebook import ShownByPlot
-from ductfem.stored import StoredByFields
-from ductfem.values import choice, plain_numbers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Mask, Points, cross
+from ductfem.base.arrays import Floats, Mask, Points, cross
+from ductfem.base.pickles import ReadOnlyArrays
 from ductfem.fem.chosen import chosen_in_tips
 from ductfem.fem.fields import Fields
 from ductfem.heat.conditions import Temperatures
 from ductfem.laminar.frame import Frame
 from ductfem.laminar.shear import MOST_SAMPLES, arc_lengths, boundary_samples, connected
-from ductfem.stored import ReadOnlyArrays
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 
 _SPELLINGS = {
     "galvanised": "galvanized",

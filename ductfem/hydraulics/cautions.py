@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ductfem.arrays import Floats, Mask
-from ductfem.display import unit_for
-from ductfem.errors import DuctError, warn
+from ductfem.base.arrays import Floats, Mask
+from ductfem.base.display import unit_for
+from ductfem.base.errors import DuctError, warn
 from ductfem.hydraulics.fittings import SMALLEST_FITTING, Fitting
 from ductfem.hydraulics.fluid import Fluid, elasticity_of, is_gas
 from ductfem.hydraulics.friction import shah

@@ -11,8 +11,10 @@ from functools import cache, partial
 
 import numpy as np
 
-from ductfem.display import size_unit, unit_for
-from ductfem.errors import DuctError, collected_warnings, warn
+from ductfem.base.display import size_unit, unit_for
+from ductfem.base.errors import DuctError, collected_warnings, warn
+from ductfem.base.units import FLOW_RATE, LENGTH
+from ductfem.base.values import choice, one_of, positive
 from ductfem.geometry.filling import surface_width
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.hydraulics.depths import normal_depths
@@ -21,8 +23,6 @@ from ductfem.hydraulics.fluid import GRAVITY, Fluid, check_fluid
 from ductfem.hydraulics.friction import LAWS
 from ductfem.hydraulics.materials import material_manning
 from ductfem.laminar import regimes
-from ductfem.units import FLOW_RATE, LENGTH
-from ductfem.values import choice, one_of, positive
 
 _GIVENS = {"depth": LENGTH, "flow_rate": FLOW_RATE}
 # In D_h: longer than any entrance.

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cache
 from importlib import resources
 
-from ductfem.errors import DuctError, warn
+from ductfem.base.errors import DuctError, warn
 from ductfem.hydraulics.properties import (
     FREEZES,
     NO_DATA,

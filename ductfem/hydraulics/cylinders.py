@@ -12,11 +12,11 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import Floats
-from ductfem.errors import DuctError, warn
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import DuctError, warn
+from ductfem.base.units import LENGTH, SPIN
+from ductfem.base.values import finite, plain_numbers, positive
 from ductfem.hydraulics.fluid import Fluid, check_fluid
-from ductfem.units import LENGTH, SPIN
-from ductfem.values import finite, plain_numbers, positive
 
 # Taylor's limit for a narrow gap. A wide gap, or turning opposite ways, bears more.
 _VORTICES_FROM = 1708

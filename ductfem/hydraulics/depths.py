@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
 
 _SAMPLES, _MOST_LEDGES = 12, 40
 # Shares of the height.

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ductfem.errors import DuctError, warn
+from ductfem.base.errors import DuctError, warn
 from ductfem.geometry.section import geometry_of
 from ductfem.hydraulics import cautions
 from ductfem.hydraulics.fluid import Fluid

@@ -8,8 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ductfem import units
-from ductfem.errors import DuctError, warn
+from ductfem.base import units
+from ductfem.base.errors import DuctError, warn
+from ductfem.base.pickles import State, version_of, versioned
+from ductfem.base.units import FLOW_RATE, LENGTH
+from ductfem.base.values import choice, finite, non_negative, one_of, positive
 from ductfem.geometry.section import Section, check_metres
 from ductfem.geometry.walls import Walls, wall_list
 from ductfem.hydraulics.dragged import dragged_point
@@ -28,9 +31,6 @@ from ductfem.laminar.sliding import Sliding, sliding
 from ductfem.laminar.solve import solve
 from ductfem.rheology.curve import FlowCurve
 from ductfem.rheology.fluid import NonNewtonian
-from ductfem.stored import State, version_of, versioned
-from ductfem.units import FLOW_RATE, LENGTH
-from ductfem.values import choice, finite, non_negative, one_of, positive
 
 AnyFluid = Fluid | NonNewtonian
 DIAMETERS = ("effective", "hydraulic")

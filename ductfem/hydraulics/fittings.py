@@ -8,11 +8,11 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
+from ductfem.base.units import METRES
+from ductfem.base.values import is_quantity, non_negative
 from ductfem.geometry.section import Section
 from ductfem.hydraulics.catalogue import entry_named
-from ductfem.units import METRES
-from ductfem.values import is_quantity, non_negative
 
 # Çengel & Turner, Fundamentals of Thermal-Fluid Sciences, chapter 14.
 _FIXED = {

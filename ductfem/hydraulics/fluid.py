@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, NamedTuple
 
-from ductfem import units
-from ductfem.errors import DuctError
+from ductfem.base import units
+from ductfem.base.errors import DuctError
+from ductfem.base.pickles import FIRST_RELEASE, State, version_of, versioned
+from ductfem.base.units import DENSITY, PRESSURE, TEMPERATURE, VISCOSITY
+from ductfem.base.values import non_negative, positive
 from ductfem.hydraulics.substances import properties
 from ductfem.rheology.fluid import NonNewtonian
-from ductfem.stored import FIRST_RELEASE, State, version_of, versioned
-from ductfem.units import DENSITY, PRESSURE, TEMPERATURE, VISCOSITY
-from ductfem.values import non_negative, positive
 
 ATMOSPHERE, ROOM, GRAVITY = 101_325.0, 293.15, 9.80665
 # In kg/m³ and Pa·s: no liquid but hydrogen and helium is both this light and this thin.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
 from ductfem.laminar.regimes import blend
 
 # Fitted so that Shah's correlation with Lundgren's K_inf stays within 2% of his own constants.

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from ductfem.errors import warn
+from ductfem.base.errors import warn
 from ductfem.hydraulics.catalogue import entry_named
 
 # In mm, where the fluids library's table has none: from White, Çengel & Turner and Potter et al.

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ductfem.arrays import Floats
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import DuctError
 from ductfem.geometry.roots import bracketed_root
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.friction import Friction, Law

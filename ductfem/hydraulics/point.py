@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import Floats
-from ductfem.errors import DuctError, warn
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import DuctError, warn
+from ductfem.base.pickles import State, version_of, versioned
+from ductfem.base.units import LENGTH
+from ductfem.base.values import choice, plain_numbers
 from ductfem.hydraulics import wall_laws
-from ductfem.stored import State, version_of, versioned
-from ductfem.units import LENGTH
-from ductfem.values import choice, plain_numbers
 
 
 class Wall(NamedTuple):

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ductfem.errors import warn
+from ductfem.base.errors import warn
 
 
 class Properties(NamedTuple):

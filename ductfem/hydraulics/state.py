@@ -9,8 +9,8 @@ from typing import Protocol
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints
-from ductfem.errors import collected_warnings, warn
+from ductfem.base.arrays import Floats, Ints
+from ductfem.base.errors import collected_warnings, warn
 from ductfem.geometry.section import geometry_of
 from ductfem.hydraulics import cautions
 from ductfem.hydraulics.fittings import Fitting

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
+from ductfem.base.wording import suggestion
 from ductfem.hydraulics import coolprop, water_and_air
 from ductfem.hydraulics.properties import Limit, Properties
-from ductfem.wording import suggestion
 
 # A plain name, or one of CoolProp's brines, such as INCOMP::MEG-30%.
 _NAME = re.compile(r"(INCOMP::)?[\w()\-\[\].%]+")

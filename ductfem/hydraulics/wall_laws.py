@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
 
 SUBLAYER = 5.0
 _SLOPE, _SMOOTH, _ROUGH, _WAKE = 2.44, 4.9, 8.5, 0.8

@@ -1,7 +1,7 @@
 """What the problems with chosen walls share: their input, and the word on their accuracy."""
 
-from ductfem.arrays import Mask
-from ductfem.errors import DuctError, warn
+from ductfem.base.arrays import Mask
+from ductfem.base.errors import DuctError, warn
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.geometry.walls import by_name
 from ductfem.laminar.flow import Flow

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, Points, cross, dot, sums_by
+from ductfem.base.arrays import Floats, Ints, Mask, Points, cross, dot, sums_by
 from ductfem.fem.chosen import chosen_in_tips, is_chosen, passage_of_points
 from ductfem.fem.duality import DualProblem, product_bound
 from ductfem.fem.graded import family_for

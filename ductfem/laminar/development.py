@@ -6,9 +6,9 @@ import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ductfem.arrays import Floats
-from ductfem.notebook import ShownByPlot
-from ductfem.stored import ReadOnlyArrays
+from ductfem.base.arrays import Floats
+from ductfem.base.pickles import ReadOnlyArrays
+from ductfem.base.result import ShownByPlot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ductfem import progress
-from ductfem.arrays import Floats
+from ductfem.base import progress
+from ductfem.base.arrays import Floats
 from ductfem.fem.threads import single_threaded
 from ductfem.geometry.outline import Outline
 from ductfem.laminar.frame import at_unit_size

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, dot, sums_by
+from ductfem.base.arrays import Floats, Ints, dot, sums_by
 from ductfem.fem.fields import Patch
 from ductfem.fem.reference import Element, Table, tabulate
 from ductfem.fem.space import Space

@@ -11,8 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import Floats
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import DuctError
+from ductfem.base.pickles import FIRST_RELEASE, State, version_of, versioned
+from ductfem.base.result import ShownByPlot
+from ductfem.base.units import FLOW_RATE, LENGTH, VELOCITY, VISCOSITY
+from ductfem.base.values import coordinates, non_negative, one_of, positive
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.section import Section, check_metres, geometry_of, with_source
 from ductfem.geometry.walls import Walls, by_name, wall_list, warn_if_holes_share
@@ -24,10 +28,6 @@ from ductfem.laminar.peak_shear import peak_shear
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solved import Solved, poiseuille_number, solved
 from ductfem.laminar.summit import peak
-from ductfem.notebook import ShownByPlot
-from ductfem.stored import FIRST_RELEASE, State, version_of, versioned
-from ductfem.units import FLOW_RATE, LENGTH, VELOCITY, VISCOSITY
-from ductfem.values import coordinates, non_negative, one_of, positive
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

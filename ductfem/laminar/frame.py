@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import EPSILON, Points
+from ductfem.base.arrays import EPSILON, Points
 from ductfem.geometry.outline import Outline
 
 

@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import Floats, Ints, Points, as_pairs, cross
-from ductfem.digits import counted
-from ductfem.errors import DuctError, warn
+from ductfem.base.arrays import Floats, Ints, Points, as_pairs, cross
+from ductfem.base.digits import counted
+from ductfem.base.errors import DuctError, warn
+from ductfem.base.pickles import ReadOnlyArrays
+from ductfem.base.result import ShownByPlot
+from ductfem.base.units import LENGTH
+from ductfem.base.values import plain_numbers
 from ductfem.geometry.placed import Plane
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.sampling import Sampled, sample
 from ductfem.laminar.solved import Solved
 from ductfem.laminar.velocity import Probe
-from ductfem.notebook import ShownByPlot
-from ductfem.stored import ReadOnlyArrays
-from ductfem.units import LENGTH
-from ductfem.values import plain_numbers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats
-from ductfem.errors import warn
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import warn
 from ductfem.fem.adapt import affordable_degree, converge
 from ductfem.fem.graded import family_for
 from ductfem.fem.space import Space

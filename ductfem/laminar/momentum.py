@@ -15,7 +15,7 @@ from functools import partial
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, dot
+from ductfem.base.arrays import Floats, Ints, dot
 from ductfem.fem.modes import Modes
 from ductfem.fem.operator import Operator
 from ductfem.fem.space import Cells, Space

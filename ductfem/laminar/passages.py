@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, components, sums_by
+from ductfem.base.arrays import Floats, Ints, components, sums_by
 from ductfem.fem.adapt import Shortfall, Solution, converge, largest_gaps, refine
 from ductfem.geometry.outline import Outline
 from ductfem.laminar.frame import at_unit_size

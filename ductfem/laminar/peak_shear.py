@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.errors import warn
+from ductfem.base.errors import warn
 from ductfem.fem.adapt import Solution
 from ductfem.fem.fields import Fields
 from ductfem.geometry.limits import place_text

@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ductfem.arrays import Floats, Mask
-from ductfem.errors import warn
+from ductfem.base.arrays import Floats, Mask
+from ductfem.base.errors import warn
 
 LAMINAR_UP_TO, TURBULENT_FROM = 2300.0, 4000.0
 REGIMES = ("laminar", "transitional", "turbulent")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Points, sums_by
+from ductfem.base.arrays import Floats, Ints, Points, sums_by
 from ductfem.fem.adapt import Solution
 from ductfem.fem.fields import Fields
 from ductfem.fem.reference import tabulate

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
 from ductfem.fem.adapt import Shortfall, Solution, converge, refine
 from ductfem.geometry.outline import Outline
 from ductfem.laminar.shear import is_corner, sample_boundary

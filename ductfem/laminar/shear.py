@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, Points, cross, run_starts
+from ductfem.base.arrays import Floats, Ints, Mask, Points, cross, run_starts
+from ductfem.base.pickles import ReadOnlyArrays
 from ductfem.fem.adapt import OnMesh
 from ductfem.fem.fields import Fields
 from ductfem.fem.reference import Element, Table, tabulate
@@ -17,7 +18,6 @@ from ductfem.laminar.frame import Frame
 from ductfem.mesh.cusps import Tip
 from ductfem.mesh.mapping import VERTICES
 from ductfem.mesh.mesh import NEXT
-from ductfem.stored import ReadOnlyArrays
 
 # A kink of less than this many radians is taken for the rounding of a smooth join.
 SMOOTH_ANGLE = 1e-4

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import EPSILON, Floats
+from ductfem.base.arrays import EPSILON, Floats
+from ductfem.base.pickles import StoredByFields
+from ductfem.base.result import ShownByPlot
 from ductfem.fem import chosen
 from ductfem.fem.adapt import refine
 from ductfem.geometry.section import Section, geometry_of
@@ -23,8 +25,6 @@ from ductfem.laminar.sampling import Sampled, sample_field
 from ductfem.laminar.solve import DEFAULT_TOL, check_tolerance
 from ductfem.laminar.solved import solving, unit_outline
 from ductfem.laminar.velocity import FieldProbe
-from ductfem.notebook import ShownByPlot
-from ductfem.stored import StoredByFields
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,11 +1,11 @@
 """`solve`: from a section to its `Flow`."""
 
-from ductfem.errors import DuctError, warn
+from ductfem.base.errors import DuctError, warn
+from ductfem.base.values import finite
 from ductfem.fem.work import HOW_TO_RAISE
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.flow import Flow, flow_of, solved_of
 from ductfem.laminar.solved import solved
-from ductfem.values import finite
 
 DEFAULT_TOL, TIGHTEST_TOL, LOOSEST_TOL = 1e-6, 1e-11, 1e-2
 # Of the size: more than rounding moves a wall.

@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ductfem import progress
-from ductfem.errors import DuctError, warn
+from ductfem.base import progress
+from ductfem.base.errors import DuctError, warn
 from ductfem.fem.adapt import Solution, converge
 from ductfem.fem.fluxes import NoWallError
 from ductfem.fem.threads import single_threaded

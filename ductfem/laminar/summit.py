@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
 from ductfem.fem.fields import Fields
 from ductfem.fem.graded import radial_functions
 from ductfem.fem.reference import Element

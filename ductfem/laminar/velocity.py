@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import Floats, Ints, Mask, Points
+from ductfem.base.arrays import Floats, Ints, Mask, Points
+from ductfem.base.values import coordinates
 from ductfem.fem.adapt import OnMesh
 from ductfem.fem.elements import geometry
 from ductfem.fem.fields import Fields
@@ -17,7 +18,6 @@ from ductfem.geometry.winding import encloses
 from ductfem.laminar.frame import Frame
 from ductfem.mesh.locate import Locator
 from ductfem.mesh.mesh import Mesh
-from ductfem.values import coordinates
 
 # A point this near outside a wall, as one computed from printed digits is, counts as on it.
 _OUTSIDE_SLACK = 1e-10

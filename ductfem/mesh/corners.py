@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, Points, clipped, dot, expand
+from ductfem.base.arrays import Floats, Ints, Mask, Points, clipped, dot, expand
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.mesh.layout import Layout
 from ductfem.mesh.mesh import NEXT, PREVIOUS, Mesh

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, Points
+from ductfem.base.arrays import Floats, Ints, Mask, Points
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.primitives import polyline

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pythoncdt as cdt
 
-from ductfem.arrays import EPSILON, Points, as_pairs, best_in_group, cross
+from ductfem.base.arrays import EPSILON, Points, as_pairs, best_in_group, cross
 from ductfem.geometry.boxes import BoxTree
 from ductfem.mesh.layout import Layout
 from ductfem.mesh.mesh import NEXT, PREVIOUS, Mesh

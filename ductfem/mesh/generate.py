@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, Points, clipped, expand
+from ductfem.base.arrays import Floats, Ints, Mask, Points, clipped, expand
 from ductfem.geometry.fins import faces_matched
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.mesh.corners import corner_errors, fan_radii, with_fans

@@ -7,7 +7,7 @@ thin gap is filled with a few long triangles instead of thousands of small ones.
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, clipped
+from ductfem.base.arrays import Floats, Ints, Mask, clipped
 from ductfem.mesh.delaunay import MeshingError, triangulate
 from ductfem.mesh.layout import Layout
 from ductfem.mesh.mapping import jacobian_ratio

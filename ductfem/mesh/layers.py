@@ -6,7 +6,7 @@ vertices lie on one circle, since every triangulation of those is a Delaunay one
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points, as_pairs, expand
+from ductfem.base.arrays import Floats, Points, as_pairs, expand
 from ductfem.mesh.layout import Layout
 from ductfem.mesh.spacing import well_spaced
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, Points, run_starts
+from ductfem.base.arrays import Floats, Ints, Mask, Points, run_starts
 from ductfem.geometry.outline import Outline
 
 POINT_FACTS = np.dtype(

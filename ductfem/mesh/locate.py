@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Points, best_in_group, cross
+from ductfem.base.arrays import Floats, Ints, Points, best_in_group, cross
 from ductfem.geometry.boxes import BoxTree, spatial_order
 from ductfem.mesh.mapping import mapped
 from ductfem.mesh.mesh import Mesh

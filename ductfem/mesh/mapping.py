@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Points, cross
+from ductfem.base.arrays import Floats, Ints, Points, cross
 from ductfem.geometry.bends import BEND_TERMS
 
 # (x^k − x^(k mod 2))/(1 − x²) is minus the sum of the lower powers of the same parity.

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, Points, cross
+from ductfem.base.arrays import Floats, Ints, Mask, Points, cross
 from ductfem.geometry.bends import BEND_TERMS
 from ductfem.geometry.outline import Outline
 from ductfem.mesh.mapping import SHAPE_TERMS

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Points, as_pairs
+from ductfem.base.arrays import Floats, Ints, Points, as_pairs
 
 _ALL_PAIRS_UP_TO = 150
 _NEIGHBOURS = 12

@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 from matplotlib.figure import Figure
 
-from ductfem.display import unit_for
-from ductfem.errors import DuctError, collected_warnings
+from ductfem.base.display import unit_for
+from ductfem.base.errors import DuctError, collected_warnings
 from ductfem.geometry.section import geometry_of
 from ductfem.hydraulics.channel import Channel, ChannelPoint
 from ductfem.hydraulics.fluid import Fluid

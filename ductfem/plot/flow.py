@@ -11,9 +11,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ductfem import digits
-from ductfem.arrays import Floats, Points, dot
-from ductfem.errors import DuctError
+from ductfem.base import digits
+from ductfem.base.arrays import Floats, Points, dot
+from ductfem.base.errors import DuctError
 from ductfem.geometry.section import geometry_of
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.peak_shear import sharpest_corner

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from ductfem.digits import estimated
+from ductfem.base.digits import estimated
 from ductfem.geometry.section import geometry_of
 from ductfem.heat.transfer import HeatTransfer, temperatures_of
 from ductfem.laminar.choosing import chosen_walls

@@ -8,7 +8,7 @@ from matplotlib.collections import Collection
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
-from ductfem.display import unit_for
+from ductfem.base.display import unit_for
 from ductfem.geometry.placed import Plane
 from ductfem.geometry.section import geometry_of
 from ductfem.laminar.inlet import Inlet

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ductfem.display import unit_for
-from ductfem.errors import collected_warnings
+from ductfem.base.display import unit_for
+from ductfem.base.errors import collected_warnings
 from ductfem.hydraulics.duct import AnyFluid, Duct
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.point import OperatingPoint

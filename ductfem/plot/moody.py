@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from ductfem.arrays import Floats
-from ductfem.digits import plain
+from ductfem.base.arrays import Floats
+from ductfem.base.digits import plain
 from ductfem.hydraulics.duct import Duct, on_D_h_alone, passages_of
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.parallel import Parallel

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ductfem.display import pump_unit, typeset, unit_for
+from ductfem.base.display import pump_unit, typeset, unit_for
 from ductfem.hydraulics.fluid import GRAVITY
 from ductfem.hydraulics.networks.grades import nodes_along
 from ductfem.hydraulics.networks.network import system_heads

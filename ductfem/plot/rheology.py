@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.tri import Triangulation
 
-from ductfem.digits import estimated
-from ductfem.display import typeset, unit_for
+from ductfem.base.digits import estimated
+from ductfem.base.display import typeset, unit_for
 from ductfem.geometry.section import geometry_of
 from ductfem.laminar.sampling import Sampled
 from ductfem.plot import section as drawing

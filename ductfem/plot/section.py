@@ -12,8 +12,8 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from ductfem.arrays import Floats, Mask, as_pairs, run_starts
-from ductfem.display import Unit
+from ductfem.base.arrays import Floats, Mask, as_pairs, run_starts
+from ductfem.base.display import Unit
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar.flow import Flow, solved_of
 from ductfem.laminar.sampling import Sampled, sample

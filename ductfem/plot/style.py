@@ -10,8 +10,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from ductfem.display import Unit, size_unit, typeset
-from ductfem.errors import DuctError
+from ductfem.base.display import Unit, size_unit, typeset
+from ductfem.base.errors import DuctError
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.writers.atomic import replacing
 

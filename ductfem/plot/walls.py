@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
 from ductfem.geometry.section import Section
 from ductfem.heat.walls import WallHeat
 from ductfem.laminar.shear import WallShear

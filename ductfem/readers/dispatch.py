@@ -10,8 +10,11 @@ from types import ModuleType
 
 import numpy as np
 
-from ductfem.digits import counted
-from ductfem.errors import DuctError, warn
+from ductfem.base.digits import counted
+from ductfem.base.errors import DuctError, warn
+from ductfem.base.paths import AnyPath, as_path
+from ductfem.base.units import metres_per
+from ductfem.base.values import choice
 from ductfem.geometry.booleans import cavities
 from ductfem.geometry.builder import Built
 from ductfem.geometry.contacts import tamed
@@ -20,11 +23,8 @@ from ductfem.geometry.operations import finned
 from ductfem.geometry.outline import Outline, TangledError
 from ductfem.geometry.placed import Geometry, Source
 from ductfem.geometry.section import Section
-from ductfem.paths import AnyPath, as_path
 from ductfem.readers import options
 from ductfem.readers.request import Nodes, Request, Unit, listed
-from ductfem.units import metres_per
-from ductfem.values import choice
 
 MAX_BYTES = 100_000_000
 REGIONS, DECIMALS = ("inside", "holes", "channel"), (".", ",")

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ductfem import units
-from ductfem.errors import DuctError
+from ductfem.base import units
+from ductfem.base.errors import DuctError
+from ductfem.base.values import finite, is_quantity, positive
 from ductfem.readers.plane import plane_across
 from ductfem.readers.request import Cut, FileLength, Tone
-from ductfem.values import finite, is_quantity, positive
 
 Slice = Mapping[str, float | str] | Sequence[Sequence[float | str]]
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ductfem.arrays import Floats
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import DuctError
 from ductfem.geometry.placed import Plane
 from ductfem.readers.request import Request
 

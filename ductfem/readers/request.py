@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from ductfem.arrays import Floats, Ints
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Ints
+from ductfem.base.errors import DuctError
 from ductfem.geometry.builder import Built
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.placed import Plane

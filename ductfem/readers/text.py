@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

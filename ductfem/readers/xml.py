@@ -3,7 +3,7 @@
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 from ductfem.geometry.limits import check_count
 
 

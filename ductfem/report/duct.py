@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from ductfem import display
-from ductfem.display import Unit, unit_for
+from ductfem.base import display
+from ductfem.base.display import Unit, unit_for
+from ductfem.base.units import MASS_FLOW, typed_units
 from ductfem.hydraulics.duct import AnyFluid, Duct, passages_of
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.laminar import regimes
 from ductfem.laminar.peak_shear import sharpest_corner
-from ductfem.units import MASS_FLOW, typed_units
 from ductfem.writers.records import Record
 
 Rows = list[tuple[str, ...]]

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ductfem.digits import outward
-from ductfem.display import typeset
-from ductfem.errors import collected_warnings
+from ductfem.base.digits import outward
+from ductfem.base.display import typeset
+from ductfem.base.errors import collected_warnings
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import geometry_of
 from ductfem.hydraulics.duct import AnyFluid, Duct

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from ductfem.digits import bounded, counted, estimated, outward, plain
-from ductfem.display import size_unit
+from ductfem.base.digits import bounded, counted, estimated, outward, plain
+from ductfem.base.display import size_unit
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.geometry.walls import by_name, whereabouts
 from ductfem.heat.transfer import HeatTransfer

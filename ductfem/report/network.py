@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ductfem.display import Unit, pump_unit, typeset, unit_for
+from ductfem.base.display import Unit, pump_unit, typeset, unit_for
 from ductfem.hydraulics.fluid import GRAVITY
 from ductfem.hydraulics.networks.state import NetworkState, PumpState
 from ductfem.hydraulics.point import OperatingPoint

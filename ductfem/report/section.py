@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from ductfem.digits import bounded, outward, plain
-from ductfem.display import size_unit, typeset
-from ductfem.errors import collected_warnings
+from ductfem.base.digits import bounded, outward, plain
+from ductfem.base.display import size_unit, typeset
+from ductfem.base.errors import collected_warnings
 from ductfem.fem.adapt import LOWEST_DEGREE, Pass, solve_on
 from ductfem.fem.threads import single_threaded
 from ductfem.geometry.placed import Source

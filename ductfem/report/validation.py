@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ductfem.digits import bounded, counted, estimated, outward
-from ductfem.errors import DuctError
+from ductfem.base.digits import bounded, counted, estimated, outward
+from ductfem.base.errors import DuctError
 from ductfem.plot import validation as charts
 from ductfem.plot.style import rendered
 from ductfem.report.document import Block, Heading, Picture, Table, Verdict, html, markdown

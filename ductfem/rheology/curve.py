@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
 from ductfem.geometry.section import Section
 from ductfem.rheology.round import mean_speed
 from ductfem.rheology.solved import DEFAULT_TOL, YIELDING_TOL, solved

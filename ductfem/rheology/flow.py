@@ -11,9 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem import units
-from ductfem.arrays import EPSILON, Floats
-from ductfem.errors import DuctError, warn
+from ductfem.base import units
+from ductfem.base.arrays import EPSILON, Floats
+from ductfem.base.errors import DuctError, warn
+from ductfem.base.pickles import StoredByFields
+from ductfem.base.result import ShownByPlot
+from ductfem.base.values import coordinates, finite
 from ductfem.fem.adapt import OnMesh
 from ductfem.geometry.section import Section, check_metres
 from ductfem.laminar.choosing import section_of
@@ -24,12 +27,9 @@ from ductfem.laminar.solve import check_tolerance
 from ductfem.laminar.solved import solving
 from ductfem.laminar.velocity import Probe
 from ductfem.mesh.mesh import Mesh
-from ductfem.notebook import ShownByPlot
 from ductfem.rheology.fluid import NonNewtonian, as_non_newtonian, rate_scale, yield_ratio
 from ductfem.rheology.regime import warn_unless_laminar
 from ductfem.rheology.solved import DEFAULT_TOL, YIELDING_TOL, Rheology, solved, warn_of_error
-from ductfem.stored import StoredByFields
-from ductfem.values import coordinates, finite
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -2,9 +2,9 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-from ductfem.errors import DuctError
-from ductfem.units import DENSITY, STRESS, Kind
-from ductfem.values import finite, non_negative, positive
+from ductfem.base.errors import DuctError
+from ductfem.base.units import DENSITY, STRESS, Kind
+from ductfem.base.values import finite, non_negative, positive
 
 LOWEST_INDEX, HIGHEST_INDEX = 0.15, 2.0
 # A yield stress this many times the mean wall shear holds any section still.

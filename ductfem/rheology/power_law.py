@@ -13,7 +13,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ductfem.arrays import EPSILON, Floats, Points, dot
+from ductfem.base.arrays import EPSILON, Floats, Points, dot
 from ductfem.fem.bounds import WALL_ROUNDING, Bounds
 from ductfem.fem.convex import AtPoints, Descent, minimised, tangent
 from ductfem.fem.fields import Fields, Patch

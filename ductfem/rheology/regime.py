@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ductfem.arrays import Floats
-from ductfem.digits import plain
-from ductfem.errors import warn
+from ductfem.base.arrays import Floats
+from ductfem.base.digits import plain
+from ductfem.base.errors import warn
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar import regimes
 from ductfem.laminar.passages import areas_and_perimeters

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ductfem.arrays import Floats, sums_by
-from ductfem.errors import warn
+from ductfem.base.arrays import Floats, sums_by
+from ductfem.base.errors import warn
 from ductfem.fem import chosen
 from ductfem.fem.adapt import (
     Plan,

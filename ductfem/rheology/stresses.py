@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
 from ductfem.fem.convex import AtPoints, Descent, Law, minimised
 from ductfem.fem.graded import family_between
 from ductfem.fem.operator import Operator

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points, dot
+from ductfem.base.arrays import Floats, Points, dot
 from ductfem.fem.adapt import affordable_degree, solve_on
 from ductfem.fem.convex import AtPoints, Descent
 from ductfem.fem.fields import Fields, Patch

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ductfem.errors import DuctError, warn
+from ductfem.base.errors import DuctError, warn
 from ductfem.fem.threads import single_threaded
 from ductfem.geometry.section import geometry_of
 from ductfem.laminar.flow import Flow

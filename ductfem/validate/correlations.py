@@ -9,7 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from ductfem import shapes
-from ductfem.errors import collected_warnings
+from ductfem.base.errors import collected_warnings
 from ductfem.geometry.section import Section
 from ductfem.hydraulics.duct import Duct
 from ductfem.hydraulics.fluid import Fluid

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, run_starts
+from ductfem.base.arrays import Floats, run_starts
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.section import Section, geometry_of

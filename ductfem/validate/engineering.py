@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ductfem import shapes
-from ductfem.errors import collected_warnings
+from ductfem.base.errors import collected_warnings
 from ductfem.hydraulics.duct import Duct, passages_of
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.laminar.solve import solve

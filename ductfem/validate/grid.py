@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Mask, expand
+from ductfem.base.arrays import Floats, Ints, Mask, expand
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.roots import bracketed_root
 

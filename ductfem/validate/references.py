@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ductfem import exact
-from ductfem.arrays import Floats, Mask
+from ductfem.base.arrays import Floats, Mask
 from ductfem.geometry.section import geometry_of
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.shear import WallShear, is_corner

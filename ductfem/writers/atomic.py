@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from ductfem.errors import DuctError
-from ductfem.paths import AnyPath, as_path
+from ductfem.base.errors import DuctError
+from ductfem.base.paths import AnyPath, as_path
 
 
 def checked_target(path: AnyPath, suffixes: Collection[str]) -> Path:

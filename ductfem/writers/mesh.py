@@ -5,7 +5,7 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from ductfem.arrays import Floats, Points
+from ductfem.base.arrays import Floats, Points
 from ductfem.laminar.sampling import Sampled
 from ductfem.mesh.mesh import Mesh
 

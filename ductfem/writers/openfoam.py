@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ductfem.arrays import Floats
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import DuctError
 from ductfem.laminar.inlet import Inlet
 from ductfem.writers.atomic import save_together, writing
 

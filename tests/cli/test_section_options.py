@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from ductfem import DuctError, DuctWarning, read
+from ductfem.base.errors import collected_warnings
 from ductfem.cli.common import section_typed
-from ductfem.errors import collected_warnings
 from ductfem.geometry.section import geometry_of
 
 INPUTS = Path(__file__).parents[1] / "readers" / "inputs"

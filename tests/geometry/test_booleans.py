@@ -7,7 +7,7 @@ import shapely
 from sections import random_section, rods
 
 from ductfem import DuctError, DuctWarning, solve
-from ductfem.errors import collected_warnings
+from ductfem.base.errors import collected_warnings
 from ductfem.geometry.section import geometry_of
 from ductfem.shapes import annulus, circle, polygon, rectangle, regular_polygon, union
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ductfem import Duct, DuctError, DuctWarning, Fluid, Network, Node, Pump, shapes
-from ductfem.errors import collected_warnings
+from ductfem.base.errors import collected_warnings
 from ductfem.hydraulics import duct as duct_module
 
 WATER, G = Fluid(1000, 1e-3), 9.80665

@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 from ductfem import Duct, DuctError, DuctWarning, Fluid, Network, Node, Pump, shapes, solve
-from ductfem.errors import collected_warnings
+from ductfem.base.errors import collected_warnings
 
 FILES = Path(__file__).parent / "networks"
 WATER, G = Fluid(1000, 1e-3), 9.80665

@@ -11,7 +11,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI, get_global_param_string
 
 from ductfem import Channel, Duct, DuctError, DuctWarning, Fluid, NonNewtonian, shapes, solve
-from ductfem.errors import collected_warnings
+from ductfem.base.errors import collected_warnings
 from ductfem.hydraulics import coolprop
 from ductfem.validate import correlations
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from ductfem import DuctError, read
-from ductfem.errors import collected_warnings
+from ductfem.base.errors import collected_warnings
 
 FOLDER = Path(__file__).parent / "awkward"
 ROWS = list(csv.DictReader((FOLDER / "expected.csv").read_text(encoding="utf-8").splitlines()))

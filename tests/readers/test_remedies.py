@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ductfem import DuctError, read, shapes
-from ductfem.errors import collected_warnings
+from ductfem.base.errors import collected_warnings
 
 INPUTS = Path(__file__).parent / "inputs"
 FACET = (

@@ -9,7 +9,7 @@ from PIL import Image
 from scipy.ndimage import gaussian_filter
 
 from ductfem import DuctError, DuctWarning, read, shapes
-from ductfem.errors import collected_warnings
+from ductfem.base.errors import collected_warnings
 
 INPUTS = Path(__file__).parent / "inputs"
 Y, X = np.mgrid[:120, :200]

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ductfem import DuctError, read
-from ductfem.errors import collected_warnings
+from ductfem.base.errors import collected_warnings
 
 FILES = sorted((Path(__file__).parent / "vtk").glob("*.vt?"))
 each_file = pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ductfem import DuctError, DuctWarning, read, solve
-from ductfem.errors import collected_warnings
+from ductfem.base.errors import collected_warnings
 
 INPUTS = Path(__file__).parent / "inputs"
 MASKS = sorted(INPUTS.glob("by_vtk_mask*"))

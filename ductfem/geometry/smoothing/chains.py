@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points, cross
+from ductfem.base.arrays import Floats, Points, cross
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.primitives import circular_arc, ellipse, polyline
 from ductfem.geometry.smoothing.pieces import Slack, coarse_vertices, fewest_pieces

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ductfem.arrays import Mask, Points, as_pairs
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Mask, Points, as_pairs
+from ductfem.base.errors import DuctError
 from ductfem.geometry.builder import Built, build, gathered
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.outline import Outline

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ductfem.arrays import Floats, Ints, Points, as_pairs, dot
+from ductfem.base.arrays import Floats, Ints, Points, as_pairs, dot
 from ductfem.geometry.smoothing.rounds import fitted
 
 # A piece ends where a coarse polygon has a vertex, spans at most so many of its edges, and is

@@ -3,9 +3,9 @@
 import numpy as np
 from contourpy import contour_generator
 
-from ductfem.arrays import Floats, Mask, Points, cross
-from ductfem.digits import counted
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Mask, Points, cross
+from ductfem.base.digits import counted
+from ductfem.base.errors import DuctError
 from ductfem.geometry.builder import Built
 from ductfem.geometry.limits import check_count
 from ductfem.geometry.primitives import polyline

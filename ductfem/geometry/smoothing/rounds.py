@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points, cross, dot
+from ductfem.base.arrays import Floats, Points, cross, dot
 
 
 class Round(NamedTuple):

@@ -7,7 +7,7 @@ from scipy.interpolate import BSpline
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import spsolve
 
-from ductfem.arrays import Floats, Points, cross
+from ductfem.base.arrays import Floats, Points, cross
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.primitives import nurbs
 from ductfem.geometry.smoothing.pieces import lengths_along

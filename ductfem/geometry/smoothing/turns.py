@@ -6,7 +6,7 @@ tell. At a true corner the turn is concentrated in one or two points.
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Points
+from ductfem.base.arrays import Floats, Ints, Points
 from ductfem.geometry.smoothing.pieces import lengths_along
 
 # Over a step of this many times noise/turn, the noise changes a turn by about a tenth.

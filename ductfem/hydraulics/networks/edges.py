@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints
+from ductfem.base.arrays import Floats, Ints
 from ductfem.hydraulics.fluid import GRAVITY, Fluid
 from ductfem.hydraulics.networks.parts import Pump, curve_range, head_at
 from ductfem.hydraulics.parallel import Parallel

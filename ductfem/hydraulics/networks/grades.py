@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import DuctError
+from ductfem.base.wording import suggestion
 from ductfem.hydraulics.duct import Duct, outlet_loss
 from ductfem.hydraulics.fluid import GRAVITY
 from ductfem.hydraulics.networks.graph import Link
 from ductfem.hydraulics.point import OperatingPoint
-from ductfem.wording import suggestion
 
 
 class GradeLines(NamedTuple):

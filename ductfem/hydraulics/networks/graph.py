@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Ints, components
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Ints, components
+from ductfem.base.errors import DuctError
+from ductfem.base.wording import listed
 from ductfem.hydraulics.duct import Duct
 from ductfem.hydraulics.networks.parts import Node, Pump, at_speed
-from ductfem.wording import listed
 
 
 class Link(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
-from ductfem.arrays import Floats, Ints, best_in_group, inverse
+from ductfem.base.arrays import Floats, Ints, best_in_group, inverse
 
 
 def _least_tree(count: int, tail: Ints, head: Ints, resistance: Floats) -> tuple[Ints, Ints]:

@@ -10,8 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ductfem.arrays import Floats
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import DuctError
+from ductfem.base.pickles import State, version_of, versioned
+from ductfem.base.units import PRESSURE
+from ductfem.base.values import non_negative
+from ductfem.base.wording import suggestion
 from ductfem.hydraulics.duct import Duct
 from ductfem.hydraulics.fluid import ATMOSPHERE, Fluid, check_fluid
 from ductfem.hydraulics.networks.graph import Graph, Link
@@ -19,10 +23,6 @@ from ductfem.hydraulics.networks.operating import operated
 from ductfem.hydraulics.networks.parts import Node, Pump
 from ductfem.hydraulics.networks.solver import Solver
 from ductfem.hydraulics.networks.state import ByName, NetworkState
-from ductfem.stored import State, version_of, versioned
-from ductfem.units import PRESSURE
-from ductfem.values import non_negative
-from ductfem.wording import suggestion
 
 
 def _link(name: str, given: Sequence[object], nodes: Mapping[str, Node]) -> Link:

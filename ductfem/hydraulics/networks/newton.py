@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, cg, splu
 
-from ductfem.arrays import EPSILON, Floats, Ints
+from ductfem.base.arrays import EPSILON, Floats, Ints
 from ductfem.hydraulics.networks.loops import Loops
 
 # A loop is closed within this share of its own losses. The second is of the network's largest.

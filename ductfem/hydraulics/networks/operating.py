@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ductfem.display import unit_for
-from ductfem.errors import DuctError, collected_warnings, warn
+from ductfem.base.display import unit_for
+from ductfem.base.errors import DuctError, collected_warnings, warn
+from ductfem.base.wording import kind_of, listed
 from ductfem.hydraulics.duct import Duct
 from ductfem.hydraulics.fluid import GRAVITY, Fluid, is_gas
 from ductfem.hydraulics.networks.entrances import entrances_that_matter
@@ -14,7 +15,6 @@ from ductfem.hydraulics.networks.parts import Pump, curve_range, efficiency_at, 
 from ductfem.hydraulics.networks.solver import Balance, Solver
 from ductfem.hydraulics.networks.state import ByName, LinkState, NodeState, PumpState
 from ductfem.hydraulics.point import OperatingPoint
-from ductfem.wording import kind_of, listed
 
 # Of a curve's range of flow: so little past its end is rounding.
 _ON_CURVE = 1e-9

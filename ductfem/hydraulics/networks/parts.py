@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ductfem import units
-from ductfem.errors import DuctError, warn
+from ductfem.base import units
+from ductfem.base.errors import DuctError, warn
+from ductfem.base.units import FLOW_RATE, LENGTH, NUMBER, POWER, Kind
+from ductfem.base.values import finite, in_si
 from ductfem.hydraulics.fluid import ATMOSPHERE
-from ductfem.units import FLOW_RATE, LENGTH, NUMBER, POWER, Kind
-from ductfem.values import finite, in_si
 
 Curve = tuple[tuple[float, float], ...]
 PUMP_GIVENS = {"head": LENGTH, "power": POWER, "flow_rate": FLOW_RATE}

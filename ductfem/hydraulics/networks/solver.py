@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, sums_by
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, sums_by
+from ductfem.base.errors import DuctError
+from ductfem.base.wording import listed
 from ductfem.fem.threads import single_threaded
 from ductfem.hydraulics.duct import Duct, run_of
 from ductfem.hydraulics.fluid import GRAVITY, Fluid
@@ -17,7 +18,6 @@ from ductfem.hydraulics.networks.edges import Bank, Edges, Passages
 from ductfem.hydraulics.networks.graph import Graph, Link
 from ductfem.hydraulics.networks.parts import Pump, head_at, is_stalled
 from ductfem.hydraulics.networks.sharing import shared_flows
-from ductfem.wording import listed
 
 # Of the heads: how much less the system must ask for a shut link to open.
 _MARGIN = 1e-9

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, TypeVar
 
+from ductfem.base.pickles import State, version_of, versioned
+from ductfem.base.wording import suggestion
 from ductfem.hydraulics.duct import Duct
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.networks import grades
 from ductfem.hydraulics.networks.grades import GradeLines, Inside
 from ductfem.hydraulics.point import OperatingPoint
-from ductfem.stored import State, version_of, versioned
-from ductfem.wording import suggestion
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

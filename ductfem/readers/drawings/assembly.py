@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Ints, Mask, Points, cross, run_starts
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Ints, Mask, Points, cross, run_starts
+from ductfem.base.errors import DuctError
 from ductfem.geometry.boxes import BoxTree, spatial_order
 from ductfem.geometry.builder import Built, build, gathered
 from ductfem.geometry.closing import Mending, Strokes

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import DuctError
+from ductfem.base.units import METRES
 from ductfem.geometry.limits import check_count
 from ductfem.readers.drawings.assembly import Drawn, assemble
 from ductfem.readers.drawings.dxf_entities import (
@@ -25,7 +26,6 @@ from ductfem.readers.drawings.scale import check_scale
 from ductfem.readers.plane import fit_plane
 from ductfem.readers.request import DASHED, Reading, Request, Unit, is_free
 from ductfem.readers.text import cause_of
-from ductfem.units import METRES
 
 MAX_NESTING = 32
 _UNIT_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 8: "microinch", 9: "mil"}

@@ -10,8 +10,8 @@ import numpy as np
 from ezdxf.entities.boundary_paths import EdgeType
 from ezdxf.math import Vec3, open_uniform_knot_vector
 
-from ductfem.arrays import Floats, Points
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Points
+from ductfem.base.errors import DuctError
 from ductfem.geometry import primitives
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.readers.text import cause_of

@@ -10,7 +10,7 @@ from ezdxf import filemanagement
 from ezdxf.lldxf import encoding
 from ezdxf.tools import codepage
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 from ductfem.geometry.limits import MAX_CURVES, check_count, check_matches
 from ductfem.readers.request import Request
 from ductfem.readers.text import cause_of, decoded

@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from shapely.geometry import shape
 
-from ductfem.arrays import Floats, Ints
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Ints
+from ductfem.base.errors import DuctError
 from ductfem.geometry.limits import check_count, place_text
 from ductfem.geometry.primitives import polyline
 from ductfem.readers.drawings.assembly import Drawn, assemble

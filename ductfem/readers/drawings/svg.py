@@ -4,7 +4,7 @@ import re
 
 from svgelements import Matrix
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 from ductfem.readers.drawings.assembly import Drawn, assemble
 from ductfem.readers.drawings.scale import check_scale
 from ductfem.readers.drawings.svg_shapes import PIXEL, UNITS, fitted, measure

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 
 from svgelements import Matrix
 
-from ductfem.digits import DECIMAL
-from ductfem.errors import DuctError
+from ductfem.base.digits import DECIMAL
+from ductfem.base.errors import DuctError
+from ductfem.base.units import METRES
 from ductfem.geometry import primitives
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.path_data import Path, parse_path
 from ductfem.readers.text import quoted
-from ductfem.units import METRES
 
 PIXEL = 0.0254 / 96
 # In metres. svgelements' own millimetre is 5.4e-7 too long, so its lengths are not used.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from svgelements import Matrix
 
-from ductfem.digits import DECIMAL
-from ductfem.errors import DuctError
+from ductfem.base.digits import DECIMAL
+from ductfem.base.errors import DuctError
 from ductfem.geometry.curves import concatenate
 from ductfem.geometry.limits import check_count
 from ductfem.readers.drawings.svg_shapes import SHAPES, length, strokes

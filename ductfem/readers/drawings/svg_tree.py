@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from svgelements import Matrix
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.limits import check_count
 from ductfem.geometry.path_data import count_commands

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 from ductfem.readers.meshes.boundary import check_not_cut_off, outline_of
 from ductfem.readers.meshes.cells import Block, node_lookup, triangles_of
 from ductfem.readers.request import Nodes, Reading, Request, is_free, listed, may_be_free

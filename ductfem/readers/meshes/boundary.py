@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, Points, cross, run_starts
-from ductfem.digits import counted
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Ints, Points, cross, run_starts
+from ductfem.base.digits import counted
+from ductfem.base.errors import DuctError
 from ductfem.geometry.builder import Built, build
 from ductfem.geometry.closing import Strokes
 from ductfem.geometry.curves import Curves, concatenate, walls

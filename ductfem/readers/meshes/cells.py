@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ductfem.arrays import Floats, Ints
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Ints
+from ductfem.base.errors import DuctError
 
 # What a small file may unpack to.
 MAX_ARRAY_BYTES = 300_000_000

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ductfem.arrays import Floats, Ints
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Ints
+from ductfem.base.errors import DuctError
 from ductfem.readers.meshes.boundary import outline_of
 from ductfem.readers.meshes.cells import Block, node_lookup, triangles_of, whole_numbers
 from ductfem.readers.request import Nodes, Reading, Request, is_free, listed

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints
+from ductfem.base.arrays import Floats, Ints
 from ductfem.readers.meshes.cells import Block
 from ductfem.readers.request import Request
 

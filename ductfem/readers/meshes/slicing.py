@@ -6,8 +6,8 @@ from collections import defaultdict
 import numpy as np
 import shapely
 
-from ductfem.arrays import Floats, Ints, Points, as_pairs, dot
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Ints, Points, as_pairs, dot
+from ductfem.base.errors import DuctError
 from ductfem.geometry.builder import Built
 from ductfem.geometry.limits import check_count
 from ductfem.geometry.placed import Plane

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Ints
+from ductfem.base.errors import DuctError
 from ductfem.readers.meshes.boundary import check_not_cut_off, outline_of
 from ductfem.readers.meshes.cells import Block, triangles_of
 from ductfem.readers.meshes.labels import check_mentions, labelled

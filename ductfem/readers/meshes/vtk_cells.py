@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints, expand
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Ints, expand
+from ductfem.base.errors import DuctError
 from ductfem.geometry.limits import check_count
 from ductfem.geometry.primitives import polyline
 from ductfem.readers.drawings.assembly import Drawn, assemble

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from ductfem.arrays import Floats
+from ductfem.base.arrays import Floats
 from ductfem.readers.meshes.cells import whole_numbers
 from ductfem.readers.meshes.vtk_cells import Cells
 

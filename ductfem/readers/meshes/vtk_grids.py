@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import DuctError
 from ductfem.geometry.limits import check_count
 from ductfem.readers.meshes.cells import MAX_ARRAY_BYTES
 from ductfem.readers.meshes.labels import REGION_KEYS

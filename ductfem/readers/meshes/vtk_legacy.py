@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from ductfem.arrays import Floats
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import DuctError
 from ductfem.readers.meshes.cells import whole_numbers
 from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece, nodes_of, reading_of
 from ductfem.readers.meshes.vtk_cursor import Cursor

@@ -10,8 +10,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ductfem.arrays import Floats, Ints
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Ints
+from ductfem.base.errors import DuctError
 from ductfem.readers.meshes.cells import MAX_ARRAY_BYTES, whole_numbers
 from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece, nodes_of, reading_of
 from ductfem.readers.meshes.vtk_grids import Grid, check_counts, grid_reading

@@ -12,8 +12,8 @@ from scipy.ndimage import (
     morphological_gradient,
 )
 
-from ductfem.arrays import Floats, Mask
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats, Mask
+from ductfem.base.errors import DuctError
 from ductfem.geometry.smoothing.pieces import Slack
 from ductfem.geometry.smoothing.pixels import SLACK, edge_pixels
 from ductfem.readers.pictures.picture import Pixels

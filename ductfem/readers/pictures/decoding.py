@@ -8,7 +8,7 @@ import warnings
 import numpy as np
 from PIL import ExifTags, Image, ImageOps
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 from ductfem.geometry.smoothing.pixels import MOST_PIXELS
 from ductfem.readers.pictures.picture import Picture, Pixels, slice_index, spacing_of, too_large
 from ductfem.readers.request import Request

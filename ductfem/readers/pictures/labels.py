@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import distance_transform_edt, maximum_filter
 
-from ductfem.arrays import Mask
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Mask
+from ductfem.base.errors import DuctError
 from ductfem.readers.pictures.picture import Picture, Pixels
 
 # A picture of up to this many values was not smoothed at its edges, so all of them are labels.

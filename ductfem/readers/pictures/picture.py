@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 from ductfem.geometry.smoothing.pixels import MOST_PIXELS
 from ductfem.readers.request import Request, Unit
 

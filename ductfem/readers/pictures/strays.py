@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import label
 
-from ductfem.arrays import Mask
+from ductfem.base.arrays import Mask
 from ductfem.readers.pictures.picture import Pixels
 
 # Strays come in clusters of at most this many pixels, and make at most this share of the picture.

@@ -10,7 +10,7 @@ import tifffile
 from PIL import Image
 from tifffile import PHOTOMETRIC
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 from ductfem.geometry.smoothing.pixels import MOST_PIXELS
 from ductfem.readers.pictures.picture import Picture, Pixels, slice_index, spacing_of, too_large
 from ductfem.readers.request import Request, Unit

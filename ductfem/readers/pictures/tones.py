@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.ndimage import label
 
-from ductfem.arrays import Mask
-from ductfem.digits import counted
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Mask
+from ductfem.base.digits import counted
+from ductfem.base.errors import DuctError
 from ductfem.geometry.smoothing.pixels import SLACK
 from ductfem.readers.pictures import contrast
 from ductfem.readers.pictures.contrast import Phase, border

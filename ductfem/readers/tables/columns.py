@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.arrays import Floats
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Floats
+from ductfem.base.errors import DuctError
 from ductfem.readers.request import Request, Unit
 from ductfem.readers.tables.headers import (
     Headings,

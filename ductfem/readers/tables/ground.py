@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ductfem.arrays import Floats, Points, cross
+from ductfem.base.arrays import Floats, Points, cross
 from ductfem.readers.request import Request
 
 # Of the channel's area: a further hollow that is smaller is only the unevenness of the ground.

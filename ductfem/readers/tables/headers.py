@@ -2,7 +2,7 @@
 
 import re
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 from ductfem.readers.request import Request, Unit
 from ductfem.readers.tables.length_units import unit_named
 from ductfem.readers.tables.rows import Row, cells_of

@@ -2,8 +2,8 @@
 
 import re
 
+from ductfem.base.units import METRES
 from ductfem.readers.request import Unit
-from ductfem.units import METRES
 
 _UNIT_WORDS = {
     "um": "[µμu]m|microns?|micromet(er|re)s?",

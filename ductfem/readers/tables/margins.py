@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 from ductfem.readers.request import Request
 from ductfem.readers.tables.headers import headings_of, named_axes
 from ductfem.readers.tables.numbers import is_numeric

@@ -2,8 +2,8 @@
 
 import re
 
-from ductfem.digits import DECIMAL
-from ductfem.errors import DuctError, warn
+from ductfem.base.digits import DECIMAL
+from ductfem.base.errors import DuctError, warn
 from ductfem.readers.tables.length_units import UNIT_WORD
 from ductfem.readers.tables.rows import Row
 from ductfem.readers.text import quoted

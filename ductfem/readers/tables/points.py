@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ductfem.arrays import Points
-from ductfem.errors import DuctError
+from ductfem.base.arrays import Points
+from ductfem.base.errors import DuctError
 from ductfem.geometry.builder import Built, build, gathered
 from ductfem.geometry.limits import check_count
 from ductfem.geometry.primitives import polyline

@@ -4,7 +4,7 @@ import csv
 import re
 from typing import NamedTuple
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 from ductfem.geometry.limits import check_count, check_matches
 from ductfem.readers.tables.length_units import UNIT_WORD
 

@@ -8,7 +8,7 @@ from itertools import islice
 
 import openpyxl
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 from ductfem.geometry.limits import MAX_CURVES, check_count
 from ductfem.readers.request import Nodes, Reading, Request, listed
 from ductfem.readers.tables import points

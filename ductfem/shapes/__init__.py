@@ -10,8 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ductfem.arrays import EPSILON, Points
-from ductfem.errors import DuctError
+from ductfem.base.arrays import EPSILON, Points
+from ductfem.base.errors import DuctError
+from ductfem.base.units import ANGLE, LENGTH
+from ductfem.base.values import as_point, finite, non_negative, positive
 from ductfem.geometry import primitives
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.drawn import mask, path, polygon, union
@@ -21,8 +23,6 @@ from ductfem.geometry.parameters import helpful
 from ductfem.geometry.placed import Geometry
 from ductfem.geometry.primitives import arc, polyline
 from ductfem.geometry.section import Section, direction, geometry_of
-from ductfem.units import ANGLE, LENGTH
-from ductfem.values import as_point, finite, non_negative, positive
 
 __all__ = [
     "annular_sector",

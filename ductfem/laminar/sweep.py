@@ -6,7 +6,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future
 from functools import partial
 from typing import TypeVar
 
-from ductfem.errors import DuctError, collected_warnings, warn
+from ductfem.base.errors import DuctError, collected_warnings, warn
 from ductfem.geometry.section import Section
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.solve import DEFAULT_TOL, check_tolerance, solve

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 
 AnyPath = str | os.PathLike[str]
 

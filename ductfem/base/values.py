@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.arrays import Floats, Points
-from ductfem.errors import DuctError
-from ductfem.unit_names import has_angle
-from ductfem.units import ANGLE, LENGTH, NUMBER, SPIN, Kind
+from ductfem.base.arrays import Floats, Points
+from ductfem.base.errors import DuctError
+from ductfem.base.unit_names import has_angle
+from ductfem.base.units import ANGLE, LENGTH, NUMBER, SPIN, Kind
 
 
 def is_quantity(value: object) -> bool:

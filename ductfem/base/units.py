@@ -7,9 +7,9 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import NamedTuple
 
-from ductfem.digits import DECIMAL
-from ductfem.errors import DuctError
-from ductfem.unit_names import (
+from ductfem.base.digits import DECIMAL
+from ductfem.base.errors import DuctError
+from ductfem.base.unit_names import (
     UnclearError,
     has_angle,
     registry,

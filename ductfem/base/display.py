@@ -7,10 +7,10 @@ import math
 import re
 from typing import NamedTuple
 
-from ductfem import units
-from ductfem.digits import plain
+from ductfem.base import units
+from ductfem.base.digits import plain
+from ductfem.base.units import Kind, Typed, typed_units
 from ductfem.geometry.section import Section, geometry_of
-from ductfem.units import Kind, Typed, typed_units
 
 _CUSTOMARY = re.compile(
     r"(?i)^(in|ft|foot|feet|yd|mils?$|mile|lb|k?gal|k?bbl|barrel|[gcbf]p[mhds]|mgd|cf[ms]|ps[if]|iwc)"

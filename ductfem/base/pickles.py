@@ -1,23 +1,11 @@
-"""Pickles are stored data: each holds a version and plain values, never a private class.
-
-The first release wrote no version, and pickled these classes too. For those files to load, each
-name must stay importable, as a dataclass of any fields or as a tuple that takes its old ones:
-
-    geometry.curves.Curves      geometry.outline.Outline, Joints    geometry.section.Source
-    mesh.cusps.Tip              mesh.generate.Meshing               mesh.layout.Layout
-    mesh.mesh.Mesh              fem.adapt.Solution, Pass            fem.bounds.Bounds
-    fem.elements.Batch          fem.fields.Fields, Patch            fem.reference.Element
-    laminar.frame.Frame         hydraulics.duct.OperatingPoint
-
-Nothing is read from those in `mesh`, `fem` and `laminar`: the flow is solved again.
-"""
+"""Pickles are stored data. Each holds a version and plain values, and never a private class."""
 
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
-from ductfem.errors import DuctError
+from ductfem.base.errors import DuctError
 
 State = dict[str, Any]
 
