@@ -1,1 +1,1 @@
-"""From a file to a section: `dispatch` picks the reader, and each family has a folder."""
+"""Read a section from a file. `dispatch.read` picks a reader from one of the four folders."""

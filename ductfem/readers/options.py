@@ -1,4 +1,4 @@
-"""Checks of the options of `read`, which turn them into the forms that a `Request` holds."""
+"""Check the options of `read`, and convert them into the forms that a `Request` holds."""
 
 import numbers
 import re
@@ -40,16 +40,16 @@ def widest_gap(join: object) -> FileLength:
     return gap
 
 
-def slicing_cut(given: Slice) -> Cut:
+def slicing_cut(cut: Slice) -> Cut:
     refusal = DuctError(
-        f"slice is {given!r}. Give an axis with its place, as in {{'z': 5}} (--slice z=5), or a "
+        f"slice is {cut!r}. Give an axis with its place, as in {{'z': 5}} (--slice z=5), or a "
         "point and a normal (--slice x,y,z,nx,ny,nz). A place without a unit is in the file's own "
         "numbers."
     )
-    vectors: Any = given
+    vectors: Any = cut
     try:
-        if isinstance(given, Mapping):
-            [(axis, place)] = given.items()
+        if isinstance(cut, Mapping):
+            [(axis, place)] = cut.items()
             direction = np.eye(3)[["x", "y", "z"].index(axis.lower())]
             vectors = [place if along else 0 for along in direction], direction
         coordinates = list(vectors) if len(vectors) == 6 else [c for v in vectors for c in v]

@@ -1,4 +1,4 @@
-"""What every reader takes and gives."""
+"""The `Request` that every reader takes, its results, and the layer names that have a meaning."""
 
 import re
 from collections.abc import Collection
@@ -11,8 +11,9 @@ from ductfem.base.errors import DuctError
 from ductfem.geometry.builder import Built
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.placed import Plane
+from ductfem.readers.text import first_few
 
-# Drawing programs number a name that is used twice.
+# A name may end in a number, because drawing programs add one to a name that is used twice.
 _FREE_NAME = re.compile(r"(?i)(free(.?surface)?|symmetry)(.?(plane|line|edge))?s?(.?\d+_?)?")
 _NEARLY_FREE = re.compile(
     r"(?i)(?<![a-z])([xyz]?symm?(etr(y|ie))?(plane)?|free.?surf[a-z]*|shear.?free|(?<!no.)slip)(?![a-z])"
@@ -51,13 +52,13 @@ class Cut(NamedTuple):
     height: FileLength
 
 
-# "dark", "light", or the fluid's labels as numbers and its colours as "#rrggbb".
+# A tone is "dark", "light", or the fluid's labels as numbers and its colours as "#rrggbb".
 Tone = str | tuple[float | str, ...]
 
 
 @dataclass
 class Request:
-    """A file with the options to read it by. The reader adds what it skips or doubts."""
+    """A file and the options for reading it. The reader adds its notes and warnings."""
 
     path: Path
     data: bytes
@@ -70,20 +71,26 @@ class Request:
     holes: bool = False  # whether the fluid is in the holes of what is drawn
     channel: bool = False  # whether a table is the ground line of an open channel
     tone: Tone | None = None
-    pixel: tuple[float, float] | None = None  # its width and height in metres
-    loose_points: bool = False  # whether it is for points that need form no outline
-    plane: Plane | None = None  # of what was read
-    fins: list[Curves] = field(default_factory=list)  # each with its origin added
+    pixel: tuple[float, float] | None = None  # a pixel's width and height in metres
+    loose_points: bool = False  # whether the points need not form an outline
+    plane: Plane | None = None  # the plane of the section that was read
+    fins: list[Curves] = field(default_factory=list)  # in the file's coordinates
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     free_names: set[str] = field(default_factory=set)
 
     @property
     def suffix(self) -> str:
         return self.path.suffix.lower()
 
-    def in_own_numbers(self, name: str, length: FileLength, file_unit: Unit | None) -> float:
-        """Convert the length of the option `name`. `file_unit` is the one that the file states."""
+    def note(self, message: str) -> None:
+        self.notes.append(message)
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+    def in_file_numbers(self, name: str, length: FileLength, file_unit: Unit | None) -> float:
+        """Convert the option `name` to the file's numbers. The file states `file_unit`."""
         if not length.metres:
             return length.numbers
         if not (unit := self.unit or file_unit):
@@ -95,34 +102,35 @@ class Request:
 
     def slicing_plane(self, file_unit: Unit | None = None) -> Plane:
         assert self.slice
-        height = self.in_own_numbers("slice", self.slice.height, file_unit)
+        height = self.in_file_numbers("slice", self.slice.height, file_unit)
         return self.slice.plane._replace(height=height)
 
-    def account_for(self, groups: set[str]) -> None:
-        """Take note of the names on the edges that were read."""
+    def record_edge_names(self, groups: set[str]) -> None:
+        """Record the shear-free names on the edges, and warn of names that only resemble them."""
         self.free_names |= set(filter(is_free, groups))
         if nearly := set(filter(may_be_free, groups - self.free_names)):
-            self.doubts.append(
-                f"The edges of {listed(nearly)} were read as walls. For shear-free ones, name them "
-                "'symmetry' or 'free_surface', or mark them with shear_free (--shear-free)."
+            self.warn(
+                f"The edges of {name_list(nearly)} were read as walls. For shear-free ones, name "
+                "them 'symmetry' or 'free_surface', or mark them with shear_free (--shear-free)."
             )
 
     def picks(self, *groups: str) -> bool:
-        """Whether `layer` names one of these groups."""
+        """Return whether `layer` names one of these groups."""
         return any(a.casefold() == b.casefold() for a in groups for b in self.layers)
 
     def wants(self, *groups: str) -> bool:
-        """Whether to read what is in these groups. Shear-free edges go with any layer."""
+        """Return whether to read these groups. Shear-free edges are read with any layer."""
         return not self.layers or self.picks(*groups) or is_free(*groups)
 
     def check_layers(self, present: set[str]) -> None:
         known = {name.casefold() for name in present}
         for layer in self.layers:
             if layer.casefold() not in known:
-                remedy = f"Choose from {listed(present)}" if present else "It has none: omit layer"
+                remedy = f"Choose from {name_list(present)}" if present else "Leave layer out"
                 raise DuctError(f"Nothing is drawn in a layer or group {layer!r}. {remedy}.")
 
-    def unknown_unit(self, name: str) -> None:
+    def require_unit(self, name: str) -> None:
+        """Refuse a file whose unit is not known, unless the user gave a unit."""
         if not self.unit:
             raise DuctError(
                 f"The file's unit is {name!r}, which is not a known unit of length. "
@@ -131,12 +139,14 @@ class Request:
 
 
 class Reading(NamedTuple):
+    """The outline that a reader built, and the unit that the file states."""
+
     built: Built
     unit: Unit | None = None
 
 
 def is_free(*groups: str) -> bool:
-    """Whether one of these layers or groups holds shear-free edges."""
+    """Return whether one of these layers or groups holds shear-free edges."""
     return any(_FREE_NAME.fullmatch(name.strip()) for name in groups)
 
 
@@ -148,6 +158,5 @@ def may_be_free(name: str) -> bool:
     return is_free(name) or bool(_NEARLY_FREE.search(name))
 
 
-def listed(names: Collection[str]) -> str:
-    shown = ", ".join(map(repr, sorted(names)[:_MOST_LISTED]))
-    return shown + (", …" if len(names) > _MOST_LISTED else "")
+def name_list(names: Collection[str]) -> str:
+    return first_few([repr(name) for name in sorted(names)], _MOST_LISTED)

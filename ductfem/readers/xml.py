@@ -1,4 +1,4 @@
-"""XML as a tree, with a limit on its elements that holds while it is parsed."""
+"""Parse XML, and stop as soon as it has too many elements."""
 
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -16,16 +16,13 @@ class _CountingBuilder(ElementTree.TreeBuilder):
         return super().start(tag, attributes)
 
 
-def parsed(text: str, kind: str) -> Element:
-    parser, text = ElementTree.XMLParser(target=_CountingBuilder()), text.lstrip()
+def parse_xml(text: str, kind: str) -> Element:
     try:
-        parser.feed(text)
-        root: Element = parser.close()
+        return ElementTree.XML(text.lstrip(), ElementTree.XMLParser(target=_CountingBuilder()))
     except ElementTree.ParseError as error:
-        raise DuctError(f"It is cut off or is not {kind} ({error}). Export it again.") from None
-    return root
+        raise DuctError(f"The file is cut off or not {kind} ({error}). Export it again.") from None
 
 
-def local(name: str) -> str:
-    """A tag or an attribute's name without its namespace."""
+def local_name(name: str) -> str:
+    """Return the name of a tag or an attribute without its namespace."""
     return name.rpartition("}")[2]

@@ -1,4 +1,4 @@
-"""Small files with the oddities of real ones. `expected.csv` has each one's true figures."""
+"""Small files with the oddities of real ones. `expected.csv` has the true values of each."""
 
 import csv
 import json

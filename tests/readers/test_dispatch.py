@@ -64,7 +64,7 @@ def mutated(text, rng):
 
 
 def outcome(path):
-    """The section, solved, or the message."""
+    """Return the solved section, or the error message."""
     with warnings.catch_warnings(action="ignore", category=DuctWarning):
         try:
             section = read(path)
@@ -112,7 +112,7 @@ def test_a_cut_off_file_is_always_refused(write, name):
         ("a.csv", TRIANGLE, {"region": "holes"}, "no holes"),
         ("a.csv", TRIANGLE, {"region": "outside"}, "region"),
         ("a.csv", TRIANGLE, {"unit": "kg"}, "not a unit of length"),
-        ("a.csv", TRIANGLE, {"layer": "walls"}, "omit layer"),
+        ("a.csv", TRIANGLE, {"layer": "walls"}, "Leave layer out"),
         ("a.csv", TRIANGLE * (MAX_CURVES // 2), {}, "more than 500,000"),
         ("a.csv", " " * 10**6 + TRIANGLE, {}, "Line 1 is over"),
         ("a.svg", f'<svg><circle r="{"1" * 10**5}x"/></svg>', {}, "not valid SVG"),

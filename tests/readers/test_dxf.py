@@ -36,7 +36,7 @@ def measures(section):
 
 
 def draw_keyhole(layout):
-    """A 40 × 20 rectangle with one round end, and a hole of diameter 8."""
+    """Draw a 40 × 20 rectangle with one round end and a hole of diameter 8."""
     layout.add_lwpolyline([(40, 20, 0), (0, 20, 0), (0, 0, 0), (40, 0, 1)], "xyb", close=True)
     layout.add_lwpolyline([(26, 8, -1), (34, 8, -1)], "xyb", close=True)
 
@@ -359,7 +359,7 @@ def test_a_layer_whose_name_is_escaped(doc, model, tmp_path):
             ),
             "width was ignored",
         ),
-        (lambda doc, model: setattr(doc, "units", 1), "By its unit, in, it is 2.03 m across"),
+        (lambda doc, model: setattr(doc, "units", 1), "unit, in, the drawing is 2.03 m across"),
     ],
 )
 def test_doubtful_walls_and_sizes_are_warned_of(doc, model, load, draw, doubt):
@@ -375,4 +375,5 @@ def test_paper_space_is_read_only_for_an_empty_model(doc, model, load):
     with pytest.warns(DuctWarning, match="paper space"):
         assert load().D_h == pytest.approx(4)
     model.add_circle((0, 0), 1)
-    assert (load().D_h, load().notes) == (pytest.approx(2), ("Its paper space was skipped.",))
+    assert load().D_h == pytest.approx(2)
+    assert load().notes == ("The drawing's paper space was skipped.",)

@@ -102,7 +102,7 @@ def test_abaqus_sets_ignore_case_and_nest(write):
 
 
 def test_a_solid_among_the_groups_is_warned_of(write):
-    with pytest.warns(DuctWarning, match="All its groups count as fluid: 'left', 'steel'"):
+    with pytest.warns(DuctWarning, match="All groups were read as fluid: 'left', 'steel'"):
         read(write("a.msh", GMSH_2.replace("right", "steel")))
 
 
@@ -150,7 +150,7 @@ def test_cusps_and_pinches_survive_a_round_trip(tmp_path, name):
 def test_a_name_that_frees_edges_shows_in_the_repr_and_the_notes(write):
     section = read(write("DECK.INP", ABAQUS))
     assert repr(section).endswith("shear_free_edges=1, shear_free_groups=('Free',))")
-    assert section.notes == ("Shear-free by their name: the edges of 'Free'.",)
+    assert section.notes == ("The edges named 'Free' were read as shear-free.",)
 
 
 def assembled(*lines):
@@ -184,9 +184,9 @@ def test_abaqus_sets_through_their_instance(write, lines):
         ("a.inp", assembled("*Nset, nset=all", "absent"), "'absent', which is not defined"),
         ("a.inp", assembled("*Surface, name=free", "77, S4"), "element 77"),
         ("a.inp", assembled("*Nset, nset=free, instance=x", "1, 77"), "nodes that are not"),
-        ("a.inp", assembled("*Element, type=CPS3", "9, 1, 2, 3"), "outside its part"),
+        ("a.inp", assembled("*Element, type=CPS3", "9, 1, 2, 3"), "outside the part"),
         ("a.msh", GMSH_2.replace("2 1 2 7 1", "2 1 2 0 1"), "'symmetry' has no elements"),
-        ("a.msh", GMSH_4.replace("4.1 0", "4 0"), "Gmsh 4.0, which is not read"),
+        ("a.msh", GMSH_4.replace("4.1 0", "4 0"), "Gmsh 4.0 is not read"),
         ("a.msh", GMSH_4 + "$PartitionedEntities\n$EndPartitionedEntities\n", "partitioned"),
     ],
     ids=range(8),
@@ -221,4 +221,4 @@ def test_su2_markers_are_names(write, encoding):
 def test_edge_groups_without_names_get_a_note(write):
     text = "MeshVersionFormatted 1|Dimension 2|Vertices|3|0 0 0|1 0 0|0 1 0|Edges|2|1 2 4|2 3 5|"
     section = read(write("a.mesh", f"{text}Triangles|1|1 2 3 1|End|".replace("|", "\n")))
-    assert "'4', '5', have no names" in section.notes[0]
+    assert "'4', '5' have no names" in section.notes[0]

@@ -106,7 +106,7 @@ def test_doubtful_walls_are_warned_of(load, style, doubt):
         ('<circle id="rod" r="2em"/>', "<circle id='rod'>: its r is '2em'"),
         ('<path d="M0 0H1V1L0"/>', "character"),
         ('<polygon points="0 0 1 0 1"/>', "odd count"),
-        ('<g id="a"><use href="#a"/></g>', "hold themselves"),
+        ('<g id="a"><use href="#a"/></g>', "in a cycle"),
         ('<use href="other.svg#a"/>', "not in the file"),
         ("<circle", "cut off.*line 2"),
         ("<text>A</text>", "no lines or curves"),

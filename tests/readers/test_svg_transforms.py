@@ -9,7 +9,7 @@ RECTANGLE = 'x="10" y="10" width="20" height="10"'
 
 
 def box(write, body):
-    """(left, top, right, bottom), with y down as in the file."""
+    """Return (left, top, right, bottom), with y down as in the file."""
     left, low, right, high = read(write("a.svg", f"{PAGE}{body}</svg>")).bounds
     return pytest.approx((left, -high, right, -low), abs=1e-9)
 

@@ -1,1 +1,1 @@
-"""Drawings, whose curves must be joined into loops: DXF, SVG, WKT and GeoJSON."""
+"""Readers for drawings, whose curves must be joined into loops: DXF, SVG, WKT and GeoJSON."""

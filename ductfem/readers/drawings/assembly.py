@@ -1,4 +1,4 @@
-"""From the strokes of a drawing, some of them shear-free, to an outline."""
+"""Assemble the strokes of a drawing into an outline, with its shear-free edges and thin fins."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -15,14 +15,14 @@ from ductfem.geometry.closing import Mending, Strokes
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.limits import DRAWING_TOLERANCE
 from ductfem.geometry.primitives import polyline
-from ductfem.readers.request import CURVED_FREE, Request, Unit, is_fin, is_free, listed
+from ductfem.readers.request import CURVED_FREE, Request, Unit, is_fin, is_free, name_list
 
 # Lines that lie on one another are parallel to within this many radians.
 _PARALLEL = 1e-3
 
 
-class Drawn(NamedTuple):
-    """A row of joined curves, and the layers or groups that it is in, outermost first."""
+class Stroke(NamedTuple):
+    """A chain of joined curves, and the layers or groups that it is in, outermost first."""
 
     curves: Curves
     groups: tuple[str, ...]
@@ -30,7 +30,7 @@ class Drawn(NamedTuple):
 
 
 def _on_lines(lines: Curves, points: Points, slack: float) -> tuple[Ints, Ints]:
-    """The pairs (point, line) in which the point lies on the line."""
+    """Return the index pairs (point, line) for which the point lies on the line."""
     order = spatial_order(lines.start)
     point, item = BoxTree(lines[order].hull(), slack).holding(points)
     return point, order[item]
@@ -40,8 +40,8 @@ def _parallel(a: Curves, b: Curves) -> Mask:
     return np.asarray(abs(cross(a.chord, b.chord)) <= _PARALLEL * abs(a.chord) * abs(b.chord))
 
 
-def _overlaid(strokes: Strokes) -> Strokes:
-    """A shear-free line that is drawn over a wall, or a part of one, marks it and goes."""
+def _mark_overlaid_walls(strokes: Strokes) -> Strokes:
+    """Mark walls as shear-free where a shear-free line is drawn over them, and drop that line."""
     curves, stroke = strokes
     ends = np.concatenate([curves.start, curves.end])
     slack = DRAWING_TOLERANCE * max(np.ptp(ends.real), np.ptp(ends.imag))
@@ -65,8 +65,8 @@ def _overlaid(strokes: Strokes) -> Strokes:
     return Strokes(pieces[~spent], (stroke[parent] + spent.cumsum())[~spent])
 
 
-def _trimmed(strokes: Strokes) -> Strokes:
-    """A shear-free line that runs past or through the ends that it closes is cut back to them."""
+def _trim_free_lines(strokes: Strokes) -> Strokes:
+    """Cut each shear-free line back to the ends of the walls that it closes."""
     curves, stroke = strokes
     first = run_starts(stroke)
     last = np.append(first[1:], len(stroke)) - 1
@@ -78,73 +78,77 @@ def _trimmed(strokes: Strokes) -> Strokes:
     tip, line = _on_lines(curves[lone], tips, slack)
     keep, parts = np.ones(len(curves), dtype=bool), []
     for index in np.unique(line).tolist():
-        own, met = curves[lone[index : index + 1]], tip[line == index]
+        closer, met = curves[lone[index : index + 1]], tip[line == index]
         stops = tips[met[owner[met] != lone[index]]]
-        stops = stops[abs(stops - own.start).argsort()]
-        # The fluid starts and stops in turn at each end along the line.
+        stops = stops[abs(stops - closer.start).argsort()]
+        # Along the line, the fluid starts at one end of a wall and stops at the next.
         if len(stops) and len(stops) % 2 == 0 and (abs(np.diff(stops)) > slack).all():
             keep[lone[index]] = False
-            parts += [
-                replace(polyline(pair), free=own.free, names=own.names)
-                for pair in stops.reshape(-1, 2)
-            ]
+            cut_lines = map(polyline, stops.reshape(-1, 2))
+            parts += [replace(part, free=closer.free, names=closer.names) for part in cut_lines]
     added = stroke.max() + 1 + np.arange(len(parts))
     return Strokes(concatenate([curves[keep], *parts]), np.append(stroke[keep], added))
 
 
 def assemble(
-    request: Request, drawn: list[Drawn], origin: complex = 0j, file_unit: Unit | None = None
+    request: Request, drawn: list[Stroke], origin: complex = 0j, file_unit: Unit | None = None
 ) -> Built:
-    """The outline of the strokes that `layer` picks, which are given relative to `origin`."""
+    """Build the outline of the strokes that `layer` selects. They are relative to `origin`."""
     groups = {name for stroke in drawn for name in stroke.groups}
     request.check_layers(groups)
     drawn = [stroke for stroke in drawn if request.wants(*stroke.groups) and len(stroke.curves)]
     if not drawn:
-        raise DuctError("It has no lines or curves. Draw the walls as closed loops.")
-    request.account_for({name for each in drawn for name in each.groups})
-    join = None if request.join is None else request.in_own_numbers("join", request.join, file_unit)
+        raise DuctError("The drawing has no lines or curves. Draw the walls as closed loops.")
+    request.record_edge_names({name for item in drawn for name in item.groups})
+    join = (
+        None if request.join is None else request.in_file_numbers("join", request.join, file_unit)
+    )
     mending = Mending(request.ignore_open, join)
-    is_thin = [is_fin(*each.groups) and not _is_closed(each.curves) for each in drawn]
+    is_thin = [is_fin(*item.groups) and not _is_closed(item.curves) for item in drawn]
     try:
         if any(is_thin) and not all(is_thin):
-            walls = [each for each, thin in zip(drawn, is_thin, strict=True) if not thin]
-            fins = [each._replace(filled=False) for each in compress(drawn, is_thin)]
-            # They may also be the sides of a solid fin, which close with the rest.
+            walls = [item for item, thin in zip(drawn, is_thin, strict=True) if not thin]
+            fins = [item._replace(filled=False) for item in compress(drawn, is_thin)]
+            # The open curves may also be the sides of a solid fin, which close with the walls.
             with suppress(DuctError):
-                return _built(request, walls + fins, origin, mending._replace(ignore_open=False))
-            request.fins += [each.curves.named(each.groups).moved(origin) for each in fins]
+                return _build_outline(
+                    request, walls + fins, origin, mending._replace(ignore_open=False)
+                )
+            request.fins += [item.curves.named(item.groups).moved(origin) for item in fins]
             drawn = walls
-        return _built(request, drawn, origin, mending)
+        return _build_outline(request, drawn, origin, mending)
     except DuctError as error:
         if request.layers or len(groups) < 2:
             raise
         raise DuctError(
-            f"{error} To read one layer, give layer (--layer): {listed(groups)}."
+            f"{error} To read one layer, give layer (--layer): {name_list(groups)}."
         ) from None
 
 
 def _is_closed(curves: Curves) -> bool:
-    return bool(
-        abs(curves.end[-1] - curves.start[0]) <= 1e-5 * abs(curves.chord).sum()
-        or not curves.chord.any()
-    )
+    gap = abs(curves.end[-1] - curves.start[0])
+    return bool(gap <= 1e-5 * abs(curves.chord).sum() or not curves.chord.any())
 
 
-def _built(request: Request, drawn: list[Drawn], origin: complex, mending: Mending) -> Built:
-    curves, stroke = gathered([each.curves for each in drawn])
-    names = {groups: frozenset(groups) for groups in {each.groups for each in drawn}}
-    curves = replace(curves, names=np.array([names[each.groups] for each in drawn])[stroke])
-    free_groups = {groups: is_free(*groups) for groups in {each.groups for each in drawn}}
-    free = np.array([free_groups[each.groups] for each in drawn])[stroke]
+def _build_outline(
+    request: Request, drawn: list[Stroke], origin: complex, mending: Mending
+) -> Built:
+    curves, stroke = gathered([item.curves for item in drawn])
+    names = {groups: frozenset(groups) for groups in {item.groups for item in drawn}}
+    curves = replace(curves, names=np.array([names[item.groups] for item in drawn])[stroke])
+    is_free_group = {groups: is_free(*groups) for groups in names}
+    free = np.array([is_free_group[item.groups] for item in drawn])[stroke]
     straight = ~curves.curved
     if free.any():
         straight |= curves.sag() <= 1e-9 * abs(curves.chord)
         curves = curves.straightened_where(free & straight)
     if (free & ~straight).any():
-        request.doubts.append(CURVED_FREE)
-    strokes = _trimmed(_overlaid(Strokes(replace(curves, free=free & straight), stroke)))
-    # Marking renumbers the strokes, so the filled ones are known by where they start.
-    fills = [each.curves.start[0] for each in drawn if each.filled and not is_free(*each.groups)]
+        request.warn(CURVED_FREE)
+    strokes = _trim_free_lines(
+        _mark_overlaid_walls(Strokes(replace(curves, free=free & straight), stroke))
+    )
+    # The steps above renumber the strokes, so the filled ones are found by their first points.
+    fills = [item.curves.start[0] for item in drawn if item.filled and not is_free(*item.groups)]
     first = run_starts(strokes.stroke)
     filled = strokes.stroke[first[np.isin(strokes.curves.start[first], fills)]]
     mending = mending._replace(filled=tuple(filled.tolist()))

@@ -1,9 +1,10 @@
-"""DXF drawings: which entities are walls, where blocks put them, and the unit."""
+"""Read DXF drawings: decide which entities are walls, place the blocks, and find the unit."""
 
 import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from ductfem.base.arrays import Floats
 from ductfem.base.errors import DuctError
 from ductfem.base.units import METRES
 from ductfem.geometry.limits import check_count
-from ductfem.readers.drawings.assembly import Drawn, assemble
+from ductfem.readers.drawings.assembly import Stroke, assemble
 from ductfem.readers.drawings.dxf_entities import (
     Piece,
     curve_count,
@@ -21,11 +22,11 @@ from ductfem.readers.drawings.dxf_entities import (
     object_axes,
     pieces_of,
 )
-from ductfem.readers.drawings.dxf_text import document_of, readable
+from ductfem.readers.drawings.dxf_text import EXPORT_AGAIN, decode_name, document_of
 from ductfem.readers.drawings.scale import check_scale
 from ductfem.readers.plane import fit_plane
 from ductfem.readers.request import DASHED, Reading, Request, Unit, is_free
-from ductfem.readers.text import cause_of
+from ductfem.readers.text import reading_as
 
 MAX_NESTING = 32
 _UNIT_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 8: "microinch", 9: "mil"}
@@ -45,12 +46,12 @@ _ANNOTATION_LAYER = re.compile(
 # A circle on such a layer may well be a central rod, so only its lines are annotation.
 _AXIS_LAYER = re.compile("cent(er|re)s?|cl|ax[ie]s", re.IGNORECASE)
 
+# A piece of the drawing, and the layers that it is on.
+_LayeredPiece = tuple[Piece, tuple[str, ...]]
 
-_Found = tuple[Piece, tuple[str, ...]]
 
-
-class _Place(NamedTuple):
-    """What a block reference hands down: world = point @ matrix + shift."""
+class _Placement(NamedTuple):
+    """What a block inherits from its reference. Its points map to point @ matrix + shift."""
 
     matrix: Floats
     shift: Floats
@@ -59,21 +60,18 @@ class _Place(NamedTuple):
 
 
 class _Walker:
-    """Goes through the model space and its blocks, and keeps count of what it leaves out."""
+    """A walk through a layout and its blocks, which counts the entities that it leaves out."""
 
     def __init__(self, document: Any, request: Request, hatches: bool) -> None:
         self._document, self._request, self._hatches = document, request, hatches
-        self._layers = {readable(layer.dxf.name).casefold(): layer for layer in document.layers}
-        self._patterned = {
-            kind.dxf.name.casefold()
-            for kind in document.linetypes
-            if kind.simplified_line_pattern()
-        }
+        self._layers = {decode_name(layer.dxf.name).casefold(): layer for layer in document.layers}
+        patterned = (kind for kind in document.linetypes if kind.simplified_line_pattern())
+        self._patterned = {kind.dxf.name.casefold() for kind in patterned}
         self._pieces: dict[int, list[Piece]] = {}
         self._sizes: dict[str, float] = {}
         self.skipped: Counter[str] = Counter()
         self.unread: Counter[str] = Counter()
-        self.doubts: set[str] = set()
+        self.warnings: set[str] = set()
         self.present: set[str] = set()
 
     def _is_wall(self, entity: Any) -> bool:
@@ -86,7 +84,7 @@ class _Walker:
         return block
 
     def size(self, layout: Any, depth: int = 0) -> float:
-        """How many vertices the layout expands to, counted without expanding it."""
+        """Count the vertices that the layout expands to, without expanding it."""
         if depth > MAX_NESTING:
             raise DuctError(
                 f"Blocks are nested over {MAX_NESTING} deep, or {layout.name!r} holds itself. "
@@ -94,8 +92,7 @@ class _Walker:
             )
         if layout.name not in self._sizes:
             self._sizes[layout.name] = sum(
-                math.prod(each.stop for each in _grid(entity))
-                * (1 + self.size(self._block(entity), depth + 1))
+                math.prod(_grid(entity)) * (1 + self.size(self._block(entity), depth + 1))
                 if entity.dxftype() == "INSERT"
                 else (curve_count(entity) if self._is_wall(entity) else 1)
                 for entity in layout
@@ -119,22 +116,27 @@ class _Walker:
             return "drawn as centre lines"
         return None
 
-    def _linetype(self, entity: Any, layer: str, place: _Place) -> str:
+    def _linetype(self, entity: Any, layer: str, place: _Placement) -> str:
         name: str = entity.dxf.linetype
         if name.upper() == "BYLAYER" and layer.casefold() in self._layers:
             return str(self._layers[layer.casefold()].dxf.linetype)
         return place.linetype if name.upper() == "BYBLOCK" else name
 
     def _check_looks(self, entity: Any, name: str, linetype: str) -> None:
+        """Warn if a wall is drawn in a way that suggests that it is something else."""
         if linetype.casefold() in self._patterned or _DASHED_LINETYPE.search(linetype):
-            self.doubts.add(DASHED)
+            self.warnings.add(DASHED)
         if getattr(entity, "has_width", False):
-            self.doubts.add("A polyline's width was ignored: its centre line was read as the wall.")
+            self.warnings.add(
+                "A polyline's width was ignored: its centre line was read as the wall."
+            )
         layer = self._layers.get(name.casefold())
         if layer and not layer.dxf.plot and not self._request.picks(name):
-            self.doubts.add(f"The layer {name!r} does not plot, but its curves were read as walls.")
+            self.warnings.add(
+                f"The layer {name!r} does not plot, but its curves were read as walls."
+            )
 
-    def walk(self, layout: Any, place: _Place) -> Iterator[_Found]:
+    def walk(self, layout: Any, place: _Placement) -> Iterator[_LayeredPiece]:
         request = self._request
         for entity in layout:
             kind = entity.dxftype()
@@ -143,7 +145,7 @@ class _Walker:
                 continue
             # Inside a block, layer 0 stands for the layer of the reference.
             inherits = entity.dxf.layer == "0" and place.layers
-            layers = place.layers if inherits else (*place.layers, readable(entity.dxf.layer))
+            layers = place.layers if inherits else (*place.layers, decode_name(entity.dxf.layer))
             linetype = self._linetype(entity, layers[-1], place)
             if self._is_wall(entity):
                 self.present.update(layers)
@@ -153,13 +155,11 @@ class _Walker:
             if reason := self._reason_to_skip(entity, layers, linetype):
                 if wanted:
                     self.skipped[reason] += 1
-            elif kind == "INSERT" and not self._block(entity).block.is_xref:
-                block = self._block(entity)
+            elif kind == "INSERT" and not (block := self._block(entity)).block.is_xref:
                 clipped = entity.has_extension_dict and "ACAD_FILTER" in entity.get_extension_dict()
                 self.unread["clipping boundary"] += clipped
-                for inner in _copies(
-                    entity, block, place._replace(layers=layers, linetype=linetype)
-                ):
+                outer = place._replace(layers=layers, linetype=linetype)
+                for inner in _copies(entity, block, outer):
                     yield from self.walk(block, inner)
             elif self._is_wall(entity):
                 if id(entity) not in self._pieces:
@@ -174,92 +174,89 @@ class _Walker:
                 self.unread["external reference" if kind == "INSERT" else kind] += 1
 
 
-def _grid(insert: Any) -> tuple[range, range]:
+def _grid(insert: Any) -> tuple[int, int]:
+    """Return the number of columns and rows in which a block reference repeats its block."""
     dxf = insert.dxf
     columns = max(1, dxf.column_count) if dxf.column_spacing else 1
-    return range(columns), range(max(1, dxf.row_count) if dxf.row_spacing else 1)
+    return columns, max(1, dxf.row_count) if dxf.row_spacing else 1
 
 
-def _copies(insert: Any, block: Any, outer: _Place) -> Iterator[_Place]:
-    """Worked out here, because ezdxf divides by a z scale of 0."""
+def _copies(insert: Any, block: Any, outer: _Placement) -> Iterator[_Placement]:
+    """Yield the placement of each copy of a block. ezdxf's own code divides by a z scale of 0."""
     dxf, axes = insert.dxf, object_axes(insert) @ outer.matrix
     cos, sin = np.cos(np.radians(dxf.rotation)), np.sin(np.radians(dxf.rotation))
     turned = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]) @ axes
     matrix = np.array([[dxf.xscale], [dxf.yscale], [dxf.zscale]]) * turned
     shift = outer.shift + np.array(dxf.get("insert", (0, 0, 0))) @ axes
     shift -= np.array(block.block.dxf.base_point) @ matrix
-    columns, rows = _grid(insert)
-    for column in columns:
-        for row in rows:
-            step = column * dxf.column_spacing * turned[0] + row * dxf.row_spacing * turned[1]
-            yield outer._replace(matrix=matrix, shift=shift + step)
+    for column, row in product(*map(range, _grid(insert))):
+        step = column * dxf.column_spacing * turned[0] + row * dxf.row_spacing * turned[1]
+        yield outer._replace(matrix=matrix, shift=shift + step)
 
 
 def _tally(counts: Counter[str]) -> str:
     return ", ".join(f"{count} {what}" for what, count in counts.most_common())
 
 
-def _pieces(document: Any, request: Request) -> list[_Found]:
-    """The model's curves; failing those its hatches, and failing those a sheet of paper space."""
+def _pieces(document: Any, request: Request) -> list[_LayeredPiece]:
+    """Return the curves in model space, or else its hatches, or else the curves in paper space.
+
+    Paper space is read only if exactly one of its sheets has curves.
+    """
     model = document.modelspace()
-    sheets = [each for each in document.layouts if not each.is_modelspace]
+    sheets = [layout for layout in document.layouts if not layout.is_modelspace]
     sheets = [sheet for sheet in sheets if any(map(is_curve, sheet)) or sheet.query("INSERT")]
-    places = [(model, False), (model, True), *((sheet, False) for sheet in sheets[:1])]
+    attempts = [(model, False), (model, True)]
+    if len(sheets) == 1:
+        attempts.append((sheets[0], False))
     walkers = []
-    for layout, hatches in places[: 3 if len(sheets) == 1 else 2]:
+    for layout, hatches in attempts:
         walkers.append(walker := _Walker(document, request, hatches))
         check_count(walker.size(layout))
-        pieces = list(walker.walk(layout, _Place(np.eye(3), np.zeros(3), (), "")))
+        pieces = list(walker.walk(layout, _Placement(np.eye(3), np.zeros(3), (), "")))
         if any(not is_free(*layers) for _, layers in pieces):
             break
     else:
         request.check_layers({name for walker in walkers for name in walker.present})
         others = +(walkers[0].skipped + walkers[0].unread)
-        found = f", only {_tally(others)}" if others else ""
-        paper = f" {len(sheets)} sheets of paper space have some." * (len(sheets) > 1)
+        only = f", only {_tally(others)}" if others else ""
+        paper = f" {len(sheets)} sheets of paper space have some." if len(sheets) > 1 else ""
         raise DuctError(
-            f"Its model space has no visible lines, arcs, polylines or splines{found}.{paper} "
+            f"The model space has no visible lines, arcs, polylines or splines{only}.{paper} "
             "Draw the walls as such curves, or explode regions and solids into them."
         )
     request.check_layers(walker.present)
     unread = +(walker.unread if layout is model else walker.unread + walkers[0].unread)
     if hatches:
-        request.notes.append("It has no curves, so the boundaries of its hatches were read.")
+        request.note("The drawing has no curves, so the boundaries of its hatches were read.")
     if layout is not model:
-        request.doubts.append(
-            "Its model space has no curves, so those in paper space were read. Check their scale."
-        )
+        request.warn("The model space has no curves, so paper space was read. Check its scale.")
     elif sheets:
-        request.notes.append("Its paper space was skipped.")
+        request.note("The drawing's paper space was skipped.")
     if walker.skipped:
-        request.notes.append(f"Skipped as annotation: {_tally(walker.skipped)}.")
+        request.note(f"Skipped as annotation: {_tally(walker.skipped)}.")
     if unread:
-        request.doubts.append(
-            f"Skipped what cannot be read: {_tally(unread)}. Explode any that are walls."
-        )
-    request.doubts += sorted(walker.doubts)
+        request.warn(f"Skipped what cannot be read: {_tally(unread)}. Explode any that are walls.")
+    request.warnings += sorted(walker.warnings)
     return pieces
 
 
 def read(request: Request) -> Reading:
     document, states_unit = document_of(request)
-    try:
+    # ezdxf checks much of a file only when that part is used.
+    with reading_as("DXF", EXPORT_AGAIN):
         pieces = _pieces(document, request)
-    except (DuctError, MemoryError):
-        raise
-    except Exception as error:  # ezdxf checks much of a file only when it is used
-        raise DuctError(f"It cannot be read as DXF ({cause_of(error)}). Export it again.") from None
     anchors = np.array([piece.anchor for piece, _ in pieces])
     points = np.vstack([anchors, *(piece.anchor + piece.vectors for piece, _ in pieces)])
     plane = fit_plane(points, request)
     shifts = plane.flattened(anchors - anchors[0]).tolist()
     drawn, count = [], 0
     for (piece, layers), shift in zip(pieces, shifts, strict=True):
-        drawn.append(Drawn(piece.draw(plane.flattened(piece.vectors)).moved(shift), layers))
+        drawn.append(Stroke(piece.draw(plane.flattened(piece.vectors)).moved(shift), layers))
         check_count(count := count + len(drawn[-1].curves))
     code = document.header.get("$INSUNITS", 0) if states_unit else 0
     if code and code not in _UNITS:
-        request.unknown_unit(f"$INSUNITS {code}")
+        request.require_unit(f"$INSUNITS {code}")
     built = assemble(request, drawn, complex(plane.flattened(anchors[:1])[0]), _UNITS.get(code))
     check_scale(request, built.outline, _UNITS.get(code))
     return Reading(built, _UNITS.get(code))

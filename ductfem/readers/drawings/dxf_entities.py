@@ -1,6 +1,5 @@
-"""The exact curves of single DXF entities."""
+"""Convert single DXF entities into exact curves."""
 
-import cmath
 import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -19,14 +18,15 @@ from ductfem.readers.text import cause_of
 # A segment with a smaller bulge is straight to the last bit.
 _FLAT_BULGE = 1e-14
 _SPLINE_FRAME_VERTEX, _AROUND_TEXT = 16, 8
-# Radians. Some programs write 2π as 6.2832.
+# This is in radians. Some programs write 2π as 6.2832.
 _ANGLE_ROUNDING = 3e-5
 
 
 class Piece(NamedTuple):
-    """Curves in space: `draw` makes them, relative to `anchor`, from the vectors' images in 2D.
+    """Curves in 3D space, held as an anchor point and vectors from it.
 
-    That holds under every affine map, so blocks may mirror, stretch and shear a piece.
+    `draw` takes the vectors, projected into 2D, and returns the curves relative to `anchor`. That
+    works under every affine map, so blocks may mirror, stretch and shear a piece.
     """
 
     anchor: Floats
@@ -35,7 +35,7 @@ class Piece(NamedTuple):
 
 
 def object_axes(entity: Any) -> Floats:
-    """Rows: the entity's own x, y and z axes. A mirrored entity has its z axis along −Z."""
+    """Return the entity's x, y and z axes as rows. A mirrored entity's z axis points along −Z."""
     ocs = entity.ocs()
     return np.array([ocs.ux.xyz, ocs.uy.xyz, ocs.uz.xyz]) if ocs.transform else np.eye(3)
 
@@ -59,7 +59,7 @@ def _conic(centre: Floats, major: Floats, minor: Floats, start: float, sweep: fl
 
 
 def _sweep(start: float, end: float) -> float:
-    """Anticlockwise from start to end. Ends that are a whole turn apart close the curve."""
+    """Return the anticlockwise angle from start to end, or a full turn if they are that apart."""
     sweep = (end - start) % math.tau
     closes = min(sweep, math.tau - sweep) < _ANGLE_ROUNDING and abs(end - start) > 1
     return math.tau if closes else sweep
@@ -83,8 +83,11 @@ def _ellipse(entity: Any) -> Piece:
     return _conic(np.array(dxf.center.xyz), major, minor, dxf.start_param, sweep)
 
 
-def _bulged(entity: Any, rows: Floats, elevation: float, closed: bool) -> Piece | None:
-    """`rows` are (x, y, bulge); a bulge belongs to the edge that leaves its vertex."""
+def _bulge_polyline(entity: Any, rows: Floats, elevation: float, closed: bool) -> Piece | None:
+    """Build a polyline from rows of (x, y, bulge).
+
+    A bulge belongs to the edge that leaves its vertex.
+    """
     if len(rows) < 2:
         return None
     z = rows[:, 0] - rows[0, 0] + 1j * (rows[:, 1] - rows[0, 1])
@@ -97,19 +100,18 @@ def _bulged(entity: Any, rows: Floats, elevation: float, closed: bool) -> Piece 
     if not np.isfinite(rows).all():
         raise ValueError("a number is not finite")
     size, axes = float(abs(z).max()) or 1.0, object_axes(entity)
-    # A power of two, so that scaling there and back costs no digits.
+    # Scale by a power of two, so that scaling there and back costs no digits.
     size = 2.0 ** math.ceil(math.log2(size))
     curves = concatenate([*parts, primitives.polyline(z[done:])]).times(1 / size)
     anchor = np.array([*rows[0, :2], elevation]) @ axes
     if not parts:
-        vectors = np.c_[z.real, z.imag] @ axes[:2]
-        return Piece(anchor, vectors, primitives.polyline)
+        return Piece(anchor, np.c_[z.real, z.imag] @ axes[:2], primitives.polyline)
     return Piece(anchor, size * axes[:2], lambda images: curves.mapped(images[0], images[1]))
 
 
 def _light_polyline(entity: Any) -> Piece | None:
     rows = np.array(entity.get_points("xyb"), dtype=float)
-    return _bulged(entity, rows, entity.dxf.elevation, entity.closed)
+    return _bulge_polyline(entity, rows, entity.dxf.elevation, entity.closed)
 
 
 def _polyline(entity: Any) -> Piece | None:
@@ -119,13 +121,16 @@ def _polyline(entity: Any) -> Piece | None:
         return _through([vertex.location for vertex in vertices], draw)
     rows = np.array([(v.location.x, v.location.y, v.bulge) for v in vertices])
     height = entity.dxf.elevation.z or (vertices[0].location.z if vertices else 0)
-    return _bulged(entity, rows, height, entity.is_closed)
+    return _bulge_polyline(entity, rows, height, entity.is_closed)
 
 
 def _through_fit_points(
     points: Floats, closed: bool, tangents: Sequence[Any]
 ) -> tuple[Floats, Floats]:
-    """Control points and knots of the cubic through these points, by chord length."""
+    """Return the control points and knots of a cubic spline through the points.
+
+    Its parameter is the chord length.
+    """
     from scipy.interpolate import make_interp_spline
 
     points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
@@ -143,7 +148,7 @@ def _through_fit_points(
 def _nurbs(
     spline: Any, degree: int, knots: Floats, closed: bool, tangents: Sequence[Any]
 ) -> tuple[Floats, Callable[[Points], Curves]]:
-    """The control points of a SPLINE or of a hatch's edge, and how to draw from them."""
+    """Return the control points of a SPLINE or a hatch's edge, and a function that draws it."""
     control = np.array(Vec3.list(spline.control_points))
     if not len(control):
         fit = np.array(Vec3.list(spline.fit_points))
@@ -161,24 +166,24 @@ def _spline(entity: Any) -> Piece | None:
 
 
 def _hatch_edge(edge: Any, axes: Floats, height: float) -> Piece | None:
-    """ezdxf gives the angles of arcs and ellipses anticlockwise, whichever way they run."""
+    """Build one edge of a hatch. ezdxf gives its angles anticlockwise, whichever way it runs."""
 
-    def placed(*points: Any) -> Floats:
+    def in_space(*points: Any) -> Floats:
         return np.asarray([(point[0], point[1], height) for point in points] @ axes)
 
     if edge.type is EdgeType.LINE:
-        return _through(placed(edge.start, edge.end), primitives.polyline)
+        return _through(in_space(edge.start, edge.end), primitives.polyline)
     if edge.type is EdgeType.SPLINE:
         knots, tangents = np.array(edge.knot_values), (edge.start_tangent, edge.end_tangent)
         control, draw = _nurbs(edge, edge.degree, knots, edge.periodic, tangents)
-        return _through(placed(*control), draw)
+        return _through(in_space(*control), draw)
     if edge.type is EdgeType.ARC:
         (x, y), ratio = (edge.radius, 0), 1
         start, end = math.radians(edge.start_angle), math.radians(edge.end_angle)
     else:
         (x, y), ratio, start, end = edge.major_axis, edge.ratio, edge.start_param, edge.end_param
     major, minor = np.array([(x, y), (-ratio * y, ratio * x)]) @ axes[:2]
-    return _conic(placed(edge.center)[0], major, minor, start, _sweep(start, end) or math.tau)
+    return _conic(in_space(edge.center)[0], major, minor, start, _sweep(start, end) or math.tau)
 
 
 def _hatch(entity: Any) -> list[Piece | None]:
@@ -189,7 +194,9 @@ def _hatch(entity: Any) -> list[Piece | None]:
         if hasattr(path, "edges"):
             pieces += [_hatch_edge(edge, axes, height) for edge in path.edges]
         else:
-            pieces.append(_bulged(entity, np.array(path.vertices, dtype=float), height, True))
+            pieces.append(
+                _bulge_polyline(entity, np.array(path.vertices, dtype=float), height, True)
+            )
     return pieces
 
 
@@ -222,15 +229,15 @@ def is_hatch(entity: Any) -> bool:
 
 
 def curve_count(part: Any) -> int:
-    """At least about how many curves an entity, or a part of a hatch, is drawn as."""
+    """Estimate, on the low side, how many curves an entity or a part of a hatch turns into."""
     inner = getattr(part, "paths", None) or getattr(part, "edges", ())
     names = ("control_points", "fit_points", "lwpoints", "vertices")
     lists = (getattr(part, name, ()) for name in names)
-    own = next((len(each) for each in lists if not callable(each) and len(each)), 1)
+    count = next((len(items) for items in lists if not callable(items) and len(items)), 1)
     if hasattr(part, "dxftype") and part.dxftype() in ("CIRCLE", "ARC"):
         turn = part.dxf.end_angle - part.dxf.start_angle if part.dxftype() == "ARC" else 0
-        own = next((k for k in (1, 2, 3) if 0 < turn % 360 <= 90 * k), 4)
-    return sum(map(curve_count, inner)) or own
+        count = next((k for k in (1, 2, 3) if 0 < turn % 360 <= 90 * k), 4)
+    return sum(map(curve_count, inner)) or count
 
 
 def pieces_of(entity: Any) -> list[Piece]:
@@ -238,7 +245,7 @@ def pieces_of(entity: Any) -> list[Piece]:
     try:
         for name in _REQUIRED.get(kind, ()):
             value = entity.dxf.get(name)
-            if value is None or (isinstance(value, float) and not cmath.isfinite(value)):
+            if value is None or (isinstance(value, float) and not math.isfinite(value)):
                 raise ValueError(f"it has no {name.replace('_', ' ')}")
         return list(filter(None, _hatch(entity) if is_hatch(entity) else [_MAKERS[kind](entity)]))
     except Exception as error:  # ezdxf raises errors of many classes for a damaged entity

@@ -1,4 +1,4 @@
-"""WKT and GeoJSON. Coordinates are taken as lengths in a plane, never as longitudes."""
+"""Read WKT and GeoJSON. Coordinates are taken as lengths in a plane, never as longitudes."""
 
 import json
 import re
@@ -13,10 +13,10 @@ from ductfem.base.arrays import Floats, Ints
 from ductfem.base.errors import DuctError
 from ductfem.geometry.limits import check_count, place_text
 from ductfem.geometry.primitives import polyline
-from ductfem.readers.drawings.assembly import Drawn, assemble
-from ductfem.readers.plane import fit_plane
+from ductfem.readers.drawings.assembly import Stroke, assemble
+from ductfem.readers.plane import fit_plane, in_3d
 from ductfem.readers.request import Reading, Request, is_free
-from ductfem.readers.text import cause_of, decoded, quoted
+from ductfem.readers.text import cause_of, decoded, excerpt
 
 # Both parsers recurse, and GEOS does so in native code.
 MAX_NESTING = 64
@@ -24,25 +24,26 @@ _WKT_START = re.compile(r"^[ \t\"]*(?:SRID=\d+;)?(?=[A-Za-z])", re.IGNORECASE | 
 
 _COLLECTIONS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 
-_Named = tuple[Any, tuple[str, ...]]
+_NamedGeometry = tuple[Any, tuple[str, ...]]
 
 
 def _depths(text: str, opening: str, closing: str) -> Ints:
+    """Return the depth of brackets at each character, and refuse text that is nested too deeply."""
     codes = np.frombuffer(text.encode("ascii", "replace"), dtype=np.uint8)
     steps = np.isin(codes, list(opening.encode())).astype(np.int8)
     depths = (steps - np.isin(codes, list(closing.encode()))).cumsum(dtype=np.int32)
     if depths.max(initial=0) > MAX_NESTING:
-        raise DuctError(f"Its brackets are nested over {MAX_NESTING} deep. Give plain polygons.")
+        raise DuctError(f"Brackets are nested over {MAX_NESTING} deep. Give plain polygons.")
     return depths
 
 
-def _wkt(text: str) -> Iterator[_Named]:
-    """One geometry, or several that each start a line."""
+def _wkt(text: str) -> Iterator[_NamedGeometry]:
+    """Yield the file's geometries. If there are several, each must start a line."""
     check_count(max(text.count(","), text.count("(") / 2, text.count("\n") / 4))
     depths = _depths(text, "(", ")")
     starts = [m for m in _WKT_START.finditer(text) if depths[m.start()] == 0]
     if not starts or text[: starts[0].start()].strip():
-        raise DuctError("It does not start as WKT does. Write POLYGON ((x y, x y, …)).")
+        raise DuctError("The file does not start as WKT does. Write POLYGON ((x y, x y, …)).")
     for match, stop in zip(starts, [m.start() for m in starts[1:]] + [len(text)], strict=True):
         try:
             yield shapely.from_wkt(text[match.end() : stop].strip().rstrip('";')), ()
@@ -58,13 +59,13 @@ def _member(node: Any, name: str, kind: type) -> Any:
     value = node.get(name) if isinstance(node, dict) else None
     if not isinstance(value, kind):
         raise DuctError(
-            f"It is not valid GeoJSON: {quoted(json.dumps(node)[:99])} lacks a proper {name!r}. "
-            "Give a Polygon, a Feature or a FeatureCollection."
+            f"The file is not valid GeoJSON: {excerpt(json.dumps(node)[:99])} lacks a proper "
+            f"{name!r}. Give a Polygon, a Feature or a FeatureCollection."
         )
     return value
 
 
-def _features(node: Any, names: tuple[str, ...] = ()) -> Iterator[_Named]:
+def _features(node: Any, names: tuple[str, ...] = ()) -> Iterator[_NamedGeometry]:
     kind = _member(node, "type", str)
     if kind in _COLLECTIONS:
         for member in _member(node, _COLLECTIONS[kind], list):
@@ -72,12 +73,11 @@ def _features(node: Any, names: tuple[str, ...] = ()) -> Iterator[_Named]:
     elif kind == "Feature":
         labels = _member(node, "properties", dict).items() if node.get("properties") else ()
         names = tuple(str(value) for key, value in labels if key.lower() in ("layer", "name"))
+        is_empty = "geometry" in node and node["geometry"] is None
         empty = {"type": "Point", "coordinates": []}
-        yield from _features(
-            empty if node.get("geometry", 0) is None else _member(node, "geometry", dict), names
-        )
+        yield from _features(empty if is_empty else _member(node, "geometry", dict), names)
     elif kind.lower().removeprefix("multi") not in ("point", "linestring", "linearring", "polygon"):
-        raise DuctError(f"Its type {quoted(kind)} is not read. Give a GeoJSON Polygon or Feature.")
+        raise DuctError(f"The type {excerpt(kind)} is not read. Give a GeoJSON Polygon or Feature.")
     else:
         _member(node, "coordinates", list)
         try:
@@ -85,27 +85,26 @@ def _features(node: Any, names: tuple[str, ...] = ()) -> Iterator[_Named]:
         except Exception:  # shapely raises errors of many classes for a wrong structure
             raise DuctError(
                 f"The coordinates of a {kind} are not valid GeoJSON: "
-                f"{quoted(json.dumps(node['coordinates'])[:99])}. A Polygon's are a list of rings, "
-                "each of three or more points [x, y]."
+                f"{excerpt(json.dumps(node['coordinates'])[:99])}. A Polygon's are a list of "
+                "rings, each of three or more points [x, y]."
             ) from None
 
 
-def _geojson(text: str) -> list[_Named]:
+def _geojson(text: str) -> list[_NamedGeometry]:
     check_count(max(text.count("["), text.count(",") / 8))
     _depths(text, "[{", "]}")
     try:
-        return list(_features(json.loads(text)))
-    except DuctError:
-        raise
+        document = json.loads(text)
     except ValueError as error:
-        raise DuctError(f"It is cut off or is not JSON ({error}). Export it again.") from None
+        raise DuctError(f"The file is cut off or is not JSON ({error}). Export it again.") from None
+    return list(_features(document))
 
 
-def _rows(geometry: Any) -> Iterator[list[Any]]:
-    """Each polygon's rings, the outer one first, each line by itself, and none for a point."""
+def _parts(geometry: Any) -> Iterator[list[Any]]:
+    """Yield the rings of each polygon (outer first), each line alone, and [] for each point."""
     if hasattr(geometry, "geoms"):
         for part in geometry.geoms:
-            yield from _rows(part)
+            yield from _parts(part)
     elif not geometry.is_empty and geometry.geom_type == "Polygon":
         yield [geometry.exterior, *geometry.interiors]
     else:
@@ -120,19 +119,18 @@ def read(request: Request) -> Reading:
     rings: list[Floats] = []
     groups, shells, skipped = [], [], 0
     for geometry, names in named:
-        for row in _rows(geometry):
+        for row in _parts(geometry):
             skipped += not row
             shells += [len(rings)] * len(row)
             for ring in row:
-                points = shapely.get_coordinates(ring, include_z=ring.has_z)
-                rings.append(np.pad(points, ((0, 0), (0, 3 - points.shape[1]))))
+                rings.append(in_3d(shapely.get_coordinates(ring, include_z=ring.has_z)))
                 groups.append(names)
     if not rings:
-        raise DuctError("It has no polygons or lines. Give the section as a polygon.")
+        raise DuctError("The file has no polygons or lines. Give the section as a polygon.")
     if skipped:
-        request.notes.append(f"Skipped points and empty geometries: {skipped}.")
+        request.note(f"Skipped points and empty geometries: {skipped}.")
     plane = fit_plane(np.vstack(rings), request)
-    drawn = [Drawn(polyline(plane.flattened(r)), g) for r, g in zip(rings, groups, strict=True)]
+    drawn = [Stroke(polyline(plane.flattened(r)), g) for r, g in zip(rings, groups, strict=True)]
     built = assemble(request, drawn)
     sides = {} if any(is_free(*names) for names in groups) else built.holds_fluid
     for ring, shell in enumerate(shells):

@@ -1,4 +1,4 @@
-"""SVG lengths, viewports and basic shapes. What is not valid is refused, never guessed."""
+"""Parse SVG lengths, viewports and basic shapes. Invalid values are refused, never guessed."""
 
 import math
 import re
@@ -12,10 +12,10 @@ from ductfem.base.units import METRES
 from ductfem.geometry import primitives
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.path_data import Path, parse_path
-from ductfem.readers.text import quoted
+from ductfem.readers.text import excerpt
 
 PIXEL = 0.0254 / 96
-# In metres. svgelements' own millimetre is 5.4e-7 too long, so its lengths are not used.
+# These are in metres. The millimetre of svgelements is 5.4e-7 too long, so it is not used.
 UNITS = {name: METRES[name] for name in ("mm", "cm", "in", "pt", "pc", "q")}
 SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
 
@@ -24,18 +24,18 @@ _CSS_PATH = re.compile(r'\A(?:path\("(.*)"\)|none)\Z', re.DOTALL)
 
 
 def _invalid(name: str, text: str) -> DuctError:
-    return DuctError(f"its {name} is {quoted(text)}, which is not valid SVG. Export it again.")
+    return DuctError(f"its {name} is {excerpt(text)}, which is not valid SVG. Export it again.")
 
 
 def numbers(name: str, text: str) -> list[float]:
-    values = [float(found) for found in re.findall(DECIMAL, text)]
+    values = [float(number) for number in re.findall(DECIMAL, text)]
     if re.sub(DECIMAL, "", text).strip(", \t\n") or not all(abs(value) < 1e30 for value in values):
         raise _invalid(name, text)
     return values
 
 
 def measure(name: str, text: str) -> tuple[float, str]:
-    """A length's number and unit; pixels have no unit."""
+    """Split a length into its number and its unit. Pixels have no unit."""
     match = _LENGTH.fullmatch(text)
     if not match or not abs(float(match[1])) < 1e30:
         raise _invalid(name, text)
@@ -43,34 +43,32 @@ def measure(name: str, text: str) -> tuple[float, str]:
 
 
 def length(attributes: Mapping[str, str], name: str, page: complex | None) -> float:
-    """In user units. Percentages are of `page`: its width + i its height."""
+    """Return a length in user units. Percentages refer to `page`, which is width + i·height."""
     value, unit = measure(name, attributes.get(name, "0"))
     if unit != "%":
         return value * UNITS[unit] / PIXEL if unit else value
     if page is None:
         raise DuctError(f"its {name} is a percentage of a page that has no size. Give a length.")
-    vertical = "y" in name or name == "height"
-    return (
-        value / 100 * (abs(page) / 2**0.5 if name == "r" else page.imag if vertical else page.real)
-    )
+    side = page.imag if "y" in name or name == "height" else page.real
+    return value / 100 * (abs(page) / 2**0.5 if name == "r" else side)
 
 
-def fitted(given: dict[str, str], size: complex) -> tuple[Matrix, complex]:
-    """The map from a viewBox into a viewport of this size, and the box's own size."""
-    if "viewBox" not in given:
+def fit_view_box(attrs: dict[str, str], size: complex) -> tuple[Matrix, complex]:
+    """Return the map from the viewBox into a viewport of this size, and the size of the box."""
+    if "viewBox" not in attrs:
         return Matrix(), size
-    box = numbers("viewBox", given["viewBox"])
+    box = numbers("viewBox", attrs["viewBox"])
     if len(box) != 4 or min(box[2:]) <= 0:
-        raise DuctError(f"its viewBox is {given['viewBox']!r}. Give x, y, width and height.")
+        raise DuctError(f"its viewBox is {attrs['viewBox']!r}. Give x, y, width and height.")
     sx, sy = size.real / box[2], size.imag / box[3]
-    fit = given.get("preserveAspectRatio", "")
+    fit = attrs.get("preserveAspectRatio", "")
     if not (sx and sy):
         sx = sy = sx or sy or 1
     elif "none" not in fit:
         sx = sy = max(sx, sy) if "slice" in fit else min(sx, sy)
     share = [0 if f"{axis}Min" in fit else 1 if f"{axis}Max" in fit else 0.5 for axis in "xY"]
-    x = share[0] * (size.real - sx * box[2]) * bool(size.real) - sx * box[0]
-    y = share[1] * (size.imag - sy * box[3]) * bool(size.imag) - sy * box[1]
+    x = (share[0] * (size.real - sx * box[2]) if size.real else 0) - sx * box[0]
+    y = (share[1] * (size.imag - sy * box[3]) if size.imag else 0) - sy * box[1]
     return Matrix(sx, 0, 0, sy, x, y), complex(*box[2:])
 
 
@@ -88,28 +86,30 @@ def _rectangle(width: float, height: float, rx: float, ry: float) -> Curves:
     return concatenate(parts)
 
 
-def strokes(tag: str, given: Mapping[str, str], page: complex | None) -> Path:
+def strokes(tag: str, attrs: Mapping[str, str], page: complex | None) -> Path:
+    """Return the curves of a path or a basic shape, in its own coordinates."""
+
     def point(x: str, y: str) -> complex:
-        return complex(length(given, x, page), length(given, y, page))
+        return complex(length(attrs, x, page), length(attrs, y, page))
 
     def size(*names: str) -> float:
-        name = next((name for name in names if given.get(name, "auto") != "auto"), None)
-        if name and length(given, name, page) < 0:
-            raise _invalid(name, given[name])
-        return length(given, name, page) if name else 0
+        name = next((name for name in names if attrs.get(name, "auto") != "auto"), None)
+        if name and length(attrs, name, page) < 0:
+            raise _invalid(name, attrs[name])
+        return length(attrs, name, page) if name else 0
 
     if tag == "path":
-        return parse_path(_CSS_PATH.sub(r"\1", given.get("d", "")))
+        return parse_path(_CSS_PATH.sub(r"\1", attrs.get("d", "")))
     if tag == "line":
         return Path([primitives.polyline([point("x1", "y1"), point("x2", "y2")])], 0)
     if tag in ("polygon", "polyline"):
-        values = numbers("points", given.get("points", ""))
+        values = numbers("points", attrs.get("points", ""))
         if len(values) % 2:
             raise DuctError("its points have an odd count of numbers. Give x and y for each.")
         z = [complex(x, y) for x, y in zip(values[::2], values[1::2], strict=True)]
         return Path([primitives.polyline(z, close=tag == "polygon")] if z else [], 0)
     needed = {"rect": ("width", "height"), "circle": ("r",)}.get(tag, ())
-    if missing := [name for name in needed if name not in given]:
+    if missing := [name for name in needed if name not in attrs]:
         raise DuctError(f"it has no {missing[0]}. Give one.")
     rx, ry = (size("r"),) * 2 if tag == "circle" else (size("rx", "ry"), size("ry", "rx"))
     if tag == "rect":

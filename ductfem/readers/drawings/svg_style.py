@@ -1,4 +1,4 @@
-"""The style of an SVG element, as far as it tells whether the element is a wall."""
+"""Work out the style of an SVG element, as far as it tells whether the element is a wall."""
 
 import re
 from collections.abc import Iterable
@@ -13,16 +13,9 @@ from ductfem.geometry.limits import check_count
 
 Style = dict[str, str]
 
-_INHERITED = (
-    "fill",
-    "fill-opacity",
-    "fill-rule",
-    "stroke",
-    "stroke-opacity",
-    "stroke-width",
-    "stroke-dasharray",
-    "visibility",
-)
+_FILL = ("fill", "fill-opacity", "fill-rule")
+_STROKE = ("stroke", "stroke-opacity", "stroke-width", "stroke-dasharray")
+_INHERITED = (*_FILL, *_STROKE, "visibility")
 # As attributes, these mean nothing on a shape or a group.
 _ONLY_IN_CSS = ("translate", "rotate", "scale", "offset", "zoom")
 # A rule that cannot be applied matters if it sets one of these.
@@ -33,7 +26,7 @@ _SHAPING = re.compile(
 _EMBEDDED = re.compile(r"data:[\w/+;=.-]{0,99},[\w+/=\s]*+")
 _LONGEST_STYLE = 2_000_000
 _ZERO = re.compile(r"(0+\.?0*|\.0+)[a-z%]*")
-# Of 255: a colour with every channel above this passes for paper.
+# A colour counts as paper if each of its channels is above this value, out of 255.
 _PALE = 224
 
 
@@ -43,18 +36,18 @@ def _without_embedded_files(css: str) -> str:
     return css
 
 
-def _declared(source: Any) -> tuple[Style, Style]:
-    """The normal declarations and the important ones."""
-    found: tuple[Style, Style] = {}, {}
-    for each in tinycss2.parse_declaration_list(source, skip_comments=True):
-        if each.type == "declaration":
-            value = tinycss2.serialize(token for token in each.value if token.type != "comment")
-            found[each.important][each.lower_name] = value.strip()
-    return found
+def _declarations(source: Any) -> tuple[Style, Style]:
+    """Return the normal declarations, and those that are marked as important."""
+    styles: tuple[Style, Style] = {}, {}
+    for entry in tinycss2.parse_declaration_list(source, skip_comments=True):
+        if entry.type == "declaration":
+            value = tinycss2.serialize(token for token in entry.value if token.type != "comment")
+            styles[entry.important][entry.lower_name] = value.strip()
+    return styles
 
 
 class StyleSheet:
-    """CSS's cascade. Rules that depend on the medium or on another file are not applied."""
+    """The cascade of CSS. Rules that depend on the medium or on another file are not applied."""
 
     def __init__(self, root: Element, sheets: Iterable[str]) -> None:
         self.may_hide_more = False
@@ -77,23 +70,25 @@ class StyleSheet:
         except (cssselect2.SelectorError, RecursionError, SyntaxError):
             selectors = []
         for selector in selectors:
-            matcher.add_selector(selector, _declared(rule.content))
+            matcher.add_selector(selector, _declarations(rule.content))
         if not selectors and getattr(rule, "lower_at_keyword", "") != "font-face":
             self.may_hide_more |= bool(_SHAPING.search(rule.serialize()))
         return bool(selectors)
 
-    def style(self, element: Element, given: Style, outer: Style) -> Style:
-        """The element's attributes, with what it inherits and what the sheet says."""
-        text = given.get("style", "")
+    def style(self, element: Element, attrs: Style, outer: Style) -> Style:
+        """Return the element's attributes, merged with its inherited style and the style sheet."""
+        text = attrs.get("style", "")
         if text not in self._inline:
-            self._inline[text] = _declared(_without_embedded_files(text))
-        style = {name: value for name, value in given.items() if name not in _ONLY_IN_CSS}
+            self._inline[text] = _declarations(_without_embedded_files(text))
+        style = {name: value for name, value in attrs.items() if name not in _ONLY_IN_CSS}
         for important in (False, True):
             for declared in (*self._matched.get(element, ()), self._inline[text]):
                 style |= declared[important]
         for name in (*_INHERITED, "display", "overflow"):
-            own = style.pop(name, "inherit" if name in _INHERITED else "").strip().lower()
-            if value := outer.get(name, "") if own == "inherit" else own:
+            declared_value = (
+                style.pop(name, "inherit" if name in _INHERITED else "").strip().lower()
+            )
+            if value := outer.get(name, "") if declared_value == "inherit" else declared_value:
                 style[name] = value
         return style
 
@@ -113,7 +108,7 @@ def is_filled(style: Style) -> bool:
 
 
 def paints(style: Style) -> list[str]:
-    """The colours of the fill and the stroke, where they show."""
+    """Return the colours of the fill and the stroke, for those of the two that are visible."""
     defaults = {"fill": "black", "stroke": "none"}.items()
     return [style.get(name, default) for name, default in defaults if _shows(style, name, default)]
 

@@ -1,4 +1,4 @@
-"""The map from an SVG element's coordinates to its parent's, as CSS Transforms defines it."""
+"""Compute the map from an SVG element's coordinates to its parent's, as CSS defines it."""
 
 import math
 import re
@@ -12,7 +12,7 @@ from ductfem.base.errors import DuctError
 from ductfem.geometry.curves import concatenate
 from ductfem.geometry.limits import check_count
 from ductfem.readers.drawings.svg_shapes import SHAPES, length, strokes
-from ductfem.readers.text import quoted
+from ductfem.readers.text import excerpt
 
 _STEP = re.compile(r"(?<![a-z0-9])([a-z][a-z3]*+)\s*+\(([^()]*+)\)[\s,]*+")
 _ARGUMENT = re.compile(rf"{DECIMAL}(?:[a-z]++|%)?")
@@ -24,7 +24,7 @@ _PLACES = {"left": "0", "top": "0", "center": "50%", "right": "100%", "bottom": 
 
 
 class _Box(NamedTuple):
-    """What percentages and the transform's origin refer to."""
+    """The box that percentages and the transform's origin refer to."""
 
     corner: complex
     size: complex | None
@@ -46,8 +46,8 @@ def _angle(text: str) -> float:
 
 
 def _offset(x: str, y: str, box: _Box) -> complex:
-    given = {"transform's x": x, "transform's y": y}
-    return complex(*(length(given, name, box.size) for name in given))
+    lengths = {"transform's x": x, "transform's y": y}
+    return complex(*(length(lengths, name, box.size) for name in lengths))
 
 
 def _about(matrix: Matrix, point: complex) -> Matrix:
@@ -57,22 +57,19 @@ def _about(matrix: Matrix, point: complex) -> Matrix:
 
 def _step(name: str, arguments: list[str], box: _Box) -> Matrix:
     """Return one function's matrix. What happens along z does not show in a flat drawing."""
+    neutral = "1" if name.startswith("scale") else "0"
     match name, arguments:
         case "matrix", [_, _, _, _, _, _]:
-            return Matrix(*(_number(each, {"": 1, "px": 1}) for each in arguments))
-        case "translate" | "translatex", [x]:
-            return _step("translate", [x, "0"], box)
-        case "translatey", [y]:
-            return _step("translate", ["0", y], box)
+            return Matrix(*(_number(text, {"": 1, "px": 1}) for text in arguments))
+        case "translate" | "translatex" | "scalex" | "skew" | "skewx", [x]:
+            return _step(name.removesuffix("x"), [x, neutral], box)
+        case "translatey" | "scaley" | "skewy", [y]:
+            return _step(name.removesuffix("y"), [neutral, y], box)
         case ("translate", [x, y]) | ("translate3d", [x, y, _]):
             shift = _offset(x, y, box)
             return Matrix(1, 0, 0, 1, shift.real, shift.imag)
         case "scale", [both]:
             return _step("scale", [both, both], box)
-        case "scalex", [x]:
-            return _step("scale", [x, "1"], box)
-        case "scaley", [y]:
-            return _step("scale", ["1", y], box)
         case ("scale", [x, y]) | ("scale3d", [x, y, _]):
             return Matrix(_factor(x), 0, 0, _factor(y), 0, 0)
         case "translatez" | "scalez", [_]:
@@ -83,10 +80,6 @@ def _step(name: str, arguments: list[str], box: _Box) -> Matrix:
             return _about(Matrix.rotate(_angle(angle)), _offset(x, y, box))
         case "rotate3d", [x, y, z, angle] if _factor(x) == _factor(y) == 0 != _factor(z):
             return Matrix.rotate(math.copysign(1, _factor(z)) * _angle(angle))
-        case "skew" | "skewx", [x]:
-            return _step("skew", [x, "0"], box)
-        case "skewy", [y]:
-            return _step("skew", ["0", y], box)
         case "skew", [x, y]:
             return Matrix(1, math.tan(_angle(y)), math.tan(_angle(x)), 1, 0, 0)
     raise ValueError(name)
@@ -134,7 +127,7 @@ def _reference_box(tag: str, style: Mapping[str, str], page: complex | None) -> 
         return _Box(0j, page)
     if kind not in ("fill-box", "content-box") or tag not in SHAPES:
         raise DuctError(
-            f"its transform-box, {quoted(kind)}, is not supported there. Apply the transform to "
+            f"its transform-box, {excerpt(kind)}, is not supported there. Apply the transform to "
             "the shape."
         )
     curves, origin, _ = strokes(tag, style, page)
@@ -144,7 +137,7 @@ def _reference_box(tag: str, style: Mapping[str, str], page: complex | None) -> 
     return _Box(origin + low, high - low)
 
 
-def own_transform(tag: str, style: Mapping[str, str], page: complex | None) -> Matrix:
+def element_transform(tag: str, style: Mapping[str, str], page: complex | None) -> Matrix:
     """Combine translate, rotate, scale and transform, in that order, about the transform-origin."""
     names = ("translate", "rotate", "scale", "transform", "transform-origin")
     texts = {name: style.get(name, "").strip().lower() for name in names}
@@ -164,7 +157,7 @@ def own_transform(tag: str, style: Mapping[str, str], page: complex | None) -> M
             raise
         except ValueError:
             raise DuctError(
-                f"its {name} is {quoted(style[name])}, which is not a valid transform in the "
+                f"its {name} is {excerpt(style[name])}, which is not a valid transform in the "
                 "drawing's plane. Apply the transform to the shape, and export it again."
             ) from None
     return _about(matrix, origin)

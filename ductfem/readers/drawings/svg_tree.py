@@ -1,7 +1,4 @@
-"""The tree of an SVG drawing: which shapes show, where, and in which groups.
-
-The file's y axis points down, so y changes sign and the section looks as it does on screen.
-"""
+"""Walk the tree of an SVG drawing to find the visible shapes, their places and their groups."""
 
 import re
 from collections import Counter
@@ -19,32 +16,34 @@ from ductfem.geometry.path_data import count_commands
 from ductfem.geometry.primitives import polyline
 from ductfem.geometry.winding import beside, windings
 from ductfem.readers.drawings import svg_shapes
-from ductfem.readers.drawings.assembly import Drawn
-from ductfem.readers.drawings.svg_shapes import SHAPES, fitted, length
+from ductfem.readers.drawings.assembly import Stroke
+from ductfem.readers.drawings.svg_shapes import SHAPES, fit_view_box, length
 from ductfem.readers.drawings.svg_style import Style, StyleSheet, is_filled, is_hidden
-from ductfem.readers.drawings.svg_transforms import own_transform
+from ductfem.readers.drawings.svg_transforms import element_transform
 from ductfem.readers.request import Request
-from ductfem.readers.xml import local
+from ductfem.readers.xml import local_name
 
 MAX_NESTING = 100
 _WALKED = (*SHAPES, "svg", "g", "a", "switch", "use")
 _ANNOTATION = ("text", "image", "flowRoot", "foreignObject")
-# What is in these shows only where something refers to it.
+# The contents of these elements show only where something refers to them.
 _DEFINITIONS = ("defs", "symbol", "clipPath", "mask", "marker", "pattern", "font", "metadata")
-# Characters of attributes that take as long to read as one curve does.
+# This many characters of attributes take as long to read as one curve does.
 _CHARACTERS_PER_CURVE = 500
 
 
 class _Viewport(NamedTuple):
-    """A nested one, which hides what lies outside it."""
+    """A nested viewport, which hides what lies outside it."""
 
     matrix: Matrix
     size: complex
 
 
 class Context(NamedTuple):
+    """What an element inherits from its parents."""
+
     matrix: Matrix
-    page: complex | None  # what percentages are of
+    page: complex | None  # the size that percentages refer to
     groups: tuple[str, ...] = ()
     style: Style = {}  # noqa: RUF012
     depth: int = 0
@@ -52,39 +51,46 @@ class Context(NamedTuple):
 
 
 def attributes(element: Element) -> dict[str, str]:
-    """Those of other namespaces, such as an editor's own cx, must not stand in for SVG's."""
+    """Return the SVG attributes. One of another namespace, like an editor's cx, is left out."""
     items = element.attrib.items()
-    return {local(k): v for k, v in items if "}" not in k or local(k) in ("href", "label")}
+    return {
+        local_name(k): v for k, v in items if "}" not in k or local_name(k) in ("href", "label")
+    }
 
 
-def _names(given: dict[str, str]) -> tuple[str, ...]:
-    """Illustrator writes an id's odd characters, and its underscores, as _x5F_."""
-    names = (given[key] for key in ("label", "data-name", "id") if key in given)
+def _names(attrs: dict[str, str]) -> tuple[str, ...]:
+    """Return an element's names. Illustrator escapes odd characters and underscores, as _x5F_."""
+    names = (attrs[key] for key in ("label", "data-name", "id") if key in attrs)
     return tuple(re.sub("_x([0-9A-F]{2})_", lambda code: chr(int(code[1], 16)), n) for n in names)
 
 
-def _entered(tag: str, style: Style, outer: Context, used: bool) -> Context:
-    """With the map from the element's own coordinates, and any viewport that it opens."""
-    matrix, page = own_transform(tag, style, outer.page) * outer.matrix, outer.page
+def _enter(tag: str, style: Style, outer: Context, used: bool) -> Context:
+    """Return the context inside an element, with its transform and any viewport that it opens."""
+    matrix, page = element_transform(tag, style, outer.page) * outer.matrix, outer.page
     viewports = outer.viewports
     if outer.depth and tag in ("use", "svg", "symbol"):
         x, y = (length(style, name, page) for name in ("x", "y"))
         matrix = Matrix(1, 0, 0, 1, x, y) * matrix
     if outer.depth and tag in ("svg", "symbol"):
-        given = (style | (outer.style if used else {})).items()
-        box = {name: text for name, text in given if name in ("width", "height") and text != "auto"}
+        stated = (style | (outer.style if used else {})).items()
+        box = {
+            name: text for name, text in stated if name in ("width", "height") and text != "auto"
+        }
         if box or page or "viewBox" in style:
             box = {"width": "100%", "height": "100%"} | box
             size = complex(length(box, "width", page), length(box, "height", page))
             if style.get("overflow") not in ("visible", "auto"):
                 viewports += (_Viewport(matrix, size),)
-            fit, page = fitted(style, size)
+            fit, page = fit_view_box(style, size)
             matrix = fit * matrix
     return Context(matrix, page, outer.groups, style, outer.depth + 1, viewports)
 
 
-def _mapped(curves: Curves, origin: complex, m: Matrix) -> Curves:
-    """Curves that are given relative to `origin`, through the matrix, with y up."""
+def _transform(curves: Curves, origin: complex, m: Matrix) -> Curves:
+    """Apply the matrix to curves that are given relative to `origin`.
+
+    The y axis of SVG points down, so y changes sign and the section looks as it does on screen.
+    """
     x_image, y_image = complex(m.a, -m.b), complex(m.c, -m.d)
     shift = complex(m.e, -m.f) + origin.real * x_image + origin.imag * y_image
     return curves.mapped(x_image, y_image).moved(shift)
@@ -93,19 +99,17 @@ def _mapped(curves: Curves, origin: complex, m: Matrix) -> Curves:
 def _sticks_out(curves: Curves, origin: complex, matrix: Matrix, viewport: _Viewport) -> bool:
     if not viewport.matrix.determinant:
         return False
-    low, high = _mapped(curves, origin, matrix * ~viewport.matrix).bounds()
+    low, high = _transform(curves, origin, matrix * ~viewport.matrix).bounds()
     width, height = viewport.size.real, viewport.size.imag
     beyond = max(-low.real, high.real - width, high.imag, -low.imag - height)
     return beyond > 1e-6 * abs(viewport.size)
 
 
 def _fills_a_hole(strokes: list[Curves]) -> bool:
-    """Whether the nonzero rule paints a part that even-odd nesting leaves empty."""
+    """Return whether the nonzero fill rule paints a part that even-odd nesting leaves empty."""
     closed = concatenate([c for s in strokes for c in (s, polyline([s.end[-1], s.start[0]]))])
     closed = closed[closed.chord != 0]
-    longest = concatenate(
-        [stroke[abs(stroke.chord).argmax(0, keepdims=True)] for stroke in strokes]
-    )
+    longest = concatenate([s[abs(s.chord).argmax(0, keepdims=True)] for s in strokes])
     longest = longest[longest.chord != 0]
     if not len(longest):
         return False
@@ -114,18 +118,20 @@ def _fills_a_hole(strokes: list[Curves]) -> bool:
 
 
 class Walker:
-    """Goes through the tree, and keeps count of what it leaves out or doubts."""
+    """A walk through the tree, which records what it leaves out and what needs a warning."""
 
     def __init__(self, root: Element, request: Request) -> None:
         self._request = request
-        # Of two elements with one id, the first counts.
+        # If two elements have the same id, the first one counts.
         self._by_id = {element.get("id"): element for element in reversed(list(root.iter()))}
         self._sizes: dict[Element, int] = {}
         check_count(self._size(root))
-        sheets = ("".join(each.itertext()) for each in root.iter() if local(each.tag) == "style")
+        sheets = (
+            "".join(node.itertext()) for node in root.iter() if local_name(node.tag) == "style"
+        )
         self.sheet = StyleSheet(root, sheets)
         self.skipped: Counter[str] = Counter()
-        self.doubts: dict[str, str] = {}  # one of each kind
+        self.warnings: dict[str, str] = {}  # one warning of each kind
         self._curves = 0
 
     def _target(self, use: Element) -> Element:
@@ -135,90 +141,92 @@ class Walker:
         return self._by_id[link[1:]]
 
     def _size(self, element: Element, depth: int = 0) -> int:
-        """About how many curves the element expands to, counted without expanding it."""
+        """Estimate how many curves the element expands to, without expanding it."""
         if depth > MAX_NESTING:
-            raise DuctError(f"Groups are nested over {MAX_NESTING} deep, or hold themselves.")
+            raise DuctError(
+                f"Groups are nested over {MAX_NESTING} deep, or in a cycle. Ungroup them."
+            )
         if element not in self._sizes:
-            tag = local(element.tag)
+            tag = local_name(element.tag)
             inner = [self._target(element)] if tag == "use" else list(element)
             data = element.get("d") or ("L" + element.get("points", ""))
             text = sum(map(len, element.attrib.values())) if tag in _WALKED else 0
-            own = max(1, count_commands(data), text // _CHARACTERS_PER_CURVE)
-            self._sizes[element] = own + sum(self._size(child, depth + 1) for child in inner)
+            count = max(1, count_commands(data), text // _CHARACTERS_PER_CURVE)
+            self._sizes[element] = count + sum(self._size(child, depth + 1) for child in inner)
             check_count(self._sizes[element])
         return self._sizes[element]
 
-    def _shape(self, tag: str, style: Style, context: Context) -> Iterator[tuple[Drawn, Style]]:
+    def _shape(self, tag: str, style: Style, context: Context) -> Iterator[tuple[Stroke, Style]]:
         if style.get("visibility") in ("hidden", "collapse"):
             self.skipped["hidden"] += 1
             return
-        strokes, origin, doubts = svg_shapes.strokes(tag, style, context.page)
+        strokes, origin, repairs = svg_shapes.strokes(tag, style, context.page)
         self._curves += sum(map(len, strokes))
         check_count(self._curves)
         if self._request.wants(*context.groups) and (strokes := list(filter(len, strokes))):
-            self.doubts |= dict(zip(["arc"], doubts, strict=False))
+            if repairs:
+                self.warnings["arc"] = repairs[0]
             self._check_painting(strokes, origin, context)
         for stroke in strokes:
-            curves = _mapped(stroke, origin, context.matrix)
-            yield Drawn(curves, context.groups, filled=is_filled(style)), style
+            curves = _transform(stroke, origin, context.matrix)
+            yield Stroke(curves, context.groups, filled=is_filled(style)), style
 
     def _check_painting(self, strokes: list[Curves], origin: complex, context: Context) -> None:
         style, whole = context.style, concatenate(strokes)
-        if any(_sticks_out(whole, origin, context.matrix, each) for each in context.viewports):
-            self.doubts["viewport"] = (
+        if any(_sticks_out(whole, origin, context.matrix, port) for port in context.viewports):
+            self.warnings["viewport"] = (
                 "A nested <svg> or <symbol> clips a shape, which was read whole. Trim the shape."
             )
         nonzero = len(strokes) > 1 and is_filled(style) and style.get("fill-rule") != "evenodd"
-        if nonzero and "fill" not in self.doubts and _fills_a_hole(strokes):
-            self.doubts["fill"] = (
+        if nonzero and "fill" not in self.warnings and _fills_a_hole(strokes):
+            self.warnings["fill"] = (
                 "A loop inside a path is painted over by its fill rule, nonzero, but was read as a "
                 "hole. Remove that loop, or if it is a hole, set fill-rule to evenodd."
             )
 
     def _skip(self, element: Element) -> None:
-        tag = local(element.tag)
+        tag = local_name(element.tag)
         if tag in _ANNOTATION:
             self.skipped[tag] += 1
-        elif tag not in _DEFINITIONS and any(local(e.tag) in SHAPES for e in element.iter()):
-            self.doubts["skipped"] = f"A <{tag}> that holds shapes does not show, and was skipped."
+        elif tag not in _DEFINITIONS and any(local_name(e.tag) in SHAPES for e in element.iter()):
+            self.warnings["skipped"] = (
+                f"A <{tag}> that holds shapes does not show, and was skipped."
+            )
 
     def walk(
         self, element: Element, outer: Context, used: bool = False
-    ) -> Iterator[tuple[Drawn, Style]]:
-        tag, given = local(element.tag), attributes(element)
+    ) -> Iterator[tuple[Stroke, Style]]:
+        tag, attrs = local_name(element.tag), attributes(element)
         if tag not in _WALKED and not (used and tag == "symbol"):
             self._skip(element)
             return
-        style, names = self.sheet.style(element, given, outer.style), _names(given)
+        style, names = self.sheet.style(element, attrs, outer.style), _names(attrs)
         if is_hidden(style) and not self._request.picks(*names):
             self.skipped["hidden"] += 1
             return
         if {style.get(name, "none") for name in ("clip-path", "mask")} != {"none"}:
-            self.doubts["clip"] = (
-                "Clipping paths and masks were ignored: each shape was read whole."
-            )
+            self.warnings["clip"] = "Clipping paths and masks were ignored: shapes were read whole."
         if style.get("offset-path", style.get("offset", "none")) != "none" or "zoom" in style:
-            self.doubts["motion"] = (
+            self.warnings["motion"] = (
                 "The styles offset-path and zoom were ignored, so a shape may be out of place or "
                 "of another size. Apply them to the shape."
             )
-        self.skipped["marker"] += any(
-            k[:6] == "marker" and v[:3] == "url" for k, v in style.items()
-        )
+        markers = (value for name, value in style.items() if name.startswith("marker"))
+        self.skipped["marker"] += any(value.startswith("url") for value in markers)
         try:
-            context = _entered(tag, style, outer, used)
+            context = _enter(tag, style, outer, used)
             context = context._replace(groups=outer.groups + (names if outer.depth else ()))
             if tag in SHAPES:
                 yield from self._shape(tag, style, context)
         except DuctError as error:
-            name = f" id={given['id']!r}" if "id" in given else ""
+            name = f" id={attrs['id']!r}" if "id" in attrs else ""
             raise DuctError(f"In a <{tag}{name}>: {error}") from None
         if tag == "use":
             yield from self.walk(self._target(element), context, used=True)
         elif tag not in SHAPES:
             children = list(element)
             if tag == "switch":
-                children = [child for child in children if local(child.tag) in _WALKED]
+                children = [child for child in children if local_name(child.tag) in _WALKED]
                 self.skipped["alternative in a <switch>"] += len(children[1:])
                 children = children[:1]
             for child in children:

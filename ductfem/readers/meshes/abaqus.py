@@ -1,6 +1,6 @@
-"""Abaqus and CalculiX input decks.
+"""Read Abaqus and CalculiX input decks.
 
-meshio refuses the usual plane elements, and stops reading at a comment. Hence this parser.
+meshio is not used, because it refuses the usual plane elements and stops reading at a comment.
 """
 
 import re
@@ -12,9 +12,9 @@ import numpy as np
 
 from ductfem.base.errors import DuctError
 from ductfem.readers.meshes.boundary import check_not_cut_off, outline_of
-from ductfem.readers.meshes.cells import Block, node_lookup, triangles_of
-from ductfem.readers.request import Nodes, Reading, Request, is_free, listed, may_be_free
-from ductfem.readers.text import decoded, quoted
+from ductfem.readers.meshes.cells import Block, node_lookup, nodes_of
+from ductfem.readers.request import Nodes, Reading, Request, is_free, may_be_free, name_list
+from ductfem.readers.text import decoded, excerpt
 
 _SURFACE = re.compile(
     r"(?:CP[SE]G?|CG?AX|DC2D|DCAX|AC2D|ACAX|M3D|R3D|SFM3D|DS|STRI|S|WARP2D)(3|4|6|8|9)[A-Z0-9]*"
@@ -29,6 +29,8 @@ _FACE = re.compile(r"[SE]([1-4])", re.IGNORECASE)
 
 
 class _Card(NamedTuple):
+    """A keyword line, with its options and the rows of data below it."""
+
     line: int
     keyword: str
     options: dict[str, str]
@@ -36,27 +38,29 @@ class _Card(NamedTuple):
 
 
 def _name(text: str) -> str:
-    """Names ignore case and quotes."""
+    """Normalise a name. Abaqus ignores case and quotes in names."""
     return text.strip().replace('"', "").lower()
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
-    """Without comments. A keyword's line goes on after a comma, unless data follows."""
-    lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1)]
-    held = (0, "")
-    for number, line in lines:
+    """Yield the numbered lines, without comments.
+
+    A keyword line that ends in a comma continues on the next line, unless that line is data.
+    """
+    first, pending = 0, ""
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line or line.startswith("**"):
             continue
-        if held[1].startswith("*") and held[1].endswith(",") and _OPTION.match(line):
-            held = held[0], held[1] + line
+        if pending.startswith("*") and pending.endswith(",") and _OPTION.match(line):
+            pending += line
         else:
-            yield held
-            held = number, line
-    yield held
+            yield first, pending
+            first, pending = number, line
+    yield first, pending
 
 
 def _cells(line: str) -> list[str]:
-    """A name in quotes may hold commas."""
+    """Split a line at its commas, except those inside a quoted name."""
     cells = re.findall(r'((?:[^,"]|"[^"]*"?)*),', line + ",") if '"' in line else line.split(",")
     return [cell.strip() for cell in cells]
 
@@ -76,7 +80,7 @@ def _cards(text: str) -> Iterator[_Card]:
 
 def _refuse(line: int, cells: list[str], expected: str) -> DuctError:
     return DuctError(
-        f"Line {line} is {quoted(', '.join(cells))}, where {expected} should be. "
+        f"Line {line} is {excerpt(', '.join(cells))}, where {expected} should be. "
         "Correct that line, or write the deck again."
     )
 
@@ -88,6 +92,8 @@ def _tags(line: int, cells: list[str], expected: str) -> list[int]:
 
 
 class _Deck:
+    """The nodes, elements, sets and surfaces of the cards that have been read so far."""
+
     def __init__(self) -> None:
         self.tags: list[int] = []
         self.points: list[list[float]] = []
@@ -139,8 +145,11 @@ class _Deck:
         if row:
             raise _refuse(*card.rows[-1], expected)
 
-    def _resolved(self, line: int, cell: str, of_nodes: bool, in_part: bool) -> set[int]:
-        """What a number or a set's name stands for. Either may be given through the instance."""
+    def _members(self, line: int, cell: str, of_nodes: bool, in_part: bool) -> set[int]:
+        """Return the members that a number or a set's name stands for.
+
+        Either may have the name of the instance as a prefix.
+        """
         sets, name = self.node_sets if of_nodes else self.sets, _name(cell)
         if name not in sets and self.instance and name.startswith(f"{self.instance}."):
             name, in_part = name.removeprefix(f"{self.instance}."), True
@@ -148,21 +157,20 @@ class _Deck:
             return {int(name)} if in_part else set()
         if name not in sets:
             raise DuctError(
-                f"Line {line} refers to the set {quoted(cell)}, which is not defined above it. "
+                f"Line {line} refers to the set {excerpt(cell)}, which is not defined above it. "
                 "Define it there, or correct its name."
             )
         return sets[name]
 
     def add_set(self, card: _Card) -> None:
         of_nodes, members = card.keyword == "nset", set[int]()
-        # The assembly's own nodes are reference points, numbered afresh.
+        # The assembly's own nodes are reference points, with a separate numbering.
         in_part = "instance" in card.options or not (self.in_assembly and of_nodes)
         rows = card.rows
         if of_nodes and "elset" in card.options:
-            rows, tags = [], self._resolved(card.line, card.options["elset"], False, True)
-            members = {
-                node for tag in tags & self.elements.keys() for node in self.elements[tag][1]
-            }
+            rows, tags = [], self._members(card.line, card.options["elset"], False, True)
+            defined = tags & self.elements.keys()
+            members = {node for tag in defined for node in self.elements[tag][1]}
         for line, cells in rows:
             if "generate" in card.options:
                 first, last, step = [*_tags(line, cells, "a range"), 1, 1][:3]
@@ -171,11 +179,11 @@ class _Deck:
                 members.update(range(first, last + 1, step) if in_part else ())
             else:
                 for cell in filter(None, cells):
-                    members |= self._resolved(line, cell, of_nodes, in_part)
+                    members |= self._members(line, cell, of_nodes, in_part)
         self.named(card, card.keyword).update(members)
 
     def named(self, card: _Card, option: str) -> set[int]:
-        """The set that the card's `nset` or `elset` names."""
+        """Return the set that the card's `nset` or `elset` names, and create it if it is new."""
         name = card.options.get(option, "")
         self.spellings.setdefault(_name(name), name)
         return (self.node_sets if option == "nset" else self.sets)[_name(name)]
@@ -185,13 +193,13 @@ class _Deck:
         if _name(card.options.get("type", "element")) == "node":
             nodes = self.named(card._replace(options={"nset": name}), "nset")
             for line, cells in card.rows:
-                nodes |= self._resolved(line, cells[0], True, True)
+                nodes |= self._members(line, cells[0], True, True)
             return
         for line, cells in card.rows:
             face = _FACE.fullmatch(cells[-1])
             if not face:
                 raise _refuse(line, cells, "an element set and its edge, such as S1")
-            for tag in self._resolved(line, cells[0], False, True):
+            for tag in self._members(line, cells[0], False, True):
                 if tag not in self.elements:
                     raise DuctError(f"Line {line} refers to element {tag}, which is not defined.")
                 edges += self._edges(tag)[int(face[1]) - 1 : int(face[1])]
@@ -231,25 +239,23 @@ class _Deck:
 
 def _check_structure(cards: list[_Card]) -> None:
     for card in cards:
-        if (
-            card.keyword in _MOVES_NODES and (card.rows or card.options)
-        ) or "input" in card.options:
+        moves_nodes = card.keyword in _MOVES_NODES and (card.rows or card.options)
+        if moves_nodes or "input" in card.options:
             raise DuctError(
                 f"The *{card.keyword} at line {card.line} makes or moves nodes elsewhere. "
                 "Write one flat deck that lists every node and element."
             )
         if card.keyword == "node" and _name(card.options.get("system", "r")) != "r":
             raise DuctError(f"The nodes at line {card.line} are polar. Write them as x and y.")
-    keywords = [card.keyword for card in cards]
     for keyword in ("part", "instance"):
         opened = [card for card in cards if card.keyword == keyword]
         if len(opened) > 1:
             raise DuctError(
-                f"It has a second *{keyword} at line {opened[1].line}. Merge the parts, or write "
-                "the deck without parts and assemblies."
+                f"The deck has a second *{keyword} at line {opened[1].line}. Merge the parts, or "
+                "write the deck without parts and assemblies."
             )
-        if opened and f"end {keyword}" not in keywords:
-            raise DuctError(f"It is cut off in the *{keyword} of line {opened[0].line}.")
+        if opened and not any(card.keyword == f"end {keyword}" for card in cards):
+            raise DuctError(f"The deck is cut off in the *{keyword} of line {opened[0].line}.")
 
 
 def _deck(request: Request, cards: list[_Card]) -> _Deck:
@@ -260,11 +266,13 @@ def _deck(request: Request, cards: list[_Card]) -> _Deck:
         if card.keyword == "instance":
             deck.instance = _name(card.options.get("name", ""))
             if any(cell.strip("-+0.") for _, cells in card.rows for cell in cells):
-                request.notes.append("Its instance is moved; the part's own coordinates were kept.")
+                request.note(
+                    "The instance's placement was ignored: coordinates are the part's own."
+                )
         elif card.keyword in ("node", "element") and deck.in_assembly:
             if _SURFACE.fullmatch(card.options.get("type", "").upper()):
                 raise DuctError(
-                    f"The elements at line {card.line} are outside its part. Merge them."
+                    f"The elements at line {card.line} are outside the part. Merge them."
                 )
             deck.named(card, "nset" if card.keyword == "node" else "elset")
         elif card.keyword == "node":
@@ -279,7 +287,7 @@ def _deck(request: Request, cards: list[_Card]) -> _Deck:
             else:
                 deck.add_surface(card)
     if not deck.tags or not deck.elements:
-        raise DuctError("It has no *Node or no *Element data: it is cut off or not an Abaqus deck.")
+        raise DuctError("The file has no *Node or no *Element data. Export a whole Abaqus deck.")
     return deck
 
 
@@ -288,7 +296,7 @@ def read(request: Request) -> Reading:
     blocks = deck.blocks()
     built = outline_of(request, points := np.array(deck.points), blocks)
     if request.slice and (unused := set(filter(may_be_free, [*deck.node_sets, *deck.surfaces]))):
-        request.doubts.append(f"A slice ignores the set {listed(unused)}. Use shear_free instead.")
+        request.warn(f"A slice ignores the set {name_list(unused)}. Use shear_free instead.")
     if cards[-1].keyword == "element":
         check_not_cut_off(request, points, blocks, built)
     return Reading(built)
@@ -296,4 +304,4 @@ def read(request: Request) -> Reading:
 
 def nodes(request: Request) -> Nodes:
     deck = _deck(request, list(_cards(decoded(request.data))))
-    return Nodes(np.array(deck.points), triangles=triangles_of(deck.blocks()))
+    return nodes_of(np.array(deck.points), deck.blocks())

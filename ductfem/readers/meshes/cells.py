@@ -1,4 +1,4 @@
-"""`Block`: cells of one kind, as every reader of meshes gives them."""
+"""The `Block` of cells that every mesh reader returns, and helpers for node numbers."""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from ductfem.base.arrays import Floats, Ints
 from ductfem.base.errors import DuctError
+from ductfem.readers.request import Nodes
 
-# What a small file may unpack to.
+# A compressed file may unpack to at most this many bytes.
 MAX_ARRAY_BYTES = 300_000_000
 
 
 class Block(NamedTuple):
-    """Cells of one kind, by meshio's name for it. Their corners come first, then edge nodes."""
+    """Cells of one kind, by meshio's name for it. Each lists its corners, then its edge nodes."""
 
     kind: str
     nodes: Ints
@@ -34,11 +35,11 @@ def check_nodes(points: Floats, nodes: Ints) -> None:
 
 
 def node_lookup(tags: Ints) -> Callable[[Ints], Ints]:
-    """From the file's node numbers to their places in `tags`; −1 for one that is missing."""
+    """Return a function that maps node numbers to their indices in `tags`, or to −1 if missing."""
     order = tags.argsort()
     known = tags[order]
     if not len(known):
-        raise DuctError("It has no nodes. Mesh the section, and save it again.")
+        raise DuctError("The file has no nodes. Mesh the section, and save it again.")
     if (repeated := known[1:][np.diff(known) == 0]).size:
         raise DuctError(f"Node {repeated[0]} is defined twice. Export the mesh as one part.")
 
@@ -49,15 +50,14 @@ def node_lookup(tags: Ints) -> Callable[[Ints], Ints]:
     return index
 
 
-def triangles_of(blocks: Iterable[Block]) -> Ints | None:
-    """Return the linear 2D cells as triangles, if there are any."""
+def nodes_of(points: Floats, blocks: Iterable[Block]) -> Nodes:
+    """Return the points, with the linear 2D cells as triangles if there are any."""
     corners = {("triangle", 3): [0, 1, 2], ("quad", 4): [0, 1, 2, 0, 2, 3]}
     parts = [
         block.nodes[:, corners[shape]].reshape(-1, 3)
         for block in blocks
         if (shape := (block.kind.lower(), block.nodes.shape[1])) in corners
     ]
-    if not parts:
-        return None
     # A cell that is in several groups is in several blocks.
-    return np.unique(np.sort(np.concatenate(parts)), axis=0)
+    triangles = np.unique(np.sort(np.concatenate(parts)), axis=0) if parts else None
+    return Nodes(points, triangles=triangles)

@@ -1,7 +1,8 @@
-"""Gmsh meshes of format 2 and 4.1, ASCII or binary.
+"""Read Gmsh meshes of format 2 and 4.1, in ASCII or binary.
 
-meshio refuses files in which only some entities are in physical groups, as is usual when just
-the shear-free edges are named, and reads a cut-off file as far as it goes. Hence this parser.
+meshio is not used, because it reads a cut-off file as far as it goes. It also refuses files in
+which only some entities are in physical groups, as is usual when just the shear-free edges are
+named.
 """
 
 import re
@@ -14,11 +15,11 @@ from numpy.typing import NDArray
 from ductfem.base.arrays import Floats, Ints
 from ductfem.base.errors import DuctError
 from ductfem.readers.meshes.boundary import outline_of
-from ductfem.readers.meshes.cells import Block, node_lookup, triangles_of, whole_numbers
-from ductfem.readers.request import Nodes, Reading, Request, is_free, listed
+from ductfem.readers.meshes.cells import Block, node_lookup, nodes_of, whole_numbers
+from ductfem.readers.request import Nodes, Reading, Request, is_free, name_list
 from ductfem.readers.text import decoded
 
-# Gmsh's element types: (kind, dimension, nodes).
+# For each of Gmsh's element types, this holds the kind, the dimension and the number of nodes.
 _TYPES = {15: ("vertex", 0, 1)}
 _TYPES |= {code: ("line", 1, n) for code, n in {1: 2, 8: 3, 26: 4, 27: 5, 28: 6}.items()}
 _TYPES |= {code: ("triangle", 2, n) for code, n in {2: 3, 9: 6, 21: 10, 23: 15, 25: 21}.items()}
@@ -32,10 +33,12 @@ _INT, _SIZE, _REAL = "<i4", "<u8", "<f8"
 
 # (dimension, physical tags, element type, node tags)
 _Raw = tuple[int, tuple[int, ...], int, Ints]
+# The physical tags of each entity, by its dimension and its tag.
+_Physical = dict[tuple[int, int], tuple[int, ...]]
 
 
 class _Cursor:
-    """The numbers of one section, in order. Asking for too many or too few is an error."""
+    """A reader of the numbers in one section. Taking too many or too few is an error."""
 
     def __init__(self, body: bytes, binary: bool) -> None:
         self._body, self._binary, self._at = body, binary, 0
@@ -60,7 +63,7 @@ class _Cursor:
         return list(self.whole(count, kind).tolist())
 
     def count_line(self) -> int:
-        """Format 2 gives a count as text even in a binary file."""
+        """Read the count at the start of a section. Format 2 gives it as text even in binary."""
         if not self._binary:
             return self.few(1, _INT)[0]
         self._at = self._body.index(b"\n") + 1
@@ -72,7 +75,7 @@ class _Cursor:
 
 
 def _sections(data: bytes) -> dict[str, tuple[int, bytes]]:
-    """Each section's first line and body."""
+    """Return the line number and the body of each section, by its name."""
     sections, at = {}, 0
     while data[at : at + 1000].strip():
         start = _SECTION.match(data, at)
@@ -81,11 +84,9 @@ def _sections(data: bytes) -> dict[str, tuple[int, bytes]]:
             raise DuctError(f"No Gmsh section starts at line {line + 1}. Save it from Gmsh again.")
         stop, name = data.find(b"$End" + start[1], start.end()), start[1].decode()
         if stop < 0:
-            raise DuctError(
-                f"It is cut off in ${name}, which starts at line {line}. Save it again."
-            )
+            raise DuctError(f"The file is cut off in ${name}, from line {line}. Save it again.")
         if name in sections and name in ("Nodes", "Elements"):
-            raise DuctError(f"It has a second ${name} at line {line}. Save it as one mesh.")
+            raise DuctError(f"The file has a second ${name} at line {line}. Save it as one mesh.")
         sections[name], at = (line, data[start.end() : stop]), stop + 4 + len(name)
     return sections
 
@@ -128,7 +129,7 @@ def _elements_2(body: bytes, binary: bool) -> Iterator[_Raw]:
         yield _element(code)[1], (physical,), code, np.array(nodes, dtype=np.int64)
 
 
-def _entities_4(cursor: _Cursor) -> dict[tuple[int, int], tuple[int, ...]]:
+def _entities_4(cursor: _Cursor) -> _Physical:
     physical = {}
     for dimension, count in enumerate(cursor.few(4, _SIZE)):
         for _ in range(count):
@@ -145,15 +146,13 @@ def _nodes_4(cursor: _Cursor) -> tuple[Ints, Floats]:
     tags, points = [], []
     for _ in range(cursor.few(4, _SIZE)[0]):
         dimension, _, parametric = cursor.few(3, _INT)
-        count, width = cursor.few(1, _SIZE)[0], 3 + dimension * bool(parametric)
+        count, width = cursor.few(1, _SIZE)[0], 3 + dimension if parametric else 3
         tags.append(cursor.whole(count, _SIZE))
         points.append(cursor.reals(count * width).reshape(count, width)[:, :3])
     return np.concatenate(tags), np.concatenate(points)
 
 
-def _elements_4(
-    cursor: _Cursor, physical: dict[tuple[int, int], tuple[int, ...]]
-) -> Iterator[_Raw]:
+def _elements_4(cursor: _Cursor, physical: _Physical) -> Iterator[_Raw]:
     for _ in range(cursor.few(4, _SIZE)[0]):
         dimension, tag, code = cursor.few(3, _INT)
         count, width = cursor.few(1, _SIZE)[0], 1 + _element(code)[2]
@@ -167,18 +166,16 @@ def _mesh(request: Request) -> tuple[Floats, list[Block]]:
     header = re.search(rb"\$MeshFormat\s+(\d[\d.]*)\s+([01])\s", data[:4000].replace(b"\0", b""))
     if not header:
         raise DuctError(
-            "It is not a Gmsh mesh: it has no $MeshFormat. Save an ANSYS or Fluent mesh as .vtu, "
-            ".stl or .inp."
+            "The file is not a Gmsh mesh: it has no $MeshFormat. Save an ANSYS or Fluent mesh as "
+            ".vtu, .stl or .inp."
         )
     old, binary = header[1].startswith(b"2"), header[2] == b"1"
     if not old and header[1] != b"4.1":
         version = "4.0" if header[1] == b"4" else header[1].decode()
-        raise DuctError(
-            f"It is in the format of Gmsh {version}, which is not read. Save it as 4.1 or 2.2."
-        )
+        raise DuctError(f"The format of Gmsh {version} is not read. Save the mesh as 4.1 or 2.2.")
     sections = _sections(data if binary else decoded(data).encode())
     if "PartitionedEntities" in sections:
-        raise DuctError("It is a partitioned Gmsh mesh, which is not read. Save it in one piece.")
+        raise DuctError("A partitioned Gmsh mesh is not read. Save the mesh in one piece.")
     name = "PhysicalNames"
     try:
         labels = re.findall(rb'(\d+)\s+-?(\d+)\s+"(.*)"', sections.get(name, (0, b""))[1])
@@ -192,31 +189,25 @@ def _mesh(request: Request) -> tuple[Floats, list[Block]]:
         cursor.finish()
         name = "Elements"
         body = sections[name][1]
-        raw = list(
-            _elements_2(body, binary) if old else _elements_4(_Cursor(body, binary), physical)
-        )
+        rows = _elements_2(body, binary) if old else _elements_4(_Cursor(body, binary), physical)
+        raw = list(rows)
     except KeyError:
-        raise DuctError(f"It has no ${name} section: it is cut off or not meshed.") from None
+        raise DuctError(f"The file has no ${name} section: it is cut off or not meshed.") from None
     except (ValueError, IndexError, OverflowError) as error:
         raise DuctError(
-            f"Its ${name} section, from line {sections[name][0]}, cannot be read "
-            f"({str(error)[:100]}). Save it from Gmsh again."
+            f"The ${name} section, from line {sections[name][0]}, cannot be read "
+            f"({str(error)[:100]}). Save the mesh from Gmsh again."
         ) from None
-    index = node_lookup(tags)
-    # A curve that runs backwards in its group has the group's tag with a minus.
-    blocks = [
-        Block(
-            _TYPES[code][0],
-            index(nodes),
-            tuple(names.get((d, g), str(g)) for g in map(abs, groups) if g),
-        )
-        for d, groups, code, nodes in raw
-    ]
+    index, blocks = node_lookup(tags), []
+    for dimension, group_tags, code, nodes in raw:
+        # A curve that runs backwards in its group has the group's tag with a minus sign.
+        groups = tuple(names.get((dimension, tag), str(tag)) for tag in map(abs, group_tags) if tag)
+        blocks.append(Block(_TYPES[code][0], index(nodes), groups))
     used = {name for block in blocks for name in block.groups}
     if empty := set(filter(is_free, names.values())) - used:
         raise DuctError(
-            f"Its group {listed(empty)} has no elements, so its shear-free edges are unknown. In "
-            "format 2, Mesh.SaveAll drops the groups: save it as 4.1."
+            f"The group {name_list(empty)} has no elements, so its shear-free edges are unknown. "
+            "In format 2, Mesh.SaveAll drops the groups, so save the mesh as 4.1."
         )
     return points, blocks
 
@@ -226,5 +217,4 @@ def read(request: Request) -> Reading:
 
 
 def nodes(request: Request) -> Nodes:
-    points, blocks = _mesh(request)
-    return Nodes(points, triangles=triangles_of(blocks))
+    return nodes_of(*_mesh(request))

@@ -1,4 +1,4 @@
-"""The groups of cells in formats that keep them as arrays of data."""
+"""Find the groups of cells in formats that store them as arrays of data."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -13,11 +13,14 @@ REGION_KEYS = ("gmsh:physical", "CellEntityIds", "MaterialIDs", "medit:ref", "na
 _MOST_REGIONS = 200
 
 
-def labelled(kind: str, nodes: Ints, data: Mapping[str, Floats]) -> Iterator[Block]:
-    """Region numbers are groups, and any other array is one of the lines where it is not zero."""
+def group_blocks(kind: str, nodes: Ints, data: Mapping[str, Floats]) -> Iterator[Block]:
+    """Split cells into groups by their region numbers.
+
+    For line cells, every other array also makes a group, of the cells where it is not zero.
+    """
     key = next((key for key in REGION_KEYS if key in data), None)
     if key and len(regions := np.unique(data[key])) <= _MOST_REGIONS:
-        yield from (Block(kind, nodes[data[key] == each], (f"{each:.15g}",)) for each in regions)
+        yield from (Block(kind, nodes[data[key] == tag], (f"{tag:.15g}",)) for tag in regions)
     else:
         yield Block(kind, nodes)
     for name, values in data.items() if kind.startswith("line") else ():
@@ -26,10 +29,10 @@ def labelled(kind: str, nodes: Ints, data: Mapping[str, Floats]) -> Iterator[Blo
 
 
 def check_mentions(request: Request) -> None:
-    """A name in a place where it marks no line, such as on points, must not pass unnoticed."""
+    """Warn if the file has a shear-free name that marks no edge, such as a name on points."""
     named = re.search(rb"(?i)\b(symmetry|free_surface)\b", request.data)
     if named and not request.free_names:
-        request.doubts.append(
-            f"It mentions {named[0].decode()!r}, but no shear-free edge can be read from it, so "
-            "every edge is a wall. Mark those edges with shear_free (--shear-free)."
+        request.warn(
+            f"The file mentions {named[0].decode()!r}, but no shear-free edge can be read from it, "
+            "so every edge is a wall. Mark those edges with shear_free (--shear-free)."
         )

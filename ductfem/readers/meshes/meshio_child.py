@@ -1,7 +1,7 @@
-"""A script that reads one mesh with meshio and saves its arrays: FILE SCRATCH_FOLDER SECONDS.
+"""Read one mesh with meshio and save its arrays. Run it with FILE SCRATCH_FOLDER SECONDS.
 
-It has a process of its own because, on a damaged file, meshio's readers may print, exit, loop
-for ever or ask for all memory.
+This script has a process of its own because, on a damaged file, meshio's readers may print, exit,
+loop for ever or ask for all memory.
 """
 
 import contextlib
@@ -18,7 +18,7 @@ _MODULES = {"dolfin-xml": "dolfin"}
 
 
 def _arrays(mesh: Any, number: int) -> dict[str, Any]:
-    """The nodes of one block of cells, with its data and its sets."""
+    """Return the nodes of one block of cells, with its data and its sets."""
     nodes = np.asarray(mesh.cells[number].data)
     if (nodes != nodes.astype(np.int64)).any():
         raise ValueError("a node number is not whole")
@@ -36,7 +36,7 @@ def main(path: Path, scratch: Path, seconds: int) -> None:
     with contextlib.suppress(ImportError, ValueError, OSError):
         import resource
 
-        # It must end even if its parent was killed.
+        # This process must end even if its parent was killed.
         resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
         resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
     name = meshio.extension_to_filetypes[path.suffix.lower()][-1]

@@ -1,7 +1,8 @@
-"""The outline in which a plane cuts a 3D mesh, of a surface or of a volume."""
+"""Cut a 3D surface mesh or volume mesh with a plane, and build the outline of the cut."""
 
 import re
 from collections import defaultdict
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -12,20 +13,21 @@ from ductfem.geometry.builder import Built
 from ductfem.geometry.limits import check_count
 from ductfem.geometry.placed import Plane
 from ductfem.geometry.primitives import polyline
-from ductfem.readers.drawings.assembly import Drawn, assemble
+from ductfem.readers.drawings.assembly import Stroke, assemble
 from ductfem.readers.meshes.cells import Block
-from ductfem.readers.request import Request, listed
+from ductfem.readers.plane import extent_text, in_3d
+from ductfem.readers.request import Request, name_list
 
-# Each face of a cell by its corners, in order round it.
+# Each face of a cell is given by its corners, in order around it.
 _FACES = {
     "tetra": ("012", "013", "123", "023"),
     "pyramid": ("0123", "014", "124", "234", "304"),
     "wedge": ("012", "345", "0143", "1254", "2035"),
     "hexahedron": ("0123", "4567", "0154", "1265", "2376", "3047"),
 }
-# Of the coordinates' size: what single precision, as in an STL file, leaves uncertain.
-_BLUR = 2e-7
-# A direction along no wall that anyone would draw, by which to order points on a line.
+# Single precision, as in an STL file, leaves this share of a coordinate uncertain.
+_ROUNDING = 2e-7
+# Points on a line are sorted along this direction, in which nobody would draw a wall.
 _ASKEW = np.exp(0.7j)
 
 Edge = tuple[complex, complex]
@@ -39,16 +41,23 @@ def _polygons(request: Request, block: Block) -> list[Ints]:
     if kind == "polygon":
         return [nodes]
     if kind not in _FACES and kind not in whole:
-        raise DuctError(f"Its cells of the kind {block.kind!r} cannot be cut. Export its surface.")
+        raise DuctError(
+            f"Cells of the kind {block.kind!r} cannot be cut. Export the mesh's surface."
+        )
     faces = [list(map(int, face)) for face in _FACES.get(kind) or [whole[kind]]]
-    doubt = "Its cells were cut as if flat, without their middle nodes. See smoothed (--smooth)."
-    if nodes.shape[1] > 1 + max(map(max, faces)) and doubt not in request.doubts:
-        request.doubts.append(doubt)
+    warning = (
+        "Cells were cut as if flat, without their middle nodes. Round the walls with --smooth."
+    )
+    if nodes.shape[1] > 1 + max(map(max, faces)) and warning not in request.warnings:
+        request.warn(warning)
     return [nodes[:, face] for face in faces]
 
 
 def _cut(faces: Ints, z: Points, height: Floats) -> list[Edge]:
-    """A node in the plane counts as above it, so each face is cut an even number of times."""
+    """Return the edges in which the plane cuts these faces.
+
+    A node in the plane counts as above it, so each face is cut an even number of times.
+    """
     above, onward = height[faces] >= 0, np.roll(faces, -1, axis=1)
     face, side = (above != np.roll(above, -1, axis=1)).nonzero()
     pairs = np.array([faces[face, side], onward[face, side]])
@@ -58,21 +67,24 @@ def _cut(faces: Ints, z: Points, height: Floats) -> list[Edge]:
     return [(a, b) for a, b in ends.tolist() if a != b]
 
 
-def _strokes(edges: list[Edge], blur: float) -> list[Points]:
-    """Joined, and without the points at which a flat wall was merely divided."""
+def _strokes(edges: list[Edge], noise: float) -> list[Points]:
+    """Join the edges into polylines, and drop the points that merely divide a flat wall."""
     lines = shapely.line_merge(shapely.multilinestrings(as_pairs(np.array(edges))))
     return [
         shapely.get_coordinates(line) @ np.array([1, 1j])
-        for line in shapely.get_parts(shapely.simplify(lines, blur, preserve_topology=False))
+        for line in shapely.get_parts(shapely.simplify(lines, noise, preserve_topology=False))
     ]
 
 
 def _walls(
     request: Request, blocks: list[Block], z: Points, height: Floats
 ) -> dict[Edge, tuple[str, ...]]:
-    """With the groups of each. A volume's walls are the faces that only one of its cells has."""
+    """Return the cut edges that are walls, each with its groups.
+
+    The walls of a volume are the faces that belong to only one of its cells.
+    """
     solid = [any(map(block.kind.lower().startswith, _FACES)) for block in blocks]
-    picked = [own and request.picks(*b.groups) for own, b in zip(solid, blocks, strict=True)]
+    picked = [s and request.picks(*block.groups) for s, block in zip(solid, blocks, strict=True)]
     names: dict[Edge, tuple[str, ...]] = defaultdict(tuple)
     bounding: dict[Edge, int] = defaultdict(int)
     seen: set[tuple[int, ...]] = set()
@@ -89,46 +101,39 @@ def _walls(
             for edge in _cut(faces, z, height):
                 bounding[edge] += is_solid if any(solid) else 1
                 names[edge] += () if is_solid else block.groups
-    regions = {name for b, own in zip(blocks, solid, strict=True) if own for name in b.groups}
+    regions = {name for block in compress(blocks, solid) for name in block.groups}
     if len(regions) > 1 and not any(picked):
-        request.doubts.append(
-            f"All its volumes count as fluid: {listed(regions)}. Pick with layer."
-        )
+        request.warn(f"All volumes were read as fluid: {name_list(regions)}. Choose with layer.")
     if any(solid):
         request.check_layers(regions)
         request.layers = ()
-    return {
-        edge: names[edge]
-        for edge, count in bounding.items()
-        if count % 2 or (count and not any(solid))
-    }
+    return {edge: names[edge] for edge, count in bounding.items() if count % 2 or not any(solid)}
 
 
-def sliced(request: Request, plane: Plane, points: Floats, blocks: list[Block]) -> Built:
-    points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+def slice_mesh(request: Request, plane: Plane, points: Floats, blocks: list[Block]) -> Built:
+    points = in_3d(points)
     blocks = [block for block in blocks if block.nodes.size]
     used = points[np.concatenate([np.zeros(0, dtype=int), *(b.nodes.ravel() for b in blocks)])]
     if not len(used) or not (abs(used) < 1e100).all():
-        raise DuctError("It has no cells, or a coordinate that is not finite. Export it again.")
-    low, high = used.min(axis=0), used.max(axis=0)
-    blur = min(_BLUR * abs(used).max(), 1e-4 * (high - low).max())
+        raise DuctError(
+            "The mesh has no cells, or a coordinate that is not finite. Export it again."
+        )
+    noise = min(_ROUNDING * abs(used).max(), 1e-4 * np.ptp(used, axis=0).max())
     height = points @ plane.normal - plane.height
-    height[abs(height) <= blur] = 0
-    # So that a cut at either end of the mesh finds it.
-    height *= 1 if (used @ plane.normal - plane.height < -blur).any() else -1
+    height[abs(height) <= noise] = 0
+    # If no node lies below the plane, turn it over, so that a cut at either end finds the mesh.
+    height *= 1 if (used @ plane.normal - plane.height < -noise).any() else -1
     walls = _walls(request, blocks, plane.flattened(points), height)
     if not walls:
-        spans = ", ".join(
-            f"{a} {p:.6g} to {q:.6g}" for a, p, q in zip("xyz", low, high, strict=True)
-        )
+        spans = extent_text(used.T)
         raise DuctError(f"The slice misses the mesh, which spans {spans}. Move the slice.")
     check_count(len(walls))
     alike: dict[tuple[str, ...], list[Edge]] = defaultdict(list)
     for edge, names in walls.items():
         alike[tuple(dict.fromkeys(names))].append(edge)
     request.plane = plane
-    request.notes.append("It was sliced, so its walls are the mesh's facets.")
+    request.note("The mesh was sliced, so the walls follow its flat facets.")
     drawn = [
-        Drawn(polyline(z), names) for names, edges in alike.items() for z in _strokes(edges, blur)
+        Stroke(polyline(z), names) for names, edges in alike.items() for z in _strokes(edges, noise)
     ]
     return assemble(request, drawn)

@@ -1,4 +1,4 @@
-"""The mesh formats that meshio reads: STL, PLY, Medit, SU2 and the rest."""
+"""Read STL, PLY, Medit, SU2 and other mesh formats through meshio."""
 
 import codecs
 import json
@@ -16,43 +16,37 @@ import numpy as np
 from ductfem.base.arrays import Floats, Ints
 from ductfem.base.errors import DuctError
 from ductfem.readers.meshes.boundary import check_not_cut_off, outline_of
-from ductfem.readers.meshes.cells import Block, triangles_of
-from ductfem.readers.meshes.labels import check_mentions, labelled
+from ductfem.readers.meshes.cells import Block, nodes_of
+from ductfem.readers.meshes.labels import check_mentions, group_blocks
 from ductfem.readers.request import Nodes, Reading, Request
 from ductfem.readers.text import cause_of, decoded
 
-# Several times what the slowest reader needs on a busy machine.
+# The time limit is several times what the slowest reader needs on a busy machine.
 _SECONDS, _SECONDS_PER_BYTE = 12, 3e-6
 # These do not state how many cells they hold, or meshio does not check it.
 _UNCOUNTED = (".obj", ".mdpa")
 _ENDS_IN_CELLS = (".obj", ".off", ".ply", ".tec", ".avs")
-_TEXT = (*_UNCOUNTED, *_ENDS_IN_CELLS, ".stl", ".mesh", ".bdf", ".nas", ".fem", ".su2", ".vol")
-_END_MARKS = {
-    ".mesh": rb"\bEnd\b",
-    ".post": rb"\$END STRUCTURE|\$FIN",
-    ".dato": rb"\$END STRUCTURE|\$FIN",
-    ".bdf": b"ENDDATA",
-    ".nas": b"ENDDATA",
-    ".fem": b"ENDDATA",
-}
+_NASTRAN = (".bdf", ".nas", ".fem")
+_TEXT = (*_UNCOUNTED, *_ENDS_IN_CELLS, *_NASTRAN, ".stl", ".mesh", ".su2", ".vol")
+_END_MARKS = {".mesh": rb"\bEnd\b"} | dict.fromkeys(_NASTRAN, b"ENDDATA")
+_END_MARKS |= dict.fromkeys((".post", ".dato"), rb"\$END STRUCTURE|\$FIN")
 
 
 def _unreadable(request: Request, cause: str) -> DuctError:
     return DuctError(
-        f"It cannot be read as a {request.suffix} mesh ({cause}). Export it as .vtu or .msh."
+        f"The file cannot be read as a {request.suffix} mesh ({cause}). Export it as .vtu or .msh."
     )
 
 
 def _plain_stl(text: bytes) -> bytes:
     """Rewrite a text STL without blank lines, capitals or names, which meshio stumbles over."""
-    text = re.sub(
-        rb"(?m)^(end)?[ \t]*solid.*", rb"\1solid", re.sub(rb"(?m)^\s+", b"", text.lower())
-    )
+    text = re.sub(rb"(?m)^\s+", b"", text.lower())
+    text = re.sub(rb"(?m)^(end)?[ \t]*solid.*", rb"\1solid", text)
     return re.sub(rb"[ \t]+", b" ", text)
 
 
 def _contents(request: Request) -> bytes:
-    """As meshio reads them rightly: it loses its place in text with Windows line ends."""
+    """Return the file in a form that meshio reads correctly, such as without Windows line ends."""
     data, suffix = request.data, request.suffix
     marked = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     if suffix in _TEXT and (b"\0" not in data or marked) and b"format binary" not in data[:200]:
@@ -61,14 +55,14 @@ def _contents(request: Request) -> bytes:
             data = _plain_stl(data)
         elif suffix in (".off", ".ply"):
             data = re.sub(rb"(?m)^\s*\n", b"", data)
-    if suffix in (".bdf", ".nas", ".fem") and b"BEGIN BULK" not in data:
+    if suffix in _NASTRAN and b"BEGIN BULK" not in data:
         return b"BEGIN BULK\n" + data
     # meshio takes normals and texture coordinates for data that each node must have.
     return re.sub(rb"(?m)^v[nt]\s.*", b"", data) if suffix == ".obj" else data
 
 
 def _check_whole(request: Request, data: bytes) -> None:
-    """meshio reads these formats as far as they go, and says nothing."""
+    """Check that the file is not cut off. meshio would silently read it as far as it goes."""
     suffix, lines = request.suffix, data.count(b"\n") + 1
     if suffix == ".stl":
         binary = len(data) == 84 + 50 * int.from_bytes(data[80:84], "little")
@@ -77,14 +71,14 @@ def _check_whole(request: Request, data: bytes) -> None:
     elif suffix in _END_MARKS and not re.search(_END_MARKS[suffix], data):
         raise _unreadable(request, f"it ends at line {lines} without its end mark")
     elif suffix in _ENDS_IN_CELLS and b"\0" not in data and data[-1:].isdigit():
-        request.doubts.append(f"Its last line, {lines}, has no end. Check that the file is whole.")
+        request.warn(f"The last line, {lines}, has no line end. Check that the file is whole.")
 
 
 def _run_child(request: Request, path: Path, folder: Path) -> None:
     script = Path(__file__).with_name("meshio_child.py")
     seconds = _SECONDS + _SECONDS_PER_BYTE * len(request.data)
     try:
-        # In a group of its own, it is out of reach of a Ctrl-C that its parent outlives.
+        # In a process group of its own, the child is safe from a Ctrl-C that its parent survives.
         child = subprocess.run(
             [sys.executable, "-P", *map(str, (script, path, folder, int(2 * seconds)))],
             env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
@@ -98,7 +92,7 @@ def _run_child(request: Request, path: Path, folder: Path) -> None:
         raise _unreadable(request, "meshio found no end to it") from None
     said = child.stderr.decode(errors="replace")
     if child.returncode < 0:
-        raise DuctError(f"Its reader was stopped by signal {-child.returncode}. Try again.")
+        raise DuctError(f"The mesh reader was stopped by signal {-child.returncode}. Try again.")
     if missing := re.search(r"No module named '(\w+)'", said):
         raise DuctError(f"This format needs the package {missing[1]}: pip install {missing[1]}")
     if re.search(r"cannot\s+handle", said):
@@ -115,14 +109,17 @@ def _blocks(request: Request, kind: str, arrays: Mapping[str, Any]) -> Iterator[
     if "su2:tag" in data and kind == "line":
         yield from _su2_markers(request, nodes, data["su2:tag"])
     else:
-        yield from labelled(kind, nodes, data)
+        yield from group_blocks(kind, nodes, data)
     for key in arrays:
         if key.startswith("set "):
             yield Block(kind, nodes[arrays[key]], (key[4:],))
 
 
 def _su2_markers(request: Request, nodes: Ints, tags: Floats) -> Iterator[Block]:
-    """meshio keeps a marker's name if it is a number, and otherwise counts on from the last."""
+    """Yield a block for each SU2 marker.
+
+    meshio keeps a marker's name only if it is a number, and otherwise counts on from the last one.
+    """
     tag = 0
     for name in re.findall(r"(?m)^\s*MARKER_TAG\s*=\s*(.*\S)", decoded(request.data)):
         tag = int(name) if name.isdecimal() else tag + 1
@@ -149,7 +146,9 @@ def _mesh(request: Request) -> tuple[Floats, list[Block]]:
     try:
         return _through_meshio(request, data)
     except OSError as error:
-        raise DuctError(f"It cannot be read without a temporary file: {error.strerror}.") from None
+        raise DuctError(
+            f"A temporary file is needed to read this mesh: {error.strerror}."
+        ) from None
 
 
 def read(request: Request) -> Reading:
@@ -162,5 +161,4 @@ def read(request: Request) -> Reading:
 
 
 def nodes(request: Request) -> Nodes:
-    points, blocks = _mesh(request)
-    return Nodes(points, triangles=triangles_of(blocks))
+    return nodes_of(*_mesh(request))

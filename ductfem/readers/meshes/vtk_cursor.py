@@ -1,4 +1,4 @@
-"""A place in a file of VTK's legacy format, and the words and arrays that follow it."""
+"""Read words and arrays, one after the other, from a file in VTK's legacy format."""
 
 import re
 from collections.abc import Iterator
@@ -16,18 +16,13 @@ _TYPES = {"char": "i1", "short": "i2", "int": "i4", "long": "i8", "vtkidtype": "
 _TYPES |= {f"unsigned_{name}": f"u{code[1]}" for name, code in _TYPES.items()}
 _TYPES |= {"signed_char": "i1", "float": "f4", "double": "f8", "bit": "u1"}
 _TEXTS = ("string", "utf8_string", "variant")
-_WIDTHS = {
-    "VECTORS": 3,
-    "NORMALS": 3,
-    "TENSORS": 9,
-    "TENSORS6": 6,
-    "GLOBAL_IDS": 1,
-    "PEDIGREE_IDS": 1,
-    "EDGE_FLAGS": 1,
-}
+_WIDTHS = {"VECTORS": 3, "NORMALS": 3, "TENSORS": 9, "TENSORS6": 6}
+_WIDTHS |= dict.fromkeys(("GLOBAL_IDS", "PEDIGREE_IDS", "EDGE_FLAGS"), 1)
 
 
 class Cursor:
+    """A position in the file, which advances as the file is read."""
+
     def __init__(self, data: bytes, at: int, binary: bool) -> None:
         self.data, self.at, self.binary = data, at, binary
 
@@ -56,7 +51,10 @@ class Cursor:
         return self.data[start : start + len(keyword)].upper() == keyword.encode()
 
     def _skip_metadata(self, width: int) -> None:
-        """It ends at a blank line, but a component that has no name is a blank line too."""
+        """Skip a METADATA block.
+
+        It ends at a blank line, but a component that has no name is a blank line too.
+        """
         if not self.follows("METADATA"):
             return
         self.words()
@@ -92,7 +90,7 @@ class Cursor:
         return np.array(cells[:count], dtype=dtype if dtype.kind == "f" else float).astype(float)
 
     def array(self, rows: int, kind: str, width: int = 1) -> Floats:
-        """Read it as (row, component), or as (row) if it has one. Texts give an empty array."""
+        """Read an array as (row, component), or as (row) if `width` is 1. Text gives no values."""
         values: Floats = np.zeros(0)
         kind = kind.lower()
         if not 0 < width <= len(self.data):
@@ -111,16 +109,16 @@ class Cursor:
             return Cells(np.full(len(sizes), code), sizes, nodes)
         # Before version 5, each cell starts with the count of its nodes.
         row = whole_numbers(self.array(length, "int"))
-        heads, at, listed = [], 0, row.tolist()
+        heads, at, values = [], 0, row.tolist()
         while at < length:
             heads.append(at)
-            at += 1 + max(listed[at], 0)
+            at += 1 + max(values[at], 0)
         if len(heads) != count:
             raise ValueError(f"it does not hold the {count} cells that it says")
         return Cells(np.full(count, code), row[heads], np.delete(row, heads))
 
     def _colours(self, rows: int, width: int) -> Floats:
-        """Read bytes, which a text file holds as fractions of 255."""
+        """Read colours as values from 0 to 255. A text file holds them as fractions."""
         if self.binary:
             return self.array(rows, "unsigned_char", width)
         return np.asarray(np.rint(255 * self.array(rows, "float", width)))

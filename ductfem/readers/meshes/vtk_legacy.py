@@ -1,4 +1,4 @@
-"""VTK's legacy format, ASCII or binary: unstructured grids, polydata and structured grids."""
+"""Parse VTK's legacy format, in ASCII or binary: meshes, polydata and structured grids."""
 
 import re
 
@@ -7,18 +7,17 @@ import numpy as np
 from ductfem.base.arrays import Floats
 from ductfem.base.errors import DuctError
 from ductfem.readers.meshes.cells import whole_numbers
-from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece, nodes_of, reading_of
+from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece
 from ductfem.readers.meshes.vtk_cursor import Cursor
-from ductfem.readers.meshes.vtk_grids import Grid, check_counts, grid_reading
-from ductfem.readers.request import Nodes, Reading, Request, is_free
+from ductfem.readers.meshes.vtk_grids import Grid, check_counts
+from ductfem.readers.request import Request, is_free
 from ductfem.readers.text import cause_of, decoded
 
 Arrays = dict[str, Floats]
 
 _HEADER = re.compile(rb"(?i)\s*# vtk DataFile[^\n]*\n[^\n]*\n\s*(ASCII|BINARY)")
-_PARTS = dict(
-    zip(("VERTICES", "LINES", "POLYGONS", "TRIANGLE_STRIPS"), POLYDATA.values(), strict=True)
-)
+_KEYWORDS = ("VERTICES", "LINES", "POLYGONS", "TRIANGLE_STRIPS")
+_PARTS = dict(zip(_KEYWORDS, POLYDATA.values(), strict=True))
 _DAMAGE = (ValueError, TypeError, IndexError, OverflowError)
 
 
@@ -82,41 +81,31 @@ def _piece(cursor: Cursor, arrays: Arrays, by_type: dict[int, Cells]) -> Piece:
     try:
         _read_data(cursor, {}, data)
     except _DAMAGE:
-        # Only data that may mark lines as shear-free is part of the section.
+        # Damaged data matters only if it could mark lines as shear-free.
         lines = any(np.isin(part.types, (3, 4, 21, 35, 68)).any() for part in cells)
         if lines and not is_free(*data):
             raise
     return Piece(arrays["POINTS"], cells, {name: a for name, a in data.items() if a.ndim == 1})
 
 
-def _dataset(request: Request) -> Grid | Piece:
+def parse(request: Request) -> Grid | list[Piece]:
     data = request.data
     binary = bool((header := _HEADER.match(data)) and header[1].upper() == b"BINARY")
     data = data if binary else decoded(data).encode()
     if not (header := _HEADER.match(data)):
-        raise DuctError("It does not start as a VTK file does, with '# vtk DataFile'.")
+        raise DuctError("The file does not start with '# vtk DataFile'. Save it as VTK again.")
     cursor = Cursor(data, header.end(), binary)
     try:
         arrays, cells = _geometry(cursor)
-        return _grid(cursor, arrays) if "DIMENSIONS" in arrays else _piece(cursor, arrays, cells)
+        return _grid(cursor, arrays) if "DIMENSIONS" in arrays else [_piece(cursor, arrays, cells)]
     except DuctError:
         raise
     except KeyError as error:
-        raise DuctError(f"It has no {error.args[0]}, so it is not whole. Save it again.") from None
+        raise DuctError(
+            f"The file is not whole: it has no {error.args[0]}. Save it again."
+        ) from None
     except _DAMAGE as error:
         line = data.count(b"\n", 0, cursor.at)
         raise DuctError(
-            f"It cannot be read past line {line} ({cause_of(error)}). Save it again."
+            f"The file cannot be read past line {line} ({cause_of(error)}). Save it again."
         ) from None
-
-
-def read(request: Request) -> Reading:
-    dataset = _dataset(request)
-    if isinstance(dataset, Grid):
-        return grid_reading(request, dataset)
-    return reading_of(request, [dataset])
-
-
-def nodes(request: Request) -> Nodes:
-    dataset = _dataset(request)
-    return Nodes(dataset.points()) if isinstance(dataset, Grid) else nodes_of([dataset])

@@ -1,4 +1,4 @@
-"""VTK's XML formats for unstructured grids, polydata and images, in every encoding."""
+"""Parse VTK's XML formats for unstructured grids, polydata and images."""
 
 import base64
 import lzma
@@ -13,11 +13,12 @@ import numpy as np
 from ductfem.base.arrays import Floats, Ints
 from ductfem.base.errors import DuctError
 from ductfem.readers.meshes.cells import MAX_ARRAY_BYTES, whole_numbers
-from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece, nodes_of, reading_of
-from ductfem.readers.meshes.vtk_grids import Grid, check_counts, grid_reading
-from ductfem.readers.request import Nodes, Reading, Request
-from ductfem.readers.text import cause_of, decoded
-from ductfem.readers.xml import parsed
+from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece
+from ductfem.readers.meshes.vtk_grids import Grid, check_counts
+from ductfem.readers.plane import in_3d
+from ductfem.readers.request import Request
+from ductfem.readers.text import decoded, reading_as
+from ductfem.readers.xml import parse_xml
 
 _APPENDED = re.compile(rb"(<AppendedData[^>]*>)\s*_")
 _INFLATERS: dict[str, Any] = {
@@ -26,34 +27,38 @@ _INFLATERS: dict[str, Any] = {
 }
 
 
-def _unencoded(text: bytes) -> bytes:
-    """A header and its data are encoded apart, so padding may stand in the middle."""
+def _decode_base64(text: bytes) -> bytes:
+    """Decode base64. A header and its data are encoded separately, so padding may lie between."""
     return b"".join(map(base64.b64decode, re.findall(rb"[^=]+=*", b"".join(text.split()))))
 
 
 class _Arrays:
+    """A decoder of one file's data arrays, which limits how much they unpack to in total."""
+
     def __init__(self, root: Element, appended: bytes) -> None:
         self._order = ">" if root.get("byte_order") == "BigEndian" else "<"
         self._header = self._dtype(root.get("header_type", "UInt32"))
         self._compressor, self._appended = root.get("compressor"), appended
-        self._raw = any(each.get("encoding") == "raw" for each in root.iter("AppendedData"))
-        starts = sorted({int(each.get("offset", 0)) for each in root.iter()})
+        self._raw = any(array.get("encoding") == "raw" for array in root.iter("AppendedData"))
+        starts = sorted({int(array.get("offset", 0)) for array in root.iter()})
         self._stops = dict(zip(starts, [*starts[1:], len(appended)], strict=True))
         self._bytes_left = MAX_ARRAY_BYTES
 
     def _dtype(self, name: str) -> np.dtype[np.generic]:
         return np.dtype(name.lower()).newbyteorder(self._order)  # type: ignore[arg-type]
 
-    def _unpacked(self, data: bytes) -> bytes:
+    def _unpack(self, data: bytes) -> bytes:
         width, count = self._header.itemsize, int(np.frombuffer(data, self._header, 1)[0])
         if not self._compressor:
             return data[width : width + count]
         if self._compressor not in _INFLATERS:
-            raise DuctError(f"Its {self._compressor} is not read. Save it with zlib or none.")
+            raise DuctError(
+                f"The {self._compressor} is not read. Save with zlib or no compression."
+            )
         _, block, last, *sizes = np.frombuffer(data, self._header, 3 + count).tolist()
         self._bytes_left -= max(count - 1, 0) * block + (last or block)
         if self._bytes_left < 0:
-            raise DuctError(f"It unpacks to over {MAX_ARRAY_BYTES // 10**6} MB. Export less of it.")
+            raise DuctError(f"The file unpacks to over {MAX_ARRAY_BYTES // 10**6} MB. Export less.")
         parts, at = [], width * (3 + count)
         for size in sizes:
             inflater = _INFLATERS[self._compressor]()
@@ -68,9 +73,9 @@ class _Arrays:
         if array.get("format") == "appended":
             start = int(array.get("offset", 0))
             data = self._appended[start : self._stops[start]]
-            values = np.frombuffer(self._unpacked(data if self._raw else _unencoded(data)), dtype)
+            values = np.frombuffer(self._unpack(data if self._raw else _decode_base64(data)), dtype)
         elif array.get("format") == "binary":
-            values = np.frombuffer(self._unpacked(_unencoded(text.encode())), dtype)
+            values = np.frombuffer(self._unpack(_decode_base64(text.encode())), dtype)
         else:
             values = np.array(text.split(), dtype=dtype if dtype.kind == "f" else float)
         if len(values) != count:
@@ -88,8 +93,10 @@ def _piece(element: Element, arrays: _Arrays) -> Piece:
         if count := int(element.get(f"NumberOf{part}", 0)):
             parent = element.find(part)
             ends = arrays.named(parent, "offsets", count)
-            own = part == "Cells"
-            types = arrays.named(parent, "types", count) if own else np.full(count, POLYDATA[part])
+            mixed = part == "Cells"
+            types = (
+                arrays.named(parent, "types", count) if mixed else np.full(count, POLYDATA[part])
+            )
             nodes = arrays.named(parent, "connectivity", int(ends[-1]))
             cells.append(Cells(types, np.diff(ends, prepend=0), nodes))
     if not cells:
@@ -97,14 +104,15 @@ def _piece(element: Element, arrays: _Arrays) -> Piece:
     data = _scalars(element, "CellData", arrays, sum(len(part.types) for part in cells))
     points, count = element.find("Points/DataArray"), int(element.get("NumberOfPoints", 0))
     width = 3 if points is None else int(points.get("NumberOfComponents", 3))
-    return Piece(arrays.values(points, width * count).reshape(count, width), cells, data)
+    return Piece(in_3d(arrays.values(points, width * count).reshape(count, width)), cells, data)
 
 
 def _scalars(piece: Element, part: str, arrays: _Arrays, count: int) -> dict[str, Floats]:
     return {
-        each.get("Name", ""): arrays.values(each, count)
-        for each in piece.iterfind(f"{part}/DataArray")
-        if each.get("NumberOfComponents", "1") == "1" and each.get("type") not in ("String", "Bit")
+        array.get("Name", ""): arrays.values(array, count)
+        for array in piece.iterfind(f"{part}/DataArray")
+        if array.get("NumberOfComponents", "1") == "1"
+        and array.get("type") not in ("String", "Bit")
     }
 
 
@@ -120,56 +128,33 @@ def _image(request: Request, image: Element, arrays: _Arrays) -> Grid:
     if np.array_equal(abs(direction), np.eye(3)):
         step *= direction.diagonal()
     else:
-        request.doubts.append(
-            "Its Direction was ignored, so places and slices are along the image's own axes."
-        )
+        request.warn("The image's Direction was ignored, so positions follow its own axes.")
     axes = [origin[k] + step[k] * np.arange(first[k], last[k] + 1) for k in range(3)]
     if piece.find("*/DataArray[@type='Bit']") is not None:
-        raise DuctError("Its array of bits is not read. Save the mask as unsigned char.")
+        raise DuctError("An array of bits is not read. Save the mask as unsigned char.")
     cell_count = math.prod(max(count - 1, 1) for count in counts)
     point_data = _scalars(piece, "PointData", arrays, math.prod(counts))
-    for each in piece.iterfind("PointData/DataArray[@type='UInt8']"):
-        if (width := int(each.get("NumberOfComponents", 1))) in (2, 3, 4):
-            colours = arrays.values(each, width * math.prod(counts))
-            point_data[each.get("Name", "")] = colours.reshape(-1, width)
+    for array in piece.iterfind("PointData/DataArray[@type='UInt8']"):
+        if (width := int(array.get("NumberOfComponents", 1))) in (2, 3, 4):
+            colours = arrays.values(array, width * math.prod(counts))
+            point_data[array.get("Name", "")] = colours.reshape(-1, width)
     return Grid(counts, axes, None, point_data, _scalars(piece, "CellData", arrays, cell_count))
 
 
-def _dataset(request: Request) -> Grid | list[Piece]:
+def parse(request: Request) -> Grid | list[Piece]:
     data, appended = request.data, b""
     if start := _APPENDED.search(data):
         stop = max(data.rfind(b"</AppendedData>"), start.end())
         data, appended = data[: start.end(1)] + data[stop:], data[start.end() : stop]
-    root = parsed(decoded(data), "VTK's XML")
+    root = parse_xml(decoded(data), "VTK's XML")
     kinds = ("UnstructuredGrid", "PolyData", "ImageData")
     if root.get("type") not in kinds or root.find("*/Piece") is None:
         raise DuctError(
-            f"It holds {root.get('type', root.tag)}, not pieces of an UnstructuredGrid, of "
+            f"The file holds {root.get('type', root.tag)}, not pieces of an UnstructuredGrid, of "
             "PolyData or of ImageData. Save it as one .vtu, .vtp or .vti file."
         )
-    try:
+    with reading_as("VTK's XML", "Save it again"):
         arrays = _Arrays(root, appended)
         if (image := root.find("ImageData")) is not None:
             return _image(request, image, arrays)
-        pieces = [_piece(element, arrays) for element in root.iterfind("*/Piece")]
-        pieces = [
-            each._replace(points=np.pad(each.points, ((0, 0), (0, 3 - each.points.shape[1]))))
-            for each in pieces
-        ]
-    except DuctError:
-        raise
-    except (ValueError, TypeError, IndexError, OverflowError, zlib.error, lzma.LZMAError) as error:
-        raise DuctError(f"Its arrays cannot be read ({cause_of(error)}). Save it again.") from None
-    return pieces
-
-
-def read(request: Request) -> Reading:
-    dataset = _dataset(request)
-    if isinstance(dataset, Grid):
-        return grid_reading(request, dataset)
-    return reading_of(request, dataset)
-
-
-def nodes(request: Request) -> Nodes:
-    dataset = _dataset(request)
-    return Nodes(dataset.points()) if isinstance(dataset, Grid) else nodes_of(dataset)
+        return [_piece(element, arrays) for element in root.iterfind("*/Piece")]

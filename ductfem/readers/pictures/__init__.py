@@ -1,1 +1,1 @@
-"""Photographs, scans and arrays of pixels."""
+"""Readers for photographs, scans and arrays of pixels."""

@@ -1,4 +1,4 @@
-"""How much of each pixel is fluid, in a picture with blurred edges or noisy tones."""
+"""Find how much of each pixel is fluid, in a picture with blurred edges or noisy tones."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,9 +18,10 @@ from ductfem.geometry.smoothing.pieces import Slack
 from ductfem.geometry.smoothing.pixels import SLACK, edge_pixels
 from ductfem.readers.pictures.picture import Pixels
 
-# Of the contrast: noise above the first is blurred away, and tones wider than the second are none.
+# These are shares of the contrast. Noise above the first is blurred away, and tones that scatter
+# more than the second are not distinct.
 _NOISY, _WIDEST_TONE = 0.06, 0.17
-# Of the scarcer tone's pixels: the most that may lie halfway between the two, away from any edge.
+# Away from edges, at most this share of the rarer tone's pixels may lie halfway between the tones.
 _MOST_BETWEEN = 0.05
 # A peak of the histogram is a tone if it lies this share of the range from the next, and holds
 # this share of as many pixels as the second largest.
@@ -31,9 +32,9 @@ _BRIGHTNESS = np.array([0.299, 0.587, 0.114])
 
 
 class Phase(NamedTuple):
-    """The fluid's part of a picture."""
+    """The part of a picture that is fluid."""
 
-    share: Floats  # of each pixel
+    share: Floats  # the share of each pixel that is fluid
     slack: Slack  # how far its edge may be smoothed
     tone_count: int = 2  # how many tones the picture seems to have
 
@@ -46,12 +47,13 @@ def border(pixels: Pixels) -> Pixels:
     return np.concatenate([pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1]])
 
 
-def _difference(pixels: Pixels, ground: Floats, blur: float) -> Floats:
+def _difference(pixels: Pixels, background: Floats, blur: float) -> Floats:
+    """Return each pixel's distance in colour from `ground`, as a share of the picture's range."""
     total = np.zeros(pixels.shape[:2], dtype=np.float32)
     scale = max(float(pixels.max()) - float(pixels.min()), 1e-300)
-    for channel, level in zip(np.moveaxis(pixels, -1, 0), ground.tolist(), strict=True):
-        own = ((channel - level) / scale).astype(np.float32)
-        total += (gaussian_filter(own, blur) if blur else own) ** 2
+    for channel, level in zip(np.moveaxis(pixels, -1, 0), background.tolist(), strict=True):
+        offset = ((channel - level) / scale).astype(np.float32)
+        total += (gaussian_filter(offset, blur) if blur else offset) ** 2
     return np.asarray(np.sqrt(total))
 
 
@@ -68,7 +70,7 @@ def _otsu_threshold(difference: Floats) -> float:
 
 
 def _contrast_and_scatter(difference: Floats) -> tuple[float, float]:
-    """The contrast by Otsu's threshold, and the scatter of the two tones as a share of it."""
+    """Return the contrast by Otsu's threshold, and the scatter of the tones as a share of it."""
     values = _sample(difference)
     high = values >= _otsu_threshold(difference)
     contrast = float(np.median(values[high]))
@@ -85,7 +87,7 @@ def _has_third_tone(share: Floats) -> bool:
 
 
 def _core(inside: Mask) -> Mask:
-    """Clear of the edge's blur, as far as the shape allows."""
+    """Shrink a region away from its blurred edge, as far as its shape allows."""
     core = inside
     for _ in range(3):
         inner = np.zeros_like(core)
@@ -95,28 +97,30 @@ def _core(inside: Mask) -> Mask:
     return core
 
 
-def _between_tones(pixels: Pixels, ground: Floats, inside: Mask) -> Floats | None:
-    """Each pixel's place from the ground to the fluid, if that has one colour.
+def _between_tones(pixels: Pixels, background: Floats, inside: Mask) -> Floats | None:
+    """Place each pixel on a scale from 0 (background) to 1 (fluid).
 
-    Unlike a distance it leaves noise unbiased. JPEG blurs colours far more than brightness, so
-    that is used if it differs enough.
+    Return None unless the fluid has one colour. Unlike a distance, this scale is not biased by
+    noise. JPEG blurs colours far more than brightness, so brightness is used if it differs enough.
     """
     samples = pixels[_core(inside)]
     samples = samples[:: len(samples) // _SAMPLES + 1].astype(float)
-    change = direction = np.median(samples, axis=0) - ground
+    change = direction = np.median(samples, axis=0) - background
     if len(change) == 3 and abs(change @ _BRIGHTNESS) > 0.15 * abs(change).max():
         direction = _BRIGHTNESS
     direction = direction / (change @ direction)
-    if not np.quantile((samples - ground) @ direction, 0.001) > 0.5:
+    if not np.quantile((samples - background) @ direction, 0.001) > 0.5:
         return None
     share = np.zeros(pixels.shape[:2], dtype=np.float32)
-    for channel, level, weight in zip(np.moveaxis(pixels, -1, 0), ground, direction, strict=True):
+    for channel, level, weight in zip(
+        np.moveaxis(pixels, -1, 0), background, direction, strict=True
+    ):
         share += (channel - float(level)) * float(weight)
     return share
 
 
 def _slack(share: Floats, noise: float) -> Slack:
-    """A blurred edge has rounder corners, and noise moves it farther."""
+    """Return how far the edge may be smoothed, which is farther if it is blurred or noisy."""
     blur = float(np.count_nonzero(abs(share - 0.5) < 0.25) / (edge_pixels(share > 0.5) + 1))
     extra = min(max(blur - 0.5, 0), 3)
     return Slack(
@@ -145,28 +149,23 @@ def _levels(signal: Floats) -> list[float]:
     return [float(edges[k : k + 2].mean()) for k in np.array(peaks)[sizes >= least]]
 
 
-def _no_two_tones() -> DuctError:
-    return DuctError(
-        "It has no two distinct tones to tell the fluid by. If the fluid is the darkest or the "
-        "lightest of several, say so with tone (--tone dark or --tone light). Otherwise threshold "
-        "it first."
-    )
-
-
 def unlike_border(pixels: Pixels) -> Phase:
     """Take as fluid whatever differs from the usual colour of the border."""
-    # An actual pixel, since the mean of the two middle ones could be neither tone.
-    ground = np.quantile(border(pixels).astype(float), 0.5, axis=0, method="lower")
-    difference = _difference(pixels, ground, 0)
+    # Use the colour of a real pixel, since the mean of the two middle ones could be neither tone.
+    background = np.quantile(border(pixels).astype(float), 0.5, axis=0, method="lower")
+    difference = _difference(pixels, background, 0)
     contrast, scatter = _contrast_and_scatter(difference)
     if is_noisy := scatter > _NOISY:
-        difference = _difference(pixels, ground, 1)
+        difference = _difference(pixels, background, 1)
         contrast, scatter = _contrast_and_scatter(difference)
     if scatter > _WIDEST_TONE or _has_third_tone(share := difference / contrast):
-        raise _no_two_tones()
+        raise DuctError(
+            "The picture has no two distinct tones. If the fluid is the darkest or the lightest of "
+            "several, say so with --tone dark or --tone light. Otherwise threshold it first."
+        )
     tone_count = len(_levels(share))
     with np.errstate(all="ignore"):
-        finer = _between_tones(pixels, ground, share > 0.5)
+        finer = _between_tones(pixels, background, share > 0.5)
     if finer is not None:
         noise = 1.48 * float(np.median(abs(border(finer))))
         share = gaussian_filter(finer, 1) if is_noisy or noise > _NOISY else finer
@@ -175,16 +174,18 @@ def unlike_border(pixels: Pixels) -> Phase:
 
 
 def is_lighter_and_darker(pixels: Pixels, inside: Mask) -> bool:
-    """Whether the chosen pixels lie on both sides of the border's brightness."""
-    ground = np.median(border(pixels)[:, :3].mean(axis=1))
-    change = pixels[_core(inside)][:, :3].mean(axis=1) - ground
-    return bool(
-        min(change.max(), -change.min()) > 0.15 * (float(pixels.max()) - float(pixels.min()))
-    )
+    """Return whether some chosen pixels are lighter than the border, and others darker."""
+    background = np.median(border(pixels)[:, :3].mean(axis=1))
+    change = pixels[_core(inside)][:, :3].mean(axis=1) - background
+    extent = float(pixels.max()) - float(pixels.min())
+    return bool(min(change.max(), -change.min()) > 0.15 * extent)
 
 
 def brightness(pixels: Pixels) -> Floats:
-    """Return it from 0 to 1. Behind transparent parts lies white, or black for a light drawing."""
+    """Return each pixel's brightness, from 0 to 1.
+
+    Transparent parts count as white, or as black if the drawing itself is light.
+    """
     low, high = float(pixels.min()), float(pixels.max())
     scaled = ((pixels - low) / (high - low)).astype(np.float32)
     if pixels.shape[2] == 1:
@@ -217,8 +218,8 @@ def brightest(grey: Floats) -> Phase:
     """Take as fluid the brightest of the tones, whatever the border shows."""
     if np.ptp(grey) < 0.05:
         raise DuctError(
-            "Its colours are equally bright, so neither is dark or light. Give the fluid's colour "
-            "as tone, or leave tone out."
+            "The picture's colours are equally bright, so neither is dark or light. Give the "
+            "fluid's colour as tone, or leave tone out."
         )
     levels = _levels(grey)
     if len(levels) > 2:
@@ -227,5 +228,5 @@ def brightest(grey: Floats) -> Phase:
     if noise > _NOISY:
         share, noise = _between_levels(gaussian_filter(share, 1), 0.5)
     if noise > _WIDEST_TONE or (len(levels) < 3 and _has_third_tone(share)):
-        raise DuctError("It has no distinct dark and light tones. Threshold it first.")
+        raise DuctError("The picture has no distinct dark and light tones. Threshold it first.")
     return Phase(share.clip(-0.5, 1.5), _slack(share, noise), len(levels))

@@ -1,18 +1,24 @@
-"""The pixels of a picture or of a .npy array. Their number is checked before they are decoded."""
+"""Decode a picture or a .npy array. The number of pixels is checked before they are decoded."""
 
 import io
 import logging
 import math
-import warnings
+from warnings import catch_warnings
 
 import numpy as np
-from PIL import ExifTags, Image, ImageOps
+from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 
 from ductfem.base.errors import DuctError
-from ductfem.geometry.smoothing.pixels import MOST_PIXELS
-from ductfem.readers.pictures.picture import Picture, Pixels, slice_index, spacing_of, too_large
+from ductfem.readers.pictures.picture import (
+    TOO_MANY_PIXELS,
+    Picture,
+    Pixels,
+    check_pixels,
+    slice_index,
+    spacing_of,
+)
 from ductfem.readers.request import Request
-from ductfem.readers.text import cause_of
+from ductfem.readers.text import reading_as
 
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _PNG_DEPTH = 24  # the byte of the header that holds the bits of one channel
@@ -30,13 +36,12 @@ def _array(request: Request) -> Picture:
     *stack, rows, columns = [0, 0, *(sides[:-1] if has_colours else sides)]
     if len(stack) > 3 or min(rows, columns) < 4 or kind.kind not in "biuf":
         raise DuctError(
-            f"It is an array of {kind} with the shape {shape}, not a picture. Give rows of "
-            "pixels, or save points as .csv."
+            f"The file holds an array of {kind} with the shape {shape}, not a picture. Give rows "
+            "of pixels, or save points as .csv."
         )
-    if rows * columns > MOST_PIXELS:
-        raise too_large()
+    check_pixels(rows * columns)
     if math.prod(shape) * kind.itemsize > len(request.data):
-        raise DuctError("It holds fewer pixels than it says, so it is cut off. Save it again.")
+        raise DuctError("The file is cut off: it holds fewer pixels than it states. Save it again.")
     count = stack[-1] or 1
     index = slice_index(request, count)
     array = np.load(io.BytesIO(request.data), allow_pickle=False)
@@ -44,6 +49,7 @@ def _array(request: Request) -> Picture:
 
 
 def _spacing(image: Image.Image) -> tuple[float, float]:
+    """Return the shape of a pixel, from the first stated resolution that is not square."""
     exif, tags = image.getexif(), ExifTags.Base
     resolutions = [image.info.get(key, (1, 1)) for key in ("dpi", "aspect", "jfif_density")]
     resolutions.append((exif.get(tags.XResolution, 0), exif.get(tags.YResolution, 0)))
@@ -55,8 +61,7 @@ def _spacing(image: Image.Image) -> tuple[float, float]:
 
 def _through_pillow(request: Request) -> Picture:
     image: Image.Image = Image.open(io.BytesIO(request.data), formats=("PNG", "JPEG", "BMP"))
-    if image.width * image.height > MOST_PIXELS:
-        raise too_large()
+    check_pixels(image.width * image.height)
     # A camera's JPEG may hold previews beside its picture.
     image.seek(slice_index(request, 1 if image.format == "MPO" else getattr(image, "n_frames", 1)))
     spacing = _spacing(image)
@@ -76,11 +81,11 @@ def _through_pillow(request: Request) -> Picture:
 def plain_channels(pixels: Pixels) -> Pixels:
     """Reduce pixels to grey, to RGB, or to RGB multiplied by alpha and followed by alpha."""
     if pixels.dtype.kind == "f" and not np.isfinite(pixels).all():
-        raise DuctError("Some of its pixels are not finite numbers. Replace them.")
+        raise DuctError("Some pixels are not finite numbers. Replace them.")
     if pixels.shape[2] in (2, 4):
         colours, alpha = pixels[..., :-1], pixels[..., -1:]
         if alpha.min() < alpha.max():
-            # Multiplied by its alpha, a colour that cannot be seen counts for nothing.
+            # Once it is multiplied by its alpha, a colour that cannot be seen has no effect.
             visible = (colours * (alpha / np.float32(alpha.max()))).astype(pixels.dtype)
             return np.dstack([np.broadcast_to(visible, (*alpha.shape[:2], 3)), alpha])
         pixels = colours
@@ -88,9 +93,8 @@ def plain_channels(pixels: Pixels) -> Pixels:
 
 
 def picture_of(request: Request) -> Picture:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+    with reading_as("a picture", "Save it as PNG"), catch_warnings(action="ignore"):
+        try:
             if request.suffix == ".npy":
                 return _array(request)
             if request.data.startswith(_TIFF_MARKS):
@@ -98,10 +102,7 @@ def picture_of(request: Request) -> Picture:
 
                 return tiff_picture(request)
             return _through_pillow(request)
-    except Image.DecompressionBombError:
-        raise too_large() from None
-    except (DuctError, MemoryError):
-        raise
-    except Exception as error:  # each decoder has errors of its own
-        cause = "its format is not known" if "identify" in str(error) else cause_of(error)
-        raise DuctError(f"It cannot be read as a picture ({cause}). Save it as PNG.") from None
+        except Image.DecompressionBombError:
+            raise DuctError(TOO_MANY_PIXELS) from None
+        except UnidentifiedImageError:
+            raise ValueError("its format is not known") from None

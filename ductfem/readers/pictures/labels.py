@@ -1,4 +1,4 @@
-"""The labels of a segmented picture: the exact values that stand for its regions."""
+"""Find the labels of a segmented picture, which are the exact values that mark its regions."""
 
 from collections.abc import Sequence
 
@@ -13,9 +13,9 @@ from ductfem.readers.pictures.picture import Picture, Pixels
 FEW_LABELS = 8
 # With more values than this, most are usually the blends along edges, or noise.
 _MANY_VALUES = 16
-# Of the picture's range: values closer than this are shades of one tone.
+# Values that differ by less than this share of the picture's range are shades of one tone.
 _SHADE = 0.03
-# Pixels: the width of the blends along an edge, in a picture that was enlarged.
+# In an enlarged picture, the blends along an edge are up to this many pixels wide.
 _WIDEST_EDGE = 6
 _MOST_LISTED = 8
 _COLOUR_MAX = 255
@@ -33,7 +33,7 @@ class Labels:
         self._are_grey = picture.stored is None and not self._are_colours
         self.of_pixels = pixels[..., 0] if picture.stored is None else picture.stored
         if self._are_colours:
-            self.of_pixels = _packed(pixels)
+            self.of_pixels = _pack_colours(pixels)
         self._values, self._counts = np.unique(self.of_pixels, return_counts=True)
         order = np.argsort(-self._counts, kind="stable")
         order = order[self._fill_regions()[order]]
@@ -54,32 +54,33 @@ class Labels:
         return patches
 
     def _is_shaded(self, shade: float) -> bool:
-        """Whether most neighbours that differ do so only a little, as under uneven light."""
+        """Return whether most neighbours that differ do so only a little, as in uneven light."""
         lines = self._pixels[:: len(self._pixels) // 200 + 1], self._pixels.swapaxes(0, 1)[::16]
         steps = [abs(np.diff(part.astype(float), axis=1)).max(axis=2).ravel() for part in lines]
         changes = np.concatenate([step[step > 0] for step in steps])
         return bool(len(changes) and np.median(changes) < shade)
 
     def _has_only_two_and_blends(self) -> bool:
-        """Whether all other values lie between the two commonest, in brightness and in place."""
+        """Return whether all other values lie between the two commonest, in tone and in place."""
         main = self._values[np.argsort(self._counts)[-2:]]
         by_brightness = sorted(self._values, key=lambda value: self.colour_of(value).sum())
         if {by_brightness[0], by_brightness[-1]} != set(main):
             return False
         others = ~np.isin(self.of_pixels, main)
-        nearby = (maximum_filter(self.of_pixels == each, 2 * _WIDEST_EDGE + 1) for each in main)
+        nearby = (maximum_filter(self.of_pixels == tone, 2 * _WIDEST_EDGE + 1) for tone in main)
         return all(near[others].all() for near in nearby)
 
     def _fill_regions(self) -> Mask:
-        """For each value: whether it marks a region, and is not a blend at an edge or noise."""
+        """Mark the values that fill a region, as opposed to noise and the blends along edges."""
         values, counts = self._values, self._counts
         if 4 < len(values) <= 2 * _MANY_VALUES and self._has_only_two_and_blends():
             return np.asarray(counts >= np.sort(counts)[-2])
         are_numbered = self._are_grey and float(values[-1]) - float(values[0]) < _MANY_VALUES
-        if len(values) <= 2 or (len(values) <= FEW_LABELS and are_numbered and self._are_whole()):
+        are_few = len(values) <= FEW_LABELS
+        if len(values) <= 2 or (are_few and are_numbered and (values == values.astype(int)).all()):
             return np.ones(len(values), dtype=bool)
         shade = _SHADE * (float(self._pixels.max()) - float(self._pixels.min()))
-        if len(values) > FEW_LABELS and self._is_shaded(shade):
+        if not are_few and self._is_shaded(shade):
             return np.zeros(len(values), dtype=bool)
         patches = self._patches()
         fills = patches >= counts / 4
@@ -102,9 +103,6 @@ class Labels:
             distinct.append(colour)
         return np.asarray(fills)
 
-    def _are_whole(self) -> bool:
-        return bool((self._values == self._values.astype(int)).all())
-
     def name(self, label: float) -> str:
         if not self._are_colours:
             return f"{label:.10g}" if self.of_pixels.dtype.itemsize > 4 else f"{label:.7g}"
@@ -124,14 +122,14 @@ class Labels:
         """Find the labels that the user gave as numbers or as colours."""
         if len(self.regions) < 2 and len(self._values) > FEW_LABELS:
             raise DuctError(
-                "Its pixels vary smoothly or are noisy, so it has no labels. Give tone='dark' or "
-                "'light' (--tone), or segment it first."
+                "The pixels vary smoothly or are noisy, so the picture has no labels. Give "
+                "tone='dark' or 'light' (--tone), or segment it first."
             )
         labels = []
         for name in names:
             if isinstance(name, str):
                 wanted = int(name[1:].ljust(8, "f"), 16)
-                matches = np.unique(self.of_pixels[_packed(self._pixels) == wanted])
+                matches = np.unique(self.of_pixels[_pack_colours(self._pixels) == wanted])
             else:
                 # A label may be typed with the digits that single precision shows.
                 exact = self._values.dtype.type(name) if self._values.dtype.kind == "f" else name
@@ -154,7 +152,7 @@ class Labels:
         return np.asarray(chosen[rows, columns])
 
 
-def _packed(pixels: Pixels) -> Pixels:
+def _pack_colours(pixels: Pixels) -> Pixels:
     """Pack each colour as 0xRRGGBBAA. Channels of more than 8 bits are scaled to the highest."""
     if pixels.dtype != np.uint8:
         low, high = min(float(pixels.min()), 0), float(pixels.max())

@@ -1,4 +1,4 @@
-"""`Picture`: pixels and their size, as every decoder gives them."""
+"""The `Picture` that every decoder returns, and the checks that the decoders share."""
 
 import math
 from typing import Any, NamedTuple
@@ -11,20 +11,22 @@ from ductfem.readers.request import Request, Unit
 
 Pixels = NDArray[Any]
 
-# Formats store a resolution in whole numbers, so that square pixels may differ by this much.
+# Formats store a resolution as whole numbers, so the sides of a square pixel may differ this much.
 SAME_SIZE = 2e-3
+TOO_MANY_PIXELS = f"The picture has more than {MOST_PIXELS:,} pixels. Crop it or scale it down."
 
 
 class Picture(NamedTuple):
     pixels: Pixels  # (row, column, channel) as they are shown, with row 0 at the top
     stored: Pixels | None = None  # (row, column): the file's values, if a palette maps them
     spacing: tuple[float, float] = (1.0, 1.0)  # a pixel's width and height, in the file's numbers
-    unit: Unit | None = None  # of those numbers
+    unit: Unit | None = None  # the unit of those numbers
     corner: complex = 0j  # where the lower left corner lies
 
 
-def too_large() -> DuctError:
-    return DuctError(f"It has more than {MOST_PIXELS:,} pixels. Crop it or scale it down.")
+def check_pixels(count: int) -> None:
+    if count > MOST_PIXELS:
+        raise DuctError(TOO_MANY_PIXELS)
 
 
 def spacing_of(across: float, down: float) -> tuple[float, float]:
@@ -38,18 +40,18 @@ def slice_index(request: Request, count: int, step: float = 1, unit: Unit | None
     """Choose the picture of a stack that `slice` asks for. The first one lies at z = 0."""
     if count == 1:
         if request.slice:
-            raise DuctError("It is a single picture, so it has nothing to slice. Leave slice out.")
+            raise DuctError("The file is a single picture, with nothing to slice. Leave slice out.")
         return 0
     span = f"from 0 to {(count - 1) * step:g} {unit.name if unit else ''}".strip()
     if not request.slice or request.slice.plane.normal[2] != 1:
         raise DuctError(
-            f"It is a stack of {count} pictures. Choose one with slice (--slice z=0), where z "
-            f"runs {span}."
+            f"The file is a stack of {count} pictures. Choose one with slice (--slice z=0), where "
+            f"z runs {span}."
         )
     request.plane = request.slicing_plane(unit)
     height = request.plane.height
     if not -0.5 < height / step < count - 0.5:
         raise DuctError(f"The slice misses the stack, whose z runs {span}. Move the slice.")
     index = round(height / step)
-    request.notes.append(f"Read picture {index + 1} of {count}, at z = {index * step:g}.")
+    request.note(f"Read picture {index + 1} of {count}, at z = {index * step:g}.")
     return index

@@ -1,4 +1,4 @@
-"""Hot and dead pixels, which would hide the contrast of a dim picture."""
+"""Remove hot and dead pixels, which would hide the contrast of a dim picture."""
 
 import numpy as np
 from scipy.ndimage import label

@@ -1,1 +1,1 @@
-"""Lists of points, as people and spreadsheets write them."""
+"""Readers for tables of points, as people and spreadsheets write them."""

@@ -1,4 +1,4 @@
-"""Which rows of a table are points, which columns are their coordinates, and in what unit."""
+"""Find the columns of a table that hold the coordinates, and the unit that they are in."""
 
 import re
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from ductfem.readers.tables.length_units import unit_named
 from ductfem.readers.tables.margins import split_off_margins
 from ductfem.readers.tables.numbers import is_numeric, number_and_unit, numbers_of
 from ductfem.readers.tables.rows import Row
-from ductfem.readers.text import quoted
+from ductfem.readers.text import excerpt, first_few
 
 _LOOP_COLUMN = re.compile(r"(loop|ring|contour|wall|part|path|polygon)([ _]?(id|no|index))?")
 _SHAPING_COLUMN = re.compile("bulge|radius|fillet|chamfer|arc")
@@ -33,12 +33,14 @@ _COMMA_HINT = "Correct it; with decimal commas, separate the cells by semicolons
 
 
 class Table(NamedTuple):
+    """The points of a table, with what its header and its other columns say about them."""
+
     rows: list[Row]
     points: Floats  # (row, 2 or 3)
-    loops: list[int]  # where a column that names the loops changes
-    groups: list[int]  # where any other column changes, if it does so seldom
+    loops: list[int]  # the rows at which a column that names the loops changes
+    groups: list[int]  # the rows at which another column changes, if it seldom does
     unit: Unit | None
-    has_elevations: bool  # whether its header says that the points are ground levels
+    has_elevations: bool  # whether the header says that the points are ground levels
 
 
 def _is_running_number(cells: list[str]) -> bool:
@@ -50,7 +52,10 @@ def _is_running_number(cells: list[str]) -> bool:
 
 
 def _guessed_axes(rows: list[Row], separator: str, request: Request) -> list[int]:
-    """Without names: the columns that are left after labels and a running number."""
+    """Guess the coordinate columns of a table that has no header.
+
+    They are the columns that remain once labels and a running number are set aside.
+    """
     width = max(len(row.cells) for row in rows)
     columns = [_column(rows, k) for k in range(width)]
     axes = [k for k, cells in enumerate(columns) if any(map(is_numeric, cells))]
@@ -58,28 +63,28 @@ def _guessed_axes(rows: list[Row], separator: str, request: Request) -> list[int
     for row in rows:
         if len(row.cells) != usual and any(map(is_numeric, row.cells[usual:] or ["0"])):
             raise DuctError(
-                f"Line {row.line}, {quoted(row.text)}, has {len(row.cells)} cells where most have "
+                f"Line {row.line}, {excerpt(row.text)}, has {len(row.cells)} cells where most have "
                 f"{usual}. {_COMMA_HINT}"
             )
     if len(axes) == 3 and request.loose_points:
         return axes
-    level: list[int] = []
+    constant: list[int] = []
     if len(axes) > 2 and not (len(axes) > 3 and separator == ","):
-        counts = _is_running_number(columns[axes[0]])
-        level = [
+        is_numbered = _is_running_number(columns[axes[0]])
+        constant = [
             k for k in axes if len(set(columns[k])) == 1 or not "".join(columns[k]).strip("-0.,")
         ]
-        axes = [k for k in axes if k not in level[-1:]]
-        if len(axes) > 2 and counts:
-            request.notes.append("The first column was taken for the points' numbers.")
+        axes = [k for k in axes if k not in constant[-1:]]
+        if len(axes) > 2 and is_numbered:
+            request.note("The first column was read as the numbers of the points.")
             axes = axes[1:]
     if len(axes) != 2:
         raise DuctError(
-            f"Line {rows[0].line}, {quoted(rows[0].text)}, has {usual} cells, and it is unclear "
+            f"Line {rows[0].line}, {excerpt(rows[0].text)}, has {usual} cells, and it is unclear "
             "which are x and y; a z column must be constant. Add a header such as 'x,y,z'. With "
             "decimal commas, separate the cells by semicolons."
         )
-    return sorted(axes + level[-1:])
+    return sorted(axes + constant[-1:])
 
 
 def _cell(row: Row, k: int) -> str:
@@ -91,12 +96,13 @@ def _column(rows: list[Row], k: int) -> list[str]:
 
 
 def _changes(cells: list[str]) -> list[int]:
-    """Where a column changes, if each run of one value is long enough for a loop."""
+    """Return the rows at which a column changes, or none if a run is too short for a loop."""
     places = [k for k in range(1, len(cells)) if cells[k] != cells[k - 1]]
     return places if np.diff([0, *places, len(cells)]).min() >= 3 else []
 
 
 def _fitting_headings(preamble: list[Row], rows: list[Row]) -> Headings:
+    """Return the headings, and refuse rows that have more numbers than the header has names."""
     width = max(len(row.cells) for row in rows)
     headings = headings_of(preamble, width)
     if width > len(headings) > 0:
@@ -105,62 +111,64 @@ def _fitting_headings(preamble: list[Row], rows: list[Row]) -> Headings:
         row = next(row for row in rows if len(row.cells) == width)
         if any(map(is_numeric, row.cells[len(headings) :])):
             raise DuctError(
-                f"Line {row.line}, {quoted(row.text)}, has {width} cells but the header has "
+                f"Line {row.line}, {excerpt(row.text)}, has {width} cells but the header has "
                 f"{len(headings)}. {_COMMA_HINT}"
             )
     return headings
 
 
 def _in_one_unit(
-    points: Floats, texts: list[tuple[Row, str, str]], units: list[Unit] | None
+    points: Floats, texts: list[tuple[Row, str, str]], units: list[Unit]
 ) -> tuple[Floats, Unit | None]:
-    """A cell's own unit wins over its column's. Among cells with units, only 0 needs none."""
-    own = {word: unit for word in {word for _, _, word in texts} if (unit := unit_named(word))}
-    if not own:
-        return (
-            (points * [u.metres / units[0].metres for u in units], units[0])
-            if units
-            else (points, None)
-        )
-    metres = np.array([own[word].metres if word else np.nan for _, _, word in texts])
-    metres, first = metres.reshape(points.shape), own[next(word for _, _, word in texts if word)]
+    """Convert all coordinates to one unit, and return them with that unit.
+
+    A unit in a cell overrides that of its column. If some cells have units and the columns have
+    none, only a zero may go without.
+    """
+    words = [word for _, _, word in texts]
+    cell_units = {word: unit for word in set(words) if (unit := unit_named(word))}
+    if not cell_units:
+        factors = [unit.metres / units[0].metres for unit in units]
+        return (points * factors, units[0]) if units else (points, None)
+    metres = np.array([cell_units[word].metres if word else np.nan for word in words])
+    metres, first = metres.reshape(points.shape), cell_units[next(filter(None, words))]
     if units:
         metres = np.where(np.isnan(metres), [unit.metres for unit in units], metres)
     if len(bare := (np.isnan(metres) & (points != 0)).ravel().nonzero()[0]):
         row, number, _ = texts[bare[0]]
-        raise DuctError(f"Line {row.line} has {number} with no unit, among cells with one. Add it.")
+        raise DuctError(f"Line {row.line} has {number} with no unit, unlike other cells. Add one.")
     return points * np.nan_to_num(metres / first.metres), first
 
 
 def _report_roughness(request: Request, name: str, column: list[str]) -> None:
-    values = [cell for cell in dict.fromkeys(column) if cell]
-    shown = ", ".join(values[:4]) + (", …" if len(values) > 4 else "")
-    request.doubts.append(
-        f"Its column {name!r} ({shown}) was not used: all walls get the one value of --manning or "
-        "--roughness. The flow rate varies as 1/n, so give the n of the wetted part, or solve the "
-        "parts separately."
+    values = first_few([cell for cell in dict.fromkeys(column) if cell], 4)
+    request.warn(
+        f"The column {name!r} ({values}) was not used: all walls get the one value of --manning "
+        "or --roughness. The flow rate varies as 1/n, so give the n of the wetted part, or solve "
+        "the parts separately."
     )
 
 
 def _is_roughness(name: str, column: list[str]) -> bool:
-    """A column named n may also number the points."""
-    return (
-        bool(_ROUGHNESS_COLUMN.fullmatch(name))
-        and not (name == "n" and "".join(column).isdigit())
-        and any(column)
-    )
+    # A column named n may also number the points.
+    is_numbering = name == "n" and "".join(column).isdigit()
+    return bool(_ROUGHNESS_COLUMN.fullmatch(name)) and not is_numbering and any(column)
 
 
 def _chosen_axes(request: Request, headings: Headings) -> list[int]:
-    """In the survey of a channel, x and y may be the places on a map and not the section's."""
+    """Return the coordinate columns that the header names.
+
+    In the survey of a channel, x and y may be positions on a map, so station and elevation come
+    first there.
+    """
     lettered, surveyed = lettered_axes(headings), survey_axes(headings)
     if request.channel and lettered and surveyed:
         if not set(surveyed) & set(lettered):
             return surveyed
         if surveyed[1] not in lettered:
-            request.doubts.append(
-                f"Its column {headings[surveyed[1]][0]!r} was not used. If x and y are places on a "
-                "map, add a column 'station' with the distance across the channel."
+            request.warn(
+                f"The column {headings[surveyed[1]][0]!r} was not used. If x and y are positions "
+                "on a map, add a column 'station' with the distance across the channel."
             )
     return named_axes(headings)
 
@@ -177,23 +185,22 @@ def table_of(request: Request, lines: list[Row], separator: str) -> Table:
     loops: list[int] = []
     groups: list[int] = []
     for k in sorted(set(range(max(len(rows[0].cells), len(headings)))) - set(axes)):
-        name, column = "".join(name for name, _ in headings[k : k + 1]), _column(rows, k)
+        name, column = headings[k][0] if k < len(headings) else "", _column(rows, k)
         if name in ("unit", "units") and not any(words):
             if len(set(column)) > 1:
-                raise DuctError("Its column of units is not all alike. Use one unit throughout.")
+                raise DuctError("The column of units holds several units. Use one throughout.")
             words = [column[0]] * len(axes)
         elif _SHAPING_COLUMN.search(name) and "".join(column).strip("0.,"):
-            request.doubts.append(f"Its column {name!r} was ignored: all edges are straight.")
+            request.warn(f"The column {name!r} was ignored, so all edges are straight.")
         elif _is_roughness(name, column):
             _report_roughness(request, name, column)
         elif _LOOP_COLUMN.fullmatch(name):
             loops = loops or _changes(column)
         else:
             groups = groups or _changes(column)
-    units = units_of(request, words, preamble)
-    points, unit = _in_one_unit(points, texts, units)
+    points, unit = _in_one_unit(points, texts, units_of(request, words, preamble))
     is_survey = axes == survey_axes(headings)
     if is_survey and is_depth(headings[axes[1]]) and points[:, 1].sum() > 0:
-        request.notes.append("Its depths were measured downwards, so y is their negative.")
+        request.note("The depths are measured downwards, so y is minus the depth.")
         points = points * [1, -1]
     return Table(rows, points, loops, groups, unit, is_survey and is_elevation(headings[axes[1]]))

@@ -1,11 +1,11 @@
-"""From a ground line, surveyed from bank to bank, to the outline of the channel that it holds."""
+"""Find the outline of a channel in a ground line that was surveyed from bank to bank."""
 
 import numpy as np
 
 from ductfem.base.arrays import Floats, Points, cross
 from ductfem.readers.request import Request
 
-# Of the channel's area: a further hollow that is smaller is only the unevenness of the ground.
+# A hollow with less than this share of the channel's area is only uneven ground.
 _SMALL_HOLLOW = 0.01
 
 
@@ -15,6 +15,7 @@ def _is_one_way(values: Floats) -> bool:
 
 
 def _at_level(inner: complex, outer: complex, level: float) -> complex:
+    """Return the point between `inner` and `outer` at which the ground has this level."""
     share = (level - outer.imag) / (inner.imag - outer.imag)
     return complex(outer.real + share * (inner.real - outer.real), level)
 
@@ -41,12 +42,12 @@ def _span(hollow: Points) -> str:
 
 
 def channel_in(request: Request, z: Points) -> Points | None:
-    """Return the channel's outline, or None if the points are to be closed as any others are."""
+    """Return the outline of the channel, or None if the points are an ordinary polygon."""
     if not _is_one_way(z.real):
         if len(z) > 3 and _is_one_way(z.imag) and np.diff(z.imag).all():
-            request.doubts.append(
-                "Its second column runs one way, as stations do, but was read as the elevation. If "
-                "the columns are the other way round, put the header 'elevation,station' above."
+            request.warn(
+                "The second column only rises or only falls, as stations do, but was read as the "
+                "elevation. If the columns are swapped, add the header 'elevation,station'."
             )
         return None
     z = z if z[0].real < z[-1].real else z[::-1]
@@ -56,20 +57,20 @@ def channel_in(request: Request, z: Points) -> Points | None:
         return None
     hollows = _hollows(z)
     if not hollows:
-        # With upright sides, it is a box or an arch that is meant to be closed.
+        # If both sides are vertical, the points are a box or an arch that is meant to be closed.
         if z[0].real != z[1].real or z[-1].real != z[-2].real:
-            request.doubts.append(
-                "Its points hold no water, so they were read as a roof over a flat floor. If they "
+            request.warn(
+                "The points hold no water, so they were read as a roof over a flat floor. If they "
                 "are depths below the surface, put the header 'station,depth' above them."
             )
         return None
     channel, *others = hollows
-    request.notes.append(
-        f"It was read as a ground line. The channel runs {_span(channel)}, and is full at the "
-        f"elevation {channel[0].imag:.7g}."
+    request.note(
+        f"The points were read as a ground line. The channel runs {_span(channel)}, and is full at "
+        f"the elevation {channel[0].imag:.7g}."
     )
-    if others := [each for each in others if _area(each) > _SMALL_HOLLOW * _area(channel)]:
-        request.doubts.append(
+    if others := [other for other in others if _area(other) > _SMALL_HOLLOW * _area(channel)]:
+        request.warn(
             f"The hollow {_span(others[0])} lies behind the channel's bank, and was left out. If "
             "it carries water too, solve it from a table of its own and add the flow rates."
         )

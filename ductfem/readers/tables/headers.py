@@ -1,4 +1,4 @@
-"""What the lines above a table's points say: the names of its columns, and their units."""
+"""Read the names and units of a table's columns from the lines above its points."""
 
 import re
 
@@ -12,8 +12,8 @@ _AXIS = re.compile(
     r"(?:(?:coord|koord|pos|point|node|vertex)\w*?[ _.:-]*)?([xyz])"
     r"(?:[ _-]*(?:coord|koord|pos|val|wert|axis)[a-z]*\.?)?"
 )
-# The columns of a survey across a channel. Where several are present, the first listed counts,
-# since a station may also be the number of a point, or its place along the river.
+# These name the columns of a survey across a channel. If several are present, the first in the list
+# is used, since a station may also be the number of a point, or its place along the river.
 _ACROSS = (
     "offset",
     "(horizontal |lateral |cross )?(dist|distance|abstand|distancia)",
@@ -32,6 +32,7 @@ _UPWARD = (
 _POLAR = re.compile(r"(?<![a-z])(theta|phi|angle|deg(ree)?s?|rad)(?![a-z])|winkel|[θφ°]")
 _STATED_UNIT = re.compile(r"(?i)\b(?:units?|einheit|in(?! *$))\b\W+(?:are\W+|in\W+)*([^\W\d]+)")
 
+# The name and the unit of each column. Either may be empty.
 Headings = list[tuple[str, str]]
 
 
@@ -57,7 +58,7 @@ def _plain_names(headings: Headings) -> list[str]:
 
 
 def survey_axes(headings: Headings) -> list[int]:
-    """Find the columns of station and elevation. Empty unless a survey's words name them."""
+    """Return the columns of station and elevation, or none if the header does not name them."""
     names = _plain_names(headings)
     across, upward = _first_named(names, _ACROSS), _first_named(names, _UPWARD)
     if across is None or upward is None or {names[across], names[upward]} <= {"x", "y", "z"}:
@@ -74,9 +75,10 @@ def is_depth(heading: tuple[str, str]) -> bool:
 
 
 def lettered_axes(headings: Headings) -> list[int]:
+    """Return the columns named x, y and z, or none if there are fewer than two."""
     names = [match[1] if (match := _AXIS.fullmatch(name)) else "" for name, _ in headings]
     if any(names.count(axis) > 1 for axis in "xyz"):
-        raise DuctError("Its header names several x or y columns. Give one list of points.")
+        raise DuctError("The header names several x or y columns. Give one list of points.")
     axes = [names.index(axis) for axis in "xyz" if axis in names]
     return axes if len(axes) > 1 else []
 
@@ -85,39 +87,43 @@ def named_axes(headings: Headings) -> list[int]:
     return lettered_axes(headings) or survey_axes(headings)
 
 
-def _parsed(cells: list[str], width: int) -> Headings:
-    found = [_name_and_unit(cell) for cell in cells]
+def _parse_header(cells: list[str], width: int) -> Headings:
+    """Split each cell of a header into a name and a unit."""
+    headings = [_name_and_unit(cell) for cell in cells]
     # In "x mm y mm" each unit is a cell of its own.
-    for k in reversed(range(1, len(found)) if len(found) > width else ()):
-        if not found[k][0] and found[k - 1][0] and not found[k - 1][1]:
-            found[k - 1 : k + 1] = [(found[k - 1][0], found[k][1])]
-    return found
+    for k in reversed(range(1, len(headings)) if len(headings) > width else ()):
+        if not headings[k][0] and headings[k - 1][0] and not headings[k - 1][1]:
+            headings[k - 1 : k + 1] = [(headings[k - 1][0], headings[k][1])]
+    return headings
 
 
 def _as_header(row: Row, width: int) -> Headings:
-    """The row's headings if it names coordinates. A comment may have a separator of its own."""
+    """Return the row's headings if it names coordinates. A comment may have its own separator."""
     text = row.text.lstrip("#%/! \t")
     for cells in [row.cells, *(cells_of(text, separator) for separator in ", " if row.comment)]:
-        found = _parsed(cells, width)
-        if len(found) == width or (len(found) > 1 and not row.comment):
-            # A title such as "Bed elevation at station 12" has a survey's words too.
-            has_columns = len(found) == width or re.search("[,;\t]", text)
-            if lettered_axes(found) or (
-                has_columns and 0 < max(survey_axes(found), default=0) < width
-            ):
-                return found
-            if len(found) == width and any(_POLAR.search(" ".join(h)) for h in found):
-                raise DuctError("Its header names an angle. Give the points as x and y.")
+        headings = _parse_header(cells, width)
+        if len(headings) == width or (len(headings) > 1 and not row.comment):
+            # A title such as "Bed elevation at station 12" also has the words of a survey.
+            has_columns = len(headings) == width or re.search("[,;\t]", text)
+            is_survey = has_columns and 0 < max(survey_axes(headings), default=0) < width
+            if lettered_axes(headings) or is_survey:
+                return headings
+            if len(headings) == width and any(_POLAR.search(" ".join(h)) for h in headings):
+                raise DuctError("The header names an angle. Give the points as x and y.")
     return []
 
 
 def headings_of(preamble: list[Row], width: int) -> Headings:
-    """(name, unit) of each column: from the last row that names coordinates, or else that fits."""
-    fitting = [h for row in preamble[-20:] if len(h := _parsed(row.cells, width)) == width]
-    named = (found for row in reversed(preamble[-20:]) if (found := _as_header(row, width)))
+    """Return the name and the unit of each column.
+
+    They come from the last row that names coordinates, or else from the last row that has `width`
+    cells.
+    """
+    fitting = [h for row in preamble[-20:] if len(h := _parse_header(row.cells, width)) == width]
+    named = (header for row in reversed(preamble[-20:]) if (header := _as_header(row, width)))
     names = next(named, None) or next((h for h in reversed(fitting) if any(n for n, _ in h)), [])
-    # The brackets in a title, such as "Wing 7 (smoothed)", hold no unit.
-    # A header without x and y has the same unit on both.
+    # Brackets in a title, such as "Wing 7 (smoothed)", hold no unit. They can be told from a header
+    # without x and y, because that has the same unit on both columns.
     if not named_axes(names) and len({unit for _, unit in names}) > 1:
         names = [(name, unit if unit_named(unit) else "") for name, unit in names]
     units = [h for h in fitting if not any(name for name, _ in h)]
@@ -127,13 +133,14 @@ def headings_of(preamble: list[Row], width: int) -> Headings:
     return [(name, unit or below) for (name, unit), (_, below) in pairs]
 
 
-def units_of(request: Request, words: list[str], preamble: list[Row]) -> list[Unit] | None:
+def units_of(request: Request, words: list[str], preamble: list[Row]) -> list[Unit]:
+    """Return the unit of each column, from its heading or a line such as "Units: mm", or none."""
     stated = [word for row in preamble for word in _STATED_UNIT.findall(row.text)]
     named = [word for word in words if not _NO_UNIT.fullmatch(word)]
     named = named or [word for word in stated if unit_named(word)][:1]
     for word in named:
         if not unit_named(word):
-            request.unknown_unit(word)
-            return None
+            request.require_unit(word)
+            return []
     units = [unit_named(word) or unit_named(named[0]) for word in words] if named else []
-    return [unit for unit in units if unit] or None
+    return [unit for unit in units if unit]

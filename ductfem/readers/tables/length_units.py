@@ -1,4 +1,4 @@
-"""The units of length that tables name, in their headers and their cells."""
+"""Recognise the units of length that tables name in their headers and cells."""
 
 import re
 

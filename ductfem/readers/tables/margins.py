@@ -1,81 +1,74 @@
-"""Where the points of a table begin and end. No line that could be one is left out unsaid."""
+"""Find where a table's points begin and end, and report each skipped line that may be a point."""
 
 import re
-from typing import NamedTuple
 
 from ductfem.base.errors import DuctError
 from ductfem.readers.request import Request
 from ductfem.readers.tables.headers import headings_of, named_axes
 from ductfem.readers.tables.numbers import is_numeric
 from ductfem.readers.tables.rows import Row
-from ductfem.readers.text import quoted
+from ductfem.readers.text import excerpt
 
 _MISSING = re.compile(r"(?i)[+-]?(nan|inf(inity)?)|n/?a|null|none|#.*|[-?]+")
-# A number with something round it, as an accountant's (2), ~3 or 4*.
-_SPOILT = re.compile(r"[\W_]*+[0-9][\W0-9_]*+(?:[eE][\W0-9]*+)?[^\W0-9]?")
+# This matches a number with something around it, such as an accountant's (2), ~3 or 4*.
+_GARBLED = re.compile(r"[\W_]*+[0-9][\W0-9_]*+(?:[eE][\W0-9]*+)?[^\W0-9]?")
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(total|sum(me)?|mean|average|min(imum)?|max(imum)?):?")
-# In airfoiltools' files, the lines that follow the surface.
+# In the files of airfoiltools, these headings follow the surface.
 _OTHER_LINES = ("Camber line", "Chord line")
 _MOST_QUOTED = 3
 
 
-class Margins(NamedTuple):
-    preamble: list[Row]
-    rows: list[Row]
-
-
 def _is_point(row: Row) -> bool:
-    numeric = [is_numeric(cell) for cell in row.cells if cell]
-    return not row.comment and sum(numeric) >= 2 and sum(numeric) >= len(numeric) - sum(numeric) - 1
+    cells = [cell for cell in row.cells if cell]
+    numbers = sum(map(is_numeric, cells))
+    return not row.comment and numbers >= 2 and len(cells) - numbers <= numbers + 1
 
 
 def _numeric_columns(row: Row) -> list[int]:
     return [k for k, cell in enumerate(row.cells) if is_numeric(cell)]
 
 
-def _spoilt_numbers(row: Row) -> int:
-    """How many cells are numbers, or were meant to be."""
+def _number_count(row: Row) -> int:
+    """Count the cells that are numbers or were meant to be."""
     return sum(
-        bool(is_numeric(c) or _SPOILT.fullmatch(c) or _MISSING.fullmatch(c)) for c in row.cells
+        bool(is_numeric(c) or _GARBLED.fullmatch(c) or _MISSING.fullmatch(c)) for c in row.cells
     )
 
 
-def _neither(row: Row, what: str) -> DuctError:
+def _unclear_line(row: Row, what: str) -> DuctError:
     return DuctError(
-        f"Line {row.line}, {quoted(row.text)}, is neither a point nor {what}. Correct it, or start "
-        "it with # if it is no point."
+        f"Line {row.line}, {excerpt(row.text)}, is neither a point nor {what}. Correct it, or "
+        "start it with # to skip it."
     )
 
 
 def _may_be_a_point(row: Row, usual: Row) -> bool:
-    """Whether it has two numbers where the points have theirs, give or take a label."""
+    """Return whether the row has two or more numbers and at most one label, as a point does."""
     fits = len(row.cells) <= len(usual.cells) + 1
-    return (
-        fits and _spoilt_numbers(row) >= 2 and _spoilt_numbers(row) >= sum(map(bool, row.cells)) - 1
-    )
+    return fits and _number_count(row) >= max(2, sum(map(bool, row.cells)) - 1)
 
 
-def _say_skipped(remarks: list[str], rows: list[Row], what: str) -> None:
+def _report_skipped(remarks: list[str], rows: list[Row], what: str) -> None:
     if rows:
-        shown = "; ".join(f"line {row.line}, {quoted(row.text)}" for row in rows[:_MOST_QUOTED])
-        more = f"; and {len(rows) - _MOST_QUOTED} more" * (len(rows) > _MOST_QUOTED)
+        shown = "; ".join(f"line {row.line}, {excerpt(row.text)}" for row in rows[:_MOST_QUOTED])
+        more = f"; and {len(rows) - _MOST_QUOTED} more" if len(rows) > _MOST_QUOTED else ""
         remarks.append(f"Skipped as {what}: {shown}{more}.")
 
 
-def _start(request: Request, filled: list[Row], usual: Row, separator: str) -> int:
+def _first_point(request: Request, filled: list[Row], usual: Row, separator: str) -> int:
+    """Return the index of the first point. Remove an MSES domain line from `filled`."""
     start = next(k for k, row in enumerate(filled) if _is_point(row))
     # A title with two numbers in it, such as "Duct 40 x 20", has other cells than the points.
     plain = all(map(is_numeric, usual.cells)) and separator == " "
     while plain and re.match(r"[^\W\d]{2}|[#%!/]", filled[start].text.strip()):
         start += 1
-    first = filled[start]
-    if start and len(usual.cells) == 2 and _is_domain(first):
-        _say_skipped(request.notes, [filled.pop(start)], "the bounds of an MSES domain")
+    if start and len(usual.cells) == 2 and _is_domain(filled[start]):
+        _report_skipped(request.notes, [filled.pop(start)], "the bounds of an MSES domain")
     return start
 
 
 def _is_domain(row: Row) -> bool:
-    """The x and y ranges that stand under the title in the airfoil files of MSES and ISES."""
+    """Return whether the row holds the x and y ranges under the title of an MSES or ISES file."""
     try:
         left, right, bottom, top, *rest = map(float, row.cells)
     except ValueError:
@@ -83,18 +76,17 @@ def _is_domain(row: Row) -> bool:
     return len(rest) <= 1 and left <= 0 < right and bottom < 0 < top
 
 
-def _stop(filled: list[Row], start: int, usual: Row) -> int:
-    """After the last line that has numbers where the points have theirs."""
+def _end_of_points(filled: list[Row], start: int, usual: Row) -> int:
+    """Return the index after the last row that has numbers in the same columns as the points."""
     columns = set(_numeric_columns(usual))
     other = (k for k in range(start, len(filled)) if filled[k].cells[0] in _OTHER_LINES)
     stop = next(other, len(filled))
     while stop > start:
         row = filled[stop - 1]
         shared = columns & set(_numeric_columns(row))
-        if _is_point(row) and (
-            shared == columns or (len(shared) > 1 and _may_be_a_point(row, usual))
-        ):
-            return stop
+        has_coordinates = shared == columns or (len(shared) > 1 and _may_be_a_point(row, usual))
+        if _is_point(row) and has_coordinates:
+            break
         stop -= 1
     return stop
 
@@ -102,40 +94,39 @@ def _stop(filled: list[Row], start: int, usual: Row) -> int:
 def _check_preamble(request: Request, preamble: list[Row], rows: list[Row], usual: Row) -> None:
     lines = [row for row in preamble if not row.comment and row.cells != [str(len(rows))]]
     for row in lines:
-        if _may_be_a_point(row, usual) and _spoilt_numbers(row) == sum(map(bool, row.cells)):
-            raise _neither(row, "a header")
-    # The last line may be a point with one number lost, which must not pass for a title.
+        if _may_be_a_point(row, usual) and _number_count(row) == sum(map(bool, row.cells)):
+            raise _unclear_line(row, "a header")
+    # The last line may be a point that has lost a number, which must not pass for a title.
     for row in lines[-1:]:
         cells = [cell for cell in row.cells if cell]
         missing = any(map(_MISSING.fullmatch, cells))
         if (missing or any(map(is_numeric, cells))) and len(row.cells) <= len(usual.cells):
             under_header = named_axes(headings_of(preamble, len(usual.cells)))
             if missing or is_numeric(cells[0]) or re.search("[,;\t]", row.text) or under_header:
-                raise _neither(row, "a header")
-    _say_skipped(
-        request.doubts, [r for r in lines if _may_be_a_point(r, usual)], "titles, not points"
-    )
-    titles = [row for row in lines if _spoilt_numbers(row) and not _may_be_a_point(row, usual)]
-    _say_skipped(request.notes, titles, "titles")
+                raise _unclear_line(row, "a header")
+    doubtful = [row for row in lines if _may_be_a_point(row, usual)]
+    _report_skipped(request.warnings, doubtful, "titles, not points")
+    titles = [row for row in lines if _number_count(row) and not _may_be_a_point(row, usual)]
+    _report_skipped(request.notes, titles, "titles")
 
 
 def _check_footer(request: Request, footer: list[Row], last: Row, usual: Row) -> None:
     lines = [row for row in footer if not row.comment]
     if lines and lines[0].cells[0] in _OTHER_LINES:
-        request.notes.append(f"Skipped the camber and chord lines, from line {lines[0].line}.")
+        request.note(f"Skipped the camber and chord lines, from line {lines[0].line}.")
         return
     for row in lines:
-        count, fits = _spoilt_numbers(row), len(row.cells) <= len(usual.cells)
+        count, fits = _number_count(row), len(row.cells) <= len(usual.cells)
         next_to_the_points = row.line == last.line + 1 and fits
         if (count and next_to_the_points) or (fits and count == sum(map(bool, row.cells)) > 1):
-            raise _neither(row, "a note")
-    doubtful = [row for row in lines if _may_be_a_point(row, usual) or _SPOILT.fullmatch(row.text)]
-    _say_skipped(request.doubts, doubtful, "notes, not points")
-    _say_skipped(request.notes, [row for row in lines if row not in doubtful], "notes")
+            raise _unclear_line(row, "a note")
+    doubtful = [row for row in lines if _may_be_a_point(row, usual) or _GARBLED.fullmatch(row.text)]
+    _report_skipped(request.warnings, doubtful, "notes, not points")
+    _report_skipped(request.notes, [row for row in lines if row not in doubtful], "notes")
 
 
 def _without_numbered_header(request: Request, rows: list[Row]) -> list[Row]:
-    """For a table whose very first line has numbers, which may be no point."""
+    """Check a first line that has only numbers, since it may be a header. Drop it if it is one."""
     first = rows[0]
     # pandas numbers columns that have no names, and writes floats with a point.
     numbered = [cell for cell in first.cells if cell] in (["0", "1"], ["0", "1", "2"])
@@ -144,35 +135,38 @@ def _without_numbered_header(request: Request, rows: list[Row]) -> list[Row]:
         return rows[1:]
     if first.cells == [str(len(rows) - 1), "2"] or (numbered and floats):
         raise DuctError(
-            f"Line {first.line}, {quoted(first.text)}, may be a point or a header. Remove it, or "
+            f"Line {first.line}, {excerpt(first.text)}, may be a point or a header. Remove it, or "
             "if it is a point, put a header such as 'x,y' above it."
         )
     if floats and str(len(rows) - 1) in first.cells and all(map(str.isdigit, first.cells)):
-        request.doubts.append(
-            f"Line {first.line}, {quoted(first.text)}, was read as a point, though it also counts "
+        request.warn(
+            f"Line {first.line}, {excerpt(first.text)}, was read as a point, though it also counts "
             "the lines below it. Remove it if it is a header."
         )
     return rows
 
 
-def split_off_margins(request: Request, lines: list[Row], separator: str) -> Margins:
+def split_off_margins(
+    request: Request, lines: list[Row], separator: str
+) -> tuple[list[Row], list[Row]]:
+    """Return the rows above the points, and the rows of the points."""
     filled = [row for row in lines if row.cells]
     points = [row for row in filled if _is_point(row)]
     if not points:
-        example = next((f"; line {r.line} is {quoted(r.text)}" for r in filled[-1:]), "")
-        raise DuctError(f"It has no lines of two numbers{example}. Give x and y, a point a line.")
+        example = next((f"; line {r.line} is {excerpt(r.text)}" for r in filled[-1:]), "")
+        raise DuctError(f"No line has two numbers{example}. Give x and y, one point per line.")
     usual = points[len(points) // 2]
-    start = _start(request, filled, usual, separator)
-    stop = _stop(filled, start, usual)
+    start = _first_point(request, filled, usual, separator)
+    stop = _end_of_points(filled, start, usual)
     rows = [row for row in filled[start:stop] if not row.comment]
     for row in filled[max(start, stop - 4) :]:
         if _is_point(row) and any(map(_SUMMARY.fullmatch, row.cells)):
-            raise DuctError(f"Line {row.line}, {quoted(row.text)}, is no point. Remove that line.")
+            raise DuctError(f"Line {row.line}, {excerpt(row.text)}, is not a point. Remove it.")
     if rows:
         _check_preamble(request, filled[:start], rows, usual)
         _check_footer(request, filled[stop:], rows[-1], usual)
     if len(rows) < 3:
-        raise DuctError(f"It has only {len(rows)} points. Give three or more, a point a line.")
+        raise DuctError(f"The table has only {len(rows)} points. Give three or more, one per line.")
     hidden = [row for row in filled if row.comment and _is_point(row._replace(comment=False))]
-    _say_skipped(request.notes, hidden, "comments")
-    return Margins(filled[:start], rows if start else _without_numbered_header(request, rows))
+    _report_skipped(request.notes, hidden, "comments")
+    return filled[:start], rows if start else _without_numbered_header(request, rows)

@@ -1,4 +1,4 @@
-"""The numbers in a table's cells, with their decimal mark, thousands separators and units."""
+"""Parse the numbers in a table's cells, with their decimal mark and thousands separators."""
 
 import re
 
@@ -6,7 +6,7 @@ from ductfem.base.digits import DECIMAL
 from ductfem.base.errors import DuctError, warn
 from ductfem.readers.tables.length_units import UNIT_WORD
 from ductfem.readers.tables.rows import Row
-from ductfem.readers.text import quoted
+from ductfem.readers.text import excerpt
 
 _PLAIN = re.compile(DECIMAL)
 _NUMERIC = re.compile(rf"([+-]?[.,]?[0-9][0-9.,' ]*+(?:[eEdD][+-]?[0-9]+)?)((?i:{UNIT_WORD})|\"|)")
@@ -21,15 +21,15 @@ def number_and_unit(cell: str) -> tuple[str, str]:
     return (match[1].strip(), match[2]) if match else (cell, "")
 
 
-def _grouped(cell: str, mark: str) -> bool:
-    """Whether `mark` could separate thousands in this number."""
-    other = re.escape(",."[mark == ","])
+def _is_grouped(cell: str, mark: str) -> bool:
+    """Return whether `mark` could separate thousands in this number."""
+    other = re.escape("." if mark == "," else ",")
     pattern = rf"[+-]?[1-9][0-9]{{0,2}}({re.escape(mark)}[0-9]{{3}})+({other}[0-9]*)?"
     return bool(re.fullmatch(pattern, cell))
 
 
 def _fit_as_decimals(cells: list[tuple[Row, str]]) -> bool:
-    """Whether the dotted numbers are of a size with the whole ones only if read as decimals."""
+    """Return whether the numbers with a dot, read as decimals, are as large as the whole ones."""
     dotted, whole = (
         [abs(float(c)) for _, c in cells if _PLAIN.fullmatch(c) and ("." in c) == dot]
         for dot in (True, False)
@@ -38,9 +38,10 @@ def _fit_as_decimals(cells: list[tuple[Row, str]]) -> bool:
 
 
 def _decimal_mark(cells: list[tuple[Row, str]], separator: str) -> str:
+    """Work out whether the decimal mark is a point or a comma. Refuse a table that is unclear."""
     holding = {mark: [(row, cell) for row, cell in cells if mark in cell] for mark in ".,"}
     sure = {
-        mark: next((found for found in holders if not _grouped(found[1], mark)), None)
+        mark: next(((row, cell) for row, cell in holders if not _is_grouped(cell, mark)), None)
         for mark, holders in holding.items()
     }
     if sure["."] and sure[","]:
@@ -70,14 +71,13 @@ def _decimal_mark(cells: list[tuple[Row, str]], separator: str) -> str:
 
 
 def numbers_of(cells: list[tuple[Row, str]], separator: str, decimal: str | None) -> list[float]:
-    """The values of cells that have no units and share one decimal mark, which may be given."""
-
+    """Return the values of cells that have no units and share one decimal mark."""
     mark_given = f" with the decimal mark {decimal!r}" if decimal else ""
 
     def refuse(row: Row, cell: str) -> DuctError:
-        found = quoted(cell) if cell else "an empty cell"
+        content = excerpt(cell) if cell else "an empty cell"
         return DuctError(
-            f"Line {row.line} has {found} where a finite number{mark_given} should be. "
+            f"Line {row.line} has {content} where a finite number{mark_given} should be. "
             "Correct or remove that line."
         )
 
@@ -89,10 +89,10 @@ def numbers_of(cells: list[tuple[Row, str]], separator: str, decimal: str | None
     for row, cell in cells:
         plain = cell.lower().replace("d", "e")
         if decimal == "," or not _PLAIN.fullmatch(cell):
-            for mark in (",."[decimal == ","], " ", "'"):
+            for mark in ("." if decimal == "," else ",", " ", "'"):
                 whole, _, rest = plain.partition(decimal)
-                if mark in whole and _grouped(whole, mark):
-                    plain = plain.replace(mark, "") if mark not in rest else plain
+                if mark in whole and mark not in rest and _is_grouped(whole, mark):
+                    plain = plain.replace(mark, "")
             plain = "" if decimal == "," and "." in plain else plain.replace(decimal, ".")
         value = float(plain) if _PLAIN.fullmatch(plain) else float("nan")
         if not abs(value) < 1e100:

@@ -1,4 +1,4 @@
-"""Point lists and airfoils: how the points make loops."""
+"""Read point lists and airfoils, and work out how their points form loops."""
 
 import numpy as np
 
@@ -18,27 +18,30 @@ from ductfem.readers.text import decoded
 _MSES_DIVIDER = 999 + 999j
 
 
-def _built(loops: list[Points]) -> Built:
+def _build_loops(loops: list[Points]) -> Built:
     return build(gathered([polyline(loop, close=True) for loop in loops]), rounded=True)
 
 
 def _lednicer(request: Request, z: Points, line: int) -> Points | None:
-    """The loop of an airfoil given as two counts, then each surface from nose to tail."""
+    """Return the loop of an airfoil in Lednicer's layout, or None if the points are not one.
+
+    That layout has two counts, and then each surface from the nose to the tail.
+    """
     upper, lower, rest = z[0].real, z[0].imag, z[1:]
     if min(upper, lower) < 3 or upper % 1 or lower % 1:
         return None
-    # Wrong counts are told from a first point by lying far outside the rest.
-    counted = len(rest) == upper + lower
-    restart = int(upper) if counted else int(np.diff(rest.real).argmin()) + 1
+    # Even wrong counts can be told from a first point, because they lie far outside the rest.
+    counts_fit = len(rest) == upper + lower
+    restart = int(upper) if counts_fit else int(np.diff(rest.real).argmin()) + 1
     top, bottom, chord = rest[:restart], rest[restart:], np.ptp(rest.real)
     surfaces = min(len(top), len(bottom)) >= 3 and top[0].real < top[-1].real
     surfaces = surfaces and bottom[0].real < bottom[-1].real
     if surfaces and abs(top[0] - bottom[0]) <= 0.02 * chord:
         tails_apart = abs((top[-1] - bottom[-1]).real) / chord
-        if counted and tails_apart < 0.1:
+        if counts_fit and tails_apart < 0.1:
             return np.concatenate([top[::-1], bottom])
         if tails_apart < 1e-3 and lower > rest.imag.max() + np.ptp(rest.imag):
-            request.doubts.append(
+            request.warn(
                 f"Line {line} announces {upper:.0f} + {lower:.0f} points, but the surfaces have "
                 f"{len(top)} + {len(bottom)}. Both reach the tail, so they were read as they are."
             )
@@ -46,13 +49,13 @@ def _lednicer(request: Request, z: Points, line: int) -> Points | None:
     if abs(rest).max() < 1.1 and min(upper, lower) > 5:
         raise DuctError(
             f"Line {line} announces {upper:.0f} + {lower:.0f} points of an airfoil, but "
-            f"{len(rest)} follow, or they do not run from nose to tail. It may be cut off."
+            f"{len(rest)} follow, or they do not run from nose to tail. The file may be cut off."
         )
     return None
 
 
 def _closed_runs(z: Points) -> list[Points] | None:
-    """The points as loops that each end on their first point, if they are all so."""
+    """Split the points into loops that each end on their first point. Return None if that fails."""
     loops, start, points, slack = [], 0, z.tolist(), 1e-12 * abs(z).max()
     for k, point in enumerate(points):
         back = k >= start + 3 and abs(point - points[start]) <= slack
@@ -63,7 +66,10 @@ def _closed_runs(z: Points) -> list[Points] | None:
 
 
 def _breaks(table: Table, lines: list[Row]) -> list[int]:
-    """The points after blank lines or titles; in a double-spaced file, those after longer gaps."""
+    """Return the indices of the points that follow a blank line or a title.
+
+    In a double-spaced file, only the longer gaps count.
+    """
     titles = [row.comment and not any(map(is_numeric, row.cells[:1])) for row in lines]
     blanks = np.cumsum([title or not row.cells for row, title in zip(lines, titles, strict=True)])
     gaps = np.diff(blanks[[row.line - 1 for row in table.rows]])
@@ -71,19 +77,23 @@ def _breaks(table: Table, lines: list[Row]) -> list[int]:
 
 
 def _by_breaks(request: Request, z: Points, breaks: list[int], line: int) -> Built:
+    """Build one loop, or one loop for each part between breaks, whichever is valid."""
     parts = np.split(z, breaks)
+    can_split = min(map(len, parts)) >= 3
     try:
-        apart = _built(parts) if min(map(len, parts)) >= 3 else None
+        whole = _build_loops([z])
+    except DuctError:
+        if not can_split:
+            raise
+        return _build_loops(parts)
+    try:
+        apart = _build_loops(parts) if can_split else None
     except DuctError:
         apart = None
-    try:
-        whole = _built([z])
-    except DuctError:
-        if min(map(len, parts)) < 3:
-            raise
-        return apart or _built(parts)
     if apart is None:
-        request.notes.append("Its breaks were ignored: the points make one loop.")
+        request.note(
+            "The breaks between the points were ignored, because the points form one loop."
+        )
         return whole
     measures = [(b.outline.loop_areas.sum(), b.outline.lengths.sum()) for b in (apart, whole)]
     if not np.allclose(measures[0], measures[1], rtol=1e-12, atol=0):
@@ -102,25 +112,24 @@ def read(request: Request) -> Reading:
     table = table_of(request, lines, separator)
     check_count(len(table.rows))
     z = fit_plane(table.points, request, wavy=True).flattened(table.points)
+    is_ground = request.channel or table.has_elevations
     if (airfoil := _lednicer(request, z, table.rows[0].line)) is not None:
-        request.notes.append("It was read as an airfoil in Lednicer's layout.")
-        built = _built([airfoil])
+        request.note("The points were read as an airfoil in Lednicer's layout.")
+        built = _build_loops([airfoil])
     elif (dividers := z == _MSES_DIVIDER).any() and abs(z[~dividers]).max(initial=0) < 200:
-        request.notes.append("Its lines of 999.0 were taken to divide the elements of an airfoil.")
+        request.note("The lines of 999.0 were read as dividers between the elements of an airfoil.")
         loops = [part[part != _MSES_DIVIDER] for part in np.split(z, dividers.nonzero()[0])]
-        built = _built([loop for loop in loops if len(loop)])
+        built = _build_loops([loop for loop in loops if len(loop)])
     elif table.loops:
-        built = _built(np.split(z, table.loops))
+        built = _build_loops(np.split(z, table.loops))
     elif runs := _closed_runs(z):
-        built = _built(runs)
-    elif (request.channel or table.has_elevations) and (
-        channel := channel_in(request, z)
-    ) is not None:
-        built = _built([channel])
+        built = _build_loops(runs)
+    elif is_ground and (channel := channel_in(request, z)) is not None:
+        built = _build_loops([channel])
     elif breaks := table.groups or _breaks(table, lines):
         built = _by_breaks(request, z, breaks, table.rows[breaks[0]].line)
     else:
-        built = _built([z])
+        built = _build_loops([z])
     return Reading(built, table.unit)
 
 

@@ -1,4 +1,4 @@
-"""Rows of cells from text, however a person or a spreadsheet saved it."""
+"""Split the text of a table into rows of cells, whichever separator it uses."""
 
 import csv
 import re
@@ -9,7 +9,7 @@ from ductfem.geometry.limits import check_count, check_matches
 from ductfem.readers.tables.length_units import UNIT_WORD
 
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|REF!|VALUE!|DIV/0|NAME\?|NUM!|NULL!|NV\b)|%|//|!)')
-# A unit after a number, at the end of a cell; an inch mark only where no cell is in quotes.
+# This matches a unit that follows a number at the end of a cell.
 _CELL_UNIT = re.compile(
     rf"(?<=[0-9.]) *({UNIT_WORD})(?=[ \t]*(?:$|[,;|\"\t]| [-+.0-9]))", re.IGNORECASE
 )
@@ -29,7 +29,7 @@ class Row(NamedTuple):
 
 
 def _separator(lines: list[str]) -> str:
-    """What most of the rows with numbers are divided by. A space stands for any white space."""
+    """Return the separator that most lines with numbers use. A space means any white space."""
     body = [line for line in lines if len(re.findall("[0-9]", line)) > 1 or "0" in line]
     body = [re.sub('"[^"]*"', "0", line) for line in body[-_SAMPLE:]]
 
@@ -66,38 +66,39 @@ def cells_of(line: str, separator: str) -> list[str]:
 
 
 def _with_units_attached(line: str) -> str:
+    """Remove the space between each number and its unit.
+
+    An inch mark counts as a unit only if no cell of the line is in quotes.
+    """
     line = line if _OPENING_QUOTE.search(line) else _INCH_MARK.sub("in", line)
     return _CELL_UNIT.sub(r"\1", line)
 
 
 def _sample(lines: list[str]) -> list[str]:
-    """The last lines that may be points. Prose has a say only where nothing else does."""
+    """Return the last lines that may be points. Lines of prose count only if few others exist."""
     lines = lines[-2 * _SAMPLE :]
-    terse = [
-        line for line in lines if len(re.findall(r"[^\W\d]{3,}", _CELL_UNIT.sub("", line))) < 2
-    ]
+    words = re.compile(r"[^\W\d]{3,}")
+    terse = [line for line in lines if len(words.findall(_CELL_UNIT.sub("", line))) < 2]
     return terse if len(terse) >= 3 else lines
 
 
 def rows_of(text: str) -> tuple[list[Row], str]:
-    """Every line, and the separator. A blank line has no cells."""
+    """Return a row for every line, and the separator. A blank line has no cells."""
     check_count(text.count("\n"), "lines", _MOST_LINES)
     check_count(len(re.findall(r"[0-9].*", text)))
     check_matches(re.finditer(r"[^\s,;|]+|[,;|]{2}", text), "cells", _MOST_CELLS)
     if long := re.search(rf"^.{{{_LONGEST_LINE}}}", text, re.MULTILINE):
         number = text.count("\n", 0, long.start()) + 1
-        raise DuctError(f"Line {number} is over {_LONGEST_LINE:,} characters. Give a point a line.")
+        raise DuctError(
+            f"Line {number} is over {_LONGEST_LINE:,} characters. Give one point per line."
+        )
     text = _MATRIX_ROW.sub(r"\1", text.translate(_SAME_MEANING))
     lines = [_BRACKETED_ROW.sub(r"\1", line) for line in text.split("\n")]
-    comment = [_COMMENT.match(line) for line in lines]
-    body = [
-        line for line, c in zip(lines, comment, strict=True) if not c and re.search("[0-9]", line)
-    ]
-    separator = _separator(
-        [_CELL_UNIT.sub("", _with_units_attached(line)) for line in _sample(body)]
-    )
-    rows = []
-    for number, (line, mark) in enumerate(zip(lines, comment, strict=True), 1):
+    marks = [_COMMENT.match(line) for line in lines]
+    body = [line for line in lines if not _COMMENT.match(line) and re.search("[0-9]", line)]
+    sample = [_CELL_UNIT.sub("", _with_units_attached(line)) for line in _sample(body)]
+    separator, rows = _separator(sample), []
+    for number, (line, mark) in enumerate(zip(lines, marks, strict=True), 1):
         content = line[mark.end() :] if mark else re.sub(r"\s(#\s|//).*", "", line)
         content = _with_units_attached(content)
         blank = not content.strip(' \t,;|"')
