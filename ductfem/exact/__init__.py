@@ -10,11 +10,7 @@ never uses them.
 
 from ductfem.exact.annuli import annulus
 from ductfem.exact.polynomial import circle, ellipse, equilateral_triangle, parallel_plates
-from ductfem.exact.rheology import (
-    ExactNonNewtonian,
-    non_newtonian_circle,
-    non_newtonian_plates,
-)
+from ductfem.exact.rheology import ExactNonNewtonian, non_newtonian_circle, non_newtonian_plates
 from ductfem.exact.series import rectangle, sector
 from ductfem.exact.solution import ExactFlow
 

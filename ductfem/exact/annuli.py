@@ -55,7 +55,6 @@ def _flow_rate(outer: float, inner: float, offset: float) -> float:
         m = mp.sqrt(f * f - a * a)
         beta = mp.asinh(m / b)
         step = beta - mp.asinh(m / a)
-
         loss = 4 * (c * m) ** 2 * (1 / step + _csch_squares(mp, beta, step))
     return float(mp.pi / 8 * (a**4 - b**4 - loss))
 
@@ -65,9 +64,8 @@ def annulus(outer_diameter: float, inner_diameter: float, offset: float = 0) -> 
 
     With an offset, up to touching, Q is the series in bipolar coordinates, without fields.
     """
-    outer, inner, offset = lengths(
-        outer_diameter=outer_diameter, inner_diameter=inner_diameter, offset=offset
-    )
+    outer, inner = lengths(outer_diameter=outer_diameter, inner_diameter=inner_diameter)
+    [offset] = lengths(offset=offset)
     section, a, b = shapes.annulus(outer, inner, offset), outer / 2, inner / 2
     formula = None if offset else partial(_concentric_field, a, b)
     return ExactFlow(section, _flow_rate(a, b, offset), formula)

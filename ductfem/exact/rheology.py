@@ -36,16 +36,14 @@ class ExactNonNewtonian:
 
     @property
     def _speed_unit(self) -> float:
-        return math.copysign(
-            self._reach * rate_scale(self.fluid, abs(self.tau_mean)), self.gradient
-        )
+        speed = self._reach * rate_scale(self.fluid, abs(self.tau_mean))
+        return math.copysign(speed, self.gradient)
 
     @property
     def flow_rate(self) -> float:
         """In m³/s."""
-        speed = mean_speed(
-            self.fluid.index, yield_ratio(self.fluid, self.tau_mean), self._dimensions
-        )
+        Y = yield_ratio(self.fluid, self.tau_mean)
+        speed = mean_speed(self.fluid.index, Y, self._dimensions)
         return self.section.area * self._speed_unit * speed + 0.0
 
     def velocity(self, x: ArrayLike, y: ArrayLike) -> Floats:

@@ -49,7 +49,7 @@ class ExactFlow:
     def _field(self, x: ArrayLike, y: ArrayLike) -> Field:
         if self._formula is None:
             raise DuctError(
-                "Only Q has a closed form here, not the fields. Use ductfem.solve for those."
+                "Only Q is known for an eccentric annulus. Use ductfem.solve for its fields."
             )
         points = coordinates(x, y)
         batches = np.array_split(points.ravel(), points.size // _POINTS_PER_BATCH + 1)

@@ -59,7 +59,7 @@ def _wall_allowance(fields: Fields, parts: Floats, Q: float) -> float:
     if len(free := curves.free.nonzero()[0]):
         mean = (parts[0, beside[free]] + 2 * parts[1, beside[free]]) / areas[beside[free]]
         sensitivity[free] += 2 * abs(mean) * length[free]
-    return float((WALL_ROUNDING + curves.blur) @ sensitivity)
+    return float((WALL_ROUNDING + curves.deviation) @ sensitivity)
 
 
 def enclose(fields: Fields, *, beyond_mesh: float = 0) -> Bounds:

@@ -18,7 +18,7 @@ Rule = Callable[[Mask, Mask], Mask]
 # The search for contacts is quick only if curves that are near in the list are near in the plane.
 _UNSORTED_UP_TO = 2000
 # No row of a drawing runs across this, so its vertices differ along it.
-_ODD_DIRECTION = np.exp(1j)
+_SKEW_DIRECTION = np.exp(1j)
 
 
 class TooFineError(TangledError):
@@ -36,7 +36,7 @@ def _contacts(curves: Curves, operand: Ints, tolerance: float) -> Iterator[Conta
 
 def _has_specks(curves: Curves, tolerance: float) -> bool:
     """False only if no two vertices are near enough to merge."""
-    along = np.sort((curves.start * _ODD_DIRECTION).real)
+    along = np.sort((curves.start * _SKEW_DIRECTION).real)
     return bool((along[1:] - along[:-1] <= 2 * tolerance).any())
 
 
@@ -114,7 +114,7 @@ def combine(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Ou
         raise TooFineError(complex(unique.pieces.start[lost][0]))
     if (left == right).all():
         return None
-    return trace(unique.reversed_where(right)[left != right]).without_idle_vertices()
+    return trace(unique.reversed_where(right)[left != right]).merge_collinear_lines()
 
 
 def cavities(solid: Outline, tolerance: float) -> Outline | None:

@@ -46,9 +46,8 @@ def spatial_order(points: Points) -> Ints:
     """An order in which neighbours in the list are mostly neighbours in the plane (Morton's)."""
     code = np.zeros(len(points), dtype=np.int64)
     size = max(np.ptp(points.real), np.ptp(points.imag)) or 1.0
-    x, y = (
-        ((c - c.min()) / size * (2**30 - 1)).astype(np.int64) for c in (points.real, points.imag)
-    )
+    fractions = ((c - c.min()) / size for c in (points.real, points.imag))
+    x, y = ((fraction * (2**30 - 1)).astype(np.int64) for fraction in fractions)
     for bit in range(30):
         code |= ((x >> bit & 1) << 2 * bit) | ((y >> bit & 1) << 2 * bit + 1)
     return code.argsort(kind="stable")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ductfem.base.arrays import Ints, Mask, best_in_group, run_numbers, run_starts
 from ductfem.base.errors import DuctError
-from ductfem.geometry.closing import Mending, Strokes, closed, flat_loops, note_specks, stitched
+from ductfem.geometry.closing import Mending, Strokes, close_strokes, flat_loops, note_specks
 from ductfem.geometry.contacts import find_contacts, tamed
 from ductfem.geometry.crossings import crossing_advice
 from ductfem.geometry.curves import Curves, concatenate
@@ -85,7 +85,7 @@ def _fluid_sides(
     return walls, stroke, on_left
 
 
-def _assembled(
+def _assemble(
     drawn: Outline, stroke: Ints, sheet: Sheet, tolerance: float
 ) -> tuple[Outline, dict[int, bool]]:
     curves = drawn.curves
@@ -178,10 +178,7 @@ def build(
     tight = sheet.rounding
 
     curves, parent = tamed(curves.moved(-centre), tight)
-    strokes = stitched(Strokes(curves, stroke[parent]), sheet)
-    if not len(strokes.curves):
-        raise no_area()
-    strokes, skipped = closed(strokes, sheet, mending)
+    strokes, skipped = close_strokes(Strokes(curves, stroke[parent]), sheet, mending)
     curves, stroke = strokes
     if not len(curves):
         raise no_area()
@@ -194,7 +191,7 @@ def build(
     for tolerance in (loose, tight) if rounded else (tight, loose):
         attempt = replace(sheet, repairs=list(sheet.repairs))
         try:
-            outline, holds_fluid = _assembled(drawn, stroke, attempt, tolerance)
+            outline, holds_fluid = _assemble(drawn, stroke, attempt, tolerance)
         except TangledError as tangle:
             tangles.append(tangle.point)
             continue
@@ -202,7 +199,7 @@ def build(
             if advice := _flat_loop_advice(strokes, sheet, mending):
                 raise DuctError(f"{error} {advice}") from None
             raise
-        outline = outline.without_idle_vertices()
+        outline = outline.merge_collinear_lines()
         if skipped:
             _note_lesser_loops(outline, attempt)
         return Built(outline, sheet.origin, tuple(attempt.repairs), holds_fluid)

@@ -75,8 +75,8 @@ def join(curves: Curves, stroke: Ints, is_open: Mask, gap: float) -> Chains:
     network = connect(curves, [], gap)
     if not len(network.pieces):
         raise no_area()
-    closed_first = is_open[network.parent].argsort(kind="stable")
-    network = network[closed_first]
+    # Closed strokes come first, so that their pieces are the ones kept among duplicates.
+    network = network[is_open[network.parent].argsort(kind="stable")]
     loose = is_open[network.parent]
     twin = network.merge_twins(gap)
     original = twin == np.arange(len(twin))
@@ -96,8 +96,7 @@ def join(curves: Curves, stroke: Ints, is_open: Mask, gap: float) -> Chains:
 
     doubled = np.bincount(twin[loose], minlength=len(twin)) > 1
     index = active.nonzero()[0]
-    chosen = replace(network[index], parent=index)
-    walked, run = _walk(chosen)
+    walked, run = _walk(replace(network[index], parent=index))
     forks = np.zeros(0, dtype=complex)
     if len(run):
         # A doubled run between two forks is a side that two loops share, so it counts twice.

@@ -10,15 +10,8 @@ from ductfem.base.arrays import Floats, Ints, Mask, cyclic_next, run_numbers, ru
 from ductfem.base.errors import DuctError
 from ductfem.geometry.chains import Chains, join
 from ductfem.geometry.curves import Curves, concatenate
-from ductfem.geometry.gaps import (
-    DeadEnds,
-    Gaps,
-    cut_at_overlaps,
-    dead_ends,
-    gaps_between,
-    with_gaps_closed,
-)
-from ductfem.geometry.limits import DRAWING_TOLERANCE, Sheet
+from ductfem.geometry.gaps import cut_at_overlaps, dead_ends, gaps_between, with_gaps_closed
+from ductfem.geometry.limits import DRAWING_TOLERANCE, Sheet, no_area
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.primitives import polyline
 
@@ -54,7 +47,7 @@ def note_specks(sheet: Sheet, strokes: Strokes, surviving: Ints) -> None:
         sheet.repairs.append(f"Dropped loops too small to tell from rounding, at {where}.")
 
 
-def stitched(strokes: Strokes, sheet: Sheet) -> Strokes:
+def _stitch(strokes: Strokes, sheet: Sheet) -> Strokes:
     """Without pieces of no length, and with each piece ending where its stroke's next starts."""
     curves, stroke = strokes
     closed = cyclic_next(stroke)
@@ -106,7 +99,7 @@ def _chains(strokes: Strokes, is_open: Mask, gaps: tuple[float, ...]) -> Chains:
     return best
 
 
-def _closed_by_fill(strokes: Strokes, filled: tuple[int, ...], gap: float, sheet: Sheet) -> Strokes:
+def _close_filled(strokes: Strokes, filled: tuple[int, ...], gap: float, sheet: Sheet) -> Strokes:
     """With a line across each filled stroke, unless an end nearly meets another stroke's."""
     curves, stroke = strokes
     dead = dead_ends(curves, gap)
@@ -128,17 +121,22 @@ def _closed_by_fill(strokes: Strokes, filled: tuple[int, ...], gap: float, sheet
     return Strokes(concatenate([curves, lines])[order], stroke[order])
 
 
-def _gap_advice(dead: DeadEnds, gaps: Gaps, sheet: Sheet, can_join: bool) -> str:
+def _gap_advice(curves: Curves, gap: float, sheet: Sheet, can_join: bool) -> str:
+    """Return a sentence about the widest gap between ends that nearly meet, if there is one."""
+    dead = dead_ends(curves, gap)
+    gaps = gaps_between(dead, _NEAR * sheet.size)
+    if not len(gaps.width):
+        return ""
     widest = float(gaps.width[-1])
     enough = float(Context(2, ROUND_CEILING).create_decimal_from_float(1.001 * widest))
-    said = f"The ends at {sheet.place(dead.point[gaps.first[-1]])} are only {widest:.3g} apart"
-    return f"{said}: close such gaps with join={enough:g} (--join {enough:g})" if can_join else said
+    remedy = f": close such gaps with join={enough:g} (--join {enough:g})" if can_join else ""
+    where = sheet.place(dead.point[gaps.first[-1]])
+    return f" The ends at {where} are only {widest:.3g} apart{remedy}."
 
 
 def _report_open_ends(chains: Chains, mending: Mending | None, gap: float, sheet: Sheet) -> None:
-    where, dead = sheet.places(chains.open_ends), dead_ends(chains.left_out, gap)
-    gaps = gaps_between(dead, _NEAR * sheet.size)
-    advice = f" {_gap_advice(dead, gaps, sheet, mending is not None)}." if len(gaps.width) else ""
+    where = sheet.places(chains.open_ends)
+    advice = _gap_advice(chains.left_out, gap, sheet, can_join=mending is not None)
     if mending and mending.ignore_open and len(chains.curves):
         sheet.repairs.append(f"Skipped open curves that end at {where}.{advice}")
         return
@@ -148,23 +146,25 @@ def _report_open_ends(chains: Chains, mending: Mending | None, gap: float, sheet
     raise DuctError(f"The outline is open at {where}.{advice or ' Join those ends.'}")
 
 
-def closed(strokes: Strokes, sheet: Sheet, mending: Mending | None) -> tuple[Strokes, bool]:
+def close_strokes(strokes: Strokes, sheet: Sheet, mending: Mending | None) -> tuple[Strokes, bool]:
     """Also whether open curves were skipped. `mending` is None where the caller has no options."""
+    strokes = _stitch(strokes, sheet)
+    if not len(strokes.curves):
+        raise no_area()
     ignore_open, widest, filled = mending or Mending()
     is_open = _open_strokes(strokes, sheet, ignore_open)
     if not is_open.any():
         return strokes, False
     # A file that is written to four decimals has gaps of ten times the usual.
     usual = DRAWING_TOLERANCE * sheet.size * np.array([1, 10])
-    gaps = tuple(
-        np.maximum(np.minimum(usual, np.inf if widest is None else widest), sheet.rounding).tolist()
-    )
+    allowed = usual if widest is None else np.minimum(usual, widest)
+    gaps = tuple(np.maximum(allowed, sheet.rounding).tolist())
     chains, bridged = _chains(strokes, is_open, gaps), 0.0
     if len(chains.open_ends) and widest:
         curves, bridged = with_gaps_closed(strokes.curves, gaps[0], widest)
         chains = _chains(strokes := Strokes(curves, strokes.stroke), is_open, gaps)
     if len(chains.open_ends) and filled and not (ignore_open and len(chains.curves)):
-        strokes = _closed_by_fill(strokes, filled, gaps[1], sheet)
+        strokes = _close_filled(strokes, filled, gaps[1], sheet)
         is_open = _open_strokes(strokes, sheet, ignore_open)
         chains = _chains(strokes, is_open, gaps)
     if len(chains.open_ends):

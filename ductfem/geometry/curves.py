@@ -44,7 +44,7 @@ class Curves:
     """Many curves side by side. `bend` is (curve, term); `free` marks shear-free edges, and
     `names` has a frozenset of names for each.
 
-    `blur` is how far each may lie from the wall that the user gave, beyond the rounding of its
+    `deviation` is how far each may lie from the wall that the user gave, beyond the rounding of its
     own coordinates. Whatever moves a wall adds to it, and the bounds allow for it.
 
     A parameter array `t` is (curve,), (curve, sample), or (1, sample) for the same on all.
@@ -54,7 +54,7 @@ class Curves:
     end: Points
     bend: Points
     free: Mask
-    blur: Floats
+    deviation: Floats
     names: Names
 
     def __len__(self) -> int:
@@ -62,7 +62,7 @@ class Curves:
 
     def __getitem__(self, index: Ints | Mask | slice) -> Curves:
         shape = self.start[index], self.end[index], self.bend[index]
-        return Curves(*shape, self.free[index], self.blur[index], self.names[index])
+        return Curves(*shape, self.free[index], self.deviation[index], self.names[index])
 
     def named(self, names: Iterable[str], where: Mask | slice = _ALL) -> Curves:
         """With these names as well."""
@@ -143,9 +143,7 @@ class Curves:
     def _along_chords(self) -> Points:
         """(curve, 2, power of x): the departure and its rate, as shares of the chord."""
         terms, local = self.bend.shape[1], self.bend / self.chord[:, None]
-        return np.array([local @ bends.monomial_form(terms, k).T for k in (0, 1)]).transpose(
-            1, 0, 2
-        )
+        return np.array([local @ bends.monomial_form(terms, k).T for k in (0, 1)]).swapaxes(0, 1)
 
     def parameter_above(self, points: Points) -> Floats:
         """The t at which each curve is level with its point, as measured along the chord."""
@@ -168,9 +166,8 @@ class Curves:
         if self.bend.size:
             forms, goal = self._along_chords(), (points - self.start) / self.chord
             for _ in range(3):
-                aside, rate = np.vecdot(
-                    bends.powers_of(2 * t - 1, forms.shape[2])[:, None], forms
-                ).T
+                powers = bends.powers_of(2 * t - 1, forms.shape[2])
+                aside, rate = np.vecdot(powers[:, None], forms).T
                 step = dot(goal - t - aside, 1 + rate) / np.maximum(abs(1 + rate), 0.1) ** 2
                 t = clipped(t + step, 0, 1)
         return t
@@ -181,11 +178,6 @@ class Curves:
             bend = bend.copy()
             bend[rows] = bends.part(bend[rows], low[rows], high[rows])
         return bend
-
-    def between(self, low: Floats, high: Floats) -> Curves:
-        """The part of each curve from t = low to t = high."""
-        bend = self._bend_between(low, high)
-        return Curves(self.at(low), self.at(high), bend, self.free, self.blur, self.names)
 
     def split(self, index: Ints, t: Floats, at: Points | None = None) -> tuple[Curves, Ints]:
         """Cut curves `index` at `t`; also gives each piece's parent. `at` places the new ends."""
@@ -201,13 +193,13 @@ class Curves:
         start = own.at(low) if at is None else np.concatenate([self.start, at])[order]
         own.end[inner] = start[inner + 1]
         bend = own._bend_between(low, high)
-        return Curves(start, own.end, bend, own.free, own.blur, own.names), parent
+        return Curves(start, own.end, bend, own.free, own.deviation, own.names), parent
 
     def reversed_where(self, flip: Mask) -> Curves:
         """Each flagged curve run backwards, in its old place in the list."""
         sign = np.where(flip[:, None], (-1.0) ** bends.POWER[: self.bend.shape[1]], 1)
         start, end = np.where(flip, self.end, self.start), np.where(flip, self.start, self.end)
-        return Curves(start, end, self.bend * sign, self.free, self.blur, self.names)
+        return Curves(start, end, self.bend * sign, self.free, self.deviation, self.names)
 
     def straightened_where(self, flat: Mask) -> Curves:
         if not flat.any() and self.curved.any():
@@ -215,7 +207,8 @@ class Curves:
         bend, moved = np.where(flat[:, None], 0, self.bend), abs(self.bend).sum(axis=1) * flat
         long = (flat & (self.chord != 0)).nonzero()[0]
         moved[long] = self[long].sag()
-        return replace(self, bend=bend if bend.any() else bend[:, :0], blur=self.blur + moved)
+        bend = bend if bend.any() else bend[:, :0]
+        return replace(self, bend=bend, deviation=self.deviation + moved)
 
     def with_ends(self, start: Points, end: Points) -> Curves:
         """Each lengthened or shortened along itself, then pulled the rest of the way aside."""
@@ -229,16 +222,17 @@ class Curves:
         moving = abs(tangent) > 0.1 * abs(own.chord)[:, None]
         slide = dot(shift[rows], tangent) / np.where(moving, abs(tangent) ** 2, np.inf)
         slide[own.curved] = slide[own.curved].clip(-_LONGEST_EXTENSION, _LONGEST_EXTENSION)
-        slid = own.between(*(ends + slide).T)
-        bend, blur = self.bend.copy(), self.blur.copy()
-        bend[rows] = slid.bend
-        blur[rows] += np.maximum(abs(start[rows] - slid.start), abs(end[rows] - slid.end))
-        return Curves(start, end, bend, self.free, blur, self.names)
+        low, high = (ends + slide).T
+        bend, deviation = self.bend.copy(), self.deviation.copy()
+        bend[rows] = own._bend_between(low, high)
+        pulls = start[rows] - own.at(low), end[rows] - own.at(high)
+        deviation[rows] += np.abs(pulls).max(axis=0)
+        return Curves(start, end, bend, self.free, deviation, self.names)
 
-    def rounded(self, beside: Floats | float = 0) -> Curves:
-        """With the blur of one rounding of the coordinates, or of numbers as large as `beside`."""
+    def with_rounding(self, beside: Floats | float = 0) -> Curves:
+        """With the deviation of one rounding of the coordinates, or of numbers as large as `beside`."""
         size = np.maximum(np.maximum(abs(self.start), abs(self.end)), beside)
-        return replace(self, blur=self.blur + EPSILON * size)
+        return replace(self, deviation=self.deviation + EPSILON * size)
 
     def mapped(self, x_image: complex, y_image: complex) -> Curves:
         """The image under the linear map that takes (1, 0) to x_image and (0, 1) to y_image."""
@@ -247,16 +241,16 @@ class Curves:
         )
         # The most that the map stretches any length.
         stretch = (abs(x_image - 1j * y_image) + abs(x_image + 1j * y_image)) / 2
-        return Curves(start, end, bend, self.free, self.blur * stretch, self.names)
+        return Curves(start, end, bend, self.free, self.deviation * stretch, self.names)
 
     def times(self, factor: complex) -> Curves:
         """Scaled and turned about the origin."""
         shape = self.start * factor, self.end * factor, self.bend * factor
-        return Curves(*shape, self.free, self.blur * abs(factor), self.names)
+        return Curves(*shape, self.free, self.deviation * abs(factor), self.names)
 
     def moved(self, shift: complex | Points) -> Curves:
-        shape = self.start + shift, self.end + shift, self.bend
-        return Curves(*shape, self.free, self.blur, self.names)
+        start, end = self.start + shift, self.end + shift
+        return Curves(start, end, self.bend, self.free, self.deviation, self.names)
 
     def sliver_areas(self) -> Floats:
         """The area between each curve and its chord; positive where it bulges to the right."""
@@ -320,11 +314,6 @@ def concatenate(parts: Sequence[Curves]) -> Curves:
     for part in parts:
         bend[row : row + len(part), : part.bend.shape[1]] = part.bend
         row += len(part)
-    return Curves(
-        np.concatenate([part.start for part in parts]),
-        np.concatenate([part.end for part in parts]),
-        bend,
-        np.concatenate([part.free for part in parts]),
-        np.concatenate([part.blur for part in parts]),
-        np.concatenate([part.names for part in parts]),
-    )
+    arrays = [(part.start, part.end, part.free, part.deviation, part.names) for part in parts]
+    start, end, free, deviation, names = map(np.concatenate, zip(*arrays, strict=True))
+    return Curves(start, end, bend, free, deviation, names)

@@ -1,43 +1,41 @@
-"""The part of an outline that lies below a level surface."""
+"""Cut a section off at the level of a liquid, and make that level a free surface."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from ductfem.base.arrays import Mask
-from ductfem.geometry.curves import Curves
+from ductfem.base.errors import DuctError
 from ductfem.geometry.limits import contact_tolerance
+from ductfem.geometry.operations import apply_boolean, make_shear_free
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.placed import Geometry
 from ductfem.geometry.primitives import polyline
 
 
-def _on_top(curves: Curves, level: float, slack: float) -> Mask:
-    """The fluid is on the left of a curve, so a surface runs towards −x."""
+def _on_top(geometry: Geometry) -> Mask:
+    """Return which curves are straight, level and at the very top of the section."""
+    curves, level = geometry.outline.curves, geometry.box[1].imag
+    slack = 2 * contact_tolerance(3 * geometry.size, abs(geometry.origin))
     near = np.maximum(abs(curves.start.imag - level), abs(curves.end.imag - level)) <= slack
+    # The fluid is on the left of a curve, so a surface runs towards −x.
     return np.asarray(near & ~curves.curved & (-curves.chord.real > abs(curves.chord.imag)))
 
 
-def _slack(geometry: Geometry) -> float:
-    return 2 * contact_tolerance(3 * geometry.size, abs(geometry.origin))
-
-
-def tank(geometry: Geometry, depth: float) -> Geometry:
-    """A box round it that ends at this depth."""
+def fill(geometry: Geometry, depth: float) -> Geometry:
+    """Return the part up to `depth` above the lowest point, with its flat top made shear-free."""
     (low, high), size = geometry.box, geometry.size
-    left, right, floor, level = low.real - size, high.real + size, low.imag - size, low.imag + depth
-    corners = [(left, floor), (right, floor), (right, level), (left, level)]
-    box = polyline([complex(*corner) for corner in corners], close=True)
-    return replace(geometry, outline=Outline(box, np.zeros(4, dtype=int)))
-
-
-def with_free_top(geometry: Geometry) -> Geometry:
-    outline = geometry.outline
-    free = outline.curves.free | _on_top(outline.curves, geometry.box[1].imag, _slack(geometry))
-    return replace(geometry, outline=Outline(replace(outline.curves, free=free), outline.loop))
+    if depth > (height := (high - low).imag) * (1 + 1e-9):
+        raise DuctError(f"depth is {depth:g}, but the section is only {height:.9g} high.")
+    if depth < height * (1 - 1e-9):
+        x = np.array([low.real - size, high.real + size])[[0, 1, 1, 0]]
+        y = np.array([low.imag - size, low.imag + depth])[[0, 0, 1, 1]]
+        box = replace(geometry, outline=Outline(polyline(x + 1j * y, close=True), np.zeros(4, int)))
+        geometry = apply_boolean(geometry, box, lambda a, b: a & b, "the depth is too small")
+    return make_shear_free(geometry, _on_top(geometry))
 
 
 def surface_width(geometry: Geometry) -> float:
+    """Return the total width of the free surface at the top of the section."""
     curves = geometry.outline.curves
-    surface = curves.free & _on_top(curves, geometry.box[1].imag, _slack(geometry))
-    return float(abs(curves.chord[surface]).sum())
+    return float(abs(curves.chord[curves.free & _on_top(geometry)]).sum())

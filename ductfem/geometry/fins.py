@@ -27,10 +27,8 @@ def with_fins(outline: Outline, fins: Curves, rounding: float) -> tuple[Outline,
     halves, whole = fins.split(np.arange(new, len(fins)), np.full(len(fins) - new, 0.5))
     curves = concatenate([walls, halves])
     # A fin that ends a rounding error short of a wall is meant to stand on it.
-    loose = min(
-        DRAWING_TOLERANCE * abs(walls.start - walls.start[0]).max(), 1e-3 * abs(curves.chord).min()
-    )
-    tolerance = max(rounding, loose)
+    size = abs(walls.start - walls.start[0]).max()
+    tolerance = max(rounding, min(DRAWING_TOLERANCE * size, 1e-3 * abs(curves.chord).min()))
     curves, parent = tamed(curves, tolerance)
     group = np.where(parent < count, -1, np.arange(len(parent)))
     contacts = list(find_contacts(curves, np.full(len(curves), -1), tolerance, group))
@@ -42,9 +40,9 @@ def with_fins(outline: Outline, fins: Curves, rounding: float) -> tuple[Outline,
     wetted = encloses(walls, network.pieces.at(np.full(len(twin), 0.5)))
     kept = first & (wetted | ~is_fin)
     used = np.zeros(len(fins), dtype=bool)
-    used[
-        whole[source[is_fin & kept[twin] & (is_fin | walls.free[source % count])[twin]] - count]
-    ] = True
+    # A fin counts as used where it stands in the fluid, or turns a shear-free edge into a wall.
+    effective = is_fin & kept[twin] & (is_fin | walls.free[source % count])[twin]
+    used[whole[source[effective] - count]] = True
     return trace(_both_faces(network[kept], is_fin[kept])), used[new:]
 
 
@@ -54,7 +52,7 @@ def without_fins(outline: Outline, rounding: float) -> tuple[Outline, Curves]:
     fins = outline.curves[other > np.arange(len(other))]
     if not len(fins):
         return outline, fins
-    return trace(connect(outline.curves[other < 0], [], rounding)).without_idle_vertices(), fins
+    return trace(connect(outline.curves[other < 0], [], rounding)).merge_collinear_lines(), fins
 
 
 def faces_matched(outline: Outline) -> tuple[Outline, Ints]:

@@ -10,7 +10,7 @@ from ductfem.geometry.contacts import Contacts, ends_on_curves
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.network import cluster, connect, meeting_at_nodes
 
-_RIVALS = 6
+_CANDIDATES = 6
 
 
 class DeadEnds(NamedTuple):
@@ -41,7 +41,7 @@ def gaps_between(dead: DeadEnds, widest: float) -> Gaps:
     from scipy.spatial import KDTree
 
     places = as_pairs(dead.point)
-    found = KDTree(places).query(places, k=_RIVALS, distance_upper_bound=widest * (1 + 1e-9))
+    found = KDTree(places).query(places, k=_CANDIDATES, distance_upper_bound=widest * (1 + 1e-9))
     distance, rival = map(np.asarray, found)
     own, rank = np.isfinite(distance).nonzero()
     order = distance[own, rank].argsort(kind="stable")
@@ -79,7 +79,6 @@ def cut_at_overlaps(curves: Curves, tolerance: float) -> tuple[Curves, Ints]:
     doubled = network.pieces[np.bincount(twin)[twin] > 1]
     node = cluster(np.concatenate([point, doubled.start, doubled.end]), 4 * tolerance)
     on = np.isin(node[: len(point)], node[len(point) :])
-    network = connect(
-        curves, [Contacts(order[index[on]], t[on], point[on], crossing[on])], tolerance
-    )
+    overlaps = Contacts(order[index[on]], t[on], point[on], crossing[on])
+    network = connect(curves, [overlaps], tolerance)
     return network.pieces, network.parent

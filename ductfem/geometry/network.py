@@ -36,9 +36,8 @@ class Network:
     moved: float  # the widest gap between ends that share a node
 
     def __getitem__(self, index: Ints | Mask) -> Network:
-        return Network(
-            self.pieces[index], self.parent[index], self.tail[index], self.head[index], self.moved
-        )
+        numbers = self.parent[index], self.tail[index], self.head[index]
+        return Network(self.pieces[index], *numbers, self.moved)
 
     def reversed_where(self, flip: Mask) -> Network:
         tail, head = np.where(flip, self.head, self.tail), np.where(flip, self.tail, self.head)
@@ -51,7 +50,7 @@ class Network:
     def merge_twins(self, tolerance: float) -> Ints:
         """For each piece, the first piece that lies on the same curve between the same nodes.
 
-        That one stands for them all, so it takes their names, and its blur grows to reach them.
+        That one stands for them all, so it takes their names, and its deviation grows to reach them.
         """
         low, high = np.minimum(self.tail, self.head), np.maximum(self.tail, self.head)
         key = low * (high.max() + 1) + high
@@ -64,8 +63,8 @@ class Network:
             for t in (0.3, 0.5, 0.7):
                 point, other = self.pieces[rest].at(np.full(len(rest), t)), self.pieces[leader]
                 apart = np.maximum(apart, abs(other.at(other.parameter_above(point)) - point))
-            same, blur = apart <= 4 * tolerance, self.pieces.blur
-            np.maximum.at(blur, leader[same], (blur[rest] + apart)[same])
+            same, deviation = apart <= 4 * tolerance, self.pieces.deviation
+            np.maximum.at(deviation, leader[same], (deviation[rest] + apart)[same])
             np.bitwise_or.at(self.pieces.names, leader[same], self.pieces.names[rest[same]])
             twin[rest[same]] = leader[same]
             unsettled = rest[~same]
@@ -126,9 +125,9 @@ def connect(curves: Curves, contacts: Sequence[Contacts], tolerance: float) -> N
         index, t, point = index[inner], t[inner], point[inner]
         meeting, parent = curves.split(index, t, at=point)
         # However small, a piece of a curve is known no better than the whole.
-        blur = curves.blur.copy()
-        blur[index] = curves[index].rounded(abs(curves.chord[index])).blur
-        curves = replace(curves, blur=blur).split(index, t)[0]
+        deviation = curves.deviation.copy()
+        deviation[index] = curves[index].with_rounding(abs(curves.chord[index])).deviation
+        curves = replace(curves, deviation=deviation).split(index, t)[0]
     node = cluster(np.concatenate([meeting.start, meeting.end]), tolerance)
     ends = np.concatenate([curves.start, curves.end])
     moved = float(abs(ends - ends[np.unique(node, return_index=True)[1]][node]).max())

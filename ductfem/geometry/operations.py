@@ -6,21 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ductfem.base.arrays import run_starts
+from ductfem.base.arrays import Mask, run_starts
 from ductfem.base.digits import counted
 from ductfem.base.errors import DuctError, warn
 from ductfem.geometry.booleans import Rule, TooFineError, combine, combine_apart
 from ductfem.geometry.contacts import tamed
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.fins import with_fins, without_fins
-from ductfem.geometry.limits import DRAWING_TOLERANCE, contact_tolerance
+from ductfem.geometry.limits import DRAWING_TOLERANCE, check_size, contact_tolerance
 from ductfem.geometry.outline import Outline, TangledError
 from ductfem.geometry.placed import Geometry
 from ductfem.geometry.slivers import longest_sliver
 
 
 @contextmanager
-def _explained(geometry: Geometry, tolerance: float) -> Iterator[None]:
+def _explain_failures(geometry: Geometry, tolerance: float) -> Iterator[None]:
     try:
         yield
     except TooFineError as detail:
@@ -35,21 +35,44 @@ def _explained(geometry: Geometry, tolerance: float) -> Iterator[None]:
         ) from None
 
 
-def _span(geometry: Geometry) -> float:
+def _rough_size(geometry: Geometry) -> float:
     """Nearly its size, and far quicker to find."""
     z = geometry.outline.curves.start
     return float(max(z.real.max() - z.real.min(), z.imag.max() - z.imag.min()))
 
 
-def combined(first: Geometry, second: Geometry, rule: Rule, empty: str) -> Geometry:
+def scale(geometry: Geometry, factor: float) -> Geometry:
+    """Scale the geometry about the origin. The result counts as being in metres."""
+    check_size(geometry.size * factor)
+    curves, origin = geometry.outline.curves.times(factor).with_rounding(), geometry.origin * factor
+    plane = geometry.plane and geometry.plane._replace(height=geometry.plane.height * factor)
+    return geometry.with_curves(curves, origin=origin, in_metres=True, source=None, plane=plane)
+
+
+def mirror(geometry: Geometry, anchor: complex, along: complex) -> Geometry:
+    """Reflect the geometry in the line through `anchor` whose unit direction is `along`."""
+    turn, outline = along * along, geometry.outline
+    image = Outline(outline.curves.mapped(turn, -1j * turn).with_rounding(), outline.loop)
+    # A reflection puts the fluid on the right of each curve, so every loop must be reversed.
+    image = image.reversed_where(np.ones(outline.loop[-1] + 1, dtype=bool))
+    origin = anchor + turn * (geometry.origin - anchor).conjugate()
+    return replace(geometry, outline=image, origin=origin)
+
+
+def make_shear_free(geometry: Geometry, chosen: Mask) -> Geometry:
+    curves = geometry.outline.curves
+    return geometry.with_curves(replace(curves, free=curves.free | chosen))
+
+
+def apply_boolean(first: Geometry, second: Geometry, rule: Rule, why_empty: str) -> Geometry:
     """The fins of both stay wherever there is still fluid."""
     reach = max(abs(first.origin), abs(second.origin))
-    smaller, larger = sorted(map(_span, (first, second)))
+    smaller, larger = sorted(map(_rough_size, (first, second)))
     tolerance = contact_tolerance(larger, reach)
     moved = second.outline.curves.moved(second.origin - first.origin)
     if second.origin != first.origin:
-        moved = moved.rounded(reach)
-    with _explained(first, tolerance):
+        moved = moved.with_rounding(reach)
+    with _explain_failures(first, tolerance):
         a, own_fins = without_fins(first.outline, tolerance)
         b, other_fins = without_fins(Outline(moved, second.outline.loop), tolerance)
         gap = max(tolerance, DRAWING_TOLERANCE * smaller)
@@ -64,7 +87,7 @@ def combined(first: Geometry, second: Geometry, rule: Rule, empty: str) -> Geome
         if outline and len(own_fins) + len(other_fins):
             outline = with_fins(outline, concatenate([own_fins, other_fins]), tolerance)[0]
     if outline is None:
-        raise DuctError(f"Nothing is left: {empty}. Check their sizes and positions.")
+        raise DuctError(f"Nothing is left: {why_empty}. Check the shapes' sizes and positions.")
     in_metres = first.in_metres and second.in_metres
     return Geometry(outline, first.origin, in_metres, plane=first.plane or second.plane)
 
@@ -74,27 +97,27 @@ def finned(geometry: Geometry, strokes: Sequence[Curves]) -> Geometry:
     if not strokes:
         return geometry
     tolerance = contact_tolerance(geometry.size, abs(geometry.origin))
-    with _explained(geometry, tolerance):
+    with _explain_failures(geometry, tolerance):
         outline, used = with_fins(geometry.outline, concatenate(strokes).named(["fins"]), tolerance)
     starts = np.cumsum([0, *map(len, strokes[:-1])])
-    for idle in (~np.logical_or.reduceat(used, starts)).nonzero()[0][:1]:
-        low, high = map(geometry.place, geometry.box)
+    if len(unused := np.flatnonzero(~np.logical_or.reduceat(used, starts))):
         raise DuctError(
-            f"The fin from {geometry.place(strokes[idle].start[0])} lies outside the fluid, or "
-            f"along a wall. The section spans {low} to {high}; check the fin's place and unit."
+            f"The fin from {geometry.place(strokes[unused[0]].start[0])} lies outside the fluid or "
+            f"along a wall. The section spans {geometry.extent_text()}. Check the fin's "
+            "position and unit."
         )
     return replace(geometry, outline=outline, source=None)
 
 
-def smoothed(geometry: Geometry, distance: float) -> Geometry:
-    from ductfem.geometry.smoothing.loops import slight_kinks, smoothed_loops
+def smooth(geometry: Geometry, distance: float) -> Geometry:
+    from ductfem.geometry.smoothing.loops import slight_kinks, smooth_loops
     from ductfem.geometry.smoothing.pieces import Slack
 
     outline = geometry.outline
     if (outline.other_face >= 0).any():
-        raise DuctError("A section with fins cannot be smoothed. Smooth it first, then add them.")
+        raise DuctError("A section with fins cannot be smoothed. Add the fins after smoothing.")
     loops = np.split(np.arange(len(outline.loop)), run_starts(outline.loop)[1:])
-    built, rough = smoothed_loops([outline.curves[k] for k in loops], Slack(distance))
+    built, rough = smooth_loops([outline.curves[k] for k in loops], Slack(distance))
     if rough:
         warn(f"{counted(rough, 'loop')} of the outline could not be smoothed, or only in part.")
     origin = geometry.origin + built.origin

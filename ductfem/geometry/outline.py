@@ -47,7 +47,7 @@ class Joints(NamedTuple):
     curvature_jump: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Outline:
     """The curves of a loop are consecutive; `loop` numbers them 0, 1, ...
 
@@ -69,9 +69,8 @@ class Outline:
     @cached_property
     def loop_areas(self) -> Floats:
         starts = run_starts(self.loop)
-        areas = np.add.reduceat(
-            self.curves.swept_areas(self.curves.start[starts][self.loop]), starts
-        )
+        anchors = self.curves.start[starts][self.loop]
+        areas = np.add.reduceat(self.curves.swept_areas(anchors), starts)
         # The two faces of a loose fin enclose nothing, but for rounding.
         noise = 4 * EPSILON * np.add.reduceat(abs(self.curves.chord), starts) ** 2
         return np.where(abs(areas) > noise, areas, 0)
@@ -150,7 +149,7 @@ class Outline:
     def shifted_and_scaled(self, shift: complex, factor: float) -> Outline:
         """With its measures carried over."""
         other = Outline(self.curves.moved(shift).times(factor), self.loop)
-        vars(other).update(lengths=self.lengths * factor, loop_areas=self.loop_areas * factor**2)
+        other.lengths, other.loop_areas = self.lengths * factor, self.loop_areas * factor**2
         return other
 
     def reversed_where(self, flip: Mask) -> Outline:
@@ -161,7 +160,7 @@ class Outline:
         order = np.lexsort((np.where(flipped, -index, index), self.loop))
         return Outline(self.curves.reversed_where(flipped)[order], self.loop)
 
-    def without_idle_vertices(self) -> Outline:
+    def merge_collinear_lines(self) -> Outline:
         """With each row of lines that are collinear to rounding made one line."""
         curves, before = self.curves, self.preceding
         back, ahead = curves.chord[before], curves.chord
@@ -185,7 +184,7 @@ class Outline:
             chord = merged.chord[owner]
             astray = abs(cross(chord, curves.start - merged.start[owner])) > slack * abs(chord)
             if not (astray & idle).any():
-                np.maximum.at(merged.blur, owner, curves.blur)
+                np.maximum.at(merged.deviation, owner, curves.deviation)
                 return Outline(merged, self.loop[kept])
             idle &= ~np.isin(owner, owner[astray])
         return self
@@ -197,10 +196,8 @@ def _bearing(curves: Curves, radius: Floats) -> Floats:
     Unlike the tangent, that tells apart curves which leave a point side by side. The distance
     must fall short of their ends, where they may meet again.
     """
-    count = len(curves)
-    t = bracketed_root(
-        lambda t: abs(curves.offset(t)) / radius - 1, np.zeros(count), np.ones(count)
-    )
+    ends = np.zeros(len(curves)), np.ones(len(curves))
+    t = bracketed_root(lambda t: abs(curves.offset(t)) / radius - 1, *ends)
     return np.angle(curves.offset(t))
 
 
@@ -227,15 +224,13 @@ def trace(network: Network) -> Outline:
     following[piece[after[arriving[after]]]] = piece[order[arriving[after]]]
 
     successor, seen = following.tolist(), [False] * count
-    sequence, loop, loops = [], [], 0
-    for first in range(count):
-        if seen[first]:
-            continue
-        at = first
+    loops: list[list[int]] = []
+    for at in range(count):
+        if not seen[at]:
+            loops.append([])
         while not seen[at]:
             seen[at] = True
-            sequence.append(at)
-            loop.append(loops)
+            loops[-1].append(at)
             at = successor[at]
-        loops += 1
-    return Outline(network.pieces[np.array(sequence)], np.array(loop))
+    loop = np.arange(len(loops)).repeat(list(map(len, loops)))
+    return Outline(network.pieces[np.concatenate(loops)], loop)

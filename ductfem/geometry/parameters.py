@@ -31,7 +31,7 @@ def right_word(word: str, known: Collection[str]) -> str:
     return suggestion(word, known)
 
 
-def helpful(shape: Callable[Arguments, Section]) -> Callable[Arguments, Section]:
+def checks_keywords(shape: Callable[Arguments, Section]) -> Callable[Arguments, Section]:
     """It takes `center` for `centre`, and answers an unknown keyword with the right one."""
     known = inspect.signature(shape).parameters
 
@@ -39,7 +39,8 @@ def helpful(shape: Callable[Arguments, Section]) -> Callable[Arguments, Section]
     def checked(*args: Any, **named: Any) -> Section:
         if "center" in named and "centre" in known and "centre" not in named:
             named["centre"] = named.pop("center")
-        for word in named.keys() - known:
+        if unknown := [word for word in named if word not in known]:
+            word = unknown[0]
             hint = right_word(word, known) or f" Its parameters are {', '.join(known)}."
             raise WrongWordError(f"{shape.__name__} has no parameter {word!r}.{hint}")
         return shape(*args, **named)

@@ -73,9 +73,9 @@ def _commands(data: str) -> tuple[list[tuple[str, list[float]]], int]:
 
 
 def _endpoint_arc(
-    start: complex, end: complex, numbers: list[float], blur: float
+    start: complex, end: complex, numbers: list[float], rounding: float
 ) -> tuple[Curves, float]:
-    """The arc of the SVG specification; `blur` is how far rounding may have moved a number.
+    """The arc of the SVG specification; `rounding` is how far rounding may have moved a number.
 
     Also gives how far, as a share of the radius, it was moved to make it a half turn.
     """
@@ -86,7 +86,7 @@ def _endpoint_arc(
     half = complex(local.real / rx, local.imag / ry)
     reach, snapped = abs(half), 0.0
     # A half turn's centre moves as the square root of a rounding error, so it is snapped.
-    if reach > 1 - min(blur / min(rx, ry), 1e-4):
+    if reach > 1 - min(rounding / min(rx, ry), 1e-4):
         snapped = math.sqrt(max(1 - reach**2, 0))
         rx, ry, half, reach = rx * reach, ry * reach, half / reach, 1.0
     sweep = 2 * math.asin(reach)
@@ -188,6 +188,6 @@ def parse_path(data: str) -> Path:
     doubt = (
         f"The arc from ({place.real:g}, {place.imag:g}) was read as a half circle, which it is to "
         f"within the rounding of its numbers. As written, it differs by {most_snapped:.2g} of its "
-        "radius. If that is meant, write its numbers with more digits."
+        "radius. If it is not meant as a half circle, write its numbers with more digits."
     )
     return Path(pen.strokes, origin, (doubt,) if most_snapped else ())

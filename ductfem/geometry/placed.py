@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from ductfem.geometry.curves import Curves
 from ductfem.geometry.limits import place_text
 from ductfem.geometry.outline import Outline
 
-_CURVE_ARRAYS = ("start", "end", "bend", "free", "blur")
+# The keys under which a pickle stores the fields of `Curves`, in the order of those fields.
+_CURVE_KEYS = ("start", "end", "bend", "free", "blur")
 
 
 class Source(NamedTuple):
@@ -79,10 +80,20 @@ class Geometry:
         """A point of the outline as text, in the section's coordinates."""
         return place_text(self.origin + point, self.size)
 
+    def extent_text(self) -> str:
+        """Return the corners of the bounding box as text: "(x, y) to (x, y)"."""
+        return " to ".join(map(self.place, self.box))
+
+    def with_curves(self, curves: Curves, **changes: Any) -> Geometry:
+        """Return a copy with other curves in the same loops, and any other fields changed."""
+        return replace(self, outline=Outline(curves, self.outline.loop), **changes)
+
     def state(self) -> State:
+        curves = self.outline.curves
+        arrays = curves.start, curves.end, curves.bend, curves.free, curves.deviation
         return versioned(
-            **{name: getattr(self.outline.curves, name) for name in _CURVE_ARRAYS},
-            names=[tuple(sorted(own)) for own in self.outline.curves.names],
+            **dict(zip(_CURVE_KEYS, arrays, strict=True)),
+            names=[tuple(sorted(names)) for names in curves.names],
             loop=self.outline.loop,
             origin=self.origin,
             in_metres=self.in_metres,
@@ -91,12 +102,11 @@ class Geometry:
         )
 
     @classmethod
-    def restored(cls, state: State) -> Geometry:
+    def from_state(cls, state: State) -> Geometry:
         if version_of(state) == FIRST_RELEASE:
             state = _from_first_release(state)
         names = np.array(list(map(frozenset, state.get("names", [()] * len(state["loop"])))))
-        curves = Curves(**{name: state[name] for name in _CURVE_ARRAYS}, names=names)
-        outline = Outline(curves, state["loop"])
+        outline = Outline(Curves(*[*(state[key] for key in _CURVE_KEYS), names]), state["loop"])
         source = Source(**state["source"]) if state["source"] else None
         plane = Plane(*state["plane"]) if state.get("plane") else None
         return cls(outline, state["origin"], state["in_metres"], source, plane)

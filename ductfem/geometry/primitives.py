@@ -1,5 +1,6 @@
 """Lines, arcs, Béziers and NURBS as `Curves`, each good to the last bit."""
 
+import cmath
 import math
 
 import numpy as np
@@ -16,6 +17,12 @@ _PARITY = POWER % 2
 _SIGNED_FACTORIAL = np.array([(-1.0) ** (k // 2) * math.factorial(k) for k in POWER])
 _SERIES_TAIL = 1e-16
 _MAX_HALVINGS = 40
+
+
+def unit_vector(degrees: float) -> complex:
+    """Return the unit vector at this angle. It is exact at multiples of 90°."""
+    quarters, rest = divmod(degrees, 90)
+    return (1, 1j, -1, -1j)[int(quarters) % 4] * cmath.rect(1, math.radians(rest))
 
 
 def _through(vertices: Points, bend: Points) -> Curves:
@@ -62,12 +69,8 @@ def circular_arc(start: complex, end: complex, sweep: float) -> Curves:
 def _power_form(degree: int) -> Floats:
     """(control point, power of x): the Bernstein polynomials in x = 2t − 1."""
     power = np.polynomial.polynomial.polypow
-    return np.array(
-        [
-            math.comb(degree, k) * np.convolve(power([0.5, 0.5], k), power([0.5, -0.5], degree - k))
-            for k in range(degree + 1)
-        ]
-    )
+    rows = [np.convolve(power([1, 1], k), power([1, -1], degree - k)) for k in range(degree + 1)]
+    return np.array([math.comb(degree, k) * row for k, row in enumerate(rows)]) / 2**degree
 
 
 def beziers(control: Points) -> Curves:
@@ -146,10 +149,5 @@ def nurbs(control: Points, knots: Floats, degree: int, weights: Floats | None = 
     bezier = control[0] + lifted[0] / lifted[1].real
     if np.ptp(weights) == 0:
         return beziers(bezier)
-    breaks = (np.diff(span) > degree).nonzero()[0] + 1
-    return concatenate(
-        [
-            _rational_beziers(bezier[run], lifted[1].real[run])
-            for run in np.split(np.arange(len(span)), breaks)
-        ]
-    )
+    runs = np.split(np.arange(len(span)), (np.diff(span) > degree).nonzero()[0] + 1)
+    return concatenate([_rational_beziers(bezier[run], lifted[1].real[run]) for run in runs])

@@ -7,7 +7,7 @@ import numpy as np
 from ductfem.base.arrays import Floats
 
 _MAX_STEPS = 100
-_SETTLED = 1e-15
+_TOLERANCE = 1e-15
 
 
 def bracketed_root(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
@@ -21,7 +21,7 @@ def bracketed_root(function: Callable[[Floats], Floats], low: Floats, high: Floa
     a, b = np.where(swap, b, a), np.where(swap, a, b)
     fa, fb = np.where(swap, fb, fa), np.where(swap, fa, fb)
     for _ in range(_MAX_STEPS):
-        searching = (np.sign(fa) * np.sign(fb) < 0) & (abs(b - a) > _SETTLED)
+        searching = (np.sign(fa) * np.sign(fb) < 0) & (abs(b - a) > _TOLERANCE)
         if not searching.any():
             break
         c = b - searching * fb * (b - a) / np.where(searching, fb - fa, 1)

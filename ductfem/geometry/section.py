@@ -7,9 +7,8 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ductfem.base.errors import DuctError
@@ -19,21 +18,16 @@ from ductfem.base.units import ANGLE, LENGTH
 from ductfem.base.values import finite, positive
 from ductfem.geometry import filling, operations, walls
 from ductfem.geometry.booleans import Rule
-from ductfem.geometry.curves import Curves
+from ductfem.geometry.drawn import fin_strokes
 from ductfem.geometry.limits import check_size
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.placed import Geometry, Source
+from ductfem.geometry.primitives import unit_vector
 from ductfem.geometry.walls import Through, Walls
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-
-def direction(degrees: float) -> complex:
-    """The unit vector at this angle, exact at right angles."""
-    quarters, rest = divmod(degrees, 90)
-    return (1, 1j, -1, -1j)[int(quarters) % 4] * cmath.rect(1, math.radians(rest))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,7 +55,7 @@ class Section(ShownByPlot):
         return self._geometry.state()
 
     def __setstate__(self, state: State) -> None:
-        vars(self)["_geometry"] = Geometry.restored(state)
+        object.__setattr__(self, "_geometry", Geometry.from_state(state))
 
     def __repr__(self) -> str:
         free, source = int(self._outline.curves.free.sum()), self._geometry.source
@@ -124,12 +118,6 @@ class Section(ShownByPlot):
 
         return outline_figure(self, ax)
 
-    def _with(self, **changes: Any) -> Section:
-        return Section(replace(self._geometry, **changes))
-
-    def _with_curves(self, curves: Curves, **changes: Any) -> Section:
-        return self._with(outline=Outline(curves, self._outline.loop), **changes)
-
     def split(self) -> tuple[Section, ...]:
         """Its separate passages, each with its holes and in its place, the largest area first.
 
@@ -140,47 +128,29 @@ class Section(ShownByPlot):
         """
         if self.passages == 1:
             return (self,)
-        outlines = (self._outline.only([each]) for each in self._outline.largest_first())
-        return tuple(self._with(outline=outline, source=None) for outline in outlines)
+        parts = (self._outline.only([passage]) for passage in self._outline.largest_first())
+        return tuple(Section(replace(self._geometry, outline=part, source=None)) for part in parts)
 
     def translated(self, dx: float, dy: float) -> Section:
         """Moved by (dx, dy)."""
-        return self._with(
-            origin=self._geometry.origin
-            + complex(finite("dx", dx, LENGTH), finite("dy", dy, LENGTH))
-        )
+        shift = complex(finite("dx", dx, LENGTH), finite("dy", dy, LENGTH))
+        return Section(replace(self._geometry, origin=self._geometry.origin + shift))
 
     def rotated(self, angle: float) -> Section:
         """Turned anticlockwise about the origin by `angle` degrees."""
-        turn = direction(finite("angle", angle, ANGLE))
-        return self._with_curves(
-            self._outline.curves.times(turn).rounded(), origin=self._geometry.origin * turn
-        )
+        turn = unit_vector(finite("angle", angle, ANGLE))
+        curves = self._outline.curves.times(turn).with_rounding()
+        return Section(self._geometry.with_curves(curves, origin=self._geometry.origin * turn))
 
     def scaled(self, factor: float) -> Section:
         """With every coordinate multiplied by `factor`. The result counts as in metres."""
-        factor = positive("factor", factor)
-        check_size(self._geometry.size * factor)
-        curves = self._outline.curves.times(factor).rounded()
-        origin, plane = self._geometry.origin * factor, self._geometry.plane
-        plane = plane and plane._replace(height=plane.height * factor)
-        return self._with_curves(curves, origin=origin, in_metres=True, source=None, plane=plane)
+        return Section(operations.scale(self._geometry, positive("factor", factor)))
 
     def mirrored(
-        self,
-        *,
-        x: float | None = None,
-        y: float | None = None,
-        through: Through | None = None,
+        self, *, x: float | None = None, y: float | None = None, through: Through | None = None
     ) -> Section:
-        """Reflected in the line x = …, the line y = …, or the line through two points."""
-        anchor, along = walls.line_of(x, y, through)
-        turn, outline = along * along, self._outline
-        image = Outline(outline.curves.mapped(turn, -1j * turn).rounded(), outline.loop)
-        return self._with(
-            outline=image.reversed_where(np.ones(outline.loop[-1] + 1, dtype=bool)),
-            origin=anchor + turn * (self._geometry.origin - anchor).conjugate(),
-        )
+        """."""
+        return Section(operations.mirror(self._geometry, *walls.line_of(x, y, through)))
 
     def named(
         self,
@@ -198,15 +168,9 @@ class Section(ShownByPlot):
         ('bottom', 'hot', 'left', 'right')
         """
         if not isinstance(name, str) or not name.strip():
-            raise DuctError(f"name is {name!r}. Give a word.")
-        if (x, y, through) == (None, None, None):
-            chosen = ~self._outline.curves.free
-            chosen = chosen if near is None else walls.nearest_stretch(self._geometry, near)
-        elif near is None:
-            chosen = walls.on_line(self._geometry, x, y, through)
-        else:
-            raise DuctError("Give one place: a line, or a point that is near.")
-        return self._with_curves(self._outline.curves.named([name], chosen))
+            raise DuctError(f"name is {name!r}. Give the walls' name as text, such as 'hot'.")
+        chosen = walls.by_place(self._geometry, x, y, through, near)
+        return Section(self._geometry.with_curves(self._outline.curves.named([name], chosen)))
 
     def shear_free(
         self,
@@ -220,16 +184,13 @@ class Section(ShownByPlot):
 
         Give their name or names, or their line: x = …, y = …, or the one through two points.
         """
-        curves = self._outline.curves
         if name is None:
             chosen = walls.on_line(self._geometry, x, y, through, fins=False)
-        elif (x, y, through) != (None, None, None):
-            raise DuctError("Give the walls' name or their line, not both.")
-        elif ((chosen := walls.by_name(self._outline, name)) & curves.curved).any():
-            raise DuctError(f"Some of {name!r} is curved. Only straight edges can be shear-free.")
+        elif (x, y, through) == (None, None, None):
+            chosen = walls.straight_by_name(self._outline, name)
         else:
-            walls.warn_if_holes_share(self._outline, name)
-        return self._with_curves(replace(curves, free=curves.free | chosen))
+            raise DuctError("Give the walls' name or their line, not both.")
+        return Section(operations.make_shear_free(self._geometry, chosen))
 
     def with_fins(self, lines: Iterable[ArrayLike | str]) -> Section:
         """With walls of no thickness, named "fins". Each line is points, or SVG path data.
@@ -240,10 +201,7 @@ class Section(ShownByPlot):
         >>> round(shapes.square(1).with_fins([[(0, -0.5), (0, 0)]]).perimeter, 9)
         5.0
         """
-        from ductfem.geometry.drawn import fin_strokes
-
-        strokes = fin_strokes(lines, self._geometry.origin)
-        return Section(operations.finned(self._geometry, strokes))
+        return Section(operations.finned(self._geometry, fin_strokes(lines, self._geometry.origin)))
 
     def filled(self, depth: float) -> Section:
         """The part up to `depth` above its lowest point, with a shear-free surface.
@@ -254,14 +212,7 @@ class Section(ShownByPlot):
         >>> round(shapes.rectangle(3, 2).filled(1).perimeter, 9)
         5.0
         """
-        depth, (low, high) = positive("depth", depth, LENGTH), self._geometry.box
-        if depth > (height := (high - low).imag) * (1 + 1e-9):
-            raise DuctError(f"depth is {depth:g}, but the section is only {height:.9g} high.")
-        below = self
-        if depth < height * (1 - 1e-9):
-            box = Section(filling.tank(self._geometry, depth))
-            below = self._combined(box, lambda a, b: a & b, "the depth is too small")
-        return Section(filling.with_free_top(below._geometry))
+        return Section(filling.fill(self._geometry, positive("depth", depth, LENGTH)))
 
     def smoothed(self, distance: float) -> Section:
         """With lines, arcs and splines within `distance` of its sampled walls, and true corners.
@@ -278,28 +229,24 @@ class Section(ShownByPlot):
                 f"distance is {distance:g}, which would smooth away a section whose D_h is "
                 f"{self.D_h:.3g}. Give about the error of its points, and check the unit."
             )
-        return Section(operations.smoothed(self._geometry, distance))
+        return Section(operations.smooth(self._geometry, distance))
 
-    def _combined(self, other: Section, rule: Rule, empty: str) -> Section:
-        return Section(operations.combined(self._geometry, other._geometry, rule, empty))
+    def _combine(self, other: object, rule: Rule, why_empty: str) -> Section:
+        if not isinstance(other, Section):
+            return NotImplemented  # type: ignore[no-any-return]
+        return Section(operations.apply_boolean(self._geometry, other._geometry, rule, why_empty))
 
     def __sub__(self, other: Section) -> Section:
-        """This section less the other."""
-        if not isinstance(other, Section):
-            return NotImplemented
-        return self._combined(other, lambda a, b: a & ~b, "the second shape covers the first")
+        """Return the part of this section that lies outside the other."""
+        return self._combine(other, lambda a, b: a & ~b, "the second shape covers the first")
 
     def __or__(self, other: Section) -> Section:
-        """Both sections together."""
-        if not isinstance(other, Section):
-            return NotImplemented
-        return self._combined(other, lambda a, b: a | b, "both shapes are too small to tell apart")
+        """Return the union of the two sections."""
+        return self._combine(other, lambda a, b: a | b, "both shapes are too small to tell apart")
 
     def __and__(self, other: Section) -> Section:
-        """What both sections share."""
-        if not isinstance(other, Section):
-            return NotImplemented
-        return self._combined(other, lambda a, b: a & b, "the two shapes do not overlap")
+        """Return the part that lies in both sections."""
+        return self._combine(other, lambda a, b: a & b, "the two shapes do not overlap")
 
 
 def geometry_of(section: Section) -> Geometry:
@@ -311,9 +258,9 @@ def check_metres(section: Section) -> None:
         name = section._geometry.name or "The section's file"
         raise DuctError(
             f"{name} names no unit, and the answer depends on the size. "
-            "Give the unit with unit (--unit), such as mm, or a picture's with pixel (--pixel)."
+            "Give unit (--unit), such as mm, or for a picture the size of a pixel (--pixel)."
         )
 
 
 def with_source(section: Section, source: Source) -> Section:
-    return section._with(source=source)
+    return Section(replace(section._geometry, source=source))

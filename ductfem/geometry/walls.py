@@ -31,17 +31,18 @@ def names_of(outline: Outline) -> tuple[str, ...]:
 
 def _by_one_name(outline: Outline, name: object) -> Mask:
     known, islands = names_of(outline), outline.loop_areas[outline.loop] <= 0
-    fitting = [own for own in known if own == name]
-    fitting = fitting or [own for own in known if own.casefold() == str(name).casefold()]
-    if fitting:
-        return np.asarray(np.any([outline.curves.having(own) for own in fitting], axis=0))
-    if name == "outer" or (name == "holes" and islands.any()):
-        return islands if name == "holes" else ~islands
-    offered = list(dict.fromkeys([*known, "outer", *["holes"] * bool(islands.any())]))
+    matches = [other for other in known if other == name]
+    matches = matches or [other for other in known if other.casefold() == str(name).casefold()]
+    if matches:
+        return np.asarray(np.any([outline.curves.having(match) for match in matches], axis=0))
+    implicit = {"outer": ~islands, "holes": islands} if islands.any() else {"outer": ~islands}
+    if isinstance(name, str) and name in implicit:
+        return implicit[name]
+    offered = list(dict.fromkeys([*known, *implicit]))
     raise DuctError(
         f"No wall is named {name!r}.{suggestion(name, offered)} The names are "
-        f"{', '.join(offered[:_MOST_LISTED])}; give others with named, or on the command line a "
-        "place such as y=0 or near=1mm,2mm."
+        f"{', '.join(offered[:_MOST_LISTED])}. Add a name with Section.named, or on the command "
+        "line give a place, such as y=0 or near=1mm,2mm."
     )
 
 
@@ -50,10 +51,8 @@ def wall_list(walls: Walls) -> tuple[str, ...]:
 
 
 def by_name(outline: Outline, walls: Walls) -> Mask:
-    names = wall_list(walls)
-    return np.asarray(
-        np.any([np.zeros(len(outline.loop), bool), *(_by_one_name(outline, n) for n in names)], 0)
-    )
+    masks = (_by_one_name(outline, name) for name in wall_list(walls))
+    return np.asarray(np.any([np.zeros(len(outline.loop), bool), *masks], axis=0))
 
 
 def whereabouts(outline: Outline, chosen: Mask) -> str:
@@ -77,6 +76,14 @@ def warn_if_holes_share(outline: Outline, walls: Walls) -> None:
                 "chosen. To choose only one, give it a name of its own, as in "
                 "section.named('hot', x=…), or on the command line give its place."
             )
+
+
+def straight_by_name(outline: Outline, walls: Walls) -> Mask:
+    """Return the named walls that are to be shear-free, and refuse any that is curved."""
+    if ((chosen := by_name(outline, walls)) & outline.curves.curved).any():
+        raise DuctError(f"Part of {walls!r} is curved. Only straight edges can be shear-free.")
+    warn_if_holes_share(outline, walls)
+    return chosen
 
 
 def line_of(x: float | None, y: float | None, through: Through | None) -> tuple[complex, complex]:
@@ -112,10 +119,9 @@ def on_line(
     found &= fins | (outline.other_face < 0)
     if not found.any():
         line = f"x = {x}" if x is not None else f"y = {y}" if y is not None else f"{through}"
-        low, high = map(geometry.place, geometry.box)
         raise DuctError(
-            f"No straight wall lies on the line {line}. The section spans {low} to {high}; "
-            "give the line of one of its straight walls."
+            f"No straight wall lies on the line {line}. The section spans "
+            f"{geometry.extent_text()}. Give the line of one of its straight walls."
         )
     return np.asarray(found)
 
@@ -132,10 +138,23 @@ def nearest_stretch(geometry: Geometry, near: object) -> Mask:
     curves, before = outline.curves, outline.preceding
     distance = np.where(curves.free, np.inf, distances_to(curves, point))
     if distance.min() > 2 * geometry.size:
-        low, high = map(geometry.place, geometry.box)
-        raise DuctError(f"near is {near}, far from a section that spans {low} to {high}. Check it.")
+        raise DuctError(
+            f"near is {near}, which is far from the section. Give a point near one of its walls, "
+            f"which span {geometry.extent_text()}."
+        )
     smooth = (abs(outline.joints.angle - np.pi) < _CORNER) & (curves.free == curves.free[before])
     joined, faces = smooth.nonzero()[0], (outline.other_face >= 0).nonzero()[0]
     pairs = np.append(joined, faces), np.append(before[joined], outline.other_face[faces])
     stretch = components(len(curves), *pairs)
     return np.asarray(stretch == stretch[distance.argmin()])
+
+
+def by_place(
+    geometry: Geometry, x: float | None, y: float | None, through: Through | None, near: object
+) -> Mask:
+    """Return the walls on a line or near a point, or all walls if neither is given."""
+    if (x, y, through) == (None, None, None):
+        return ~geometry.outline.curves.free if near is None else nearest_stretch(geometry, near)
+    if near is not None:
+        raise DuctError("Give either a line (x, y or through) or a point (near), not both.")
+    return on_line(geometry, x, y, through)

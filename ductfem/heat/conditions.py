@@ -230,5 +230,5 @@ class Temperatures:
         # The first term covers what is of second order in the error of u.
         errors = of_u / self.Q + np.max(by_condition, axis=0)
         sides = abs(self.meshing.mesh.boundary.curves.chord)
-        moved = (EPSILON + self.meshing.mesh.boundary.curves.blur) @ sides / sides.sum()
+        moved = (EPSILON + self.meshing.mesh.boundary.curves.deviation) @ sides / sides.sum()
         return errors, max(own.floor for own in each) + 50 * moved / self.problem.D_h + 1e-13

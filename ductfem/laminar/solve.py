@@ -44,7 +44,7 @@ def solve(section: Section, *, tol: float = DEFAULT_TOL) -> Flow:
         if bounds.allowance > 0.5 * (bounds.upper - bounds.lower):
             cause, remedy = "of rounding in so fine a section", "or simplify the section"
             geometry = geometry_of(section)
-            if (moved := geometry.outline.curves.blur.max()) > _NOTABLE_MOVE * geometry.size:
+            if (moved := geometry.outline.curves.deviation.max()) > _NOTABLE_MOVE * geometry.size:
                 cause = f"walls were moved by up to {moved / geometry.size:.0e} of the size to meet"
                 remedy = "or draw the walls so that they meet exactly"
         warn(

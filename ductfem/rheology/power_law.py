@@ -131,7 +131,7 @@ class PowerLaw:
         length = abs(curves.chord)
         on_wall = abs(self.gradient * self.stress.wall_forces / length) ** power
         near = abs(parts[:3, beside]).sum(axis=0) / mesh.chord_areas[beside]
-        moved = (WALL_ROUNDING + curves.blur) @ (2 * length * (on_wall + power * near))
+        moved = (WALL_ROUNDING + curves.deviation) @ (2 * length * (on_wall + power * near))
         tips = sum(tip.stress_bound(power) for tip in self.meshing.tips) * self.gradient**power
         return float(moved), tips
 

@@ -9,8 +9,8 @@ from ductfem.base.arrays import Floats, Points, cross
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.primitives import circular_arc, ellipse, polyline
 from ductfem.geometry.smoothing.pieces import Slack, coarse_vertices, fewest_pieces
-from ductfem.geometry.smoothing.rounds import Round, fitted
-from ductfem.geometry.smoothing.splines import spline_near
+from ductfem.geometry.smoothing.rounds import Circline, fit_line_and_circle
+from ductfem.geometry.smoothing.splines import fit_spline
 from ductfem.geometry.smoothing.turns import Turns
 
 # A line or an arc of length L on a smooth curve may end this many distance/L off its direction.
@@ -21,11 +21,14 @@ _EXACT, _EXACT_ANGLE = 1e-3, 1e-4
 # In distances: a piece shorter than this is the blunt tip of a corner, if one fits.
 _BLUNT = 7.0
 _SPAN_TURN = np.radians(40)
+# The given points lie on the true curve, and points on the edges between them only beside it. So
+# the latter get little weight, unless the edges sag so far that the curve must pass between both.
+_EDGE_WEIGHTS = (0.02, 1.0)
 
 
 class _Stretch(NamedTuple):
     z: Points
-    curve: Round
+    curve: Circline
 
     @property
     def length(self) -> float:
@@ -47,11 +50,11 @@ def _fit(z: Points, is_arc: bool, slack: Slack) -> _Stretch:
     edges = abs(np.diff(z))
     weight = np.append(edges, 0) + np.append(0, edges)
     near_end = np.minimum(abs(z - z[0]), abs(z - z[-1])) < slack.blunting
-    line, circle = fitted(z, np.where(near_end, 1e-3, 1) * weight)
+    line, circle = fit_line_and_circle(z, np.where(near_end, 1e-3, 1) * weight)
     return _Stretch(z, circle if is_arc and len(z) > 2 else line)
 
 
-def _as_one(z: Points, slack: Slack) -> _Stretch | None:
+def _fit_as_one(z: Points, slack: Slack) -> _Stretch | None:
     """Judged by all its points, where `pieces` had only a few."""
     probes = np.concatenate([z, _middles(z)])
     by_end = abs(probes[:, None] - z[[0, -1]]).min(axis=1) < slack.blunting
@@ -64,18 +67,15 @@ def _as_one(z: Points, slack: Slack) -> _Stretch | None:
     return None
 
 
-def _merged(stretches: list[_Stretch], closed: bool, slack: Slack) -> list[_Stretch]:
+def _merge_stretches(stretches: list[_Stretch], closed: bool, slack: Slack) -> list[_Stretch]:
     merged: list[_Stretch] = []
     for stretch in stretches:
-        if merged and (both := _as_one(np.append(merged[-1].z, stretch.z[1:]), slack)):
+        if merged and (both := _fit_as_one(np.append(merged[-1].z, stretch.z[1:]), slack)):
             merged[-1] = both
         else:
-            merged.append((stretch.curve.a[0] and _as_one(stretch.z, slack)) or stretch)
-    if (
-        closed
-        and len(merged) > 2
-        and (both := _as_one(np.append(merged[-1].z, merged[0].z[1:]), slack))
-    ):
+            merged.append((stretch.curve.a[0] and _fit_as_one(stretch.z, slack)) or stretch)
+    can_wrap = closed and len(merged) > 2
+    if can_wrap and (both := _fit_as_one(np.append(merged[-1].z, merged[0].z[1:]), slack)):
         return [both, *merged[1:-1]]
     return merged
 
@@ -115,7 +115,7 @@ def _corner(
     return middle if len(between) == 1 and (turn > _SURE_CORNER or not slack.blunting) else None
 
 
-def _single(z: Points, ends: Points, slack: Slack) -> Curves | None:
+def _line_or_arc(z: Points, ends: Points, slack: Slack) -> Curves | None:
     """A line or an arc between the ends, if one will do."""
     start, end = ends
     probes = np.concatenate([z, _middles(z)])
@@ -132,9 +132,8 @@ def _single(z: Points, ends: Points, slack: Slack) -> Curves | None:
         return None
     centre = (start + end) / 2 + 0.5j * (end - start) / np.tan(sweep / 2)
     turned = np.angle((probes - centre) / (start - centre) * np.exp(-0.5j * sweep))
-    nearest = centre + (start - centre) * np.exp(
-        1j * (turned.clip(*sorted([-sweep / 2, sweep / 2])) + sweep / 2)
-    )
+    on_arc = turned.clip(-abs(sweep) / 2, abs(sweep) / 2) + sweep / 2
+    nearest = centre + (start - centre) * np.exp(1j * on_arc)
     return circular_arc(start, end, sweep) if (abs(probes - nearest) <= allowed).all() else None
 
 
@@ -151,10 +150,10 @@ def _stations(run: list[_Stretch]) -> tuple[Floats, Floats]:
     return np.concatenate(stations) / knots[-1][-1], np.concatenate(knots) / knots[-1][-1]
 
 
-def _between(run: list[_Stretch], ends: Points, slack: Slack) -> Curves:
+def _fit_run(run: list[_Stretch], ends: Points, slack: Slack) -> Curves:
     """From one corner to the next, or with no `ends` all the way round."""
     z = np.concatenate([run[0].z[:1], *(stretch.z[1:] for stretch in run)])
-    if len(ends) and (single := _single(z, ends, slack)):
+    if len(ends) and (single := _line_or_arc(z, ends, slack)):
         return single
     stations, knots = _stations(run)
     if len(ends):
@@ -162,7 +161,10 @@ def _between(run: list[_Stretch], ends: Points, slack: Slack) -> Curves:
         kept = abs(z[:, None] - ends).min(axis=1) > slack.blunting
         kept[[0, -1]], z[[0, -1]] = True, ends
         z, stations = z[kept], stations[kept]
-    return spline_near(z, stations, knots, ends, slack.distance) or polyline(z)
+    for edge_weight in _EDGE_WEIGHTS:
+        if spline := fit_spline(z, stations, knots, ends, slack.distance, edge_weight):
+            return spline
+    return polyline(z)
 
 
 def _circle(z: Points, slack: Slack) -> Curves | None:
@@ -176,7 +178,7 @@ def _circle(z: Points, slack: Slack) -> Curves | None:
     return ellipse(centre, radius, 1j * radius * np.sign(area))
 
 
-def _from_sharpest(z: Points, distance: float) -> Points:
+def _start_at_corner(z: Points, distance: float) -> Points:
     """The same loop, begun where it is most likely to have a corner."""
     z = np.roll(z[:-1], -int(abs(z - z.mean())[:-1].argmax()))
     knots = coarse_vertices(np.append(z, z[0]), 2 * distance)[:-1]
@@ -185,37 +187,30 @@ def _from_sharpest(z: Points, distance: float) -> Points:
     return np.append(z, z[0])
 
 
-def _sharpened(
+def _restore_corners(
     stretches: list[_Stretch], closed: bool, slack: Slack, turns: Turns
 ) -> tuple[list[_Stretch], list[Points | None]]:
-    """Without blunt tips, and the corner, if any, at the start of each that is left."""
-    count, tips, blunt = len(stretches), dict[int, Points](), set[int]()
+    """Without blunt corners, and the corner, if any, at the start of each that is left."""
+    count, corners, blunt = len(stretches), dict[int, Points | None](), set[int]()
     runs = [range(k, k + size) for size in (2, 1) for k in range(count)]
     for run in runs if count > 2 else ():
-        before, *own, after = (stretches[k % count] for k in range(run[0] - 1, run[-1] + 2))
-        taken = blunt & {k % count for k in range(run[0] - 1, run[-1] + 2)}
-        if (
-            taken
-            or count - len(blunt) - len(run) < 2
-            or not (closed or 0 < run[0] < run.stop < count)
-        ):
+        around = [k % count for k in range(run.start - 1, run.stop + 1)]
+        is_inner = closed or 0 < run.start < run.stop < count
+        if blunt.intersection(around) or count - len(blunt) - len(run) < 2 or not is_inner:
             continue
-        length, z = sum(part.length for part in own), np.concatenate([part.z for part in own])
+        before, *parts, after = (stretches[k] for k in around)
+        length, z = sum(part.length for part in parts), np.concatenate([part.z for part in parts])
         short = length < min(_BLUNT * slack.distance, before.length / 2, after.length / 2)
         if short and (tip := _corner(before, after, z, slack, turns)) is not None:
-            tips[run.stop % count] = tip
+            corners[run.stop % count] = tip
             blunt |= {k % count for k in run}
     kept = [k for k in range(count) if k not in blunt]
-    corners = [
-        tips[k]
-        if k in tips
-        else _corner(stretches[k - 1], stretches[k], stretches[k].z[:1], slack, turns)
-        for k in kept
-    ]
-    return [stretches[k] for k in kept], corners
+    for k in set(kept) - corners.keys():
+        corners[k] = _corner(stretches[k - 1], stretches[k], stretches[k].z[:1], slack, turns)
+    return [stretches[k] for k in kept], [corners[k] for k in kept]
 
 
-def _runs(
+def _fit_runs(
     stretches: list[_Stretch], joints: dict[int, Points], end: Points | None, slack: Slack
 ) -> dict[int, Curves]:
     """The curves from each joint to the next. `end` is the last point of an open chain."""
@@ -223,12 +218,12 @@ def _runs(
     places = {**joints, first + len(stretches): joints[first] if end is None else end}
     laps = stretches + stretches
     return {
-        a: _between(laps[a:b], np.concatenate([places[a], places[b]]), slack)
+        a: _fit_run(laps[a:b], np.concatenate([places[a], places[b]]), slack)
         for a, b in pairwise(sorted(places))
     }
 
 
-def _kinked(runs: dict[int, Curves]) -> set[int]:
+def _kinked_joints(runs: dict[int, Curves]) -> set[int]:
     """The joints at which the wall turns by more than rounding explains."""
     tangents = [curves.end_frames()[0] for curves in runs.values()]
     turns = [np.angle(tangents[k][0, 0] / tangents[k - 1][-1, 1]) for k in range(len(runs))]
@@ -239,13 +234,15 @@ def smooth_chain(z: Points, closed: bool, slack: Slack) -> Curves:
     """A closed chain ends on its first point."""
     if closed and (circle := _circle(z, slack)):
         return circle
-    z = _from_sharpest(z, slack.distance) if closed else z
+    z = _start_at_corner(z, slack.distance) if closed else z
     pieces = fewest_pieces(z, slack)
     stretches = [_fit(z[first : last + 1], is_arc, slack) for first, last, is_arc in pieces]
-    stretches = _merged(stretches, closed, slack)
+    stretches = _merge_stretches(stretches, closed, slack)
     if closed and (len(stretches) < 2 or min(stretch.length for stretch in stretches) == 0):
         return polyline(z)
-    stretches, corners = _sharpened(stretches, closed, slack, Turns(z, closed, slack.distance))
+    stretches, corners = _restore_corners(
+        stretches, closed, slack, Turns(z, closed, slack.distance)
+    )
     joints = {k: corner for k, corner in enumerate(corners) if corner is not None}
     if not closed:
         joints[0] = z[:1]
@@ -256,8 +253,8 @@ def smooth_chain(z: Points, closed: bool, slack: Slack) -> Curves:
     }
     # A tangent joint is kept only if the curves on both sides of it come out tangent too.
     while joints or tangent_joints:
-        runs = _runs(stretches, joints | tangent_joints, None if closed else z[-1:], slack)
-        if not (kinked := _kinked(runs) & tangent_joints.keys()):
+        runs = _fit_runs(stretches, joints | tangent_joints, None if closed else z[-1:], slack)
+        if not (kinked := _kinked_joints(runs) & tangent_joints.keys()):
             return concatenate(list(runs.values()))
         tangent_joints = {k: joint for k, joint in tangent_joints.items() if k not in kinked}
-    return _between(stretches, z[:0], slack)
+    return _fit_run(stretches, z[:0], slack)

@@ -87,7 +87,7 @@ def _smooth_loop(loop: Curves, slack: Slack, frame: Frame | None) -> Curves:
     return concatenate(parts)
 
 
-def _crossing(loops: Sequence[Curves], originals: Sequence[Curves]) -> Mask:
+def _crossing_loops(loops: Sequence[Curves], originals: Sequence[Curves]) -> Mask:
     """Those that cross or nearly touch any, or have turned over."""
     rings = np.array([shapely.linestrings(as_pairs(_points(loop, 32))) for loop in loops])
     clearance = 1e-3 * min(float(abs(loop.chord).mean()) for loop in originals)
@@ -118,7 +118,7 @@ def slight_kinks(outline: Outline) -> Points:
     return np.asarray(curves.start[between_walls & is_slight])
 
 
-def smoothed_loops(
+def smooth_loops(
     originals: Sequence[Curves], slack: Slack, frame: Frame | None = None
 ) -> tuple[Built, int]:
     """Also how many are still rough."""
@@ -128,11 +128,11 @@ def smoothed_loops(
         for k in pending.nonzero()[0].tolist():
             loops[k] = originals[k]
             if attempt[k] < len(_ATTEMPTS):
+                reduced = Slack(*np.multiply(slack, _ATTEMPTS[attempt[k]]))
                 with np.errstate(all="ignore"):
-                    own = Slack(*np.multiply(slack, _ATTEMPTS[attempt[k]]))
-                    loops[k] = _smooth_loop(originals[k], own, frame)
+                    loops[k] = _smooth_loop(originals[k], reduced, frame)
         open_to_change = attempt < len(_ATTEMPTS)
-        pending = _crossing(loops, originals) & open_to_change
+        pending = _crossing_loops(loops, originals) & open_to_change
         if not pending.any():
             try:
                 built = build(gathered(loops))

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ductfem.base.arrays import Floats, Ints, Points, as_pairs, dot
-from ductfem.geometry.smoothing.rounds import fitted
+from ductfem.geometry.smoothing.rounds import fit_line_and_circle
 
 # A piece ends where a coarse polygon has a vertex, spans at most so many of its edges, and is
 # judged by so many points on each.
@@ -22,12 +22,6 @@ _STARTS_PER_CHUNK = 200
 class Slack(NamedTuple):
     distance: float
     blunting: float = 0  # within this of a corner, the points may have lost its tip
-
-
-class Piece(NamedTuple):
-    first: int
-    last: int
-    is_arc: bool
 
 
 def lengths_along(z: Points) -> Floats:
@@ -53,13 +47,9 @@ def _costs(probes: Points, samples: Floats, starts: Ints, span: int, slack: Slac
     distance, length = slack.distance, abs(z[:, 0, ends])
     clear = np.minimum(abs(z), abs(z - z[:, 0, ends, None])) >= 0.7 * slack.blunting
     weight = samples[index][:, None] * within * np.where(clear, 1, 0.1)
-    line, circle = fitted(z, weight)
-    misses = (
-        abs(np.array([line.value(z), circle.offset(z)]))
-        * within
-        / np.where(clear, 1, 1.8)
-        / distance
-    )
+    line, circle = fit_line_and_circle(z, weight)
+    offsets = abs(np.array([line.value(z), circle.offset(z)]))
+    misses = offsets * within / np.where(clear, 1, 1.8) / distance
     # A line must not run out along one side of a spike and back along the other.
     along = dot(1j * line.b, z) * within
     misses[0] += np.where(np.ptp(along, axis=-1) > length + 2 * distance, 2, 0)[..., None]
@@ -69,7 +59,7 @@ def _costs(probes: Points, samples: Floats, starts: Ints, span: int, slack: Slac
     return np.asarray(cost)
 
 
-def fewest_pieces(z: Points, slack: Slack) -> list[Piece]:
+def fewest_pieces(z: Points, slack: Slack) -> list[tuple[int, int, bool]]:
     knots, s = coarse_vertices(z, slack.distance), lengths_along(z)
     count, span = len(knots) - 1, min(len(knots) - 1, _MOST_SPANNED)
     at = np.interp(np.arange(count * _PROBES + 1) / _PROBES, np.arange(count + 1), s[knots])
@@ -87,6 +77,6 @@ def fewest_pieces(z: Points, slack: Slack) -> list[Piece]:
     while end:
         start = int(came_from[end])
         is_arc = bool(costs[:, start, end - start - 1].argmin())
-        pieces.append(Piece(int(knots[start]), int(knots[end]), is_arc))
+        pieces.append((int(knots[start]), int(knots[end]), is_arc))
         end = start
     return pieces[::-1]

@@ -9,7 +9,7 @@ from ductfem.base.errors import DuctError
 from ductfem.geometry.builder import Built
 from ductfem.geometry.limits import check_count
 from ductfem.geometry.primitives import polyline
-from ductfem.geometry.smoothing.loops import Frame, smoothed_loops
+from ductfem.geometry.smoothing.loops import Frame, smooth_loops
 from ductfem.geometry.smoothing.pieces import Slack
 
 # In pixels. Whole pixels put an edge up to half of one astray, and blunt a corner by several.
@@ -41,21 +41,21 @@ def traced(share: Floats, slack: Slack = SLACK, solid: bool = False) -> Built:
     inside = share > 0.5
     check_count(edge_pixels(inside), "pixels on its edges", _MOST_EDGE_PIXELS)
     if not inside.any():
-        raise DuctError("No pixel is fluid. Check which tone the fluid has.")
+        raise DuctError("No pixel is fluid. Check whether the fluid is dark or light.")
     frame = Frame(share.shape[1], len(share))
     rings = _contours(share, frame, solid)
     large = [z for z in rings if abs(cross(z[:-1] - z[0], z[1:] - z[0]).sum()) > 2 * _SPECK]
     if not large:
-        raise DuctError(f"It has only specks of under {_SPECK:g} pixels. Give a finer picture.")
+        raise DuctError(f"The fluid is only specks of under {_SPECK:g} pixels. Use more pixels.")
     check_count(len(large), "separate walls", _MOST_LOOPS)
     loops = [polyline(z[np.append(True, np.diff(z) != 0)]) for z in large]
-    built, rough = smoothed_loops(loops, slack, frame)
+    built, rough = smooth_loops(loops, slack, frame)
 
     doubts = []
     if specks := len(rings) - len(large):
         doubts.append(f"Dropped {counted(specks, 'speck')} of under {_SPECK:g} pixels.")
     if rough:
-        doubts.append(f"{counted(rough, 'wall')} could be smoothed only in part, so fRe is off.")
+        doubts.append(f"{counted(rough, 'wall')} could be smoothed only in part; fRe may be wrong.")
     areas = built.outline.loop_areas
     fluid = areas[areas < 0].sum() if solid else areas.sum()
     if 0 < (D_h := (8 if solid else 4) * abs(fluid) / built.outline.lengths.sum()) < _COARSE:

@@ -9,7 +9,7 @@ import numpy as np
 from ductfem.base.arrays import Floats, Points, cross, dot
 
 
-class Round(NamedTuple):
+class Circline(NamedTuple):
     """Scaled so that the gradient is 1 on the curve. Each part may be an array."""
 
     o: Points
@@ -31,7 +31,7 @@ class Round(NamedTuple):
     def foot(self, z: Points) -> Points:
         return np.asarray(z - self.offset(z) * np.exp(1j * np.angle(self.gradient(z))))
 
-    def meeting(self, other: Round, near: Points) -> Points:
+    def meeting(self, other: Circline, near: Points) -> Points:
         """By Newton's method; NaN or far off if there is none."""
         for _ in range(6):
             f, g = self.gradient(near), other.gradient(near)
@@ -39,7 +39,7 @@ class Round(NamedTuple):
         return near
 
 
-def fitted(z: Points, weight: Floats) -> tuple[Round, Round]:
+def fit_line_and_circle(z: Points, weight: Floats) -> tuple[Circline, Circline]:
     """The line and Taubin's circle for points along the last axis, which is kept with length 1."""
     weight = weight / weight.sum(axis=-1, keepdims=True)
     o = (weight * z).sum(axis=-1, keepdims=True)
@@ -50,5 +50,5 @@ def fitted(z: Points, weight: Floats) -> tuple[Round, Round]:
     rows = np.stack([(squares - spread) / (2 * np.sqrt(spread)), z.real, z.imag], axis=-2)
     least = np.linalg.eigh(rows * weight[..., None, :] @ rows.mT)[1][..., :1]
     a = least[..., 0, :] / (2 * np.sqrt(spread))
-    circle = Round(o, a, least[..., 1, :] + 1j * least[..., 2, :], -a * spread)
-    return Round(o, 0 * a, normal, 0 * a), circle
+    circle = Circline(o, a, least[..., 1, :] + 1j * least[..., 2, :], -a * spread)
+    return Circline(o, 0 * a, normal, 0 * a), circle

@@ -13,9 +13,6 @@ from ductfem.geometry.primitives import nurbs
 from ductfem.geometry.smoothing.pieces import lengths_along
 
 _ROUNDS, _POINTS_PER_SPAN = 10, 4
-# The given points are on the true curve. Those on the edges are only beside it, and count little,
-# unless the edges sag so far that the curve must pass between the two.
-_EDGE_WEIGHTS = (0.02, 1.0)
 # A curve that is this much longer than its chain has a loop or a spur.
 _LONGEST = 1.1
 
@@ -42,32 +39,21 @@ def _least_squares(z: Points, t: Floats, weight: Floats, knots: Floats, ends: Po
     return BSpline(knots, control + spread @ found, 3)
 
 
-def spline_near(
-    z: Points, given: Floats, breaks: Floats, ends: Points, distance: float
-) -> Curves | None:
-    """`given` and `breaks`, from 0 to 1, place the points and the first knots. None if it fails."""
-    for edge_weight in _EDGE_WEIGHTS:
-        if curves := _refined_spline(z, given, breaks, ends, distance, edge_weight):
-            return curves
-    return None
-
-
-def _refined_spline(
-    z: Points, given: Floats, breaks: Floats, ends: Points, distance: float, edge_weight: float
+def fit_spline(
+    z: Points, stations: Floats, breaks: Floats, ends: Points, distance: float, edge_weight: float
 ) -> Curves | None:
     origin, closed = z[0], not len(ends)
     breaks = np.linspace(0, 1, 7) if closed and len(breaks) < 7 else breaks
     for _ in range(_ROUNDS):
         steps = np.arange(_POINTS_PER_SPAN * (len(breaks) - 1)) / _POINTS_PER_SPAN
         between = np.interp(steps, np.arange(len(breaks)), breaks)
-        t = np.concatenate([given, (given[1:] + given[:-1]) / 2, between])
-        points, knots = np.interp(t, given, z - origin), _knot_vector(breaks, closed)
+        t = np.concatenate([stations, (stations[1:] + stations[:-1]) / 2, between])
+        points, knots = np.interp(t, stations, z - origin), _knot_vector(breaks, closed)
         weight = np.where(np.arange(len(t)) < len(z), 1, edge_weight)
         spline = _least_squares(points, t, weight, knots, ends - origin)
         miss, tangent = points - spline(t), spline(t, 1)
-        astray = ~(abs(cross(tangent, miss)) <= distance * abs(tangent)) | (
-            abs(miss) > 2 * distance
-        )
+        astray = ~(abs(cross(tangent, miss)) <= distance * abs(tangent))
+        astray |= abs(miss) > 2 * distance
         if not astray.any():
             curves = nurbs(spline.c, spline.t, 3).moved(origin)
             curves.start[0], curves.end[-1] = ends if len(ends) else curves.start[[0, 0]]

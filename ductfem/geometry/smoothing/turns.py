@@ -28,9 +28,8 @@ def _sags(edges: Points) -> Floats:
     sags = np.pad(abs(np.angle(edges[1:] / edges[:-1])) * np.minimum(lengths[1:], lengths[:-1]), 1)
     # A short edge between two long ones cuts off the tip of the corner that those two make.
     sides = np.minimum(lengths[2:], lengths[:-2])
-    across_tip = np.where(
-        sides > 3 * lengths[1:-1], abs(np.angle(edges[2:] / edges[:-2])) * sides, 0
-    )
+    tip_turns = abs(np.angle(edges[2:] / edges[:-2]))
+    across_tip = np.where(sides > 3 * lengths[1:-1], tip_turns * sides, 0)
     sags[1:-2] = np.maximum(sags[1:-2], across_tip)
     sags[2:-1] = np.maximum(sags[2:-1], across_tip)
     return np.asarray(sags / 8)
