@@ -1,11 +1,16 @@
-"""Closed forms: of ∇²u = −1 (F. M. White, Viscous Fluid Flow, chapter 3), and for other fluids.
+"""Exact solutions of laminar flow in simple sections, to check results against.
 
-Each lies where the function of the same name in `ductfem.shapes` puts its section. The solver
-never uses them.
+For a Newtonian fluid they solve ∇²u = −1, as `ductfem.solve` does, and follow F. M. White, Viscous
+Fluid Flow, chapter 3. Two more are for power-law, Bingham and Herschel–Bulkley fluids.
 
->>> from ductfem import exact
->>> round(exact.rectangle(2, 1).fRe, 9)
-62.192224586
+Each solution lies where the matching function of `ductfem.shapes` puts its section. The solver
+never uses these formulas, so they are an independent check.
+
+>>> import ductfem
+>>> form = ductfem.exact.rectangle(2, 1)
+>>> low, high = ductfem.solve(form.section).Q_bounds
+>>> low < form.Q < high
+True
 """
 
 from ductfem.exact.annuli import annulus

@@ -1,4 +1,4 @@
-"""Annuli: concentric, eccentric and touching."""
+"""Exact flow in annuli: concentric, eccentric, and with the core touching the pipe."""
 
 import math
 from functools import partial
@@ -11,7 +11,7 @@ from ductfem.base.arrays import Points
 from ductfem.base.values import lengths
 from ductfem.exact.solution import ExactFlow, Field
 
-# In a narrow gap the terms of Q cancel to the gap's cube: up to 48 digits.
+# In a narrow gap the terms of Q cancel down to the cube of the gap, which costs up to 48 digits.
 _DIGITS = 80
 _DIRECT_TERMS, _CORRECTION_ORDER = 40, 21
 
@@ -24,9 +24,10 @@ def _concentric_field(a: float, b: float, z: Points) -> Field:
 
 
 def _csch_squares(mp: Any, start: Any, step: Any) -> Any:
-    """Σ csch²(start + n·step) over n ≥ 0: the textbook's series, summed the other way.
+    """Return Σ csch²(start + n·step) over n ≥ 0, which is the textbook's double series reordered.
 
-    Near touching it converges very slowly, so its tail is taken by Euler–Maclaurin.
+    It converges very slowly when the core nearly touches, so the Euler–Maclaurin formula gives its
+    tail.
     """
     total = mp.fsum(mp.csch(start + n * step) ** 2 for n in range(_DIRECT_TERMS))
     coth = mp.coth(start + _DIRECT_TERMS * step)
@@ -41,6 +42,7 @@ def _csch_squares(mp: Any, start: Any, step: Any) -> Any:
 
 
 def _flow_rate(outer: float, inner: float, offset: float) -> float:
+    """Return Q for the outer and inner radii and the offset."""
     import mpmath
 
     mp = mpmath.mp.clone()
@@ -60,9 +62,49 @@ def _flow_rate(outer: float, inner: float, offset: float) -> float:
 
 
 def annulus(outer_diameter: float, inner_diameter: float, offset: float = 0) -> ExactFlow:
-    """Concentric, with radii a > b: Q = (π/8) [a⁴ − b⁴ − (a² − b²)²/ln(a/b)].
+    """Return the exact flow in a concentric or eccentric annulus.
 
-    With an offset, up to touching, Q is the series in bipolar coordinates, without fields.
+    With the outer radius a and the inner radius b, a concentric annulus has
+
+        u = [a² − r² − (a² − b²) ln(a/r)/ln(a/b)]/4
+        Q = (π/8) [a⁴ − b⁴ − (a² − b²)²/ln(a/b)]
+
+    With an offset c, the series in bipolar coordinates is summed over n = 0, 1, 2, …:
+
+        Q = (π/8) [a⁴ − b⁴ − 4c²M² (1/δ + Σ 1/sinh²(β + nδ))]
+        M² = ((a² − b² + c²)/(2c))² − a²,   β = asinh(M/b),   δ = β − asinh(M/a)
+
+    Where the core touches the pipe, the limit is given by Hurwitz's zeta function:
+
+        Q = (π/8) [a⁴ − b⁴ − 4a²b² ζ(2, a/(a − b))]
+
+    Parameters
+    ----------
+    outer_diameter : float
+        The inside diameter of the pipe in m, from 1e-20 to 1e20.
+    inner_diameter : float
+        The diameter of the core in m, from 1e-20 to below `outer_diameter`.
+    offset : float, default 0
+        The distance between the centres in m, from 0 to a − b, where the walls touch.
+
+    Returns
+    -------
+    ExactFlow
+        The solution on `shapes.annulus(outer_diameter, inner_diameter, offset)`. `Q` is accurate to
+        about 1e-12 relative, even in a very narrow gap. With an offset, the velocity and the wall
+        shear are not available.
+
+    References
+    ----------
+    F. M. White, Viscous Fluid Flow, chapter 3.
+
+    Examples
+    --------
+    >>> from ductfem import exact
+    >>> round(exact.annulus(2, 1).fRe, 2)
+    95.25
+    >>> exact.annulus(2, 1, offset=0.25).has_fields
+    False
     """
     outer, inner = lengths(outer_diameter=outer_diameter, inner_diameter=inner_diameter)
     [offset] = lengths(offset=offset)

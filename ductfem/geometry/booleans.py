@@ -1,4 +1,4 @@
-"""Difference, union and intersection of outlines, with their curves kept."""
+"""Compute the difference, union and intersection of outlines, and keep their curves exact."""
 
 from collections.abc import Callable, Iterator
 
@@ -17,25 +17,25 @@ Rule = Callable[[Mask, Mask], Mask]
 
 # The search for contacts is quick only if curves that are near in the list are near in the plane.
 _UNSORTED_UP_TO = 2000
-# No row of a drawing runs across this, so its vertices differ along it.
+# No row of points in a drawing is square to this direction, so vertices differ along it.
 _SKEW_DIRECTION = np.exp(1j)
 
 
 class TooFineError(TangledError):
-    """A solid at `point` is too small or thin, beside the whole, to tell from rounding."""
+    """A solid at `point` is so small or thin, relative to the whole, that rounding hides it."""
 
 
 def _contacts(curves: Curves, operand: Ints, tolerance: float) -> Iterator[Contacts]:
-    """Between the two operands."""
+    """Yield the contacts between curves of different operands."""
     order: Ints = np.arange(len(curves))
     if len(curves) > _UNSORTED_UP_TO:
         order = spatial_order(curves.start)
-    for found in find_contacts(curves[order], np.full(len(order), -1), tolerance, operand[order]):
-        yield found._replace(curve=order[found.curve])
+    for batch in find_contacts(curves[order], np.full(len(order), -1), tolerance, operand[order]):
+        yield batch._replace(curve=order[batch.curve])
 
 
 def _has_specks(curves: Curves, tolerance: float) -> bool:
-    """False only if no two vertices are near enough to merge."""
+    """Return True if two vertices may be near enough to merge. False is certain, True is not."""
     along = np.sort((curves.start * _SKEW_DIRECTION).real)
     return bool((along[1:] - along[:-1] <= 2 * tolerance).any())
 
@@ -43,7 +43,11 @@ def _has_specks(curves: Curves, tolerance: float) -> bool:
 def _loops_inside(
     outline: Outline, candidates: Mask, other: Curves, level: Mask, tolerance: float
 ) -> Mask:
-    """Which loops lie in the other outline, of which only the curves that are `level` matter."""
+    """Return which loops lie inside the curves `other`.
+
+    Only loops whose curves are all `candidates` are tested. Only the other curves that are `level`
+    with them can affect the answer.
+    """
     starts = run_starts(outline.loop)
     inside = np.logical_and.reduceat(candidates, starts)
     if inside.any():
@@ -55,9 +59,10 @@ def _loops_inside(
 def combine_apart(
     first: Outline, second: Outline, rule: Rule, tolerance: float, gap: float
 ) -> Outline | None:
-    """The quick way to `combine`. None if the outlines come within `gap`, or if nothing is left.
+    """Combine two outlines quickly if their walls stay apart.
 
-    It looks closely only at the curves in the box that both share.
+    Return None if they come within `gap`, or if nothing is left; `combine` must then decide. Only
+    the curves in the overlap of the two bounding boxes are examined closely.
     """
     curves, count = concatenate([first.curves, second.curves]), len(first.loop)
     if _has_specks(curves, tolerance):
@@ -84,7 +89,7 @@ def combine_apart(
 
 
 def combine(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Outline | None:
-    """The outline of the points for which rule(in first, in second) holds, if there are any."""
+    """Return the outline of the points where rule(in first, in second) holds, or None if empty."""
     curves, parent = tamed(concatenate([first.curves, second.curves]), tolerance)
     operand = (parent >= len(first.curves)).astype(int)
     loop = np.concatenate([first.loop, second.loop + first.loop[-1] + 1])[parent]
@@ -118,7 +123,7 @@ def combine(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Ou
 
 
 def cavities(solid: Outline, tolerance: float) -> Outline | None:
-    """The outline of the spaces that the solid shuts in, if there are any."""
+    """Return the outline of the spaces that the solid encloses, or None if there are none."""
     low, high = solid.curves.bounds()
     corners = (low + high) / 2 + abs(high - low) * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
     box = Outline(polyline(corners, close=True), np.zeros(4, dtype=int))

@@ -1,6 +1,6 @@
-"""A tree of turned rectangles, to find what is near what without trying all pairs.
+"""Find which items are near each other, with a tree of oriented bounding boxes.
 
-The rectangles follow their contents' direction, so long slanted edges do not overlap needlessly.
+Each box is turned to follow its contents, so long slanted edges do not overlap needlessly.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ class _Boxes(NamedTuple):
 
 
 def _fit(groups: Points, margin: float) -> _Boxes:
-    """A rectangle round each row of points, along their principal axis."""
+    """Fit a rectangle round each row of points, aligned with their principal axis."""
     mean = groups.sum(axis=1) / groups.shape[1]
     spread = groups - mean[:, None]
     axis = np.exp(0.5j * np.angle((spread * spread).sum(axis=1)))
@@ -32,6 +32,7 @@ def _fit(groups: Points, margin: float) -> _Boxes:
 
 
 def _overlap(boxes: _Boxes, i: Ints, j: Ints) -> Mask:
+    """Return whether box i overlaps box j for each pair, by the separating axis test."""
     turn = boxes.axis[i] * boxes.axis[j].conj()
     cos, sin = abs(turn.real), abs(turn.imag)
     both = np.array([i, j])
@@ -43,7 +44,7 @@ def _overlap(boxes: _Boxes, i: Ints, j: Ints) -> Mask:
 
 
 def spatial_order(points: Points) -> Ints:
-    """An order in which neighbours in the list are mostly neighbours in the plane (Morton's)."""
+    """Return the Morton order, in which neighbours in the list are mostly near in the plane."""
     code = np.zeros(len(points), dtype=np.int64)
     size = max(np.ptp(points.real), np.ptp(points.imag)) or 1.0
     fractions = ((c - c.min()) / size for c in (points.real, points.imag))
@@ -54,7 +55,7 @@ def spatial_order(points: Points) -> Ints:
 
 
 class BoxTree:
-    """Items are the convex hulls of the rows of `hulls`, widened by `margin`.
+    """A search tree whose items are the convex hulls of the rows of `hulls`, widened by `margin`.
 
     The tree pairs up neighbours in the list, so searches are quick if those lie near each other.
     """
@@ -68,7 +69,7 @@ class BoxTree:
             self._levels.append(_fit(hulls, margin))
 
     def overlapping_pairs(self) -> Iterator[tuple[Ints, Ints]]:
-        """Batches of the pairs i < j whose rectangles overlap."""
+        """Yield batches of the pairs i < j whose rectangles overlap."""
         top = np.arange(len(self._levels[-1].centre))
         i, j = (top[:, None] <= top).nonzero()
         stack: list[tuple[int, Ints, Ints]] = [(len(self._levels) - 1, i, j)]
@@ -87,15 +88,15 @@ class BoxTree:
                 stack.append((level - 1, first[at : at + _BATCH], second[at : at + _BATCH]))
 
     def holding(self, points: Points) -> tuple[Ints, Ints]:
-        """The pairs (point, item) in which the item's rectangle holds the point."""
+        """Return the pairs (point, item) in which the item's rectangle contains the point."""
         top = len(self._levels[-1].centre)
         point, item = np.divmod(np.arange(len(points) * top), top)
         for level in reversed(range(len(self._levels))):
             boxes = self._levels[level]
             local = (points[point] - boxes.centre[item]) * boxes.axis[item].conj()
             half = boxes.half[item]
-            held = (abs(local.real) <= half.real) & (abs(local.imag) <= half.imag)
-            point, item = point[held], item[held]
+            inside = (abs(local.real) <= half.real) & (abs(local.imag) <= half.imag)
+            point, item = point[inside], item[inside]
             if level:
                 point, item = point.repeat(2), (2 * item[:, None] + np.arange(2)).ravel()
                 exists = item < len(self._levels[level - 1].centre)

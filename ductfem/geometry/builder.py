@@ -1,4 +1,4 @@
-"""The loop builder: drawn curves in, a checked outline out. Loops nest even-odd."""
+"""Build a checked outline from drawn curves. Loops nest by the even-odd rule."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -26,11 +26,11 @@ class Built(NamedTuple):
     outline: Outline
     origin: complex
     repairs: tuple[str, ...]
-    holds_fluid: dict[int, bool]  # for each closed stroke, whether it is a passage or a hole
+    holds_fluid: dict[int, bool]  # for each closed stroke: True for a passage, False for a hole
 
 
 def _without_repeated_loops(network: Network, stroke: Ints, twin: Ints, sheet: Sheet) -> Mask:
-    """Which pieces remain when each closed loop that is drawn again is dropped."""
+    """Return which pieces remain after dropping every repeat of a closed loop."""
     keep = np.ones(len(stroke), dtype=bool)
     starts = run_starts(stroke)
     stops = np.append(starts[1:], len(stroke))
@@ -50,7 +50,7 @@ def _without_repeated_loops(network: Network, stroke: Ints, twin: Ints, sheet: S
 def _fluid_sides(
     network: Network, stroke: Ints, sheet: Sheet, tolerance: float
 ) -> tuple[Network, Ints, Mask]:
-    """The pieces that bound the fluid, their strokes, and which have the fluid on their left."""
+    """Return the pieces that bound the fluid, their strokes, and which have fluid on their left."""
     twin = network.merge_twins(tolerance)
     keep = _without_repeated_loops(network, stroke, twin, sheet)
     copies = np.bincount(twin[keep], minlength=len(twin))
@@ -88,20 +88,24 @@ def _fluid_sides(
 def _assemble(
     drawn: Outline, stroke: Ints, sheet: Sheet, tolerance: float
 ) -> tuple[Outline, dict[int, bool]]:
+    """Turn closed strokes into an outline, and return it with `Built.holds_fluid`.
+
+    Raise `TangledError` if walls cross.
+    """
     curves = drawn.curves
     following = drawn.following.copy()
     following[curves.end != curves.start[following]] = -1
     contacts, count = [], 0
-    for found in find_contacts(curves, following, tolerance):
-        count += len(found.curve)
-        if found.crossing.any():
-            raise TangledError(complex(found.point[found.crossing][0]))
+    for batch in find_contacts(curves, following, tolerance):
+        count += len(batch.curve)
+        if batch.crossing.any():
+            raise TangledError(complex(batch.point[batch.crossing][0]))
         if count > _MAX_CONTACTS_PER_CURVE * len(curves) + 100_000:
             raise DuctError(
-                f"Very many curves overlap, as at {sheet.place(found.point[0])}. "
+                f"Very many curves overlap, as at {sheet.place(batch.point[0])}. "
                 "Remove the repeated ones."
             )
-        contacts.append(found)
+        contacts.append(batch)
 
     starts = run_starts(stroke)
     anticlockwise = dict(zip(stroke[starts].tolist(), (drawn.loop_areas > 0).tolist(), strict=True))
@@ -127,6 +131,7 @@ def _assemble(
 
 
 def gathered(strokes: Sequence[Curves]) -> Strokes:
+    """Put the strokes into one `Strokes`, and refuse none at all or too many curves."""
     counts = [len(stroke) for stroke in strokes]
     if not any(counts):
         raise no_area()
@@ -135,7 +140,10 @@ def gathered(strokes: Sequence[Curves]) -> Strokes:
 
 
 def _note_lesser_loops(outline: Outline, sheet: Sheet) -> None:
-    """Where open curves were clutter, the closed ones among them may be too."""
+    """Record a warning about all loops but the largest.
+
+    A drawing whose open curves were clutter may have closed clutter too.
+    """
     areas = abs(outline.loop_areas)
     lesser = run_starts(outline.loop)[areas.argsort()[:-1]]
     if len(lesser):
@@ -146,7 +154,7 @@ def _note_lesser_loops(outline: Outline, sheet: Sheet) -> None:
 
 
 def _flat_loop_advice(strokes: Strokes, sheet: Sheet, mending: Mending | None) -> str:
-    """Empty unless ignore_open is at hand, and would skip some loops but not all."""
+    """Suggest ignore_open if the caller offers it, and it would skip some loops but not all."""
     is_flat = flat_loops(strokes, sheet)
     if mending is None or is_flat.all() or not is_flat.any():
         return ""
@@ -157,10 +165,10 @@ def _flat_loop_advice(strokes: Strokes, sheet: Sheet, mending: Mending | None) -
 def build(
     strokes: Strokes, *, origin: complex = 0j, rounded: bool = False, mending: Mending | None = None
 ) -> Built:
-    """Make an outline of strokes that are given relative to `origin`.
+    """Build an outline from strokes whose coordinates are relative to `origin`.
 
-    `rounded` says that the coordinates were cut to a few digits, so that walls which nearly
-    touch are meant to.
+    Set `rounded` if the coordinates were cut to a few digits. Walls that nearly touch are then
+    taken to touch.
     """
     curves, stroke = strokes
     check_count(len(curves))

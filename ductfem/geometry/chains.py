@@ -1,4 +1,4 @@
-"""Loose lines and arcs, joined end to end."""
+"""Join loose curves end to end into strokes."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,18 +12,19 @@ from ductfem.geometry.network import Network, connect
 
 
 class Chains(NamedTuple):
-    """Runs of joined curves; each is closed or ends where an even number of runs end."""
+    """Runs of joined curves. Each is closed, or should end where an even number of runs end."""
 
     curves: Curves
     stroke: Ints
-    left_out: Curves  # those that lead nowhere
-    open_ends: Points  # where they ended
-    forks: Points  # where an odd number of curves still meet
+    left_out: Curves  # the curves that lead to a dead end
+    open_ends: Points  # the positions of those dead ends
+    forks: Points  # the points where an odd number of curves still meet
     repeats: int
     widest_gap: float
 
 
 def _incidence(network: Network, active: Mask) -> dict[int, set[int]]:
+    """Return the active pieces that meet at each node."""
     at: dict[int, set[int]] = {}
     for piece in active.nonzero()[0].tolist():
         at.setdefault(int(network.tail[piece]), set()).add(piece)
@@ -32,7 +33,7 @@ def _incidence(network: Network, active: Mask) -> dict[int, set[int]]:
 
 
 def _prune(network: Network, active: Mask) -> list[int]:
-    """Deactivate every piece that leads to a dead end. Gives the nodes that were dead ends."""
+    """Deactivate every piece that leads to a dead end, and return the nodes of the dead ends."""
     at = _incidence(network, active)
     dead_ends = [node for node, pieces in at.items() if len(pieces) == 1]
     pending = list(dead_ends)
@@ -48,7 +49,7 @@ def _prune(network: Network, active: Mask) -> list[int]:
 
 
 def _walk(network: Network) -> tuple[Network, Ints]:
-    """Order and direct the pieces into runs that stop at junctions."""
+    """Order and orient the pieces into runs that stop at junctions, and number the runs."""
     at = _incidence(network, np.ones(len(network.tail), dtype=bool))
     junctions = {node for node, pieces in at.items() if len(pieces) != 2}
     tail, head = network.tail.tolist(), network.head.tolist()

@@ -1,4 +1,4 @@
-"""From strokes as they were drawn to closed ones. Each repair is recorded."""
+"""Close the strokes of a drawing into loops, and record each repair that this needs."""
 
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context
@@ -15,31 +15,31 @@ from ductfem.geometry.limits import DRAWING_TOLERANCE, Sheet, no_area
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.primitives import polyline
 
-# Open ends within this share of the size were probably meant to meet.
+# Open ends that are within this fraction of the size were probably meant to meet.
 _NEAR = 0.02
 
 
 class Strokes(NamedTuple):
-    """Rows of joined curves, as a pen draws them. `stroke` numbers each curve's row."""
+    """Runs of joined curves, as a pen draws them. `stroke` gives each curve's run."""
 
     curves: Curves
     stroke: Ints
 
     def loop_areas(self) -> Floats:
-        """For each stroke, in their order."""
+        """Return the signed area of each stroke, in their order."""
         return Outline(self.curves, run_numbers(self.stroke)).loop_areas
 
 
 class Mending(NamedTuple):
-    """What a reader of drawings may do about open curves."""
+    """The repairs of open curves that a reader of drawings allows."""
 
     ignore_open: bool = False
-    join: float | None = None  # the widest gap to close, in place of the usual
-    filled: tuple[int, ...] = ()  # strokes that a fill closes, if nothing else does
+    join: float | None = None  # the widest gap to close; None for the default
+    filled: tuple[int, ...] = ()  # strokes drawn with a fill, which closes them as a last resort
 
 
 def note_specks(sheet: Sheet, strokes: Strokes, surviving: Ints) -> None:
-    """However small, a hole slows the flow, so none may vanish in silence."""
+    """Record the loops that were dropped, because even a tiny hole slows the flow."""
     starts = run_starts(strokes.stroke)
     gone = np.bincount(surviving, minlength=strokes.stroke.max() + 1)[strokes.stroke[starts]] == 0
     if gone.any() and (gone := gone & (strokes.loop_areas() != 0)).any():
@@ -48,7 +48,7 @@ def note_specks(sheet: Sheet, strokes: Strokes, surviving: Ints) -> None:
 
 
 def _stitch(strokes: Strokes, sheet: Sheet) -> Strokes:
-    """Without pieces of no length, and with each piece ending where its stroke's next starts."""
+    """Drop pieces of no length, and make each piece end exactly where the next one starts."""
     curves, stroke = strokes
     closed = cyclic_next(stroke)
     gap, keep = abs(curves.end - curves.start[closed]), abs(curves.chord) > sheet.rounding
@@ -70,13 +70,13 @@ def _stitch(strokes: Strokes, sheet: Sheet) -> Strokes:
 
 
 def flat_loops(strokes: Strokes, sheet: Sheet) -> Mask:
-    """For each stroke: whether it has no area, as a line that is drawn there and back."""
+    """Return which strokes have no area, such as a line that is drawn there and back."""
     lengths = np.add.reduceat(abs(strokes.curves.chord), run_starts(strokes.stroke))
     return np.asarray(abs(strokes.loop_areas()) <= sheet.rounding * lengths)
 
 
 def _open_strokes(strokes: Strokes, sheet: Sheet, with_flat_loops: bool) -> Mask:
-    """For each curve."""
+    """Return which curves belong to an open stroke."""
     curves, stroke = strokes
     starts = run_starts(stroke)
     is_open = np.logical_or.reduceat(curves.end != curves.start[cyclic_next(stroke)], starts)
@@ -86,7 +86,7 @@ def _open_strokes(strokes: Strokes, sheet: Sheet, with_flat_loops: bool) -> Mask
 
 
 def _chains(strokes: Strokes, is_open: Mask, gaps: tuple[float, ...]) -> Chains:
-    """By the least repair that leaves the fewest open ends."""
+    """Join the open curves, with the smallest repair that leaves the fewest open ends."""
     curves, stroke = strokes
     best = join(curves, stroke, is_open, gaps[0])
     for gap, cut in [(gap, cut) for cut in (False, True) for gap in gaps][1:]:
@@ -100,7 +100,7 @@ def _chains(strokes: Strokes, is_open: Mask, gaps: tuple[float, ...]) -> Chains:
 
 
 def _close_filled(strokes: Strokes, filled: tuple[int, ...], gap: float, sheet: Sheet) -> Strokes:
-    """With a line across each filled stroke, unless an end nearly meets another stroke's."""
+    """Close each filled stroke with a line, unless one of its ends is near another stroke's."""
     curves, stroke = strokes
     dead = dead_ends(curves, gap)
     gaps = gaps_between(dead, _NEAR * sheet.size)
@@ -135,6 +135,7 @@ def _gap_advice(curves: Curves, gap: float, sheet: Sheet, can_join: bool) -> str
 
 
 def _report_open_ends(chains: Chains, mending: Mending | None, gap: float, sheet: Sheet) -> None:
+    """Record that open curves were skipped if that is allowed, and otherwise raise an error."""
     where = sheet.places(chains.open_ends)
     advice = _gap_advice(chains.left_out, gap, sheet, can_join=mending is not None)
     if mending and mending.ignore_open and len(chains.curves):
@@ -147,7 +148,10 @@ def _report_open_ends(chains: Chains, mending: Mending | None, gap: float, sheet
 
 
 def close_strokes(strokes: Strokes, sheet: Sheet, mending: Mending | None) -> tuple[Strokes, bool]:
-    """Also whether open curves were skipped. `mending` is None where the caller has no options."""
+    """Return closed strokes, and whether any open curves were skipped.
+
+    `mending` is None if the caller offers the user no options for repairs.
+    """
     strokes = _stitch(strokes, sheet)
     if not len(strokes.curves):
         raise no_area()
@@ -155,7 +159,7 @@ def close_strokes(strokes: Strokes, sheet: Sheet, mending: Mending | None) -> tu
     is_open = _open_strokes(strokes, sheet, ignore_open)
     if not is_open.any():
         return strokes, False
-    # A file that is written to four decimals has gaps of ten times the usual.
+    # A file that is written to four decimals has gaps ten times as wide as usual.
     usual = DRAWING_TOLERANCE * sheet.size * np.array([1, 10])
     allowed = usual if widest is None else np.minimum(usual, widest)
     gaps = tuple(np.maximum(allowed, sheet.rounding).tolist())

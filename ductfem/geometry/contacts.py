@@ -1,6 +1,6 @@
-"""Where curves cross or touch, to within a tolerance.
+"""Find where curves cross or touch, to within a tolerance.
 
-All curves here are tame (see `tamed`): each is the graph of a function over its chord.
+All curves here must be tame, as `tamed` makes them: each is the graph of a function over its chord.
 """
 
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from ductfem.geometry.boxes import BoxTree
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.roots import bracketed_root
 
-# A little more than the 45° between a quarter circle and its chord.
+# A tame curve leans from its chord by at most this. A quarter circle, at 45°, is tame.
 _MAX_LEAN = np.radians(50)
 _SAMPLES = np.linspace(0, 1, 17)
 _CLEARANCE_SAMPLES = np.linspace(0, 1, 33)[None]
@@ -23,7 +23,7 @@ _CURVED_BATCH = 2000
 
 
 class Contacts(NamedTuple):
-    """Curve `curve` meets another one at its parameter `t`, at `point`."""
+    """A batch of contacts: curve `curve` meets another one at its parameter `t`, at `point`."""
 
     curve: Ints
     t: Floats
@@ -32,21 +32,22 @@ class Contacts(NamedTuple):
 
 
 def tamed(curves: Curves, tolerance: float) -> tuple[Curves, Ints]:
-    """Halve curves until each leans little from its chord; also gives each piece's parent.
+    """Halve curves until each leans little from its chord, and return the pieces and parents.
 
-    A curve that is straight to rounding becomes a line, and a wild speck becomes its chord.
+    A curve that is straight to within rounding becomes a line. So does a tiny curve that still
+    leans too much.
     """
     parent = np.arange(len(curves))
     while curves.bend.size:
-        bulk = abs(curves.bend).sum(axis=1)
-        wild = bulk > 0
-        rows = (wild & (abs(curves.chord) > 1e-3 * bulk)).nonzero()[0]
+        bend_size = abs(curves.bend).sum(axis=1)
+        leaning = bend_size > 0
+        rows = (leaning & (abs(curves.chord) > 1e-3 * bend_size)).nonzero()[0]
         bent = curves[rows]
-        wild[rows] = abs(np.angle(bent.probe_tangents())).max(axis=1) > _MAX_LEAN
-        flat = wild & (bulk < tolerance / 4)
-        flat[rows] |= ~wild[rows] & (bent.sag() <= 4 * EPSILON * abs(bent.chord))
+        leaning[rows] = abs(np.angle(bent.probe_tangents())).max(axis=1) > _MAX_LEAN
+        flat = leaning & (bend_size < tolerance / 4)
+        flat[rows] |= ~leaning[rows] & (bent.sag() <= 4 * EPSILON * abs(bent.chord))
         curves = curves.straightened_where(flat)
-        halve = (wild & ~flat).nonzero()[0]
+        halve = (leaning & ~flat).nonzero()[0]
         if not len(halve):
             break
         curves, origin = curves.split(halve, np.full(len(halve), 0.5))
@@ -55,7 +56,7 @@ def tamed(curves: Curves, tolerance: float) -> tuple[Curves, Ints]:
 
 
 def _height(curves: Curves, points: Points) -> tuple[Floats, Floats]:
-    """How far each point is to the left of its curve, square to the chord, and the curve's t."""
+    """Return each point's distance to the left of its curve, square to the chord, and the t."""
     t = curves.parameter_above(points)
     chord = curves.chord
     return cross(chord, points - curves.start - curves.offset(t)) / abs(chord), t
@@ -64,6 +65,7 @@ def _height(curves: Curves, points: Points) -> tuple[Floats, Floats]:
 def _points_on_curves(
     curves: Curves, points: Points, index: Ints, tolerance: float
 ) -> Iterator[Contacts]:
+    """Yield the contacts of those points that lie on their curve, which `index` gives."""
     chord = curves.chord[index]
     length = abs(chord)
     local = (points - curves.start[index]) * chord.conj() / length
@@ -77,9 +79,12 @@ def _points_on_curves(
 
 
 def _line_crossings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Iterator[Contacts]:
-    """Crossings with all four ends clear of the other line; the rest are ends on curves."""
-    own, other = np.array([i, j]), np.array([j, i])
-    ends, chord = np.array([curves.start[own], curves.end[own]]), curves.chord[other]
+    """Yield the crossings of lines whose four ends are all clear of the other line.
+
+    `_points_on_curves` finds the remaining contacts.
+    """
+    this, other = np.array([i, j]), np.array([j, i])
+    ends, chord = np.array([curves.start[this], curves.end[this]]), curves.chord[other]
     a, b = cross(chord, ends - curves.start[other]) / abs(chord)
     crossing = ((a * b < 0) & (np.minimum(abs(a), abs(b)) > tolerance)).all(axis=0)
     if crossing.any():
@@ -90,7 +95,7 @@ def _line_crossings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Itera
 
 
 class _Fans(NamedTuple):
-    """Each (end, curve): the apex, middle and half-angle of the fan that holds the curve."""
+    """For each (end, curve), the wedge that holds the curve: its apex, axis and half-angle."""
 
     place: Points
     middle: Points
@@ -103,12 +108,12 @@ def _fans(curves: Curves) -> _Fans:
     bearing = np.angle(np.array([ahead, 1 - back])) * curves.curved[:, None]
     low, high = bearing.min(axis=2), bearing.max(axis=2)
     middle = np.array([chord, -chord]) * np.exp(0.5j * (low + high))
-    # The margin is for what lies between the samples.
+    # The half-angle has a margin for the parts of the curve between the samples.
     return _Fans(np.array([curves.start, curves.end]), middle, 0.7 * (high - low))
 
 
 def _fan_apart(fans: _Fans, i: Ints, j: Ints) -> Mask:
-    """Pairs that leave a shared end in directions too different to meet again."""
+    """Return which pairs leave a shared end in directions too different to meet again."""
     place, middle, half = fans
     spread = abs(np.angle(middle[:, None, i] / middle[:, j]))
     apart = spread > half[:, None, i] + half[:, j] + _PARTING_ANGLE
@@ -116,7 +121,7 @@ def _fan_apart(fans: _Fans, i: Ints, j: Ints) -> Mask:
 
 
 def _samples_apart(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Mask:
-    """Pairs whose samples are farther apart than the curves can stray between samples."""
+    """Return which pairs have samples too far apart for the curves to meet between them."""
     a, b = curves[i].at(_CLEARANCE_SAMPLES), curves[j].at(_CLEARANCE_SAMPLES)
     steps = sum(abs(z[:, 1:] - z[:, :-1]).max(axis=1) for z in (a, b))
     stray = steps / (2 * np.cos(_MAX_LEAN))
@@ -124,14 +129,18 @@ def _samples_apart(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Mask:
 
 
 def _curved_meetings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Iterator[Contacts]:
-    """Follow the height of the shorter curve above the longer: its roots and grazing extremes."""
+    """Yield the contacts of pairs in which at least one curve is not straight.
+
+    Follow the height of the shorter curve above the longer. Its roots are crossings, and its
+    extremes near zero are places where the curves graze.
+    """
     shorter = abs(curves.chord[i]) <= abs(curves.chord[j])
     i, j = np.where(shorter, i, j), np.where(shorter, j, i)
 
     def height(pair: Ints, s: Floats) -> Floats:
         return _height(curves[j[pair]], curves[i[pair]].at(s))[0]
 
-    def climb(pair: Ints, s: Floats) -> Floats:
+    def height_slope(pair: Ints, s: Floats) -> Floats:
         a, b = curves[i[pair]], curves[j[pair]]
         slope = cross(b.tangent(b.parameter_above(a.at(s))), a.tangent(s))
         slope /= abs(a.chord * b.chord)
@@ -146,21 +155,21 @@ def _curved_meetings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Iter
         yield Contacts(j[pair[on]], t[on], point[on], kind)
 
     # The stations include those level with the other curve's ends, where contacts are known.
-    own = curves[i]
+    short = curves[i]
     s = np.tile(np.append(_SAMPLES, [0, 0]), (len(i), 1))
     at_end = (s == 0) | (s == 1)
     for column, end in ((-2, curves.start[j]), (-1, curves.end[j])):
-        s[:, column] = own.parameter_above(end)
-        at_end[:, column] = abs(own.at(s[:, column]) - end) <= tolerance
+        s[:, column] = short.parameter_above(end)
+        at_end[:, column] = abs(short.at(s[:, column]) - end) <= tolerance
     order = s.argsort(axis=1, kind="stable")
     s, at_end = (np.take_along_axis(table, order, axis=1) for table in (s, at_end))
     every = np.arange(len(i)).repeat(s.shape[1])
     heights = height(every, s.ravel()).reshape(s.shape)
-    climbs = climb(every, s.ravel()).reshape(s.shape)
+    slopes = height_slope(every, s.ravel()).reshape(s.shape)
 
     distinct = abs(heights).max(axis=1, keepdims=True) > tolerance
-    pair, step = ((climbs[:, 1:] * climbs[:, :-1] < 0) & distinct).nonzero()
-    turn = bracketed_root(lambda x: climb(pair, x), s[pair, step], s[pair, step + 1])
+    pair, step = ((slopes[:, 1:] * slopes[:, :-1] < 0) & distinct).nonzero()
+    turn = bracketed_root(lambda x: height_slope(pair, x), s[pair, step], s[pair, step + 1])
     s, heights, at_end = (table.repeat(2, axis=1) for table in (s, heights, at_end))
     s[pair, 2 * step + 1], heights[pair, 2 * step + 1] = turn, height(pair, turn)
     at_end[pair, 2 * step + 1] = False
@@ -175,13 +184,13 @@ def _curved_meetings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Iter
     stretch = grazing * s.shape[1] + (side != 0).cumsum(axis=1)[grazing, station]
     new = ~np.isin(stretch, stretch[at_end[grazing, station]])
     grazing, station, stretch = grazing[new], station[new], stretch[new]
-    flattest = np.lexsort((abs(climb(grazing, s[grazing, station])), stretch))
+    flattest = np.lexsort((abs(height_slope(grazing, s[grazing, station])), stretch))
     chosen = flattest[np.unique(stretch[flattest], return_index=True)[1]]
     yield from contacts(grazing[chosen], s[grazing[chosen], station[chosen]], crossing=False)
 
 
 def ends_on_curves(curves: Curves, tolerance: float) -> Iterator[Contacts]:
-    """Where an end of one curve lies on another, in batches."""
+    """Yield batches of the places where an end of one curve lies on another curve."""
     for i, j in BoxTree(curves.hull(), tolerance).overlapping_pairs():
         ends = np.concatenate([curves.start[i], curves.end[i], curves.start[j], curves.end[j]])
         yield from _points_on_curves(curves, ends, np.concatenate([j, j, i, i]), tolerance)
@@ -190,18 +199,19 @@ def ends_on_curves(curves: Curves, tolerance: float) -> Iterator[Contacts]:
 def find_contacts(
     curves: Curves, following: Ints, tolerance: float, group: Ints | None = None
 ) -> Iterator[Contacts]:
-    """Every contact but the joint of curve i with curve following[i], in batches, none empty.
+    """Yield all contacts in batches, except the joint of each curve i with following[i].
 
-    With `group`, curves of the same group are known to be clear of each other.
+    No batch is empty. Curves with the same `group` are known to be clear of each other, and are not
+    compared.
     """
     curved = curves.curved
     fans = _fans(curves) if curved.any() else None
     for i, j in BoxTree(curves.hull(), tolerance).overlapping_pairs():
         if group is not None:
             i, j = i[group[i] != group[j]], j[group[i] != group[j]]
-        own, other = np.concatenate([i, j]), np.concatenate([j, i])
-        new_start, new_end = following[other] != own, following[own] != other
-        ends = np.concatenate([curves.start[own[new_start]], curves.end[own[new_end]]])
+        this, other = np.concatenate([i, j]), np.concatenate([j, i])
+        new_start, new_end = following[other] != this, following[this] != other
+        ends = np.concatenate([curves.start[this[new_start]], curves.end[this[new_end]]])
         onto = np.concatenate([other[new_start], other[new_end]])
         yield from _points_on_curves(curves, ends, onto, tolerance)
         bent = curved[i] | curved[j]

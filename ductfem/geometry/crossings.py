@@ -1,4 +1,4 @@
-"""The likely reason why the walls of a drawn outline cross, and what to do about it."""
+"""Guess why the walls of a drawn outline cross, and tell the user what to do about it."""
 
 import numpy as np
 
@@ -6,14 +6,14 @@ from ductfem.geometry.closing import Strokes
 from ductfem.geometry.curves import Curves
 
 _FEWEST_MEASURED = 6
-# Of a trace's length: noise may make it step backwards by this much in all.
+# Noise may make a measured trace step backwards by this fraction of its length in all.
 _BACKTRACKING = 0.1
-# A knot is noise if it is smaller than this share of its loop, which has at least so many points.
+# A knot counts as noise if it is under this fraction of a loop with at least this many points.
 _KNOT, _FEWEST_SAMPLED = 0.03, 30
 
 
 def _is_trace(loop: Curves) -> bool:
-    """Whether one straight line closes points that all advance along x, or all along y."""
+    """Return True if the points all advance along x or along y, and one line closes them."""
     if len(loop) < _FEWEST_MEASURED or loop.curved.any():
         return False
     for steps in (loop.chord.real, loop.chord.imag):
@@ -24,7 +24,7 @@ def _is_trace(loop: Curves) -> bool:
 
 
 def _has_knot_at(loop: Curves, point: complex) -> bool:
-    """Whether the loop passes the point twice within a short way."""
+    """Return True if the loop passes the point twice within a short distance."""
     lengths = abs(loop.chord)
     detour = abs(loop.start - point) + abs(loop.end - point) - lengths
     passes = np.flatnonzero(detour < 1e-6 * lengths)
@@ -35,6 +35,7 @@ def _has_knot_at(loop: Curves, point: complex) -> bool:
 
 
 def crossing_advice(strokes: Strokes, point: complex) -> str:
+    """Return the advice for walls that cross at `point`."""
     curves, stroke = strokes
     loop = curves[stroke == stroke[abs(curves.start - point).argmin()]]
     if _is_trace(loop):

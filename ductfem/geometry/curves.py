@@ -1,9 +1,9 @@
-"""The one representation of every wall: a chord plus a polynomial departure from it.
+"""Represent every wall in one way: as a straight chord plus a polynomial bend.
 
     z(t) = start + t (end − start) + Σ bend[k − 2] (x^k − x^(k mod 2)),   x = 2t − 1,  0 ≤ t ≤ 1
 
-with k from 2 to at most 17. That holds lines and Béziers exactly, and arcs, sines and rational
-splines to the last bit of a float. The ends are stored, so curves that join do so exactly.
+Here k runs from 2 to at most 17. This form is exact for lines and Bézier curves. It holds arcs,
+sines and rational splines to the last bit of a float. The ends are stored, so curves join exactly.
 """
 
 from __future__ import annotations
@@ -30,24 +30,28 @@ from ductfem.geometry import bends
 from ductfem.geometry.gauss import gauss_rule
 from ductfem.geometry.roots import bracketed_root
 
-# Stops short of the ends, where a Bézier with a doubled control point has no tangent.
+# These stop short of the ends, where a Bézier with a doubled control point has no tangent.
 _TANGENT_PROBES = np.linspace(1e-4, 1 - 1e-4, 13)
 _NEWTON_STEPS, _MOST_TABULATED = 7, 40
 _SUM_BY_AXIS = np.tile(np.eye(2), (bends.BEND_TERMS, 1))
 _ALL, _NO_NAMES = slice(None), np.array([frozenset[str]()])
-# The share of its length by which a curve may be carried on beyond its end.
+# A curve may be extended beyond its end by at most this fraction of its length.
 _LONGEST_EXTENSION = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Many curves side by side. `bend` is (curve, term); `free` marks shear-free edges, and
-    `names` has a frozenset of names for each.
+    """An array of curves.
 
-    `deviation` is how far each may lie from the wall that the user gave, beyond the rounding of its
-    own coordinates. Whatever moves a wall adds to it, and the bounds allow for it.
+    `bend` has the shape (curve, term). `free` marks the shear-free edges, and `names` holds a
+    frozenset of names for each curve.
 
-    A parameter array `t` is (curve,), (curve, sample), or (1, sample) for the same on all.
+    `deviation` is each curve's geometric error: how far it may lie from the wall that the user
+    gave, beyond the rounding of its own coordinates. Every operation that moves a wall adds to it,
+    and the bounds on the flow allow for it.
+
+    A parameter array `t` has the shape (curve,) or (curve, sample). The shape (1, sample) gives all
+    curves the same samples.
     """
 
     start: Points
@@ -65,13 +69,14 @@ class Curves:
         return Curves(*shape, self.free[index], self.deviation[index], self.names[index])
 
     def named(self, names: Iterable[str], where: Mask | slice = _ALL) -> Curves:
-        """With these names as well."""
-        own = self.names.copy()
-        own[where] |= np.array(frozenset(names))
-        return replace(self, names=own)
+        """Return a copy with these names added to the curves that `where` selects."""
+        extended = self.names.copy()
+        extended[where] |= np.array(frozenset(names))
+        return replace(self, names=extended)
 
     def having(self, name: str) -> Mask:
-        return np.array([name in own for own in self.names], dtype=bool)
+        """Return which curves have this name."""
+        return np.array([name in names for names in self.names], dtype=bool)
 
     @property
     def chord(self) -> Points:
@@ -82,6 +87,7 @@ class Curves:
         return np.asarray(self.bend.any(axis=1)) if self.bend.size else np.zeros(len(self), bool)
 
     def _departure(self, t: Floats, order: int) -> Points:
+        """Return the bend at t, or its derivative of this order."""
         if not self.bend.size:
             return np.zeros(t.shape, dtype=complex)
         if t.ndim == 2 and len(t) == 1 and t.size < _MOST_TABULATED:
@@ -94,21 +100,22 @@ class Curves:
         return (terms @ self.bend[:, :, None])[:, :, 0]
 
     def at(self, t: Floats) -> Points:
+        """Return the points z(t)."""
         start, end = (p if t.ndim == 1 else p[:, None] for p in (self.start, self.end))
-        # Measured from the nearer end, so that t = 0 and t = 1 give the ends exactly.
+        # Measure from the nearer end, so that t = 0 and t = 1 give the ends exactly.
         along = np.where(t < 0.5, start + t * (end - start), end + (t - 1) * (end - start))
         return along + self._departure(t, 0)
 
     def offset(self, t: Floats) -> Points:
-        """z(t) − start, without the rounding of the position."""
+        """Return z(t) − start, free of the rounding error of the position."""
         return t * (self.chord if t.ndim == 1 else self.chord[:, None]) + self._departure(t, 0)
 
     def tangent(self, t: Floats) -> Points:
-        """dz/dt."""
+        """Return dz/dt."""
         return (self.chord if t.ndim == 1 else self.chord[:, None]) + self._departure(t, 1)
 
     def end_frames(self) -> tuple[Points, Floats]:
-        """Unit tangents and signed curvatures at the start and the end, each (curve, 2)."""
+        """Return the unit tangents and the signed curvatures at both ends, each as (curve, 2)."""
         ends = np.array([[0.0, 1.0]])
         first, second = self.tangent(ends), self._departure(ends, 2)
         stalled = abs(first) < 1e-7 * abs(self.chord)[:, None]
@@ -118,35 +125,38 @@ class Curves:
         return first / speed, cross(first, second) / speed**3
 
     def probe_tangents(self) -> Points:
-        """(curve, sample): tangents along each curve, divided by its chord."""
+        """Return tangents along each curve, divided by its chord, as (curve, sample)."""
         return self.tangent(_TANGENT_PROBES[None]) / self.chord[:, None]
 
     def sag(self) -> Floats:
-        """An upper bound on each curve's distance from the line of its chord."""
+        """Return an upper bound on each curve's distance from the line of its chord."""
         if not self.bend.size:
             return np.zeros(len(self))
         chord = self.chord[:, None]
         return np.asarray((abs(cross(chord, self.bend)) / abs(chord)).sum(axis=1))
 
     def rough_boxes(self) -> Floats:
-        """(2, curve, 2): the least and the greatest (x, y) of a box round each, however wild."""
+        """Return the least and the greatest (x, y) of a box round each curve, as (2, curve, 2).
+
+        Unlike `hull`, this also holds for curves that turn back along their chord.
+        """
         start, end = as_pairs(self.start), as_pairs(self.end)
         bend = np.ascontiguousarray(self.bend).view(float)
         reach = abs(bend) @ _SUM_BY_AXIS[: bend.shape[1]]
         return np.array([np.minimum(start, end) - reach, np.maximum(start, end) + reach])
 
     def hull(self) -> Points:
-        """(curve, 4): a rectangle round each curve that runs one way along its chord."""
+        """Return the corners (curve, 4) of a rectangle round each curve, which must be tame."""
         side = 1j * self.chord / abs(self.chord) * self.sag()
         return np.array([self.start - side, self.end - side, self.end + side, self.start + side]).T
 
     def _along_chords(self) -> Points:
-        """(curve, 2, power of x): the departure and its rate, as shares of the chord."""
+        """Return the bend and its derivative, divided by the chord, as (curve, 2, power of x)."""
         terms, local = self.bend.shape[1], self.bend / self.chord[:, None]
         return np.array([local @ bends.monomial_form(terms, k).T for k in (0, 1)]).swapaxes(0, 1)
 
     def parameter_above(self, points: Points) -> Floats:
-        """The t at which each curve is level with its point, as measured along the chord."""
+        """Return the t at which each curve is level with its point, measured along the chord."""
         t = goal = clipped(((points - self.start) / self.chord).real, 0, 1)
         if not self.bend.size:
             return goal
@@ -161,7 +171,7 @@ class Curves:
         return bracketed_root(lambda t: (self.offset(t) / self.chord).real - goal, *ends)
 
     def parameter_nearest(self, points: Points) -> Floats:
-        """The t of the foot of the perpendicular from points that are near their curves."""
+        """Return the t of each curve's nearest point to its given point, which must be close."""
         t = self.parameter_above(points)
         if self.bend.size:
             forms, goal = self._along_chords(), (points - self.start) / self.chord
@@ -180,7 +190,10 @@ class Curves:
         return bend
 
     def split(self, index: Ints, t: Floats, at: Points | None = None) -> tuple[Curves, Ints]:
-        """Cut curves `index` at `t`; also gives each piece's parent. `at` places the new ends."""
+        """Cut the curves `index` at `t`, and return all pieces with the parent of each.
+
+        If `at` is given, the new ends are put at those points.
+        """
         count = len(self)
         parent = np.concatenate([np.arange(count), index])
         low = np.concatenate([np.zeros(count), t])
@@ -189,19 +202,20 @@ class Curves:
         inner = (parent[1:] == parent[:-1]).nonzero()[0]
         high = np.ones(len(low))
         high[inner] = low[inner + 1]
-        own = self[parent]
-        start = own.at(low) if at is None else np.concatenate([self.start, at])[order]
-        own.end[inner] = start[inner + 1]
-        bend = own._bend_between(low, high)
-        return Curves(start, own.end, bend, own.free, own.deviation, own.names), parent
+        pieces = self[parent]
+        start = pieces.at(low) if at is None else np.concatenate([self.start, at])[order]
+        pieces.end[inner] = start[inner + 1]
+        bend = pieces._bend_between(low, high)
+        return Curves(start, pieces.end, bend, pieces.free, pieces.deviation, pieces.names), parent
 
     def reversed_where(self, flip: Mask) -> Curves:
-        """Each flagged curve run backwards, in its old place in the list."""
+        """Return a copy in which each flagged curve runs backwards, in the same list position."""
         sign = np.where(flip[:, None], (-1.0) ** bends.POWER[: self.bend.shape[1]], 1)
         start, end = np.where(flip, self.end, self.start), np.where(flip, self.start, self.end)
         return Curves(start, end, self.bend * sign, self.free, self.deviation, self.names)
 
     def straightened_where(self, flat: Mask) -> Curves:
+        """Return a copy in which each flagged curve is replaced by its chord."""
         if not flat.any() and self.curved.any():
             return self
         bend, moved = np.where(flat[:, None], 0, self.bend), abs(self.bend).sum(axis=1) * flat
@@ -211,40 +225,43 @@ class Curves:
         return replace(self, bend=bend, deviation=self.deviation + moved)
 
     def with_ends(self, start: Points, end: Points) -> Curves:
-        """Each lengthened or shortened along itself, then pulled the rest of the way aside."""
+        """Return a copy whose curves have these ends.
+
+        Each curve is first lengthened or shortened along itself. It is then pulled sideways for the
+        rest of the way, which adds to its deviation.
+        """
         shift = np.array([start - self.start, end - self.end]).T
         rows = np.flatnonzero(shift.any(axis=1))
         if not len(rows):
             return self
-        own, ends = self[rows], np.array([[0.0, 1.0]])
-        tangent = own.tangent(ends)
-        # Where a Bézier stalls, its tangent leads nowhere.
-        moving = abs(tangent) > 0.1 * abs(own.chord)[:, None]
+        old, ends = self[rows], np.array([[0.0, 1.0]])
+        tangent = old.tangent(ends)
+        # Where a Bézier's speed falls to nearly zero, its tangent is no direction to slide in.
+        moving = abs(tangent) > 0.1 * abs(old.chord)[:, None]
         slide = dot(shift[rows], tangent) / np.where(moving, abs(tangent) ** 2, np.inf)
-        slide[own.curved] = slide[own.curved].clip(-_LONGEST_EXTENSION, _LONGEST_EXTENSION)
+        slide[old.curved] = slide[old.curved].clip(-_LONGEST_EXTENSION, _LONGEST_EXTENSION)
         low, high = (ends + slide).T
         bend, deviation = self.bend.copy(), self.deviation.copy()
-        bend[rows] = own._bend_between(low, high)
-        pulls = start[rows] - own.at(low), end[rows] - own.at(high)
+        bend[rows] = old._bend_between(low, high)
+        pulls = start[rows] - old.at(low), end[rows] - old.at(high)
         deviation[rows] += np.abs(pulls).max(axis=0)
         return Curves(start, end, bend, self.free, deviation, self.names)
 
     def with_rounding(self, beside: Floats | float = 0) -> Curves:
-        """With the deviation of one rounding of the coordinates, or of numbers as large as `beside`."""
+        """Add one rounding error to `deviation`: of the coordinates, or of `beside` if larger."""
         size = np.maximum(np.maximum(abs(self.start), abs(self.end)), beside)
         return replace(self, deviation=self.deviation + EPSILON * size)
 
     def mapped(self, x_image: complex, y_image: complex) -> Curves:
-        """The image under the linear map that takes (1, 0) to x_image and (0, 1) to y_image."""
-        start, end, bend = (
-            z.real * x_image + z.imag * y_image for z in (self.start, self.end, self.bend)
-        )
-        # The most that the map stretches any length.
+        """Return the image under the linear map from (1, 0) to x_image and (0, 1) to y_image."""
+        shape = self.start, self.end, self.bend
+        start, end, bend = (z.real * x_image + z.imag * y_image for z in shape)
+        # This is the largest factor by which the map stretches any length.
         stretch = (abs(x_image - 1j * y_image) + abs(x_image + 1j * y_image)) / 2
         return Curves(start, end, bend, self.free, self.deviation * stretch, self.names)
 
     def times(self, factor: complex) -> Curves:
-        """Scaled and turned about the origin."""
+        """Return a copy that is scaled and rotated about the origin by a complex factor."""
         shape = self.start * factor, self.end * factor, self.bend * factor
         return Curves(*shape, self.free, self.deviation * abs(factor), self.names)
 
@@ -253,19 +270,19 @@ class Curves:
         return Curves(start, end, self.bend, self.free, self.deviation, self.names)
 
     def sliver_areas(self) -> Floats:
-        """The area between each curve and its chord; positive where it bulges to the right."""
+        """Return the area between each curve and its chord, positive for a bulge to the right."""
         if not self.bend.size:
             return np.zeros(len(self))
         single, mixed = bends.area_forms(self.bend.shape[1])
-        own = ((self.bend.real @ mixed) * self.bend.imag).sum(axis=1)
-        return np.asarray(cross(self.bend @ single, self.chord) + own)
+        quadratic = ((self.bend.real @ mixed) * self.bend.imag).sum(axis=1)
+        return np.asarray(cross(self.bend @ single, self.chord) + quadratic)
 
     def swept_areas(self, about: complex | Points = 0j) -> Floats:
-        """Each curve's share of the area on the left of a closed loop."""
+        """Return each curve's contribution to the area on the left of a closed loop."""
         return cross(self.start - about, self.chord) / 2 + self.sliver_areas()
 
     def lengths(self) -> Floats:
-        """Arc lengths, by Gauss rules on pieces that are halved until two rules agree."""
+        """Return the arc lengths. Pieces are halved until two Gauss rules agree on them."""
         total, owner = abs(self.chord), self.curved.nonzero()[0]
         if not len(owner):
             return total
@@ -283,7 +300,7 @@ class Curves:
         return total
 
     def turning_points(self) -> tuple[Ints, Floats]:
-        """The (curve, t) at which x turns back."""
+        """Return the pairs (curve, t) at which x has a maximum or a minimum."""
         bent, t = self.curved.nonzero()[0], np.linspace(0, 1, 9)
         slope = np.sign(self[bent].tangent(t[None]).real)
         row, step = (slope[:, 1:] != slope[:, :-1]).nonzero()
@@ -291,16 +308,17 @@ class Curves:
         return bent[row], bracketed_root(lambda t: turning.tangent(t).real, t[step], t[step + 1])
 
     def bounds(self) -> tuple[complex, complex]:
-        """The lower left and upper right corners of the tight bounding box."""
-        found = [self.start, self.end]
+        """Return the lower left and upper right corners of the tight bounding box."""
+        extremes = [self.start, self.end]
         for axis in (1, -1j) if self.bend.size else ():
             index, t = self.times(axis).turning_points()
-            found.append(self[index].at(t))
-        z = np.concatenate(found)
+            extremes.append(self[index].at(t))
+        z = np.concatenate(extremes)
         return complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
 
 
 def walls(start: Points, end: Points, bend: Points) -> Curves:
+    """Build curves that are plain walls, with no names and no deviation."""
     count = len(bend)
     return Curves(start, end, bend, np.zeros(count, bool), np.zeros(count), _NO_NAMES.repeat(count))
 

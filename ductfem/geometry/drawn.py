@@ -17,6 +17,7 @@ from ductfem.geometry.primitives import polyline
 
 
 def checked_points(name: str, points: object, fewest: int = 3) -> Points:
+    """Return pairs (x, y) as complex points in metres. Errors call the argument `name`."""
     if isinstance(points, Iterable) and not hasattr(points, "shape"):
         points = list(points)
     points = in_si(name, points, LENGTH)

@@ -1,4 +1,7 @@
-"""Walls of no thickness. A fin is in the outline twice, once for each of its faces."""
+"""Add and remove fins, which are walls of no thickness.
+
+A fin is in the outline twice, once for each of its faces.
+"""
 
 from dataclasses import replace
 
@@ -14,16 +17,21 @@ from ductfem.geometry.winding import encloses
 
 
 def _both_faces(network: Network, is_fin: Mask) -> Network:
+    """Append a reversed copy of each piece of a fin."""
     index = np.concatenate([np.arange(len(is_fin)), is_fin.nonzero()[0]])
     return network[index].reversed_where(np.arange(len(index)) >= len(is_fin))
 
 
 def with_fins(outline: Outline, fins: Curves, rounding: float) -> tuple[Outline, Mask]:
-    """With the parts of the fins that lie in the fluid. Also which of their curves have any."""
+    """Add the parts of the fins that lie in the fluid.
+
+    Return the new outline, and which curves of `fins` have such a part.
+    """
     outline, older = without_fins(outline, rounding)
     fins, new = concatenate([older, fins]), len(older)
     count, walls = len(outline.loop), outline.curves
-    # Halves give every fin a point that both its faces pass through, by which it is known.
+    # Halving gives every fin a point that both its faces pass through. `Outline.other_face` needs
+    # that point to recognise the fin.
     halves, whole = fins.split(np.arange(new, len(fins)), np.full(len(fins) - new, 0.5))
     curves = concatenate([walls, halves])
     # A fin that ends a rounding error short of a wall is meant to stand on it.
@@ -47,7 +55,7 @@ def with_fins(outline: Outline, fins: Curves, rounding: float) -> tuple[Outline,
 
 
 def without_fins(outline: Outline, rounding: float) -> tuple[Outline, Curves]:
-    """The rest, and one face of each fin."""
+    """Return the outline without its fins, and one face of each fin."""
     other = outline.other_face
     fins = outline.curves[other > np.arange(len(other))]
     if not len(fins):
@@ -56,11 +64,11 @@ def without_fins(outline: Outline, rounding: float) -> tuple[Outline, Curves]:
 
 
 def faces_matched(outline: Outline) -> tuple[Outline, Ints]:
-    """With each face of a fin cut wherever the other is. Also each curve's parent."""
-    curves, found = outline.curves, list(ends_on_curves(outline.curves, ROUNDING_TOLERANCE / 100))
-    if not found:
+    """Cut each face of a fin wherever the other is cut. Also return each curve's parent."""
+    curves, batches = outline.curves, list(ends_on_curves(outline.curves, ROUNDING_TOLERANCE / 100))
+    if not batches:
         return outline, np.arange(len(curves))
-    index, t, point, _ = (np.concatenate(part) for part in zip(*found, strict=True))
+    index, t, point, _ = map(np.concatenate, zip(*batches, strict=True))
     inner = (point != curves.start[index]) & (point != curves.end[index])
     once = inner.nonzero()[0][np.unique((index + 1j * t)[inner], return_index=True)[1]]
     pieces, parent = curves.split(index[once], t[once], at=point[once])

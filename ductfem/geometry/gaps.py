@@ -1,4 +1,4 @@
-"""What keeps loose curves from joining end to end: gaps between ends, and overlaps."""
+"""Find and repair the gaps and overlaps that keep loose curves from joining end to end."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,10 @@ _CANDIDATES = 6
 
 
 class DeadEnds(NamedTuple):
-    """Ends that no other curve meets. Of n curves, end k is a start and end n + k an end."""
+    """The ends that no other curve meets.
+
+    With n curves, `end` is k for the start of curve k, and n + k for its end.
+    """
 
     end: Ints
     point: Points
@@ -22,7 +25,7 @@ class DeadEnds(NamedTuple):
 
 
 class Gaps(NamedTuple):
-    """Pairs of dead ends, by their places in `DeadEnds`, the narrowest gap first."""
+    """Pairs of dead ends, as indices into `DeadEnds`, with the narrowest gap first."""
 
     first: Ints
     second: Ints
@@ -37,16 +40,16 @@ def dead_ends(curves: Curves, tolerance: float) -> DeadEnds:
 
 
 def gaps_between(dead: DeadEnds, widest: float) -> Gaps:
-    """Each end goes with the nearest that is still free, but never with its own curve's other."""
+    """Pair each dead end with the nearest unpaired end of another curve, within `widest`."""
     from scipy.spatial import KDTree
 
     places = as_pairs(dead.point)
-    found = KDTree(places).query(places, k=_CANDIDATES, distance_upper_bound=widest * (1 + 1e-9))
-    distance, rival = map(np.asarray, found)
-    own, rank = np.isfinite(distance).nonzero()
-    order = distance[own, rank].argsort(kind="stable")
+    nearest = KDTree(places).query(places, k=_CANDIDATES, distance_upper_bound=widest * (1 + 1e-9))
+    distance, candidate = map(np.asarray, nearest)
+    end, rank = np.isfinite(distance).nonzero()
+    order = distance[end, rank].argsort(kind="stable")
     taken, pairs = set[int](), []
-    for a, b in zip(own[order].tolist(), rival[own, rank][order].tolist(), strict=True):
+    for a, b in zip(end[order].tolist(), candidate[end, rank][order].tolist(), strict=True):
         if dead.curve[a] != dead.curve[b] and taken.isdisjoint((a, b)):
             taken |= {a, b}
             pairs.append((a, b))
@@ -55,7 +58,10 @@ def gaps_between(dead: DeadEnds, widest: float) -> Gaps:
 
 
 def with_gaps_closed(curves: Curves, tolerance: float, widest: float) -> tuple[Curves, float]:
-    """Also gives the widest gap that was closed. Only dead ends move, so short edges survive."""
+    """Close the gaps up to `widest`, and return the curves and the widest gap that was closed.
+
+    Only dead ends move, so short edges survive.
+    """
     dead = dead_ends(curves, tolerance)
     gaps = gaps_between(dead, widest)
     node = np.arange(2 * len(curves))
@@ -65,15 +71,15 @@ def with_gaps_closed(curves: Curves, tolerance: float, widest: float) -> tuple[C
 
 
 def cut_at_overlaps(curves: Curves, tolerance: float) -> tuple[Curves, Ints]:
-    """Cut so that curves which lie on one another share whole pieces; also gives their parents.
+    """Cut overlapping curves so that they share whole pieces, and return pieces and parents.
 
-    A curve that only ends on another is no overlap, and cuts nothing.
+    A curve that only ends on another is not an overlap, and cuts nothing.
     """
     order = spatial_order(curves.start)
-    found = list(ends_on_curves(curves[order], tolerance))
-    if not found:
+    batches = list(ends_on_curves(curves[order], tolerance))
+    if not batches:
         return curves, np.arange(len(curves))
-    index, t, point, crossing = (np.concatenate(part) for part in zip(*found, strict=True))
+    index, t, point, crossing = map(np.concatenate, zip(*batches, strict=True))
     network = connect(curves, [Contacts(order[index], t, point, crossing)], tolerance)
     twin = network.merge_twins(tolerance)
     doubled = network.pieces[np.bincount(twin)[twin] > 1]

@@ -1,4 +1,4 @@
-"""Gauss–Legendre quadrature."""
+"""Provide accurate Gauss–Legendre quadrature rules."""
 
 from functools import cache
 
@@ -9,9 +9,10 @@ from ductfem.base.arrays import Floats
 
 @cache
 def gauss_rule(count: int) -> tuple[Floats, Floats]:
-    """Nodes and weights on [0, 1].
+    """Return the nodes and weights of the rule on [0, 1].
 
-    NumPy's weights are off by 1e-14 for large counts, so they are polished in long doubles.
+    NumPy's weights are off by 1e-14 for large counts, so Newton's method refines them in long
+    doubles.
     """
     x: Floats = np.polynomial.legendre.leggauss(count)[0].astype(np.longdouble)
     for _ in range(2):

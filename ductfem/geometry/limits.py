@@ -1,4 +1,4 @@
-"""How near counts as touching, how large an outline may be, and how its places are named."""
+"""Set the tolerances and size limits of outlines, and format positions for messages."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,13 +13,13 @@ from ductfem.base.errors import DuctError
 ROUNDING_TOLERANCE = 1e-12
 # Ends that CAD programs mean to meet are up to 3e-7 of the size apart.
 DRAWING_TOLERANCE = 1e-6
-# Q goes as the fourth power of the size and ∫u³ as the eighth; both must fit in a float.
+# Q scales as the fourth power of the size and ∫u³ as the eighth, and both must fit in a float.
 SMALLEST_SIZE, LARGEST_SIZE = 1e-20, 1e20
 MAX_CURVES = 500_000
 
 
 def contact_tolerance(size: float, distance: float) -> float:
-    """The gap below which walls touch, in a shape of this size this far from the origin."""
+    """Return the gap below which walls touch, for a shape's size and distance from the origin."""
     return ROUNDING_TOLERANCE * size + 8 * EPSILON * distance
 
 
@@ -37,7 +37,7 @@ def check_count(count: float, things: str = "points or curves", most: int = MAX_
 
 
 def check_matches(matches: Iterator[object], things: str, most: int) -> None:
-    """It stops at the limit, however many there are."""
+    """Refuse more than `most` matches, without reading any beyond that limit."""
     check_count(sum(1 for _ in islice(matches, most + 1)), things, most)
 
 
@@ -46,7 +46,7 @@ def no_area() -> DuctError:
 
 
 def place_text(point: complex, size: float) -> str:
-    """(x, y), to a millionth of the size."""
+    """Format a point as "(x, y)", rounded to a millionth of the size."""
     decimals = 6 - int(np.floor(np.log10(size)))
     x, y = (round(float(c), decimals) + 0.0 for c in (point.real, point.imag))
     return f"({x:.14g}, {y:.14g})"
@@ -54,7 +54,11 @@ def place_text(point: complex, size: float) -> str:
 
 @dataclass
 class Sheet:
-    """Where the working coordinates lie in the drawing, for messages, and the repairs so far."""
+    """The drawing that is being built into an outline, and the repairs made to it so far.
+
+    `origin` is where the working coordinates lie in the drawing, so that messages can give
+    positions as the user knows them.
+    """
 
     origin: complex
     size: float

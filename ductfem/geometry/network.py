@@ -1,4 +1,4 @@
-"""Curves cut at their contacts, so that they meet only at numbered nodes."""
+"""Cut curves at their contacts, so that they meet only at numbered nodes."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from ductfem.base.arrays import (
 from ductfem.geometry.contacts import Contacts
 from ductfem.geometry.curves import Curves
 
-# Two curves that stop short of their corner are carried on by at most this many times their gap.
+# Two curves that stop short of their corner are extended by at most this many times their gap.
 _FARTHEST_CORNER = 4
 
 
@@ -44,13 +44,14 @@ class Network:
         return replace(self, pieces=self.pieces.reversed_where(flip), tail=tail, head=head)
 
     def degrees(self) -> Ints:
-        """How many piece ends each node has."""
+        """Return the number of piece ends at each node."""
         return np.bincount(np.concatenate([self.tail, self.head]))
 
     def merge_twins(self, tolerance: float) -> Ints:
-        """For each piece, the first piece that lies on the same curve between the same nodes.
+        """Return for each piece the first piece that lies on the same curve between its nodes.
 
-        That one stands for them all, so it takes their names, and its deviation grows to reach them.
+        That first piece stands for all its twins, so it is changed in place: it takes their names,
+        and its deviation grows to reach them.
         """
         low, high = np.minimum(self.tail, self.head), np.maximum(self.tail, self.head)
         key = low * (high.max() + 1) + high
@@ -71,9 +72,9 @@ class Network:
         return twin
 
     def run_leaders(self, source: Ints, junction: Mask) -> tuple[Ints, Ints]:
-        """Group consecutive pieces of one source that pass no junction node.
+        """Group consecutive pieces of one source into runs that pass no junction.
 
-        Gives each piece's run, and each run's longest piece, which can stand for it.
+        Return each piece's run, and each run's longest piece, which can stand for the run.
         """
         broken = (self.tail[1:] != self.head[:-1]) | junction[self.tail[1:]]
         run = np.concatenate([[0], (broken | (source[1:] != source[:-1])).cumsum()])
@@ -81,10 +82,10 @@ class Network:
 
 
 def cluster(points: Points, tolerance: float) -> Ints:
-    """Each point's node. Points within the tolerance share a node."""
+    """Return a node number for each point. Points within the tolerance share a node."""
     from scipy.spatial import KDTree
 
-    # Snapping to a fine grid first keeps a heap of near-equal points from giving all pairs.
+    # Snap to a fine grid first, or many nearly equal points would give a huge number of pairs.
     grid = tolerance / 8
     _, first, cell = np.unique(np.round(points / grid), return_index=True, return_inverse=True)
     near = KDTree(as_pairs(points[first])).query_pairs(tolerance, output_type="ndarray")
@@ -92,9 +93,10 @@ def cluster(points: Points, tolerance: float) -> Ints:
 
 
 def meeting_at_nodes(curves: Curves, node: Ints) -> Curves:
-    """With the starts, then the ends, brought to these nodes, and as little wall moved as can be.
+    """Bring the ends that share a node together, and move the walls as little as possible.
 
-    A node lies on its longest curve, or that one's extension, where it is nearest the others.
+    `node` lists the nodes of all starts, then those of all ends. Each node is placed on its longest
+    curve, or on that curve's extension, where it is nearest to the other curves.
     """
     ends, length = np.concatenate([curves.start, curves.end]), np.tile(abs(curves.chord), 2)
     leader = best_in_group(node, length)
@@ -119,12 +121,12 @@ def connect(curves: Curves, contacts: Sequence[Contacts], tolerance: float) -> N
     parent: Ints = np.arange(len(curves))
     meeting = curves
     if contacts:
-        index, t, point, _ = (np.concatenate(part) for part in zip(*contacts, strict=True))
+        index, t, point, _ = map(np.concatenate, zip(*contacts, strict=True))
         inner = np.minimum(abs(point - curves.start[index]), abs(point - curves.end[index]))
         inner = (inner > tolerance) & (t > 0) & (t < 1)
         index, t, point = index[inner], t[inner], point[inner]
         meeting, parent = curves.split(index, t, at=point)
-        # However small, a piece of a curve is known no better than the whole.
+        # However small a piece is, it has the rounding error of the whole curve.
         deviation = curves.deviation.copy()
         deviation[index] = curves[index].with_rounding(abs(curves.chord[index])).deviation
         curves = replace(curves, deviation=deviation).split(index, t)[0]

@@ -1,4 +1,4 @@
-"""Booleans, fins and smoothing on placed outlines, with their errors in the user's terms."""
+"""Transform, combine and smooth geometries, and explain any failure in the user's terms."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -36,7 +36,7 @@ def _explain_failures(geometry: Geometry, tolerance: float) -> Iterator[None]:
 
 
 def _rough_size(geometry: Geometry) -> float:
-    """Nearly its size, and far quicker to find."""
+    """Return the size of the box round the vertices, which is far quicker than `Geometry.size`."""
     z = geometry.outline.curves.start
     return float(max(z.real.max() - z.real.min(), z.imag.max() - z.imag.min()))
 
@@ -65,7 +65,10 @@ def make_shear_free(geometry: Geometry, chosen: Mask) -> Geometry:
 
 
 def apply_boolean(first: Geometry, second: Geometry, rule: Rule, why_empty: str) -> Geometry:
-    """The fins of both stay wherever there is still fluid."""
+    """Combine two geometries by `rule`, and keep the fins of both wherever there is fluid.
+
+    `why_empty` is the reason that the error gives if nothing is left.
+    """
     reach = max(abs(first.origin), abs(second.origin))
     smaller, larger = sorted(map(_rough_size, (first, second)))
     tolerance = contact_tolerance(larger, reach)
@@ -73,8 +76,8 @@ def apply_boolean(first: Geometry, second: Geometry, rule: Rule, why_empty: str)
     if second.origin != first.origin:
         moved = moved.with_rounding(reach)
     with _explain_failures(first, tolerance):
-        a, own_fins = without_fins(first.outline, tolerance)
-        b, other_fins = without_fins(Outline(moved, second.outline.loop), tolerance)
+        a, first_fins = without_fins(first.outline, tolerance)
+        b, second_fins = without_fins(Outline(moved, second.outline.loop), tolerance)
         gap = max(tolerance, DRAWING_TOLERANCE * smaller)
         if not (outline := combine_apart(a, b, rule, tolerance, gap)):
             outline = combine(a, b, rule, tolerance)
@@ -84,8 +87,8 @@ def apply_boolean(first: Geometry, second: Geometry, rule: Rule, why_empty: str)
                     f"left at {first.place(sliver.point)}. It is probably a rounding error, but it "
                     "holds the fluid back as any wall does. Let the shapes overlap to remove it."
                 )
-        if outline and len(own_fins) + len(other_fins):
-            outline = with_fins(outline, concatenate([own_fins, other_fins]), tolerance)[0]
+        if outline and len(first_fins) + len(second_fins):
+            outline = with_fins(outline, concatenate([first_fins, second_fins]), tolerance)[0]
     if outline is None:
         raise DuctError(f"Nothing is left: {why_empty}. Check the shapes' sizes and positions.")
     in_metres = first.in_metres and second.in_metres
@@ -93,7 +96,7 @@ def apply_boolean(first: Geometry, second: Geometry, rule: Rule, why_empty: str)
 
 
 def finned(geometry: Geometry, strokes: Sequence[Curves]) -> Geometry:
-    """The strokes are relative to its origin."""
+    """Add fins to the geometry. Their strokes are relative to its origin."""
     if not strokes:
         return geometry
     tolerance = contact_tolerance(geometry.size, abs(geometry.origin))
@@ -110,6 +113,7 @@ def finned(geometry: Geometry, strokes: Sequence[Curves]) -> Geometry:
 
 
 def smooth(geometry: Geometry, distance: float) -> Geometry:
+    """Smooth the walls to within `distance`, and warn of any that stay rough."""
     from ductfem.geometry.smoothing.loops import slight_kinks, smooth_loops
     from ductfem.geometry.smoothing.pieces import Slack
 

@@ -1,4 +1,4 @@
-"""An outline: closed loops of curves, each with the fluid on its left."""
+"""Define `Outline`: closed loops of curves, each with the fluid on its left."""
 
 from __future__ import annotations
 
@@ -27,12 +27,12 @@ from ductfem.geometry.network import Network
 from ductfem.geometry.roots import bracketed_root
 from ductfem.geometry.winding import beside, enclosing_loops
 
-# Within this angle of a full turn or of none, the walls' bend tells a cusp from a knife edge.
+# A corner this near to 0 or 2π may be a cusp or a knife edge. Only the walls' bend can tell.
 _FOLDED = 1e-4
 
 
 class TangledError(Exception):
-    """Walls cross at `point`, which is in the curves' own frame."""
+    """Walls cross at `point`, which is in the coordinates of the curves."""
 
     def __init__(self, point: complex) -> None:
         super().__init__(point)
@@ -40,19 +40,21 @@ class TangledError(Exception):
 
 
 class Joints(NamedTuple):
-    """What happens at the start of each curve of an outline."""
+    """The corner at the start of each curve of an outline."""
 
-    angle: Floats  # across the fluid: π where the wall is smooth
-    exponent: Floats  # the velocity goes as r^exponent there
+    angle: Floats  # measured through the fluid; π where the wall is smooth
+    exponent: Floats  # near the corner, the velocity varies as r^exponent
     curvature_jump: Floats
 
 
 @dataclass(eq=False)
 class Outline:
-    """The curves of a loop are consecutive; `loop` numbers them 0, 1, ...
+    """Closed loops of curves. The curves of a loop are consecutive, and `loop` numbers the loops.
 
-    A passage has one anticlockwise loop, and a clockwise one round each island. Where walls
-    touch, a loop turns the corner of the fluid, so it may visit a point more than once.
+    A passage has one anticlockwise loop, and a clockwise loop round each island. Where walls touch,
+    a loop follows the corner of the fluid, so it may visit a point more than once.
+
+    Never change an outline after it is built, because its measures are cached.
     """
 
     curves: Curves
@@ -68,34 +70,35 @@ class Outline:
 
     @cached_property
     def loop_areas(self) -> Floats:
+        """The signed area of each loop: positive for a passage, and negative for a hole."""
         starts = run_starts(self.loop)
         anchors = self.curves.start[starts][self.loop]
         areas = np.add.reduceat(self.curves.swept_areas(anchors), starts)
-        # The two faces of a loose fin enclose nothing, but for rounding.
+        # The two faces of a floating fin enclose no area, apart from rounding error.
         noise = 4 * EPSILON * np.add.reduceat(abs(self.curves.chord), starts) ** 2
         return np.where(abs(areas) > noise, areas, 0)
 
     @cached_property
     def other_face(self) -> Ints:
         """For each face of a fin, the curve on its other side. Any other curve has −1."""
-        curves, found = self.curves, np.full(len(self.loop), -1)
+        curves, other = self.curves, np.full(len(self.loop), -1)
         places = np.sort(curves.start)
         if (places[1:] != places[:-1]).all():
-            return found
+            return other
         backwards = curves.start > curves.end
         alike = curves.reversed_where(backwards)
-        bulge = cross(alike.chord, alike.offset(np.full(len(found), 0.5)))
+        bulge = cross(alike.chord, alike.offset(np.full(len(other), 0.5)))
         order = np.lexsort((bulge, alike.end, alike.start))
         a, b = order[:-1], order[1:]
         same = (alike.start[a] == alike.start[b]) & (alike.end[a] == alike.end[b])
         same &= backwards[a] != backwards[b]
         same &= abs(bulge[a] - bulge[b]) <= 1e-13 * abs(alike.chord[a]) * abs(curves.start).max()
-        found[a[same]], found[b[same]] = b[same], a[same]
-        return found
+        other[a[same]], other[b[same]] = b[same], a[same]
+        return other
 
     @cached_property
     def passage(self) -> Ints:
-        """For each loop, its passage. They are numbered in the order of their outer loops."""
+        """The passage of each loop. Passages are numbered in the order of their outer loops."""
         areas, curves = self.loop_areas, self.curves
         passage, holes = np.maximum((areas > 0).cumsum() - 1, 0), (areas <= 0).nonzero()[0]
         if passage.any() and len(holes):
@@ -113,12 +116,12 @@ class Outline:
         return np.split(passage.argsort(kind="stable"), np.bincount(passage).cumsum()[:-1])
 
     def only(self, passages: Iterable[int]) -> Outline:
-        """These passages with their holes."""
-        index = np.sort(np.concatenate([self._curves_by_passage[each] for each in passages]))
+        """Return the outline of only these passages, with their holes."""
+        index = np.sort(np.concatenate([self._curves_by_passage[k] for k in passages]))
         return Outline(self.curves[index], np.unique(self.loop[index], return_inverse=True)[1])
 
     def largest_first(self) -> Ints:
-        """The passages by their areas. Those that differ only by rounding keep their order."""
+        """Return the passages by falling area. Areas equal to within rounding keep their order."""
         areas = np.bincount(self.passage, self.loop_areas)
         return np.argsort(-np.log(areas / areas.max()).round(9), kind="stable")
 
@@ -147,13 +150,13 @@ class Outline:
         return Joints(angle, exponent, jump)
 
     def shifted_and_scaled(self, shift: complex, factor: float) -> Outline:
-        """With its measures carried over."""
+        """Return a moved and scaled copy, which reuses the cached lengths and areas."""
         other = Outline(self.curves.moved(shift).times(factor), self.loop)
         other.lengths, other.loop_areas = self.lengths * factor, self.loop_areas * factor**2
         return other
 
     def reversed_where(self, flip: Mask) -> Outline:
-        """With the flagged loops run backwards."""
+        """Return the outline with the flagged loops running backwards."""
         if not flip.any():
             return self
         index, flipped = np.arange(len(self.loop)), flip[self.loop]
@@ -161,40 +164,40 @@ class Outline:
         return Outline(self.curves.reversed_where(flipped)[order], self.loop)
 
     def merge_collinear_lines(self) -> Outline:
-        """With each row of lines that are collinear to rounding made one line."""
+        """Return the outline with each run of lines that are collinear to rounding as one line."""
         curves, before = self.curves, self.preceding
         back, ahead = curves.chord[before], curves.chord
         slack = 4 * EPSILON * abs(curves.start).max()
-        idle = (abs(cross(back, ahead)) <= slack * abs(back + ahead)) & (dot(back, ahead) > 0)
-        if not idle.any():
+        needless = (abs(cross(back, ahead)) <= slack * abs(back + ahead)) & (dot(back, ahead) > 0)
+        if not needless.any():
             return self
         line = ~curves.curved
-        idle &= line & line[before] & (curves.free == curves.free[before])
-        idle &= curves.names == curves.names[before]
+        needless &= line & line[before] & (curves.free == curves.free[before])
+        needless &= curves.names == curves.names[before]
         _, place, visits = np.unique(curves.start, return_inverse=True, return_counts=True)
-        idle &= visits[place] == 1
+        needless &= visits[place] == 1
         # Slight turns can add up, so each dropped vertex must lie on the line that replaces it.
-        while idle.any():
-            kept = (~idle).nonzero()[0]
+        while needless.any():
+            kept = (~needless).nonzero()[0]
             after = kept[cyclic_next(self.loop[kept])]
             merged = replace(curves[kept], end=curves.start[after])
-            owner = (~idle).cumsum() - 1
+            owner = (~needless).cumsum() - 1
             wraps = (owner < 0) | (self.loop[kept[owner]] != self.loop)
             owner[wraps] = self.loop[kept].searchsorted(self.loop[wraps], side="right") - 1
             chord = merged.chord[owner]
             astray = abs(cross(chord, curves.start - merged.start[owner])) > slack * abs(chord)
-            if not (astray & idle).any():
+            if not (astray & needless).any():
                 np.maximum.at(merged.deviation, owner, curves.deviation)
                 return Outline(merged, self.loop[kept])
-            idle &= ~np.isin(owner, owner[astray])
+            needless &= ~np.isin(owner, owner[astray])
         return self
 
 
 def _bearing(curves: Curves, radius: Floats) -> Floats:
-    """The direction from each curve's start to its point at this distance.
+    """Return the direction from each curve's start to its point at the distance `radius`.
 
-    Unlike the tangent, that tells apart curves which leave a point side by side. The distance
-    must fall short of their ends, where they may meet again.
+    Unlike the tangent, this tells apart curves that leave a point side by side. The distance must
+    fall short of their ends, where they may meet again.
     """
     ends = np.zeros(len(curves)), np.ones(len(curves))
     t = bracketed_root(lambda t: abs(curves.offset(t)) / radius - 1, *ends)

@@ -1,4 +1,4 @@
-"""The right word for a shape's parameter, where users try another."""
+"""Suggest the right parameter when a user gives a shape one that it does not have."""
 
 import functools
 import inspect
@@ -13,7 +13,7 @@ Arguments = ParamSpec("Arguments")
 
 
 def right_word(word: str, known: Collection[str]) -> str:
-    """A sentence, if there is one to say."""
+    """Return a sentence that says what to give instead of `word`, or "" if nothing fits."""
     for wrong, right, how in (("radius", "diameter", "twice"), ("diameter", "radius", "half")):
         if wrong in word and (name := word.replace(wrong, right)) in known:
             return f" Give {name}, which is {how} the {wrong}."
@@ -32,7 +32,7 @@ def right_word(word: str, known: Collection[str]) -> str:
 
 
 def checks_keywords(shape: Callable[Arguments, Section]) -> Callable[Arguments, Section]:
-    """It takes `center` for `centre`, and answers an unknown keyword with the right one."""
+    """Make a shape accept `center` for `centre`, and explain any unknown keyword."""
     known = inspect.signature(shape).parameters
 
     @functools.wraps(shape)
@@ -49,4 +49,4 @@ def checks_keywords(shape: Callable[Arguments, Section]) -> Callable[Arguments, 
 
 
 class WrongWordError(DuctError, TypeError):
-    """Also the error that Python would raise."""
+    """An unknown keyword. It is also a `TypeError`, which Python itself would raise."""

@@ -1,4 +1,4 @@
-"""SVG path data as curves. Anything that is not valid path data is refused, never skipped."""
+"""Parse SVG path data into curves. Anything that is not valid is refused, never skipped."""
 
 import cmath
 import math
@@ -18,30 +18,32 @@ _NUMBER = re.compile(rf"[\s,]*+({DECIMAL})")
 _FLAG = re.compile(r"[\s,]*([01])")
 _COMMAND = re.compile(r"[\s,]*([MmLlHhVvCcSsQqTtAaZz]|\Z)")
 _ARGUMENTS = {"M": 2, "L": 2, "H": 1, "V": 1, "C": 6, "S": 4, "Q": 4, "T": 2, "A": 7, "Z": 0}
-# No program writes fewer digits than this; a path that shows fewer has round numbers.
+# No program rounds to fewer digits than this, so a path with fewer has exact round numbers.
 _FEWEST_DIGITS = 6
 _LARGEST_NUMBER = 1e30
-# The root of a float's rounding: a half turn that was computed is this far off.
+# A computed half circle is off by this much, about the square root of a float's rounding error.
 _FLOAT_SNAP = 5e-7
 _TOKEN = re.compile(rf"([MmLlHhVvCcSsQqTtAaZz])|{DECIMAL}")
 
 
 class Path(NamedTuple):
+    """The strokes of a path, and the warnings about how it was read."""
+
     strokes: list[Curves]  # one for each subpath, relative to `origin`
     origin: complex
     doubts: tuple[str, ...] = ()
 
 
 def _commands(data: str) -> tuple[list[tuple[str, list[float]]], int]:
-    """Each command with one set of arguments, and the most significant digits in any number."""
+    """Return each command with one set of arguments, and the most digits in any number."""
     commands: list[tuple[str, list[float]]] = []
     at, letter, digits = 0, "", _FEWEST_DIGITS
 
     def refuse(expected: str) -> DuctError:
         rest = data[at:].lstrip(" ,\t\r\n")
-        found = repr(rest[:12]) if rest else "the end"
+        shown = repr(rest[:12]) if rest else "the end"
         return DuctError(
-            f"The path data has {found} at character {len(data) - len(rest) + 1}, where "
+            f"The path data has {shown} at character {len(data) - len(rest) + 1}, where "
             f"{expected} should be. Write it as in 'M 0 0 L 2 0 A 1 1 0 0 1 0 0 Z'."
         )
 
@@ -75,9 +77,10 @@ def _commands(data: str) -> tuple[list[tuple[str, list[float]]], int]:
 def _endpoint_arc(
     start: complex, end: complex, numbers: list[float], rounding: float
 ) -> tuple[Curves, float]:
-    """The arc of the SVG specification; `rounding` is how far rounding may have moved a number.
+    """Build an arc as the SVG specification defines it.
 
-    Also gives how far, as a share of the radius, it was moved to make it a half turn.
+    `rounding` is how far rounding may have moved a number. Also return how far the arc was moved to
+    make it an exact half turn, as a fraction of its radius.
     """
     rx, ry = abs(numbers[0]), abs(numbers[1])
     axis = cmath.rect(1, math.radians(numbers[2]))
@@ -98,7 +101,7 @@ def _endpoint_arc(
 
 
 class _Pen:
-    """Collects strokes, keeping a row of straight lines in one array."""
+    """A collector of strokes, which keeps each run of straight lines in one array."""
 
     def __init__(self) -> None:
         self.strokes: list[Curves] = []
@@ -130,7 +133,10 @@ class _Pen:
 
 
 def count_commands(data: str) -> int:
-    """About how many there are, with the repeats that leave out their letter. It stops early."""
+    """Estimate the number of commands, including repeats that omit their letter.
+
+    Counting stops soon after the limit `MAX_CURVES`.
+    """
     count = share = 0.0
     for token in islice(_TOKEN.finditer(data), 8 * MAX_CURVES):
         if token[1]:

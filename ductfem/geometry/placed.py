@@ -1,4 +1,4 @@
-"""`Geometry`: what a `Section` is made of, and all that other folders may use of its inside."""
+"""Define `Geometry`, the inside of a `Section` that the rest of the package may use."""
 
 from __future__ import annotations
 
@@ -23,14 +23,14 @@ class Source(NamedTuple):
 
     name: str = ""
     unit: str | None = "m"
-    metres: float = 1.0  # in that unit
+    metres: float = 1.0  # the length of that unit in metres
     notes: tuple[str, ...] = ()  # what was skipped or assumed as a matter of course
-    repairs: tuple[str, ...] = ()  # what was warned of
+    repairs: tuple[str, ...] = ()  # the repairs, each of which gave a warning
     free_names: tuple[str, ...] = ()  # the groups whose names made edges shear-free
 
 
 class Plane(NamedTuple):
-    """Where a section lies in space: (x, y) is at  x·along + y·across + height·normal."""
+    """The plane of a section in space: (x, y) lies at x·along + y·across + height·normal."""
 
     along: tuple[float, ...] = (1.0, 0.0, 0.0)
     across: tuple[float, ...] = (0.0, 1.0, 0.0)
@@ -38,28 +38,33 @@ class Plane(NamedTuple):
 
     @property
     def normal(self) -> Floats:
-        """Its largest component is positive."""
+        """The unit normal, directed so that its largest component is positive."""
         normal = np.cross(self.along, self.across)
         return np.asarray(normal * np.sign(normal[abs(normal).round(9).argmax()]) + 0.0)
 
     def flattened(self, points: Floats) -> Points:
-        """Of points (point, 2 or 3)."""
+        """Project points of the shape (point, 2) or (point, 3) onto the plane, as x + iy."""
         along, across = (np.array(axis[: points.shape[1]]) for axis in self[:2])
         return np.asarray(points @ along + 1j * (points @ across))
 
     def in_space(self, z: Points) -> Floats:
+        """Return the three coordinates in space of points in the plane."""
         return np.asarray(as_pairs(z) @ np.array(self[:2]) + self.height * self.normal)
 
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """The curves are kept relative to `origin`, a point among them, so moving costs no digits."""
+    """An outline with its position, and what is known of its file.
+
+    The curves are stored relative to `origin`, a point among them, so moving the section loses no
+    digits.
+    """
 
     outline: Outline
     origin: complex = 0j
     in_metres: bool = True  # False for a file that names no unit
     source: Source | None = None  # dropped as soon as the shape changes
-    plane: Plane | None = None  # that of its file
+    plane: Plane | None = None  # where the section lay in its file
 
     @cached_property
     def box(self) -> tuple[complex, complex]:
@@ -68,16 +73,17 @@ class Geometry:
 
     @property
     def size(self) -> float:
+        """The longer side of the bounding box."""
         extent = self.box[1] - self.box[0]
         return max(extent.real, extent.imag)
 
     @property
     def name(self) -> str:
-        """That of its file, or the words that made it; empty if it was made in Python."""
+        """The name of the file, or the command's words. It is empty for a shape made in Python."""
         return self.source.name if self.source else ""
 
     def place(self, point: complex) -> str:
-        """A point of the outline as text, in the section's coordinates."""
+        """Format a point of the outline for a message, in the section's coordinates."""
         return place_text(self.origin + point, self.size)
 
     def extent_text(self) -> str:
@@ -89,6 +95,7 @@ class Geometry:
         return replace(self, outline=Outline(curves, self.outline.loop), **changes)
 
     def state(self) -> State:
+        """Return the plain values that a pickle stores."""
         curves = self.outline.curves
         arrays = curves.start, curves.end, curves.bend, curves.free, curves.deviation
         return versioned(
@@ -103,10 +110,12 @@ class Geometry:
 
     @classmethod
     def from_state(cls, state: State) -> Geometry:
+        """Rebuild a geometry from the state that any release stored."""
         if version_of(state) == FIRST_RELEASE:
             state = _from_first_release(state)
         names = np.array(list(map(frozenset, state.get("names", [()] * len(state["loop"])))))
-        outline = Outline(Curves(*[*(state[key] for key in _CURVE_KEYS), names]), state["loop"])
+        start, end, bend, free, deviation = (state[key] for key in _CURVE_KEYS)
+        outline = Outline(Curves(start, end, bend, free, deviation, names), state["loop"])
         source = Source(**state["source"]) if state["source"] else None
         plane = Plane(*state["plane"]) if state.get("plane") else None
         return cls(outline, state["origin"], state["in_metres"], source, plane)

@@ -1,4 +1,4 @@
-"""Lines, arcs, Béziers and NURBS as `Curves`, each good to the last bit."""
+"""Build lines, arcs, Bézier curves and NURBS as `Curves`, accurate to the last bit."""
 
 import cmath
 import math
@@ -37,10 +37,10 @@ def polyline(points: ArrayLike, *, close: bool = False) -> Curves:
 
 
 def arc(start: complex, end: complex, radial: complex, ahead: complex, sweep: float) -> Curves:
-    """The curve radial cos θ + ahead sin θ, 0 ≤ θ ≤ sweep, laid from `start` to `end`.
+    """Build the curve radial·cos θ + ahead·sin θ, for θ from 0 to `sweep`, from `start` to `end`.
 
-    With ahead = i radial it is a circular arc, and otherwise an elliptic one. Whatever that
-    leaves of the way to `end` is spread evenly, which also makes a sine wave.
+    With ahead = i·radial it is a circular arc, and otherwise an elliptic one. Any distance that
+    remains to `end` is spread evenly along the curve, which is also how a sine wave is made.
     """
     count = max(1, math.ceil(abs(sweep) / _QUARTER_TURN - 1e-9))
     half, angles = sweep / count / 2, [sweep * (k / count) for k in range(count + 1)]
@@ -55,31 +55,32 @@ def arc(start: complex, end: complex, radial: complex, ahead: complex, sweep: fl
 
 
 def ellipse(centre: complex, radial: complex, ahead: complex) -> Curves:
-    """The whole ellipse with these conjugate semi-axes."""
+    """Build the whole ellipse that has these conjugate semi-axes."""
     vertices = centre + np.array([radial, ahead, -radial, -ahead, radial], dtype=complex)
     return _through(vertices, arc(0, 0, radial, ahead, 2 * math.pi).bend)
 
 
 def circular_arc(start: complex, end: complex, sweep: float) -> Curves:
-    """The arc that turns left by `sweep` radians (right if negative) between two points."""
+    """Build the arc between two points that turns left by `sweep` radians, or right if negative."""
     radial = -(end - start) / 2 * (1 + 1j / math.tan(sweep / 2))
     return arc(start, end, radial, 1j * radial, sweep)
 
 
 def _power_form(degree: int) -> Floats:
-    """(control point, power of x): the Bernstein polynomials in x = 2t − 1."""
+    """Return the Bernstein polynomials in x = 2t − 1, as (control point, power of x)."""
     power = np.polynomial.polynomial.polypow
     rows = [np.convolve(power([1, 1], k), power([1, -1], degree - k)) for k in range(degree + 1)]
-    return np.array([math.comb(degree, k) * row for k, row in enumerate(rows)]) / 2**degree
+    return np.array([math.comb(degree, k) * row / 2**degree for k, row in enumerate(rows)])
 
 
 def beziers(control: Points) -> Curves:
-    """Polynomial Béziers from control points (curve, point)."""
+    """Build polynomial Bézier curves from control points of the shape (curve, point)."""
     bend = (control - control[:, :1]) @ _power_form(control.shape[1] - 1)[:, 2:]
     return walls(control[:, 0], control[:, -1], bend)
 
 
 def _halves(control: Points) -> tuple[Points, Points]:
+    """Return the control points of both halves of Bézier curves, by de Casteljau's algorithm."""
     left, right = [control[..., 0]], [control[..., -1]]
     while control.shape[-1] > 1:
         control = (control[..., 1:] + control[..., :-1]) / 2
@@ -89,26 +90,26 @@ def _halves(control: Points) -> tuple[Points, Points]:
 
 
 def _rational_beziers(control: Points, weights: Floats) -> Curves:
-    """Halve each span until the Taylor series of numerator/denominator ends below rounding."""
+    """Build rational Bézier curves, halving each until its Taylor series converges to rounding."""
     form, degree = _power_form(control.shape[1] - 1), control.shape[1] - 1
     anchor = control[:, 0]
     size = abs(control - anchor[:, None]).max(axis=1)
     spans = np.stack([(control - anchor[:, None]) * weights, weights], axis=1)
     owner, place = np.arange(len(control)), np.zeros(len(control))
-    found = []
+    finished = []
     for depth in range(1, _MAX_HALVINGS):
-        above, below = spans[:, 0] @ form, spans[:, 1].real @ form
+        numerator, denominator = spans[:, 0] @ form, spans[:, 1].real @ form
         series = np.zeros((len(spans), MAX_DEGREE + 3), dtype=complex)
-        series[:, : degree + 1] = above
+        series[:, : degree + 1] = numerator
         for k in range(MAX_DEGREE + 3):
             for j in range(1, min(k, degree) + 1):
-                series[:, k] -= below[:, j] * series[:, k - j]
-            series[:, k] /= below[:, 0]
+                series[:, k] -= denominator[:, j] * series[:, k - j]
+            series[:, k] /= denominator[:, 0]
         done = abs(series[:, -2:]).sum(axis=1) <= _SERIES_TAIL * size[owner]
         start = anchor[owner] + spans[:, 0, 0] / spans[:, 1, 0]
-        found.append((owner[done], place[done], start[done], series[done, 2:-2]))
+        finished.append((owner[done], place[done], start[done], series[done, 2:-2]))
         if done.all():
-            owner, place, start, bend = (np.concatenate(part) for part in zip(*found, strict=True))
+            owner, place, start, bend = map(np.concatenate, zip(*finished, strict=True))
             order = np.lexsort((place, owner))
             return _through(np.append(start[order], control[-1, -1]), bend[order])
         spans = np.concatenate(_halves(spans[~done]))
@@ -118,7 +119,7 @@ def _rational_beziers(control: Points, weights: Floats) -> Curves:
 
 
 def nurbs(control: Points, knots: Floats, degree: int, weights: Floats | None = None) -> Curves:
-    """A B-spline, clamped or not, rational if it has unequal weights."""
+    """Build a B-spline, clamped or not. It is rational if its weights differ."""
     count = len(control)
     weights = np.ones(count) if weights is None else weights
     if not (

@@ -1,4 +1,4 @@
-"""Many bracketed roots at once."""
+"""Find the roots of many functions at once, each within its own bracket."""
 
 from collections.abc import Callable
 
@@ -11,9 +11,10 @@ _TOLERANCE = 1e-15
 
 
 def bracketed_root(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
-    """A root of `function` between each `low` and `high`, both of order one (Illinois method).
+    """Return a root of `function` between each `low` and `high`, by the Illinois method.
 
-    Where the function has the same sign at both ends, this gives the end that is nearer zero.
+    Both limits must be of order one. Where the function has the same sign at both, return the limit
+    at which it is nearer to zero.
     """
     a, b = low, high
     fa, fb = function(a), function(b)

@@ -1,4 +1,4 @@
-"""`Section`: the fluid's part of a duct's cross-section."""
+"""Define `Section`, the public class for a duct's cross-section."""
 
 from __future__ import annotations
 
@@ -32,10 +32,36 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Section(ShownByPlot):
-    """A cross-section on exact curves, with any number of holes and separate passages.
+    """The part of a duct's cross-section that the fluid fills.
 
-    Get one from `ductfem.shapes` or `ductfem.read`. Lengths are metres and angles are degrees.
-    A section never changes: its methods return new ones.
+    A section is bounded by exact curves, and may have any number of holes and separate passages.
+    Get one from `ductfem.shapes` or `ductfem.read`; do not call this class yourself. Lengths are in
+    metres and angles in degrees, and any of them may be a pint quantity.
+
+    A section never changes: its methods return new sections. So do three operators, which keep
+    curves exact, and keep fins wherever there is still fluid:
+
+        a - b    the part of a that lies outside b
+        a | b    the union of a and b
+        a & b    the part that lies in both
+
+    Names choose the walls that are heated, sliding or shear-free. They survive transforms and these
+    operators. A hole that was cut with a named shape keeps that shape's names, so `left` can mean
+    the left side of both the outer wall and the hole. A warning says when it does.
+
+    Notes
+    -----
+    Walls that are nearer to each other than 1e-12 of the section's size count as touching. The
+    operators raise `DuctError` if a solid is finer than that, or if no fluid is left. If they leave
+    a wall that is thinner than a millionth of its length, they warn that it is probably a rounding
+    error.
+
+    Examples
+    --------
+    >>> from ductfem import shapes
+    >>> section = shapes.square(2) - shapes.circle(1)
+    >>> round(section.area, 4), round(section.D_h, 4), section.holes
+    (3.2146, 1.1541, 1)
     """
 
     _geometry: Geometry
@@ -72,55 +98,84 @@ class Section(ShownByPlot):
 
     @cached_property
     def area(self) -> float:
-        """The flow area A."""
+        """The flow area A in m², computed from the exact curves."""
         return math.fsum(self._outline.loop_areas)
 
     @cached_property
     def perimeter(self) -> float:
-        """The wetted perimeter P, which leaves out shear-free edges."""
+        """The wetted perimeter P in m. It counts both faces of a fin, but no shear-free edge."""
         return float(self._outline.lengths[~self._outline.curves.free].sum())
 
     @property
     def D_h(self) -> float:
-        """The hydraulic diameter 4A/P."""
+        """The hydraulic diameter 4A/P in m."""
         return 4 * self.area / self.perimeter
 
     @property
     def passages(self) -> int:
-        """How many separate passages there are."""
+        """The number of separate passages. In a solve they share one pressure gradient."""
         return int((self._outline.loop_areas > 0).sum())
 
     @property
     def holes(self) -> int:
-        """How many solid islands stand clear of the outer walls."""
+        """The number of solid islands in the fluid that do not touch an outer wall."""
         return len(self._outline.loop_areas) - self.passages
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        """The bounding box: (x_min, y_min, x_max, y_max)."""
+        """The bounding box (x_min, y_min, x_max, y_max) in m."""
         low, high = (corner + self._geometry.origin for corner in self._geometry.box)
         return low.real, low.imag, high.real, high.imag
 
     @property
     def wall_names(self) -> tuple[str, ...]:
-        """The names on its walls. It also answers to "holes", its islands, and "outer"."""
+        """The names on the walls, in sorted order.
+
+        Two more names work without being listed: `holes` chooses the walls of the solid islands,
+        and `outer` chooses the rest. A wall that has one of these as its own name takes precedence.
+        """
         return walls.names_of(self._outline)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was skipped, assumed or repaired in reading its file."""
+        """The messages that say what was skipped, assumed or repaired when the file was read."""
         source = self._geometry.source or Source()
         return (*source.notes, *source.repairs)
 
     def plot(self, ax: Axes | None = None) -> Figure:
-        """A matplotlib figure of the outline, drawn in `ax` if that is given."""
+        """Draw the section, with its named walls in colour.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw in. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the drawing.
+
+        Examples
+        --------
+        >>> from ductfem import shapes
+        >>> figure = shapes.annulus(2, 1).plot()
+        >>> len(figure.axes)
+        1
+        """
         from ductfem.plot.outline import outline_figure
 
         return outline_figure(self, ax)
 
     def split(self) -> tuple[Section, ...]:
-        """Its separate passages, each with its holes and in its place, the largest area first.
+        """Return each separate passage as a section of its own.
 
+        Returns
+        -------
+        tuple of Section
+            The passages, the largest area first. Each keeps its holes, names and position.
+
+        Examples
+        --------
         >>> from ductfem import shapes
         >>> both = shapes.circle(1) | shapes.circle(2, centre=(3, 0))
         >>> [round(part.D_h, 9) for part in both.split()]
@@ -132,24 +187,98 @@ class Section(ShownByPlot):
         return tuple(Section(replace(self._geometry, outline=part, source=None)) for part in parts)
 
     def translated(self, dx: float, dy: float) -> Section:
-        """Moved by (dx, dy)."""
+        """Return a copy that is moved by (dx, dy).
+
+        Parameters
+        ----------
+        dx, dy : float
+            The distances along x and y in m, of either sign.
+
+        Returns
+        -------
+        Section
+            The moved section. Its shape loses no accuracy, however far it moves.
+
+        Examples
+        --------
+        >>> from ductfem import shapes
+        >>> shapes.square(2).translated(1, 3).bounds
+        (0.0, 2.0, 2.0, 4.0)
+        """
         shift = complex(finite("dx", dx, LENGTH), finite("dy", dy, LENGTH))
         return Section(replace(self._geometry, origin=self._geometry.origin + shift))
 
     def rotated(self, angle: float) -> Section:
-        """Turned anticlockwise about the origin by `angle` degrees."""
+        """Return a copy that is rotated about the origin.
+
+        Parameters
+        ----------
+        angle : float
+            The angle in degrees. A positive angle turns anticlockwise.
+
+        Returns
+        -------
+        Section
+            The rotated section. Names turn with their walls, so `top` may now be at a side.
+
+        Examples
+        --------
+        >>> from ductfem import shapes
+        >>> shapes.rectangle(4, 2).rotated(90).bounds
+        (-1.0, -2.0, 1.0, 2.0)
+        """
         turn = unit_vector(finite("angle", angle, ANGLE))
         curves = self._outline.curves.times(turn).with_rounding()
         return Section(self._geometry.with_curves(curves, origin=self._geometry.origin * turn))
 
     def scaled(self, factor: float) -> Section:
-        """With every coordinate multiplied by `factor`. The result counts as in metres."""
+        """Return a copy with every coordinate multiplied by `factor`.
+
+        Parameters
+        ----------
+        factor : float
+            The scale factor, above 0. The new size must be from 1e-20 to 1e20 m.
+
+        Returns
+        -------
+        Section
+            The section, scaled about the origin. It counts as being in metres, even if it was read
+            from a file that names no unit.
+
+        Examples
+        --------
+        >>> from ductfem import shapes
+        >>> shapes.square(2).scaled(3).area
+        36.0
+        """
         return Section(operations.scale(self._geometry, positive("factor", factor)))
 
     def mirrored(
         self, *, x: float | None = None, y: float | None = None, through: Through | None = None
     ) -> Section:
-        """."""
+        """Return the mirror image of the section in a line.
+
+        Give exactly one of `x`, `y` and `through`.
+
+        Parameters
+        ----------
+        x, y : float, optional
+            The vertical line at this x, or the horizontal line at this y, in m.
+        through : ((float, float), (float, float)), optional
+            The line through two different points (x, y), in m.
+
+        Returns
+        -------
+        Section
+            The image alone; join it to the original with `|` if you want both. Names stay with
+            their walls, so `left` may now be on the right.
+
+        Examples
+        --------
+        >>> from ductfem import shapes
+        >>> shapes.square(2).mirrored(x=2).bounds
+        (3.0, -1.0, 5.0, 1.0)
+        """
         return Section(operations.mirror(self._geometry, *walls.line_of(x, y, through)))
 
     def named(
@@ -161,8 +290,35 @@ class Section(ShownByPlot):
         through: Through | None = None,
         near: Sequence[float] | None = None,
     ) -> Section:
-        """With a name on the straight walls on a line, the smooth stretch near a point, or all.
+        """Return a copy in which some walls have one more name.
 
+        A line chooses the straight walls that lie on it, and `near` chooses one smooth stretch of
+        wall. Give at most one of `x`, `y`, `through` and `near`. With none, all walls get the name.
+
+        Parameters
+        ----------
+        name : str
+            The name to add. It must not be blank.
+        x, y : float, optional
+            The vertical line at this x, or the horizontal line at this y, in m.
+        through : ((float, float), (float, float)), optional
+            The line through two different points (x, y), in m.
+        near : (float, float), optional
+            A point (x, y) in m. The nearest wall is chosen from corner to corner, where a corner is
+            a turn of 20° or more. On a fin, both faces are chosen.
+
+        Returns
+        -------
+        Section
+            The same shape. Its walls keep the names that they had.
+
+        Raises
+        ------
+        DuctError
+            If no straight wall lies on the line, or if the point is far from the section.
+
+        Examples
+        --------
         >>> from ductfem import shapes
         >>> shapes.triangle(3, 4, 5).named("hot", near=(0, 0)).wall_names
         ('bottom', 'hot', 'left', 'right')
@@ -180,9 +336,35 @@ class Section(ShownByPlot):
         y: float | None = None,
         through: Through | None = None,
     ) -> Section:
-        """With straight walls made a free surface or a symmetry plane.
+        """Return a copy in which some straight walls are free surfaces or planes of symmetry.
 
-        Give their name or names, or their line: x = …, y = …, or the one through two points.
+        A shear-free edge does not slow the fluid, and is not part of the wetted perimeter. Give
+        exactly one of `name`, `x`, `y` and `through`. A line does not choose fins.
+
+        Parameters
+        ----------
+        name : str or iterable of str, optional
+            The name of the walls, or several names.
+        x, y : float, optional
+            The vertical line at this x, or the horizontal line at this y, in m.
+        through : ((float, float), (float, float)), optional
+            The line through two different points (x, y), in m.
+
+        Returns
+        -------
+        Section
+            The same shape, with those edges shear-free.
+
+        Raises
+        ------
+        DuctError
+            If no wall matches, if a named wall is curved, or if no wall would be left.
+
+        Examples
+        --------
+        >>> from ductfem import shapes
+        >>> shapes.rectangle(3, 1).shear_free("top").perimeter
+        5.0
         """
         if name is None:
             chosen = walls.on_line(self._geometry, x, y, through, fins=False)
@@ -193,10 +375,33 @@ class Section(ShownByPlot):
         return Section(operations.make_shear_free(self._geometry, chosen))
 
     def with_fins(self, lines: Iterable[ArrayLike | str]) -> Section:
-        """With walls of no thickness, named "fins". Each line is points, or SVG path data.
+        """Return a copy with added walls of no thickness, which are named `fins`.
 
-        They may stand on a wall, float, cross or split the section. Any part outside is dropped.
+        Fins may stand on a wall, float, bend, cross each other, or split the section. Both of their
+        faces are wetted. Any part that lies outside the fluid is cut off.
 
+        Parameters
+        ----------
+        lines : iterable of array_like or str
+            One item for each fin: two or more points (x, y) in m, or SVG path data.
+
+        Returns
+        -------
+        Section
+            The section with its fins. Its area is unchanged.
+
+        Raises
+        ------
+        DuctError
+            If a fin has no length, or lies wholly outside the fluid or along a wall.
+
+        Notes
+        -----
+        The bounds on the flow rate stay true at the tips of fins. `smoothed` and
+        `ductfem.cross_check` do not accept fins, and a saved mesh does not carry them.
+
+        Examples
+        --------
         >>> from ductfem import shapes
         >>> round(shapes.square(1).with_fins([[(0, -0.5), (0, 0)]]).perimeter, 9)
         5.0
@@ -204,10 +409,22 @@ class Section(ShownByPlot):
         return Section(operations.finned(self._geometry, fin_strokes(lines, self._geometry.origin)))
 
     def filled(self, depth: float) -> Section:
-        """The part up to `depth` above its lowest point, with a shear-free surface.
+        """Return the part of the section that a liquid fills to a given depth.
 
-        At the full height a flat top is a surface too, as in an open channel that is brim-full.
+        Parameters
+        ----------
+        depth : float
+            The height of the surface above the section's lowest point in m, above 0 and at most the
+            section's height. Up is +y.
 
+        Returns
+        -------
+        Section
+            The liquid, whose surface is shear-free. At the full height a flat top also becomes a
+            surface, as in an open channel that is full to the brim.
+
+        Examples
+        --------
         >>> from ductfem import shapes
         >>> round(shapes.rectangle(3, 2).filled(1).perimeter, 9)
         5.0
@@ -215,12 +432,37 @@ class Section(ShownByPlot):
         return Section(filling.fill(self._geometry, positive("depth", depth, LENGTH)))
 
     def smoothed(self, distance: float) -> Section:
-        """With lines, arcs and splines within `distance` of its sampled walls, and true corners.
+        """Return a copy whose sampled walls are replaced by lines, arcs and splines.
 
-        Shear-free edges stay as they are, and so do long curves.
+        Use this for an outline from measured points or a faceted mesh, whose many small corners can
+        make the peak wall shear infinite. True corners are kept. Shear-free edges and long curves
+        stay as they are.
 
+        Parameters
+        ----------
+        distance : float
+            How far the new walls may lie from the old, in m, above 0 and at most D_h/4. Give about
+            the error of the points, or the gap between a facet and the true curve.
+
+        Returns
+        -------
+        Section
+            The smoothed section. Results and their bounds are then those of this new outline.
+
+        Raises
+        ------
+        DuctError
+            If the section has fins, or if `distance` is too large.
+
+        Warns
+        -----
+        DuctWarning
+            If a loop could not be fully smoothed, or if slight re-entrant corners remain.
+
+        Examples
+        --------
         >>> from ductfem import shapes
-        >>> round(shapes.regular_polygon(60, 0.1).smoothed(0.01).D_h, 4)  # of the circle round it
+        >>> round(shapes.regular_polygon(60, 0.1).smoothed(0.01).D_h, 4)  # now a circle
         1.9107
         """
         distance = positive("distance", distance, LENGTH)
@@ -250,10 +492,12 @@ class Section(ShownByPlot):
 
 
 def geometry_of(section: Section) -> Geometry:
+    """Return the section's internal geometry, for use inside the package."""
     return section._geometry
 
 
 def check_metres(section: Section) -> None:
+    """Refuse a section whose file names no unit, where the answer depends on the size."""
     if not section._geometry.in_metres:
         name = section._geometry.name or "The section's file"
         raise DuctError(
@@ -263,4 +507,5 @@ def check_metres(section: Section) -> None:
 
 
 def with_source(section: Section, source: Source) -> Section:
+    """Return a copy of the section that records where it came from."""
     return Section(replace(section._geometry, source=source))

@@ -1,4 +1,4 @@
-"""Find a solid that is so thin that it is probably rounding, though it stops the flow."""
+"""Find a solid so thin that it is probably a rounding error, although it blocks the flow."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,8 @@ class Sliver(NamedTuple):
 def longest_sliver(curves: Curves, widest: float) -> Sliver | None:
     """Return the longest stretch on which two tame curves run back to back, if there is one.
 
-    They must be within `widest` of each other, and within a drawing's rounding of their length.
+    They must be nearer to each other than `widest`, and than `DRAWING_TOLERANCE` times the length
+    of the stretch.
     """
     curves, longest = curves[spatial_order(curves.start)], None
     for i, j in BoxTree(curves.hull(), widest).overlapping_pairs():

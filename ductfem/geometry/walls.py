@@ -1,4 +1,4 @@
-"""Which curves of a section a user means: by their names, or by their place."""
+"""Find the curves of a section that a user means, by their names or by their position."""
 
 from collections.abc import Iterable, Sequence
 
@@ -18,10 +18,10 @@ from ductfem.geometry.placed import Geometry
 Walls = str | Iterable[str]
 Through = Sequence[Sequence[float]]
 
-# Radians: a stretch of wall goes on through a slighter kink, as between the chords of a circle.
+# A stretch of wall continues through a smaller turn than this, as between chords of a circle.
 _CORNER = np.radians(20)
 _MOST_LISTED = 30
-# Every named shape gives these names, so a hole that was cut with one has them too.
+# Many named shapes give these names, so a hole that was cut with one of them has them too.
 _SIDES = ("left", "right", "bottom", "top")
 
 
@@ -30,6 +30,7 @@ def names_of(outline: Outline) -> tuple[str, ...]:
 
 
 def _by_one_name(outline: Outline, name: object) -> Mask:
+    """Return which curves have this name. The case matters only if a name matches exactly."""
     known, islands = names_of(outline), outline.loop_areas[outline.loop] <= 0
     matches = [other for other in known if other == name]
     matches = matches or [other for other in known if other.casefold() == str(name).casefold()]
@@ -47,10 +48,12 @@ def _by_one_name(outline: Outline, name: object) -> Mask:
 
 
 def wall_list(walls: Walls) -> tuple[str, ...]:
+    """Return one name or several as a tuple."""
     return tuple(walls) if isinstance(walls, Iterable) and not isinstance(walls, str) else (walls,)
 
 
 def by_name(outline: Outline, walls: Walls) -> Mask:
+    """Return which curves have any of these names."""
     masks = (_by_one_name(outline, name) for name in wall_list(walls))
     return np.asarray(np.any([np.zeros(len(outline.loop), bool), *masks], axis=0))
 
@@ -87,7 +90,7 @@ def straight_by_name(outline: Outline, walls: Walls) -> Mask:
 
 
 def line_of(x: float | None, y: float | None, through: Through | None) -> tuple[complex, complex]:
-    """A point on the line, and its direction."""
+    """Return a point on the line that the user gave, and the line's unit direction."""
     if [x is None, y is None, through is None].count(False) != 1:
         raise DuctError("Give exactly one line: x=…, y=… or through=((x1, y1), (x2, y2)).")
     if x is not None:
@@ -107,33 +110,35 @@ def line_of(x: float | None, y: float | None, through: Through | None) -> tuple[
 def on_line(
     geometry: Geometry, x: float | None, y: float | None, through: Through | None, fins: bool = True
 ) -> Mask:
+    """Return which straight curves lie on the line, and raise an error if none does."""
     (anchor, along), outline = line_of(x, y, through), geometry.outline
     curves = outline.curves
     D_h = 4 * outline.loop_areas.sum() / outline.lengths[~curves.free].sum()
     slack = min(DRAWING_TOLERANCE * geometry.size, 1e-3 * D_h)
     slack += contact_tolerance(geometry.size, abs(geometry.origin) + abs(anchor))
     ends = np.stack([curves.start, curves.end]) + (geometry.origin - anchor)
-    found = (abs(cross(np.array(along), ends)) <= slack).all(axis=0) & ~curves.curved
+    chosen = (abs(cross(np.array(along), ends)) <= slack).all(axis=0) & ~curves.curved
     # An edge shorter than the slack can have both ends near the line and run across it.
-    found &= abs(cross(np.array(along), curves.chord)) < 0.1 * abs(curves.chord)
-    found &= fins | (outline.other_face < 0)
-    if not found.any():
+    chosen &= abs(cross(np.array(along), curves.chord)) < 0.1 * abs(curves.chord)
+    chosen &= fins | (outline.other_face < 0)
+    if not chosen.any():
         line = f"x = {x}" if x is not None else f"y = {y}" if y is not None else f"{through}"
         raise DuctError(
             f"No straight wall lies on the line {line}. The section spans "
             f"{geometry.extent_text()}. Give the line of one of its straight walls."
         )
-    return np.asarray(found)
+    return np.asarray(chosen)
 
 
 def distances_to(curves: Curves, point: complex) -> Floats:
+    """Return each curve's distance from the point. It is approximate for a distant curve."""
     feet = curves.at(curves.parameter_nearest(np.full(len(curves), point)))
     samples = np.c_[feet, curves.at(np.linspace(0, 1, 9)[None])]
     return np.asarray(abs(samples - point).min(axis=1))
 
 
 def nearest_stretch(geometry: Geometry, near: object) -> Mask:
-    """From corner to corner, and on both faces of a fin."""
+    """Return the wall nearest to a point, from corner to corner and on both faces of a fin."""
     outline, point = geometry.outline, as_point("near", near) - geometry.origin
     curves, before = outline.curves, outline.preceding
     distance = np.where(curves.free, np.inf, distances_to(curves, point))

@@ -1,4 +1,4 @@
-"""Which points lie inside closed curves."""
+"""Find which points lie inside closed curves."""
 
 import numpy as np
 
@@ -7,9 +7,10 @@ from ductfem.geometry.curves import Curves
 
 
 def _turns(curves: Curves, points: Points) -> tuple[Ints, Ints, Floats]:
-    """Pairs (point, curve), and what each adds to the point's winding number.
+    """Return pairs (point, curve), and what each pair adds to the point's winding number.
 
-    That counts the chords that a ray to the right crosses, and the slivers that hold the point.
+    Count the chords that a ray to the right crosses. Then correct for a point that lies between a
+    curve and its chord.
     """
     order = points.imag.argsort()
     heights = points.imag[order]
@@ -21,7 +22,7 @@ def _turns(curves: Curves, points: Points) -> tuple[Ints, Ints, Floats]:
     z, start, end = points[point], curves.start[curve], curves.end[curve]
     chord = end - start
     side = cross(chord, z - start)
-    # A point on a chord counts as a hair to the right of, and less of a hair above, where it is.
+    # A point exactly on a chord is treated as if moved slightly right, and even less upwards.
     tie = (chord.imag < 0) | ((chord.imag == 0) & (chord.real > 0))
     left = (side > 0) | ((side == 0) & tie)
     crosses = ((start.imag <= z.imag) != (end.imag <= z.imag)) & (left == (chord.imag > 0))
@@ -38,12 +39,13 @@ def _turns(curves: Curves, points: Points) -> tuple[Ints, Ints, Floats]:
 
 
 def windings(curves: Curves, points: Points) -> Ints:
+    """Return how many times the curves wind anticlockwise round each point."""
     point, _, turns = _turns(curves, points)
     return sums_by(point, turns, len(points)).astype(int)
 
 
 def enclosing_loops(curves: Curves, loop: Ints, points: Points) -> tuple[Ints, Ints]:
-    """The pairs (point, loop) in which the loop winds round the point."""
+    """Return the pairs (point, loop) in which the loop winds round the point."""
     point, curve, turns = _turns(curves, points)
     pairs, pair = np.unique(loop[curve] * len(points) + point, return_inverse=True)
     around, inside = np.divmod(pairs[sums_by(pair, turns, len(pairs)) != 0], len(points))
@@ -51,12 +53,12 @@ def enclosing_loops(curves: Curves, loop: Ints, points: Points) -> tuple[Ints, I
 
 
 def encloses(curves: Curves, points: Points) -> Mask:
-    """By the even-odd rule."""
+    """Return which points lie inside the curves, by the even-odd rule."""
     return np.asarray(windings(curves, points) % 2 == 1)
 
 
 def beside(curves: Curves, distance: float) -> tuple[Points, Points]:
-    """Points just left and just right of each curve's middle."""
+    """Return the points at `distance` to the left and to the right of each curve's middle."""
     middle = curves.at(np.full(len(curves), 0.5))
     step = 1j * curves.chord / abs(curves.chord) * distance
     return middle + step, middle - step

@@ -1,7 +1,11 @@
-"""Named cross-sections. Lengths are metres and angles are degrees.
+"""Build cross-sections from their dimensions, or from points, paths and pixels.
 
-A shape's bounding box is centred on the origin, except that one made from a circle (circle,
-annulus, sector, annular sector, segment) has that circle's centre there.
+Lengths are in metres and angles in degrees, and any of them may be a pint quantity. A value
+outside its range raises `ductfem.DuctError`.
+
+A shape that is made from a circle (`circle`, `annulus`, `sector`, `annular_sector`, `segment` and
+`semicircle`) has that circle's centre at the origin. The other shapes with dimensions have their
+bounding box centred there. Move and combine shapes with the methods and operators of `Section`.
 """
 
 from ductfem.shapes.curved import (

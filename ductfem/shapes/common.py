@@ -23,6 +23,7 @@ def checked_length(name: str, value: float) -> float:
 
 
 def checked_angle(value: float, limit: int, remedy: str = "") -> float:
+    """Return the angle in degrees, if it lies strictly between 0 and `limit`."""
     angle = finite("angle", value, ANGLE)
     if not 1e-8 < angle < limit - 1e-8:
         raise DuctError(f"angle is {angle:g}°. Give degrees between 0 and {limit}{remedy}.")
@@ -30,5 +31,6 @@ def checked_angle(value: float, limit: int, remedy: str = "") -> float:
 
 
 def from_loops(*loops: Curves) -> Section:
+    """Build a section from closed loops that each have the fluid on their left."""
     loop = np.arange(len(loops)).repeat([len(curves) for curves in loops])
     return Section(Geometry(Outline(concatenate(loops), loop)))

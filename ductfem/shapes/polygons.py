@@ -23,7 +23,7 @@ _SIDES = np.array([frozenset([name]) for name in ("bottom", "top", "left", "righ
 
 
 def _name_sides(curves: Curves) -> Curves:
-    """With names on the straight walls: bottom and top if level, and otherwise left and right."""
+    """Name the straight walls: bottom or top if they are level, and otherwise left or right."""
     chord, names = curves.chord, curves.names.copy()
     level = abs(chord.imag) <= 1e-12 * abs(chord.real)
     side = np.where(level, chord.real < 0, 2 + (chord.imag > 0))
@@ -40,7 +40,28 @@ def _centred_polygon(vertices: Sequence[complex] | Points, named: bool = True) -
 
 @checks_keywords
 def rectangle(width: float, height: float, corner_radius: float = 0) -> Section:
-    """A rectangle with sharp or rounded corners; a stadium at the largest radius."""
+    """Build a rectangle with sharp or rounded corners; the largest radius gives a flat oval.
+
+    Parameters
+    ----------
+    width, height : float
+        The overall sizes along x and y, in m, from 1e-20 to 1e20.
+    corner_radius : float, default 0
+        The radius of all four corners in m, from 0 to half the shorter side.
+
+    Returns
+    -------
+    Section
+        The rectangle, centred on the origin. Its straight walls are named `bottom`, `top`, `left`
+        and `right`. Rounded corners have no name.
+
+    Examples
+    --------
+    >>> from ductfem import shapes
+    >>> section = shapes.rectangle(2, 1)
+    >>> section.area, section.perimeter, section.bounds
+    (2.0, 6.0, (-1.0, -0.5, 1.0, 0.5))
+    """
     x, y = checked_length("width", width) / 2, checked_length("height", height) / 2
     radius = non_negative("corner_radius", corner_radius, LENGTH)
     if radius > min(x, y) * (1 + ROUNDING):
@@ -64,30 +85,108 @@ def rectangle(width: float, height: float, corner_radius: float = 0) -> Section:
 
 @checks_keywords
 def square(side: float) -> Section:
-    """A square."""
+    """Build a square.
+
+    Parameters
+    ----------
+    side : float
+        The length of each side in m, from 1e-20 to 1e20.
+
+    Returns
+    -------
+    Section
+        The square, centred on the origin, with the walls `bottom`, `top`, `left` and `right`.
+
+    Examples
+    --------
+    >>> from ductfem import shapes
+    >>> shapes.square(2).D_h
+    2.0
+    """
     return rectangle(checked_length("side", side), side)
 
 
 @checks_keywords
 def flat_oval(width: float, height: float) -> Section:
-    """Two half circles joined by straight sides, with these overall sizes."""
-    return rectangle(
-        width, height, min(checked_length("width", width), checked_length("height", height)) / 2
-    )
+    """Build two half circles joined by straight sides; `width` and `height` are overall sizes.
+
+    Parameters
+    ----------
+    width, height : float
+        The overall sizes along x and y in m, from 1e-20 to 1e20. The smaller one is the diameter of
+        the half circles.
+
+    Returns
+    -------
+    Section
+        The oval, centred on the origin. Its straight walls are named `bottom` and `top`, or `left`
+        and `right` if it is higher than it is wide. The half circles have no name.
+
+    Examples
+    --------
+    >>> from ductfem import shapes
+    >>> oval = shapes.flat_oval(5, 2)
+    >>> round(oval.area, 4), oval.wall_names
+    (9.1416, ('bottom', 'top'))
+    """
+    diameter = min(checked_length("width", width), checked_length("height", height))
+    return rectangle(width, height, diameter / 2)
 
 
 @checks_keywords
 def parallel_plates(gap: float, width: float = 1) -> Section:
-    """A stretch of the gap between two endless plates; its sides are shear-free."""
-    outline = geometry_of(
-        rectangle(checked_length("width", width), checked_length("gap", gap))
-    ).outline
-    return from_loops(replace(outline.curves, free=outline.curves.chord.real == 0))
+    """Build the gap between two endless plates, as a strip of this `width` with shear-free sides.
+
+    The sides do not slow the fluid, so the flow is that between infinitely wide plates, and the
+    hydraulic diameter is twice the gap.
+
+    Parameters
+    ----------
+    gap : float
+        The distance between the plates, along y, in m, from 1e-20 to 1e20.
+    width : float, default 1
+        The width of the strip along x in m, from 1e-20 to 1e20. With the default, flow rates are
+        per metre of width.
+
+    Returns
+    -------
+    Section
+        The strip, centred on the origin. The plates are named `bottom` and `top`, and the
+        shear-free sides `left` and `right`.
+
+    Examples
+    --------
+    >>> from ductfem import shapes
+    >>> shapes.parallel_plates(0.5).D_h
+    1.0
+    """
+    strip = rectangle(checked_length("width", width), checked_length("gap", gap))
+    curves = geometry_of(strip).outline.curves
+    return from_loops(replace(curves, free=curves.chord.real == 0))
 
 
 @checks_keywords
 def triangle(a: float, b: float, c: float) -> Section:
-    """A triangle with these sides: a at the bottom, then b and c anticlockwise."""
+    """Build a triangle from its sides: `a` is at the bottom, and `b` and `c` follow anticlockwise.
+
+    Parameters
+    ----------
+    a, b, c : float
+        The lengths of the sides in m, from 1e-20 to 1e20. The longest must be shorter than the
+        other two together.
+
+    Returns
+    -------
+    Section
+        The triangle. Its bounding box is centred on the origin. The sides `a`, `b` and `c` are
+        named `bottom`, `right` and `left`.
+
+    Examples
+    --------
+    >>> from ductfem import shapes
+    >>> shapes.triangle(3, 4, 5).area
+    6.0
+    """
     a, b, c = checked_length("a", a), checked_length("b", b), checked_length("c", c)
     long, middle, short = sorted((a, b, c), reverse=True)
     slack = short - (long - middle)
@@ -96,7 +195,7 @@ def triangle(a: float, b: float, c: float) -> Section:
             f"The sides {a:g}, {b:g} and {c:g} make no triangle. "
             "Make the longest shorter than the other two together."
         )
-    # Heron's formula in the order that stays accurate for a needle.
+    # This order of operations keeps Heron's formula accurate for a very thin triangle.
     product = (long + (middle + short)) * slack * (short + (long - middle))
     area = math.sqrt(product * (long + (middle - short))) / 4
     return _centred_polygon([0, a, complex((a + (c - b) * (c + b) / a) / 2, 2 * area / a)])
@@ -104,14 +203,56 @@ def triangle(a: float, b: float, c: float) -> Section:
 
 @checks_keywords
 def isosceles_triangle(leg: float, angle: float) -> Section:
-    """A triangle with two equal legs and the whole apex angle between them, apex up."""
+    """Build a triangle, apex up; `leg` is each equal side, and `angle` is the whole apex angle.
+
+    Parameters
+    ----------
+    leg : float
+        The length of each of the two equal sides in m, from 1e-20 to 1e20.
+    angle : float
+        The whole angle at the apex in degrees, above 0 and below 180.
+
+    Returns
+    -------
+    Section
+        The triangle. Its bounding box is centred on the origin. The base is named `bottom`, and the
+        legs `left` and `right`.
+
+    Examples
+    --------
+    >>> from ductfem import shapes
+    >>> round(shapes.isosceles_triangle(2, 90).area, 9)
+    2.0
+    """
     side = checked_length("leg", leg) * unit_vector(checked_angle(angle, 180) / 2)
     return _centred_polygon([-side.imag, side.imag, 1j * side.real])
 
 
 @checks_keywords
 def trapezoid(bottom: float, top: float, height: float) -> Section:
-    """A symmetric trapezoid; one of its parallel sides may be zero."""
+    """Build a symmetric trapezoid; `bottom` and `top` are the widths of its parallel sides.
+
+    Parameters
+    ----------
+    bottom, top : float
+        The widths of the lower and the upper side in m. The wider is from 1e-20 to 1e20. The other
+        may be 0, which gives a triangle.
+    height : float
+        The distance between those two sides in m, from 1e-20 to 1e20.
+
+    Returns
+    -------
+    Section
+        The trapezoid. Its bounding box is centred on the origin. Its walls are named `bottom`,
+        `top`, `left` and `right`.
+
+    Examples
+    --------
+    >>> from ductfem import shapes
+    >>> section = shapes.trapezoid(bottom=2, top=8, height=4)
+    >>> section.area, section.perimeter
+    (20.0, 20.0)
+    """
     low, high = non_negative("bottom", bottom, LENGTH) / 2, non_negative("top", top, LENGTH) / 2
     rise = 1j * checked_length("height", height)
     checked_length("The wider of bottom and top", 2 * max(low, high))
@@ -120,7 +261,28 @@ def trapezoid(bottom: float, top: float, height: float) -> Section:
 
 @checks_keywords
 def regular_polygon(sides: int, side: float) -> Section:
-    """A regular polygon with this many sides of this length, lying on one."""
+    """Build a regular polygon, flat side down; `sides` is how many, and `side` is their length.
+
+    Parameters
+    ----------
+    sides : int
+        The number of sides, from 3 to 500,000.
+    side : float
+        The length of each side in m, from 1e-20 to 1e20.
+
+    Returns
+    -------
+    Section
+        The polygon. Its bounding box is centred on the origin. With up to 8 sides, the level walls
+        are named `bottom` and `top`, and all others `left` or `right`. With more sides, the walls
+        have no names.
+
+    Examples
+    --------
+    >>> from ductfem import shapes
+    >>> round(shapes.regular_polygon(6, 2).perimeter, 9)
+    12.0
+    """
     count = finite("sides", sides)
     if count != int(count) or not 3 <= count <= MAX_CURVES:
         raise DuctError(f"sides is {count:g}. Give a whole number from 3 to {MAX_CURVES:,}.")

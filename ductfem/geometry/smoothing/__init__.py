@@ -1,6 +1,6 @@
-"""From a sampled outline to lines, arcs and splines, with its true corners kept.
+"""Turn a sampled outline into lines, arcs and splines, and keep its true corners.
 
-`pieces` cuts a chain of points into the fewest lines and arcs. `chains` keeps the joints that
-`turns` shows to be corners, and puts a spline of `splines` through the rest. `loops` sees that no
-walls cross.
+`pieces` cuts a chain of points into the fewest lines and arcs. `turns` tells which of their joints
+are corners. `chains` keeps those, and fits a spline from `splines` between them. `loops` makes sure
+that no walls cross, and `pixels` traces the outline of a picture.
 """

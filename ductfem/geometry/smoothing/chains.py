@@ -1,4 +1,4 @@
-"""The smooth form of one chain of points: open, with its ends kept, or closed."""
+"""Smooth one chain of points, which is either closed, or open with its ends kept."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,12 +13,14 @@ from ductfem.geometry.smoothing.rounds import Circline, fit_line_and_circle
 from ductfem.geometry.smoothing.splines import fit_spline
 from ductfem.geometry.smoothing.turns import Turns
 
-# A line or an arc of length L on a smooth curve may end this many distance/L off its direction.
+# When fitted to a smooth curve, a line (False) or an arc (True) of length L may end at an angle of
+# this many distance/L to the curve.
 _SWAY = {False: 6.0, True: 12.0}
 _SURE_CORNER = np.radians(65)
-# Pieces that meet within this share of the distance, and this angle, were sampled from just that.
+# Two pieces are the very curves that were sampled if they meet within this fraction of the
+# distance, and within this angle.
 _EXACT, _EXACT_ANGLE = 1e-3, 1e-4
-# In distances: a piece shorter than this is the blunt tip of a corner, if one fits.
+# A piece shorter than this many distances is the blunted tip of a corner, if a corner fits there.
 _BLUNT = 7.0
 _SPAN_TURN = np.radians(40)
 # The given points lie on the true curve, and points on the edges between them only beside it. So
@@ -27,6 +29,8 @@ _EDGE_WEIGHTS = (0.02, 1.0)
 
 
 class _Stretch(NamedTuple):
+    """Consecutive points of a chain, and the line or circle that is fitted to them."""
+
     z: Points
     curve: Circline
 
@@ -35,7 +39,7 @@ class _Stretch(NamedTuple):
         return float(abs(np.diff(self.z[np.linspace(0, len(self.z) - 1, 5).astype(int)])).sum())
 
     def heading(self, at: Points) -> Points:
-        """The tangent, in the sense of the points."""
+        """Return the tangent at these places, in the direction in which the points run."""
         tangents = 1j * self.curve.gradient(self.z[:-1])
         sense = np.sign((np.diff(self.z) / tangents).real.sum())
         return np.asarray(1j * sense * self.curve.gradient(at))
@@ -46,7 +50,7 @@ def _middles(z: Points) -> Points:
 
 
 def _fit(z: Points, is_arc: bool, slack: Slack) -> _Stretch:
-    """Points near its ends may belong to a blunted corner, and count little."""
+    """Fit a line or an arc. Points near the ends get little weight, as a corner may be blunted."""
     edges = abs(np.diff(z))
     weight = np.append(edges, 0) + np.append(0, edges)
     near_end = np.minimum(abs(z - z[0]), abs(z - z[-1])) < slack.blunting
@@ -55,7 +59,10 @@ def _fit(z: Points, is_arc: bool, slack: Slack) -> _Stretch:
 
 
 def _fit_as_one(z: Points, slack: Slack) -> _Stretch | None:
-    """Judged by all its points, where `pieces` had only a few."""
+    """Return one line or arc that fits all the points, if there is one.
+
+    This checks every point, whereas `fewest_pieces` checks only a few.
+    """
     probes = np.concatenate([z, _middles(z)])
     by_end = abs(probes[:, None] - z[[0, -1]]).min(axis=1) < slack.blunting
     for is_arc in (False, True):
@@ -68,6 +75,7 @@ def _fit_as_one(z: Points, slack: Slack) -> _Stretch | None:
 
 
 def _merge_stretches(stretches: list[_Stretch], closed: bool, slack: Slack) -> list[_Stretch]:
+    """Merge neighbouring stretches wherever one line or arc fits both."""
     merged: list[_Stretch] = []
     for stretch in stretches:
         if merged and (both := _fit_as_one(np.append(merged[-1].z, stretch.z[1:]), slack)):
@@ -81,7 +89,7 @@ def _merge_stretches(stretches: list[_Stretch], closed: bool, slack: Slack) -> l
 
 
 def _meet_tangentially(before: _Stretch, after: _Stretch, joint: Points, slack: Slack) -> bool:
-    """Whether the points were sampled from just these two pieces, such as a line and its fillet."""
+    """Return True if the points were sampled from two tangent pieces, like a line and a fillet."""
     turn = abs(np.angle(after.heading(joint) / before.heading(joint)))[0]
     misses = abs(before.curve.offset(joint)) + abs(after.curve.offset(joint))
     return bool(misses[0] < _EXACT * slack.distance and turn < _EXACT_ANGLE)
@@ -90,7 +98,10 @@ def _meet_tangentially(before: _Stretch, after: _Stretch, joint: Points, slack: 
 def _corner(
     before: _Stretch, after: _Stretch, between: Points, slack: Slack, turns: Turns
 ) -> Points | None:
-    """Where two pieces meet, if not smoothly. `between` are the points from one to the other."""
+    """Return the corner at which two pieces meet, or None if they meet smoothly.
+
+    `between` holds the points that lead from one piece to the other.
+    """
     middle = between[[len(between) // 2]]
     turn = abs(np.angle(after.heading(between[-1:]) / before.heading(between[:1])))[0]
     sway = sum(_SWAY[bool(side.curve.a[0])] / side.length for side in (before, after))
@@ -116,7 +127,7 @@ def _corner(
 
 
 def _line_or_arc(z: Points, ends: Points, slack: Slack) -> Curves | None:
-    """A line or an arc between the ends, if one will do."""
+    """Return a single line or arc between the ends, if one stays near enough to the points."""
     start, end = ends
     probes = np.concatenate([z, _middles(z)])
     by_tip = abs(probes[:, None] - ends).min(axis=1) < 2 * slack.blunting
@@ -138,7 +149,10 @@ def _line_or_arc(z: Points, ends: Points, slack: Slack) -> Curves | None:
 
 
 def _stations(run: list[_Stretch]) -> tuple[Floats, Floats]:
-    """Of the points and of a spline's first knots, along the pieces, since steps are uneven."""
+    """Return the spline parameters, from 0 to 1, of the points and of the first knots.
+
+    They are measured along the fitted pieces, because the steps between the points are uneven.
+    """
     stations, knots = [np.zeros(1)], [np.zeros(1)]
     for stretch in run:
         steps = (np.diff(stretch.z) / stretch.heading(_middles(stretch.z))).real
@@ -151,7 +165,7 @@ def _stations(run: list[_Stretch]) -> tuple[Floats, Floats]:
 
 
 def _fit_run(run: list[_Stretch], ends: Points, slack: Slack) -> Curves:
-    """From one corner to the next, or with no `ends` all the way round."""
+    """Fit the curves from one corner to the next, or round the whole loop if `ends` is empty."""
     z = np.concatenate([run[0].z[:1], *(stretch.z[1:] for stretch in run)])
     if len(ends) and (single := _line_or_arc(z, ends, slack)):
         return single
@@ -168,6 +182,7 @@ def _fit_run(run: list[_Stretch], ends: Points, slack: Slack) -> Curves:
 
 
 def _circle(z: Points, slack: Slack) -> Curves | None:
+    """Return the whole circle that fits a closed chain, if there is one."""
     circle = _fit(z, True, Slack(slack.distance)).curve
     if not circle.a or abs(circle.offset(np.concatenate([z, _middles(z)]))).max() > slack.distance:
         return None
@@ -179,7 +194,7 @@ def _circle(z: Points, slack: Slack) -> Curves | None:
 
 
 def _start_at_corner(z: Points, distance: float) -> Points:
-    """The same loop, begun where it is most likely to have a corner."""
+    """Return the same loop, starting at the point that is most likely to be a corner."""
     z = np.roll(z[:-1], -int(abs(z - z.mean())[:-1].argmax()))
     knots = coarse_vertices(np.append(z, z[0]), 2 * distance)[:-1]
     edges = np.roll(z[knots], -1) - z[knots]
@@ -190,7 +205,7 @@ def _start_at_corner(z: Points, distance: float) -> Points:
 def _restore_corners(
     stretches: list[_Stretch], closed: bool, slack: Slack, turns: Turns
 ) -> tuple[list[_Stretch], list[Points | None]]:
-    """Without blunt corners, and the corner, if any, at the start of each that is left."""
+    """Drop the blunted tips, and return the other stretches with any corner at their starts."""
     count, corners, blunt = len(stretches), dict[int, Points | None](), set[int]()
     runs = [range(k, k + size) for size in (2, 1) for k in range(count)]
     for run in runs if count > 2 else ():
@@ -213,7 +228,7 @@ def _restore_corners(
 def _fit_runs(
     stretches: list[_Stretch], joints: dict[int, Points], end: Points | None, slack: Slack
 ) -> dict[int, Curves]:
-    """The curves from each joint to the next. `end` is the last point of an open chain."""
+    """Fit the curves from each joint to the next. `end` is the last point of an open chain."""
     first = min(joints)
     places = {**joints, first + len(stretches): joints[first] if end is None else end}
     laps = stretches + stretches
@@ -224,14 +239,14 @@ def _fit_runs(
 
 
 def _kinked_joints(runs: dict[int, Curves]) -> set[int]:
-    """The joints at which the wall turns by more than rounding explains."""
+    """Return the joints at which the wall turns by more than rounding explains."""
     tangents = [curves.end_frames()[0] for curves in runs.values()]
     turns = [np.angle(tangents[k][0, 0] / tangents[k - 1][-1, 1]) for k in range(len(runs))]
     return {joint for joint, turn in zip(runs, turns, strict=True) if abs(turn) > _EXACT_ANGLE}
 
 
 def smooth_chain(z: Points, closed: bool, slack: Slack) -> Curves:
-    """A closed chain ends on its first point."""
+    """Return smooth curves near the points `z`. A closed chain must end on its first point."""
     if closed and (circle := _circle(z, slack)):
         return circle
     z = _start_at_corner(z, slack.distance) if closed else z
@@ -240,9 +255,8 @@ def smooth_chain(z: Points, closed: bool, slack: Slack) -> Curves:
     stretches = _merge_stretches(stretches, closed, slack)
     if closed and (len(stretches) < 2 or min(stretch.length for stretch in stretches) == 0):
         return polyline(z)
-    stretches, corners = _restore_corners(
-        stretches, closed, slack, Turns(z, closed, slack.distance)
-    )
+    turns = Turns(z, closed, slack.distance)
+    stretches, corners = _restore_corners(stretches, closed, slack, turns)
     joints = {k: corner for k, corner in enumerate(corners) if corner is not None}
     if not closed:
         joints[0] = z[:1]

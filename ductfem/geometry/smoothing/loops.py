@@ -1,4 +1,4 @@
-"""Smooth every loop of an outline, and less where walls would otherwise cross."""
+"""Smooth every loop of an outline, but less wherever walls would otherwise cross."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,16 +14,17 @@ from ductfem.geometry.outline import Outline
 from ductfem.geometry.smoothing.chains import smooth_chain
 from ductfem.geometry.smoothing.pieces import Slack
 
-# Shares of the slack, for a loop that crosses itself or another. Then it stays as it was.
+# A loop that crosses itself or another is tried again with these fractions of the slack. If all
+# attempts fail, it stays as it was.
 _ATTEMPTS = ((1, 1), (1, 0.3), (0.7, 0), (0.3, 0))
-# Past this attempt, or with this many short lines left, a loop is still rough.
+# A loop counts as rough if it needed a later attempt, or has more short lines, than this.
 _LAST_SMOOTH, _MOST_STEPS = 2, 8
-# In distances: a curved wall longer than this is no sample, and stays as it is.
+# A curved wall longer than this many distances is not a sample, and stays as it is.
 _TRUE_CURVE = 20
 _SAMPLES_PER_CURVE = 8
-# Of the blunting: how much farther than the rest the points at a true corner lie from its sides.
+# Points at a true corner may miss its sides by this fraction of the blunting more than the rest.
 _TIP_MISS = 0.15
-# Radians: a turn in this range is more than rounding, and more likely a facet than a true corner.
+# A turn in this range of radians is more than rounding, and more likely a facet than a corner.
 _SLIGHT_TURN = (1e-4, np.radians(30))
 
 
@@ -41,16 +42,16 @@ class Frame(NamedTuple):
         return bool(abs(self.clipped(corners) - corners).max() < 1e-9)
 
     def follows(self, curves: Curves) -> Mask:
-        """For each line: whether it runs along the edge."""
+        """Return which lines run along the edge of the picture."""
         upright = (curves.chord.real == 0) & np.isin(curves.start.real, (0, self.width))
         level = (curves.chord.imag == 0) & np.isin(curves.start.imag, (0, self.height))
         return np.asarray(upright | level)
 
 
-def _points(curves: Curves, each: int) -> Points:
-    """With `each` on a curved wall, and the last one's end."""
-    z = curves.at(np.arange(each)[None] / each)
-    return np.append(z[curves.curved[:, None] | (np.arange(each) == 0)], curves.end[-1])
+def _points(curves: Curves, samples: int) -> Points:
+    """Return the start of each line, `samples` points on each curved wall, and the final end."""
+    z = curves.at(np.arange(samples)[None] / samples)
+    return np.append(z[curves.curved[:, None] | (np.arange(samples) == 0)], curves.end[-1])
 
 
 def _stays_near(curves: Curves, z: Points, slack: Slack) -> bool:
@@ -61,6 +62,7 @@ def _stays_near(curves: Curves, z: Points, slack: Slack) -> bool:
 
 
 def _smooth_run(run: Curves, closed: bool, slack: Slack, frame: Frame | None) -> Curves:
+    """Smooth consecutive curves that have the same names. Return them unchanged if that fails."""
     z = _points(run, _SAMPLES_PER_CURVE)
     for shares in _ATTEMPTS:
         curves = smooth_chain(z, closed, Slack(*np.multiply(slack, shares)))
@@ -71,6 +73,7 @@ def _smooth_run(run: Curves, closed: bool, slack: Slack, frame: Frame | None) ->
 
 
 def _smooth_loop(loop: Curves, slack: Slack, frame: Frame | None) -> Curves:
+    """Smooth a loop, except for shear-free edges, long curves and the edge of the picture."""
     kept = loop.free | (loop.curved & (abs(loop.chord) > _TRUE_CURVE * slack.distance))
     if frame:
         kept |= frame.follows(loop)
@@ -88,7 +91,7 @@ def _smooth_loop(loop: Curves, slack: Slack, frame: Frame | None) -> Curves:
 
 
 def _crossing_loops(loops: Sequence[Curves], originals: Sequence[Curves]) -> Mask:
-    """Those that cross or nearly touch any, or have turned over."""
+    """Return which loops cross or nearly touch any loop, or have changed their area by half."""
     rings = np.array([shapely.linestrings(as_pairs(_points(loop, 32))) for loop in loops])
     clearance = 1e-3 * min(float(abs(loop.chord).mean()) for loop in originals)
     first, second = shapely.STRtree(rings).query(rings, "dwithin", clearance)
@@ -111,7 +114,7 @@ def _fails_alone(loop: Curves) -> bool:
 
 
 def slight_kinks(outline: Outline) -> Points:
-    """The re-entrant corners between walls that are slight enough to be left over from facets."""
+    """Return the re-entrant corners that are slight enough to be left over from facets."""
     turn, curves = outline.joints.angle - np.pi, outline.curves
     between_walls = ~(curves.free | curves.free[outline.preceding])
     is_slight = (turn > _SLIGHT_TURN[0]) & (turn < _SLIGHT_TURN[1])
@@ -121,7 +124,7 @@ def slight_kinks(outline: Outline) -> Points:
 def smooth_loops(
     originals: Sequence[Curves], slack: Slack, frame: Frame | None = None
 ) -> tuple[Built, int]:
-    """Also how many are still rough."""
+    """Return the smoothed outline, and the number of loops that are still rough."""
     loops, attempt = list(originals), np.zeros(len(originals), dtype=int)
     pending = np.ones(len(originals), dtype=bool)
     while True:

@@ -8,20 +8,23 @@ import shapely
 from ductfem.base.arrays import Floats, Ints, Points, as_pairs, dot
 from ductfem.geometry.smoothing.rounds import fit_line_and_circle
 
-# A piece ends where a coarse polygon has a vertex, spans at most so many of its edges, and is
-# judged by so many points on each.
+# A piece ends at a vertex of a coarse polygon, which stays within _COARSE distances of the points.
+# It spans at most _MOST_SPANNED edges, and is checked at _PROBES points on each.
 _COARSE, _MOST_SPANNED, _PROBES = 0.8, 16, 6
-# In distances: an edge so long is a wall in its own right, and its ends may end a piece.
+# An edge longer than this many distances is a wall in itself, so a piece may end at its ends.
 _LONG_EDGE = 20
-# Two lines must cost more than an arc, or a polygon would win over its circle; but hardly more, or
-# an arc would win over a blunt corner. The squared misses only settle where the cuts go.
+# A line costs 1. An arc must cost less than two lines, or a polygon would win over its circle. It
+# must cost hardly less, or an arc would win over a blunted corner. The cost of the squared misses
+# only decides where the cuts go.
 _ARC_COST, _MISS_COST = 1.9, 0.02
 _STARTS_PER_CHUNK = 200
 
 
 class Slack(NamedTuple):
+    """How far the smoothed wall may lie from the points."""
+
     distance: float
-    blunting: float = 0  # within this of a corner, the points may have lost its tip
+    blunting: float = 0  # the distance from a corner within which the points may miss its tip
 
 
 def lengths_along(z: Points) -> Floats:
@@ -29,7 +32,7 @@ def lengths_along(z: Points) -> Floats:
 
 
 def coarse_vertices(z: Points, distance: float) -> Ints:
-    """With both ends."""
+    """Return the indices of the vertices of a simplified polygon, including both ends."""
     line = shapely.linestrings(np.c_[as_pairs(z), np.arange(len(z))])
     simple = shapely.simplify(line, _COARSE * distance, preserve_topology=False)
     kept = shapely.get_coordinates(simple, include_z=True)[:, 2].astype(int)
@@ -38,7 +41,10 @@ def coarse_vertices(z: Points, distance: float) -> Ints:
 
 
 def _costs(probes: Points, samples: Floats, starts: Ints, span: int, slack: Slack) -> Floats:
-    """(line or arc, start, edges spanned − 1). A probe stands for `samples` points."""
+    """Return the cost of every piece, as (line or arc, start, edges spanned − 1).
+
+    Each probe stands for as many points as `samples` says.
+    """
     step = np.arange(span * _PROBES + 1)
     index = np.minimum(starts[:, None] * _PROBES + step, len(probes) - 1)
     z = (probes[index] - probes[index[:, :1]])[:, None]
@@ -60,6 +66,7 @@ def _costs(probes: Points, samples: Floats, starts: Ints, span: int, slack: Slac
 
 
 def fewest_pieces(z: Points, slack: Slack) -> list[tuple[int, int, bool]]:
+    """Return (first point, last point, is an arc) for each piece, by dynamic programming."""
     knots, s = coarse_vertices(z, slack.distance), lengths_along(z)
     count, span = len(knots) - 1, min(len(knots) - 1, _MOST_SPANNED)
     at = np.interp(np.arange(count * _PROBES + 1) / _PROBES, np.arange(count + 1), s[knots])
@@ -69,10 +76,10 @@ def fewest_pieces(z: Points, slack: Slack) -> list[tuple[int, int, bool]]:
 
     least, came_from = np.full(count + span + 1, np.inf), np.zeros(count + span + 1, dtype=int)
     least[0] = 0
-    for start, own in enumerate(costs.min(axis=0)):
+    for start, cost in enumerate(costs.min(axis=0)):
         ahead = slice(start + 1, start + 1 + span)
-        better = least[start] + own < least[ahead]
-        least[ahead][better], came_from[ahead][better] = (least[start] + own)[better], start
+        better = least[start] + cost < least[ahead]
+        least[ahead][better], came_from[ahead][better] = (least[start] + cost)[better], start
     pieces, end = [], count
     while end:
         start = int(came_from[end])

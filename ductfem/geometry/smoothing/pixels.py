@@ -1,4 +1,4 @@
-"""From pixels to a smooth outline. One pixel is a unit, and the lower left corner the origin."""
+"""Trace a smooth outline round pixels. The unit is one pixel, and the origin is the lower left."""
 
 import numpy as np
 from contourpy import contour_generator
@@ -12,14 +12,14 @@ from ductfem.geometry.primitives import polyline
 from ductfem.geometry.smoothing.loops import Frame, smooth_loops
 from ductfem.geometry.smoothing.pieces import Slack
 
-# In pixels. Whole pixels put an edge up to half of one astray, and blunt a corner by several.
+# These are in pixels. Pixels misplace an edge by up to half of one, and blunt a corner by several.
 SLACK = Slack(distance=0.8, blunting=2.7)
 _SPECK, _COARSE = 4.0, 10.0
 MOST_PIXELS, _MOST_LOOPS, _MOST_EDGE_PIXELS = 50_000_000, 5000, 1_000_000
 
 
 def edge_pixels(inside: Mask) -> int:
-    """The length of the staircase round the true ones."""
+    """Return the length of the stepped boundary between true and false pixels."""
     return sum(int(np.count_nonzero(np.diff(inside, axis=axis))) for axis in (0, 1))
 
 
@@ -29,15 +29,18 @@ def _contours(share: Floats, frame: Frame, solid: bool) -> list[Points]:
     top, left = max(rows[0] - 1, 0), max(columns[0] - 1, 0)
     # A copy of the outermost pixels carries each contour straight across the picture's edge.
     part = np.pad(np.pad(share[top : rows[-1] + 2, left : columns[-1] + 2], 1, mode="edge"), 1)
-    # Off the half, so that no pixel lies on the contour and no two loops touch. Solids that meet
-    # at a corner hold together.
+    # The level is just off one half, so that no pixel lies on the contour and no two loops touch.
+    # It is chosen so that solids which meet at a corner stay joined.
     lines = contour_generator(z=part, line_type="Separate").lines(0.4999 if solid else 0.5001)
     corner = complex(left - 1.5, frame.height - top + 1.5)
     return [frame.clipped(corner + np.asarray(line) @ [1, -1j]) for line in lines]
 
 
 def traced(share: Floats, slack: Slack = SLACK, solid: bool = False) -> Built:
-    """`share` is how much of each pixel is fluid, or else `solid`, with row 0 at the top."""
+    """Build the smoothed outline of a picture whose row 0 is at the top.
+
+    `share` is the fraction of each pixel that is fluid, or that is solid if `solid` is set.
+    """
     inside = share > 0.5
     check_count(edge_pixels(inside), "pixels on its edges", _MOST_EDGE_PIXELS)
     if not inside.any():

@@ -1,4 +1,4 @@
-"""Lines and circles in one form, a|z − o|² + b·(z − o) + c = 0, and their least-squares fits."""
+"""Fit lines and circles to points by least squares, and hold both in one form."""
 
 from __future__ import annotations
 
@@ -10,7 +10,10 @@ from ductfem.base.arrays import Floats, Points, cross, dot
 
 
 class Circline(NamedTuple):
-    """Scaled so that the gradient is 1 on the curve. Each part may be an array."""
+    """A circle, or a line if a = 0: the points z where a|z − o|² + b·(z − o) + c = 0.
+
+    It is scaled so that the gradient has length 1 on the curve. Each field may be an array.
+    """
 
     o: Points
     a: Floats
@@ -24,15 +27,16 @@ class Circline(NamedTuple):
         return 2 * self.a * (z - self.o) + self.b
 
     def offset(self, z: Points) -> Floats:
-        """The signed distance."""
+        """Return the signed distance of each point from the curve."""
         value = self.value(z)
         return np.asarray(2 * value / (1 + np.sqrt(np.maximum(1 + 4 * self.a * value, 0))))
 
     def foot(self, z: Points) -> Points:
+        """Return the point of the curve that is nearest to each point."""
         return np.asarray(z - self.offset(z) * np.exp(1j * np.angle(self.gradient(z))))
 
     def meeting(self, other: Circline, near: Points) -> Points:
-        """By Newton's method; NaN or far off if there is none."""
+        """Return the intersection near a point, by Newton's method; NaN or far off if none."""
         for _ in range(6):
             f, g = self.gradient(near), other.gradient(near)
             near = near + 1j * (self.value(near) * g - other.value(near) * f) / cross(f, g)
@@ -40,7 +44,10 @@ class Circline(NamedTuple):
 
 
 def fit_line_and_circle(z: Points, weight: Floats) -> tuple[Circline, Circline]:
-    """The line and Taubin's circle for points along the last axis, which is kept with length 1."""
+    """Return the best line, and Taubin's circle, for the points along the last axis.
+
+    The results keep that axis, with length 1.
+    """
     weight = weight / weight.sum(axis=-1, keepdims=True)
     o = (weight * z).sum(axis=-1, keepdims=True)
     z = z - o

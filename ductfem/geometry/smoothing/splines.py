@@ -1,4 +1,4 @@
-"""A cubic spline near a chain of points, by least squares, with more knots where it strays."""
+"""Fit a cubic spline to a chain of points by least squares, adding knots where it strays."""
 
 from typing import Any
 
@@ -24,7 +24,10 @@ def _knot_vector(breaks: Floats, closed: bool) -> Floats:
 
 
 def _least_squares(z: Points, t: Floats, weight: Floats, knots: Floats, ends: Points) -> Any:
-    """`ends` is empty for a closed curve, whose last three control points repeat the first."""
+    """Fit a spline with these knots and ends.
+
+    `ends` is empty for a closed curve, whose last three control points repeat the first three.
+    """
     design: Any = BSpline.design_matrix(t, knots, 3)
     count = len(knots) - 4
     control, column = np.zeros(count, dtype=complex), np.arange(count)
@@ -35,13 +38,18 @@ def _least_squares(z: Points, t: Floats, weight: Floats, knots: Floats, ends: Po
         spread = csr_array((np.ones(count), (column, column % (count - 3))))
     free = design @ spread
     weighted = free.T.multiply(weight)
-    found = spsolve((weighted @ free).tocsc().astype(complex), weighted @ (z - design @ control))
-    return BSpline(knots, control + spread @ found, 3)
+    solution = spsolve((weighted @ free).tocsc().astype(complex), weighted @ (z - design @ control))
+    return BSpline(knots, control + spread @ solution, 3)
 
 
 def fit_spline(
     z: Points, stations: Floats, breaks: Floats, ends: Points, distance: float, edge_weight: float
 ) -> Curves | None:
+    """Return a spline within `distance` of the chain, or None if none is found.
+
+    `stations` and `breaks` are the parameters, from 0 to 1, of the points and of the first knots.
+    Points on the edges between the given points get the weight `edge_weight`.
+    """
     origin, closed = z[0], not len(ends)
     breaks = np.linspace(0, 1, 7) if closed and len(breaks) < 7 else breaks
     for _ in range(_ROUNDS):

@@ -11,16 +11,16 @@ from ductfem.geometry.smoothing.pieces import lengths_along
 
 # Over a step of this many times noise/turn, the noise changes a turn by about a tenth.
 _NOISE_STEPS = 25
-# The median of a fourth difference of Gaussian noise, halved, in standard deviations.
+# This is the median of half a fourth difference of Gaussian noise, in standard deviations.
 _MEDIAN_RIPPLE = 2.8
 # A single point that turns the chain by more than this is a corner, whatever its neighbours do.
 _SHARP = np.radians(50)
-# In distances: no smooth curve stays near both the ends and the middle of a chord that sags more.
+# If a chord sags by more than this many distances, no smooth curve stays near its ends and middle.
 _MOST_SAG = 1.2
 
 
 def _sags(edges: Points) -> Floats:
-    """At each point: how far the edges beside it would sag from a smooth curve through the points.
+    """Return how far the edges beside each point sag from a smooth curve through the points.
 
     The shorter edge counts, since the longer may be a straight wall that runs into a curve.
     """
@@ -52,7 +52,7 @@ class Turns:
         self._sag = _sags(edges)
 
     def _windows(self, centres: Ints, step: float) -> Ints:
-        """For each centre, nine points of the chain that are at least `step` apart."""
+        """Return, round each centre, nine points of the chain that are at least `step` apart."""
         columns, along = [centres], self._along
         for _ in range(4):
             first, last = (along.take(columns[k], mode="clip") for k in (0, -1))
@@ -62,7 +62,7 @@ class Turns:
         return np.stack(columns, axis=1)
 
     def is_smooth_near(self, place: complex, turn: float) -> bool:
-        """Whether the points spread out a turn that the fitted pieces make all at one place."""
+        """Return True if the points turn gradually where the fitted pieces turn all at once."""
         nearest = self._lap[abs(self._z[self._lap] - place).argmin()]
         if self._sag[nearest] > _MOST_SAG * self._distance:
             return False
@@ -75,7 +75,7 @@ class Turns:
 
 
 def _has_concentrated_turn(windows: Points, turn: float) -> bool:
-    """Whether any row of nine points turns at its middle far more than its flanks explain."""
+    """Return True if any row of nine points turns far more at its middle than beside it."""
     edges = np.diff(windows)
     turns = np.angle(edges[:, 1:] / edges[:, :-1])
     turns *= np.sign(turns[:, 3:4])
