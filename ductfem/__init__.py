@@ -1,4 +1,9 @@
-"""Fully developed laminar flow in ducts of any cross-section, between two bounds that are true."""
+"""Fully developed laminar flow in ducts of any cross-section, between two bounds that are true.
+
+Make a section with `ductfem.shapes` or `ductfem.read`, and pass it to `ductfem.solve`. Use
+`ductfem.Duct` for a pressure drop, and `ductfem.Network` for a system of ducts and pumps.
+Everything is in SI units, and angles are in degrees.
+"""
 
 import sys
 from importlib import import_module
@@ -7,6 +12,7 @@ from typing import TYPE_CHECKING
 from ductfem import exact, shapes
 from ductfem.base.errors import DuctError, DuctWarning
 from ductfem.base.old_paths import MovedModules
+from ductfem.base.version import VERSION
 from ductfem.geometry.section import Section
 from ductfem.heat.transfer import HeatTransfer, heat_transfer
 from ductfem.heat.walls import WallHeat
@@ -26,16 +32,15 @@ if TYPE_CHECKING:
     from ductfem.hydraulics.channel import Channel, ChannelPoint
     from ductfem.hydraulics.cylinders import RotatingCylinders, Rotation
     from ductfem.hydraulics.duct import Duct
+    from ductfem.hydraulics.exchange import HeatExchange
     from ductfem.hydraulics.fluid import Fluid
     from ductfem.hydraulics.networks.grades import GradeLines
-    from ductfem.hydraulics.networks.network import Network
+    from ductfem.hydraulics.networks.network import Network, NetworkState
     from ductfem.hydraulics.networks.parts import Node, Pump
-    from ductfem.hydraulics.networks.state import NetworkState, NodeState, PumpState
+    from ductfem.hydraulics.networks.states import NodeState, PumpState
     from ductfem.hydraulics.point import OperatingPoint
 
-__version__ = "0.1.0"
-
-sys.meta_path.append(MovedModules())
+__version__ = VERSION
 
 __all__ = [
     "Channel",
@@ -48,6 +53,7 @@ __all__ = [
     "Flow",
     "Fluid",
     "GradeLines",
+    "HeatExchange",
     "HeatTransfer",
     "Inlet",
     "Network",
@@ -76,30 +82,17 @@ __all__ = [
     "sweep",
 ]
 
-# Imported on first use, which shortens the start of a plain solve.
-_IN_HYDRAULICS = {
-    "Channel": "channel",
-    "ChannelPoint": "channel",
-    "RotatingCylinders": "cylinders",
-    "Rotation": "cylinders",
-    "Duct": "duct",
-    "Fluid": "fluid",
-    "GradeLines": "networks.grades",
-    "Network": "networks.network",
-    "Node": "networks.parts",
-    "Pump": "networks.parts",
-    "NetworkState": "networks.state",
-    "NodeState": "networks.state",
-    "PumpState": "networks.state",
-    "OperatingPoint": "point",
-}
+sys.meta_path.append(MovedModules())
+
+_HYDRAULICS = ("duct", "channel", "cylinders", "networks.network", "networks.states")
 
 if not TYPE_CHECKING:
-
+    # The hydraulics are imported on first use, which shortens the start of a plain solve.
     def __getattr__(name: str) -> type:
-        if name not in _IN_HYDRAULICS:
+        if name not in __all__:
             raise AttributeError(f"module 'ductfem' has no attribute {name!r}")
-        return getattr(import_module(f"ductfem.hydraulics.{_IN_HYDRAULICS[name]}"), name)
+        modules = (import_module(f"ductfem.hydraulics.{module}") for module in _HYDRAULICS)
+        return next(getattr(module, name) for module in modules if hasattr(module, name))
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

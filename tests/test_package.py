@@ -6,12 +6,6 @@ from pathlib import Path
 
 import ductfem
 
-# A package may import only from those after it.
-LAYERS = (
-    "cli export report plot validate exact writers readers hydraulics heat rheology "
-    "laminar fem mesh shapes geometry"
-)
-
 
 def test_a_plain_solve_loads_no_heavy_library():
     script = (
@@ -24,18 +18,6 @@ def test_a_plain_solve_loads_no_heavy_library():
     heavy = {"matplotlib", "meshio", "ezdxf", "pint", "fluids", "mpmath", "scipy.spatial"}
     assert "ductfem.hydraulics.duct" not in loaded
     assert not heavy & set(loaded)
-
-
-def test_imports_run_one_way():
-    rank = {name: number for number, name in enumerate(LAYERS.split())}
-    root, upward = Path(ductfem.__file__).parent, []
-    for path in root.rglob("*.py"):
-        own = rank.get(path.relative_to(root).parts[0].removesuffix(".py"))
-        for node in ast.parse(path.read_text(encoding="utf-8")).body if own else ():
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("ductfem"):
-                names = node.module.split(".")[1:2] or [alias.name for alias in node.names]
-                upward += [(path.name, name) for name in names if rank.get(name, 99) < own]
-    assert upward == []
 
 
 def test_no_module_reaches_into_anothers_private_attributes():

@@ -6,7 +6,7 @@ import pytest
 
 from ductfem import shapes, solve
 from ductfem.base import progress
-from ductfem.fem import adapt
+from ductfem.laminar import poiseuille
 
 
 class Terminal(io.StringIO):
@@ -21,13 +21,13 @@ class Terminal(io.StringIO):
 
 
 def written_by_a_slow_solve(monkeypatch, *, on_terminal, wait):
-    stream, solve_on = Terminal(on_terminal), adapt.solve_on
+    stream, enclose = Terminal(on_terminal), poiseuille.enclose
 
-    def slowly(*arguments):
+    def slowly(*arguments, **options):
         stream.has_step.wait(wait)
-        return solve_on(*arguments)
+        return enclose(*arguments, **options)
 
-    monkeypatch.setattr(adapt, "solve_on", slowly)
+    monkeypatch.setattr(poiseuille, "enclose", slowly)
     monkeypatch.setattr(sys, "stderr", stream)
     assert solve(shapes.circle(1)).fRe == pytest.approx(64)
     return stream.getvalue()

@@ -39,7 +39,7 @@ from ductfem import (
     solve,
 )
 from ductfem.base.errors import collected_warnings
-from ductfem.laminar.flow import solved_of
+from ductfem.fields.result import solution_of
 from ductfem.validate.rates import NAMED_CASES
 from ductfem.validate.tables import table
 
@@ -151,7 +151,7 @@ def peak_megabytes() -> float:
 def measured(make: Callable[[], Section]) -> tuple[float, float, float, int, float]:
     solve(bundle(2, 2))
     before, flow = peak_megabytes(), solve(make())
-    peak, triangles, error = peak_megabytes(), len(solved_of(flow).solution.fields.mesh), flow.error
+    peak, triangles, error = peak_megabytes(), len(solution_of(flow).problem.mesh), flow.error
     del flow
     return side_by_side(lambda: solve(make()), rounds=3)[0], peak, peak - before, triangles, error
 

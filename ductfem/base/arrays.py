@@ -23,23 +23,23 @@ def dot(a: Points, b: Points) -> Floats:
 
 
 def clipped(values: Floats, low: float, high: float) -> Floats:
-    """As `np.clip`, and twice as fast on small arrays."""
+    """Do what `np.clip` does, but twice as fast on small arrays."""
     return np.minimum(np.maximum(values, low), high)
 
 
 def as_pairs(points: Points) -> Floats:
-    """Points (...) as real coordinates (..., 2)."""
+    """Return complex points as real coordinates, with a last axis of length 2."""
     return np.ascontiguousarray(points, dtype=complex).view(float).reshape(*points.shape, 2)
 
 
 def expand(counts: Ints) -> tuple[Ints, Ints]:
-    """For counts [2, 0, 1]: the owners [0, 0, 2] and the ranks within each owner [0, 1, 0]."""
+    """Return each item's owner and its rank there: counts [2, 0, 1] give [0, 0, 2], [0, 1, 0]."""
     owner = np.arange(len(counts)).repeat(counts)
     return owner, np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
 
 
 def sums_by(label: Ints, values: Floats, count: int) -> Floats:
-    """The sum of the values that have each label from 0 to count − 1."""
+    """Add up the values that have each label, from 0 to count − 1."""
     return np.asarray(np.bincount(label.ravel(), values.ravel(), count), dtype=float)
 
 
@@ -50,17 +50,17 @@ def _begins_a_run(labels: Ints) -> Mask:
 
 
 def run_starts(labels: Ints) -> Ints:
-    """Where each run of equal labels begins."""
+    """Return the index at which each run of equal labels begins."""
     return _begins_a_run(labels).nonzero()[0]
 
 
 def run_numbers(labels: Ints) -> Ints:
-    """For labels [4, 4, 7, 9]: [0, 0, 1, 2]."""
+    """Number the runs of equal labels, so that [4, 4, 7, 9] gives [0, 0, 1, 2]."""
     return np.asarray(_begins_a_run(labels).cumsum() - 1)
 
 
 def cyclic_next(labels: Ints) -> Ints:
-    """The index after each one, wrapping round within its run of equal labels."""
+    """Return the index after each one, wrapping round within its run of equal labels."""
     starts = run_starts(labels)
     following = np.arange(1, len(labels) + 1)
     following[starts[1:] - 1] = starts[:-1]
@@ -75,13 +75,13 @@ def inverse(permutation: Ints) -> Ints:
 
 
 def best_in_group(group: Ints, score: Floats) -> Ints:
-    """The index of the highest score in each group, in the order of the groups."""
+    """Return the index of the highest score in each group, in the order of the groups."""
     order = np.lexsort((-score, group))
     return order[run_starts(group[order])]
 
 
 def components(count: int, first: Ints, second: Ints) -> Ints:
-    """Label `count` nodes 0, 1, ... so that the nodes joined by (first, second) are alike."""
+    """Label the connected parts of a graph whose edges join the nodes `first` and `second`."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

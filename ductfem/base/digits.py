@@ -1,50 +1,52 @@
-"""Numbers as text, with only the digits that are right."""
+"""Write numbers with only the digits that are right."""
 
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
-# The pattern of a number. It never backtracks, which would take minutes on a long run of digits.
+# This matches a number. It never backtracks, as that would take minutes on a long run of digits.
 DECIMAL = r"(?>[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
 _MOST_DIGITS = 12
 
 
 def significant(value: float, digits: int) -> str:
-    """With this many significant digits, trailing zeros included: 0.0250, 1.20e+03."""
+    """Write a value with this many significant digits, as in 0.0250 or 1.20e+03."""
     if not math.isfinite(value):
         return "infinite"
     return f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
 
 
 def plain(value: float, digits: int) -> str:
-    """The same for the result of a correlation, but up to five whole digits are written out."""
+    """Write a value as `significant` does, but spell out whole numbers of up to five digits."""
+    if value == 0:
+        return "0"
     return f"{value:.0f}" if 10**digits - 0.5 <= abs(value) < 1e5 else significant(value, digits)
 
 
 def estimated(value: float, error: float) -> str:
-    """With as many digits as leave the last one off by a unit at most; `error` is relative."""
+    """Write a value that has this relative error, so that its last digit is off by 1 at most."""
     if not math.isfinite(value) or value == 0:
         return "0" if value == 0 else "infinite"
     leading = abs(value) / 10 ** math.floor(math.log10(abs(value)))
     digits = math.floor(1 - math.log10(2 * leading * max(error, 1e-16)))
-    return "~" * (digits < 2) + significant(value, min(max(digits, 2), _MOST_DIGITS))
+    return ("~" if digits < 2 else "") + significant(value, min(max(digits, 2), _MOST_DIGITS))
 
 
-def _agreed(low: float, high: float) -> int:
-    """The most digits to which both bounds round alike, and so the true value too."""
+def _common_digits(low: float, high: float) -> int:
+    """Return the most digits to which both bounds round alike. The true value does so too."""
     alike = (d for d in range(_MOST_DIGITS, 0, -1) if f"{low:.{d - 1}e}" == f"{high:.{d - 1}e}")
     return next(alike, 0)
 
 
 def bounded(low: float, high: float) -> str:
-    """The value between two bounds, correctly rounded."""
-    digits = _agreed(low, high)
+    """Write the value that lies between two bounds, correctly rounded."""
+    digits = _common_digits(low, high)
     if digits < 2:
         return f"~{significant((low + high) / 2, 2)}"
     return significant(low, digits)
 
 
 def outward(low: float, high: float) -> tuple[str, str]:
-    """Two bounds, rounded away from each other so that they stay true."""
+    """Write two bounds, rounded away from each other so that they stay true."""
     width = (high - low) / high if math.isfinite(high) else 1
     digits = min(15, 2 + math.ceil(-math.log10(max(width, 1e-15))))
     down, up = (Context(prec=digits, rounding=way) for way in (ROUND_FLOOR, ROUND_CEILING))

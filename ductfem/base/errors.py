@@ -9,11 +9,35 @@ from types import FrameType
 
 
 class DuctError(ValueError):
-    """Bad input. The message names the cause, the place and the remedy."""
+    """The error that is raised for bad input.
+
+    Its message names the cause, the place and the remedy. It is a kind of `ValueError`.
+
+    Examples
+    --------
+    >>> from ductfem import DuctError, shapes
+    >>> try:
+    ...     shapes.circle(-1)
+    ... except DuctError as error:
+    ...     print(error)
+    diameter is -1, but must be positive. Give a value above zero.
+    """
 
 
 class DuctWarning(UserWarning):
-    """A result that needs care, such as a tolerance not reached or a repaired outline."""
+    """The warning that comes with a result that needs care.
+
+    Its message says roughly how wrong the result may be. Typical causes are a tolerance that was
+    not reached, an outline that was repaired, and a flow that is neither laminar nor turbulent.
+
+    Examples
+    --------
+    A script can turn these warnings into errors, so that none goes unnoticed.
+
+    >>> import warnings
+    >>> from ductfem import DuctWarning
+    >>> warnings.simplefilter("error", DuctWarning)
+    """
 
 
 # Cached properties call back through functools.
@@ -34,15 +58,11 @@ def collected_warnings() -> Iterator[list[str]]:
         _collector.reset(token)
 
 
-def warnings_so_far() -> list[str]:
-    """Those that are being collected."""
-    return list(_collector.get() or ())
-
-
 def warn(message: str) -> None:
     """Issue a DuctWarning that points at the first caller outside this package."""
     if (messages := _collector.get()) is not None:
-        messages += [message] * (message not in messages)
+        if message not in messages:
+            messages.append(message)
         return
     frame: FrameType | None = sys._getframe()
     level = 1

@@ -1,4 +1,4 @@
-"""File names as users give them."""
+"""Check the file names that users give."""
 
 import os
 from pathlib import Path

@@ -1,11 +1,9 @@
 """Pickles are stored data. Each holds a version and plain values, and never a private class."""
 
-from dataclasses import fields
 from typing import Any
 
-import numpy as np
-
 from ductfem.base.errors import DuctError
+from ductfem.base.frozen import field_values, initialise
 
 State = dict[str, Any]
 
@@ -17,33 +15,22 @@ def versioned(**values: Any) -> State:
 
 
 def version_of(state: State) -> int:
+    """Return the version of a pickle's state, and refuse one that is too new."""
     version: int = state.get("version", FIRST_RELEASE)
     if version > VERSION:
         raise DuctError(
-            f"This pickle is of version {version}, from a later ductfem; this one reads up to "
-            f"version {VERSION}. Upgrade ductfem."
+            f"This pickle has version {version}, so it was written by a later release. This "
+            f"release reads versions up to {VERSION}. Upgrade ductfem."
         )
     return version
 
 
-class ReadOnlyArrays:
-    """For a dataclass whose arrays cannot be changed, also after it has been pickled."""
-
-    def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                value.setflags(write=False)
-
-    def __reduce__(self: Any) -> tuple[type, tuple[object, ...]]:
-        return type(self), tuple(getattr(self, field.name) for field in fields(self))
-
-
 class StoredByFields:
-    """For a dataclass whose pickle leaves out all that it has cached."""
+    """A base for a dataclass whose pickle holds its fields, and nothing that it has cached."""
 
-    def __getstate__(self: Any) -> State:
-        return versioned(**{field.name: getattr(self, field.name) for field in fields(self)})
+    def __getstate__(self) -> State:
+        return versioned(**field_values(self))
 
-    def __setstate__(self: Any, state: State) -> None:
+    def __setstate__(self, state: State) -> None:
         version_of(state)
-        vars(self).update({field.name: state[field.name] for field in fields(self)})
+        initialise(self, **{name: value for name, value in state.items() if name != "version"})

@@ -1,4 +1,4 @@
-"""A line on the terminal while a solve takes long. It is erased when the solve ends."""
+"""Show a line of progress on the terminal during a long solve, and erase it afterwards."""
 
 import multiprocessing
 import shutil
@@ -33,7 +33,7 @@ _line: ContextVar[_Line | None] = ContextVar("line", default=None)
 
 
 def _has_the_terminal() -> bool:
-    """Workers would write over each other."""
+    """Return whether this is the main thread at a terminal. Workers would write over each other."""
     in_main = threading.current_thread() is threading.main_thread()
     with suppress(AttributeError, ValueError):
         return sys.stderr.isatty() and in_main and not multiprocessing.parent_process()
@@ -42,7 +42,7 @@ def _has_the_terminal() -> bool:
 
 @contextmanager
 def shown(task: str | None) -> Iterator[None]:
-    """Only the outermost task is shown. None is for a caller that has its own progress bar."""
+    """Show a task's progress, unless another is shown. None hides it, for a caller with a bar."""
     if _line.get() or not _has_the_terminal():
         yield
         return

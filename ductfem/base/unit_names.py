@@ -1,4 +1,4 @@
-"""From a unit as people type it to one that pint reads as they mean it."""
+"""Rewrite a unit as people type it, so that pint reads it as they mean it."""
 
 import re
 from functools import cache
@@ -37,14 +37,14 @@ _TRADE_NAMES = {
     **{name: name for name in ("in", "ft", "min", "sec", "hr", "gal", "lb", "kg", "rpm")},
     **dict.fromkeys(("ul", "µl", "μl"), "uL"),
 }
-# The same, but only after a small m: a capital would be a million.
+# These are trade names only with a small m, because a capital M would mean a million.
 _MILLI = {
     "bar": "mbar",
     "pas": "(mPa*s)",
     **dict.fromkeys(("mh2o", "mwg", "mwc"), "mmH2O"),
     "mhg": "mmHg",
 }
-# What users mean by these units of pint's: its barrel is 31.5 gallons, and its mil an angle.
+# Users mean something else by these units than pint does. Its barrel is 31.5 gallons, for example.
 _MEANT = {"barrel": "oil_barrel", "mil": "thou"}
 # Spellings that pint would read as one thing where users may mean another, in any plural.
 _TWO_MEANINGS = {
@@ -96,11 +96,11 @@ def has_angle(quantity: Any) -> bool:
 
 
 class UnclearError(Exception):
-    """A unit's name that has more than one reading."""
+    """A unit's name has more than one meaning."""
 
 
 def _pint_name(name: str, power: str | None) -> str:
-    """One name as its user means it."""
+    """Return pint's spelling of one unit's name."""
     if name.lower() in _TRADE_NAMES:
         return _TRADE_NAMES[name.lower()]
     if name.lower() in ("mpa", "mpas") and name not in ("mPa", "MPa", "mPas"):
@@ -123,7 +123,7 @@ def _pint_name(name: str, power: str | None) -> str:
 
 
 def spelled_for_pint(unit: str) -> str | None:
-    """None unless it is a product of powers of names: pint would evaluate any arithmetic."""
+    """Return None unless the unit is a product of powers of names: pint would run any sum."""
 
     def spelled(factor: re.Match[str]) -> str:
         power = factor[2] or _POWERS.get(factor[3])

@@ -1,31 +1,28 @@
-"""The command line: one module a command, for parsing and printing only."""
+"""The command line. It reads what the user typed and shows the answer, but holds no physics."""
 
-import io
-import sys
+import pkgutil
 from collections.abc import Iterator, Mapping
 from importlib import import_module
+from pathlib import Path
 from typing import cast
 
 import click
 
-from ductfem import __version__
-from ductfem.base.errors import DuctError, collected_warnings
-from ductfem.base.units import noting_units
+from ductfem.base.version import VERSION
 from ductfem.cli.sections import parameters_of
-from ductfem.cli.words import joined
+from ductfem.cli.words import join_units
 from ductfem.shapes import NAMED
-from ductfem.writers.tables import discard_output
 
-_NAMES = ("solve", "pipe", "network", "channel", "inlet", "heat", "sweep", "validate", "shapes")
+_NAMES = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent / "commands")])]
 
 
 class _OnDemand(Mapping[str, click.Command]):
-    """Only the command that runs is imported."""
+    """The commands by name. Only the one that runs is imported."""
 
     def __getitem__(self, name: str) -> click.Command:
         if name not in _NAMES:
             raise KeyError(name)
-        return cast(click.Command, import_module(f"ductfem.cli.{name}").command)
+        return cast(click.Command, import_module(f"ductfem.cli.commands.{name}").COMMAND)
 
     def __iter__(self) -> Iterator[str]:
         return iter(_NAMES)
@@ -36,43 +33,37 @@ class _OnDemand(Mapping[str, click.Command]):
 
 class _Commands(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        return super().parse_args(ctx, joined(args))
+        return super().parse_args(ctx, join_units(args))
 
     def invoke(self, ctx: click.Context) -> None:
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="backslashreplace")
-        with collected_warnings() as messages, noting_units():
-            try:
-                super().invoke(ctx)
-            except DuctError as error:
-                messages.clear()
-                click.echo(f"Error: {error}", err=True)
-                ctx.exit(2)
-            except click.NoSuchOption as error:
-                name = error.option_name.lstrip("-").replace("-", "_")
-                if any(name in parameters_of(shape) for shape in NAMED):
-                    hint = f"A shape's size follows its name, as in {name}=50mm."
-                    raise click.UsageError(
-                        f"There is no option {error.option_name}. {hint}"
-                    ) from None
+        try:
+            super().invoke(ctx)
+        except click.NoSuchOption as error:
+            if not (hint := self._where_it_belongs(error.option_name, ctx.invoked_subcommand)):
                 raise
-            except BrokenPipeError:
-                raise
-            except MemoryError:
-                raise click.ClickException("There is not enough memory. Simplify it.") from None
-            except OSError as error:
-                discard_output(sys.stdout)
-                place = error.filename or "the output"
-                raise click.ClickException(f"Cannot write {place}: {error.strerror}.") from None
-            finally:
-                for message in messages:
-                    click.echo(f"Warning: {message}", err=True)
+            problem = f"'ductfem {ctx.invoked_subcommand}' has no option {error.option_name}."
+            raise click.UsageError(f"{problem} {hint}") from None
+
+    def _where_it_belongs(self, flag: str, command: str | None) -> str:
+        name = flag.lstrip("-").replace("-", "_")
+        if any(name in parameters_of(shape) for shape in NAMED):
+            return f"A shape's size follows its name, as in {name}=50mm."
+        if command == "solve" and any(flag in each.opts for each in self.commands["pipe"].params):
+            return "For a pressure drop or a flow rate, use 'ductfem pipe' with the same section."
+        return ""
 
 
 @click.group(
     cls=_Commands, commands=_OnDemand(), context_settings={"help_option_names": ["-h", "--help"]}
 )
-@click.version_option(__version__, prog_name="ductfem")
+@click.version_option(VERSION, prog_name="ductfem")
 def main() -> None:
-    """Laminar flow in ducts of any cross-section, between two bounds that are true."""
+    """Laminar flow in ducts of any cross-section, between two bounds that are true.
+
+    A section is a named shape with its sizes, or a file such as a drawing, a picture or a mesh.
+    Numbers may have units. Those without are in SI.
+
+    \b
+    ductfem solve rectangle width=20mm height=10mm
+    ductfem pipe profile.dxf --length 3m --flow-rate 10L/min --fluid water
+    """

@@ -1,4 +1,4 @@
-"""The cases of a sweep: a grid of a shape's parameters, or files; and the row of each."""
+"""The cases of a sweep, which are a grid of a shape's parameters or a list of files."""
 
 import math
 import re
@@ -8,59 +8,74 @@ from typing import NamedTuple, cast
 
 from ductfem.base.errors import DuctError, collected_warnings
 from ductfem.base.wording import suggestion
+from ductfem.cli.places import read_walls
 from ductfem.cli.ranges import Listed, Range, values_of
 from ductfem.cli.sections import (
     NOT_NUMBERS,
-    Options,
+    SectionOptions,
     assignments,
     parameters_of,
     shape_named,
-    walls_typed,
 )
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.heat.transfer import heat_transfer
 from ductfem.laminar.solve import solve
-from ductfem.writers.records import NUSSELT, Record, flow_record
-from ductfem.writers.tables import KEYS
+from ductfem.output.files.tables import Record
+from ductfem.output.quantities import record_of
+from ductfem.output.views.flow import FlowView
+from ductfem.output.views.heat_transfer import NUSSELT
+
+_OF_FLOW = {quantity.name: quantity for quantity in FlowView.declared}
+_OF_HEAT = [quantity.name for quantity in NUSSELT]
+# These have a different length in each row, so only a JSON table has them.
+_RAGGED = ("shares", "forces")
+_MESSAGES = ("warning", "message")
 
 
 def _depth_key(shape: str | None) -> str:
-    """The column of --depth, unless the shape has one of that name."""
+    """Return the column for --depth. It has another name if the shape has a depth of its own."""
     return "filled_depth" if shape and "depth" in parameters_of(shape) else "depth"
 
 
-def _axis(name: str, text: str, options: Options) -> Range | Listed:
+def _axis(name: str, text: str, options: SectionOptions) -> Range | Listed:
     if name in NOT_NUMBERS:
         return Listed([options.value(name, text)])
     return values_of(name, text, lambda part: cast(float, options.value(name, part)))
 
 
 class Wanted(NamedTuple):
-    """What a row holds beside its parameters."""
+    """What a row holds besides its parameters."""
 
-    columns: tuple[str, ...]
+    keys: tuple[str, ...]
     heated: tuple[str, ...]
-    is_all: bool  # of a flow's own figures
+
+    @property
+    def columns(self) -> dict[str, tuple[str, ...]]:
+        """The columns of each key in a CSV table."""
+        pairs = {name: quantity.columns for name, quantity in _OF_FLOW.items()}
+        return {key: pairs.get(key) or (key,) for key in self.keys if key not in _RAGGED}
 
 
 def wanted_from(columns: str | None, nusselt: bool, heated: tuple[str, ...]) -> Wanted:
-    known = (*KEYS[:-2], *NUSSELT)
-    names = [name.strip() for name in columns.split(",")] if columns is not None else list(KEYS)
-    for name in set(names) - {*KEYS, *NUSSELT}:
-        hint = suggestion(name, known) or f" The columns are {', '.join(known)}."
-        raise DuctError(f"There is no column {name!r}.{hint}")
-    if (nusselt or heated) and not set(names) & set(NUSSELT):
-        names += NUSSELT
-    return Wanted(tuple(dict.fromkeys([*names, *KEYS[-2:]])), heated, columns is None)
+    known = [name for name in (*_OF_FLOW, *_OF_HEAT) if name not in _RAGGED]
+    names = [*_OF_FLOW, *_MESSAGES]
+    if columns is not None:
+        names = [name.strip() for name in columns.split(",")]
+        for name in set(names) - {*known, *_MESSAGES}:
+            hint = suggestion(name, known) or f" The columns are {', '.join(known)}."
+            raise DuctError(f"There is no column {name!r}.{hint}")
+    if (nusselt or heated) and not set(names) & set(_OF_HEAT):
+        names += _OF_HEAT
+    return Wanted(tuple(dict.fromkeys([*names, *_MESSAGES])), heated)
 
 
 @dataclass(frozen=True)
 class Case:
-    """Small enough to send to another process. A file is the value "file" of no shape."""
+    """One case, which can be sent to another process. A file has no shape, and the value "file"."""
 
     shape: str | None
     values: dict[str, object]
-    options: Options
+    options: SectionOptions
     tol: float
     wanted: Wanted
     loaded: Section | DuctError | None = None  # for a worker that cannot see the file
@@ -79,9 +94,11 @@ class Case:
 
 
 class Grid:
-    """The last parameter changes fastest."""
+    """All the cases, in which the last parameter changes fastest."""
 
-    def __init__(self, words: Sequence[str], options: Options, tol: float, wanted: Wanted) -> None:
+    def __init__(
+        self, words: Sequence[str], options: SectionOptions, tol: float, wanted: Wanted
+    ) -> None:
         self.wanted = wanted
         self.shape, self._options, self._tol = shape_named(words[0]), options, tol
         self.axes: dict[str, Range | Listed] = {"file": Listed(words)}
@@ -107,28 +124,26 @@ class Grid:
             yield Case(self.shape, values, self._options, self._tol, self.wanted)
 
 
-def _figures(case: Case, section: Section) -> Record:
-    columns, heated, is_all = case.wanted
-    figures = flow_record(solve(section, tol=case.tol), only=None if is_all else columns)
-    if set(columns) & set(NUSSELT):
-        source = geometry_of(section).source
-        metres = source.metres if source and not case.shape else case.options.metres
-        section, names = walls_typed("--heated", heated, section, metres)
-        heat = heat_transfer(section, heated=names or None, tol=case.tol)
-        figures |= {name: getattr(heat, name) for name in NUSSELT}
-    return {name: value for name, value in figures.items() if is_all or name in columns}
+def _results(case: Case, section: Section) -> Record:
+    keys, heated = case.wanted
+    record = record_of(solve(section, tol=case.tol), (q for k, q in _OF_FLOW.items() if k in keys))
+    if of_heat := [quantity for quantity in NUSSELT if quantity.name in keys]:
+        metres = case.options.plain_metres(section, is_shape=bool(case.shape))
+        section, names = read_walls("--heated", heated, section, metres)
+        record |= record_of(heat_transfer(section, heated=names or None, tol=case.tol), of_heat)
+    return record
 
 
 def row_of(case: Case) -> Record:
-    """The parameters, then the figures and any warnings, or else the error's message."""
+    """Return the parameters, with either the results and any warnings or the error's message."""
     with collected_warnings() as messages:
         try:
             section = case.section()
-            figures = _figures(case, section)
+            results = _results(case, section)
         except DuctError as error:
             return case.values | {"message": str(error)}
         except MemoryError:
             return case.values | {"message": "There is not enough memory for this case."}
     if case.loaded and (source := geometry_of(section).source):
         messages[:0] = [f"{case.values['file']}: {text}" for text in source.repairs]
-    return case.values | figures | {"warning": " ".join(messages), "message": ""}
+    return case.values | results | {"warning": " ".join(messages), "message": ""}

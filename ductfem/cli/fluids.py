@@ -1,172 +1,170 @@
 """The options that give a fluid and a duct's walls, and what their texts mean."""
 
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 import click
 
-from ductfem.base import display, units
+from ductfem.base import units
 from ductfem.base.digits import DECIMAL
 from ductfem.base.errors import DuctError
-from ductfem.cli.common import Decorator, combined
-from ductfem.hydraulics.duct import DIAMETERS, check_diameter
-from ductfem.hydraulics.fluid import ATMOSPHERE, ROOM, Fluid, is_gas, only_newtonian
+from ductfem.cli.inputs import Inputs, Number, choice, text
+from ductfem.hydraulics.duct import DIAMETERS, AnyFluid, check_diameter
+from ductfem.hydraulics.fluid import Fluid, is_gas, only_newtonian
 from ductfem.hydraulics.friction import LAWS
 from ductfem.hydraulics.materials import material_roughness
-from ductfem.hydraulics.state import Matter
-from ductfem.rheology.fluid import NonNewtonian, check_index, consistency_kind
+from ductfem.output.pages.document import Numeric
+from ductfem.rheology.fluid import NonNewtonian, check_index, consistency_dimension
 
 _TIME_POWER = re.compile(r"[.*· -]?s(?:ec)?(?:(?:\^|\*\*)\(?(n|[0-9]*\.?[0-9]+)\)?|ⁿ)")
-_HELP = {
-    "fluid": "A fluid by name: water, air, or one of CoolProp's.",
-    "temperature": "Of that fluid.  [default: 20degC]",
-    "pressure": "Of that fluid, absolute.  [default: 1atm]",
-    "density": "Or the fluid's density,",
-    "viscosity": "and its viscosity, such as 1cP or 32cSt.",
-}
-FLUID_KEYS = tuple(_HELP)
 
-_RHEOLOGY = {
-    "consistency": "In place of the viscosity, the K of a non-Newtonian fluid, such as 0.5Pa.s^n,",
-    "index": "its n, from 0.15 to 2,  [default: 1]",
-    "yield_stress": "and its yield stress.  [default: 0]",
-}
-RHEOLOGY_KEYS = tuple(_RHEOLOGY)
-
-
-def _options(helps: dict[str, str], hidden: bool = False) -> Any:
-    return [
-        click.option(
-            f"--{key.replace('_', '-')}",
-            metavar="NAME" if key == "fluid" else "VALUE",
-            help=about,
-            hidden=hidden,
-        )
-        for key, about in helps.items()
-    ]
-
-
-# A command that cannot take a non-Newtonian fluid still knows its flags, to say so.
-takes_fluid = combined(_options(_HELP) + _options(_RHEOLOGY, hidden=True))
-takes_any_fluid = combined(_options(_HELP | _RHEOLOGY))
-friction_option = click.option(
-    "--friction", type=click.Choice(list(LAWS)), default="colebrook", help="The turbulent law."
+NEWTONIAN = (
+    text("--fluid", "NAME", "The fluid's name: water, air, or any fluid that CoolProp knows."),
+    Number(
+        "--temperature",
+        "The temperature of a named fluid. It is 20degC by default.",
+        units.TEMPERATURE,
+    ),
+    Number(
+        "--pressure",
+        "The absolute pressure of a named fluid. It is 1atm by default.",
+        units.ABSOLUTE,
+    ),
+    Number(
+        "--density", "The density of a fluid that has no name, such as 998kg/m3.", units.DENSITY
+    ),
+    Number(
+        "--viscosity",
+        "The dynamic or kinematic viscosity of a fluid that has no name, such as 1cP or 32cSt.",
+        units.VISCOSITY,
+        units.KINEMATIC,
+    ),
 )
+FLUID_KEYS = tuple(str(option.name) for option in NEWTONIAN)
+_RHEOLOGY_KEYS = ("consistency", "index", "yield_stress")
+
+
+def fluid_options(non_newtonian: bool = False) -> list[click.Option]:
+    """A command that cannot take a non-Newtonian fluid still knows those options, to say so."""
+    consistency = (
+        "The consistency K of a non-Newtonian fluid, such as 0.5Pa.s^n. Give it with --density, in "
+        "place of --viscosity."
+    )
+    index = "The flow index n of a non-Newtonian fluid, from 0.15 to 2. It is 1 by default."
+    stress = "The yield stress of a non-Newtonian fluid. It is 0 by default."
+    return [
+        *NEWTONIAN,
+        text("--consistency", "VALUE", consistency, hidden=not non_newtonian),
+        Number("--index", index, hidden=not non_newtonian),
+        Number("--yield-stress", stress, units.STRESS, hidden=not non_newtonian),
+    ]
 
 
 class _DiameterChoice(click.Choice[str]):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
-        return check_diameter(value, "--diameter")
+        try:
+            return check_diameter(value, "--diameter")
+        except DuctError as error:
+            raise click.UsageError(str(error)) from None
 
 
-def diameter_option(default: str) -> Decorator:
+def friction_options(diameter: str) -> list[click.Option]:
     about = "Which diameter the turbulent friction law uses. This is not the duct's size."
-    return click.option("--diameter", type=_DiameterChoice(DIAMETERS), default=default, help=about)
+    return [
+        text(
+            "--diameter",
+            None,
+            about,
+            type=_DiameterChoice(DIAMETERS),
+            default=diameter,
+            show_default=True,
+        ),
+        choice("--friction", LAWS, "colebrook", "The friction law for turbulent flow."),
+    ]
 
 
 def _consistency(text: str, index: float) -> float:
-    """Its unit is a stress times seconds to the index, which may be written n."""
-    kind = consistency_kind(index)
+    """Read a consistency. Its unit is a stress times seconds to the power of the index, or n."""
+    dimension = consistency_dimension(index)
     if not (power := _TIME_POWER.search(text)):
-        return units.quantity("--consistency", text, kind)
+        return units.quantity("--consistency", text, dimension)
     if power[1] in (None, "n") or abs(float(power[1]) - index) < 1e-9:
         with suppress(DuctError):
             stress = text[: power.start()] + text[power.end() :]
             if units.has_unit(stress):
                 return units.quantity("consistency as a stress", stress, units.STRESS)
-    raise DuctError(f"--consistency is {text!r}, which is not {kind.noun}. Give {kind.examples}.")
+    raise DuctError(
+        f"--consistency is {text!r}, which is not {dimension.noun}. Give {dimension.examples}."
+    )
 
 
-def any_fluid_from(texts: Mapping[str, str | None]) -> Fluid | NonNewtonian:
-    given = {key: str(t) for key in FLUID_KEYS + RHEOLOGY_KEYS if (t := texts.get(key)) is not None}
-    if not given.keys() & RHEOLOGY_KEYS:
-        return fluid_from(texts, "pipe")
-    if given.keys() - {"index", "yield_stress"} != {"density", "consistency"}:
+def check_newtonian(given: Inputs, owner: str) -> None:
+    if given.among(*_RHEOLOGY_KEYS):
+        raise only_newtonian(owner)
+
+
+def read_fluid(given: Inputs, **defaults: Any) -> Fluid:
+    """Read a Newtonian fluid. `defaults` may have a default name and temperature."""
+    values = defaults | {key: given[key] for key in given.among(*FLUID_KEYS)}
+    if set(given.among(*FLUID_KEYS)) == {"density", "viscosity"}:
+        typed = given.typed.get("viscosity")
+        factor = values["density"] if typed and typed.dimension is units.KINEMATIC else 1
+        fluid = Fluid(values["density"], values["viscosity"] * factor)
+    elif "fluid" in values and not given.among("density", "viscosity"):
+        fluid = Fluid.named(values.pop("fluid"), **values)
+    else:
+        name, *flags = map(given.flag, FLUID_KEYS)
+        raise DuctError(
+            "Give the fluid in one of two ways. Either give {}, perhaps with {} and {}, or give "
+            "{} and {}.".format("name" if name == "fluid" else name, *flags)
+        )
+    given.is_gas = is_gas(fluid)
+    return fluid
+
+
+def read_any_fluid(given: Inputs) -> AnyFluid:
+    if not given.among(*_RHEOLOGY_KEYS):
+        return read_fluid(given)
+    if given.among(*FLUID_KEYS, "consistency") != ["density", "consistency"]:
         raise DuctError(
             "Give a non-Newtonian fluid by --density and --consistency, with --index, "
             "--yield-stress or both. A Bingham fluid's plastic viscosity is its --consistency."
         )
-    index = check_index(units.quantity("--index", given.get("index", "1"), units.NUMBER))
-    return NonNewtonian(
-        units.quantity("--density", given["density"], units.DENSITY),
-        consistency=_consistency(given["consistency"], index),
-        index=index,
-        yield_stress=units.quantity("--yield-stress", given.get("yield_stress", "0"), units.STRESS),
-    )
+    index = check_index(1 if given["index"] is None else given["index"])
+    consistency, stress = _consistency(given["consistency"], index), given["yield_stress"] or 0
+    return NonNewtonian(given["density"], consistency=consistency, index=index, yield_stress=stress)
 
 
-def check_newtonian(texts: Mapping[str, object], owner: str) -> None:
-    if any(texts.get(key) is not None for key in RHEOLOGY_KEYS):
-        raise only_newtonian(owner)
-
-
-def fluid_from(texts: Mapping[str, str | None], owner: str, prefix: str = "--") -> Fluid:
-    """`prefix` is how the user wrote the keys."""
-    check_newtonian(texts, owner)
-    given = {key for key in FLUID_KEYS if texts.get(key) is not None}
-
-    def value(key: str, kind: units.Kind, default: float = 0) -> float:
-        return units.quantity(prefix + key, str(texts[key]), kind) if key in given else default
-
-    if given == {"density", "viscosity"}:
-        density = value("density", units.DENSITY)
-        kinds = units.VISCOSITY, units.KINEMATIC
-        viscosity, kind, _ = units.typed(f"{prefix}viscosity", str(texts["viscosity"]), *kinds)
-        fluid = Fluid(density, viscosity * (density if kind is units.KINEMATIC else 1))
-    elif "fluid" in given and given <= {"fluid", "temperature", "pressure"}:
-        fluid = Fluid.named(
-            str(texts["fluid"]),
-            temperature=value("temperature", units.TEMPERATURE, ROOM),
-            pressure=value("pressure", units.ABSOLUTE, ATMOSPHERE),
-        )
-        # Its name must be left to the pressures of nodes.
-        units.typed_units().pop("pressure", None)
-    else:
-        name = "--fluid" if prefix else "name"
-        raise DuctError(
-            f"Give the fluid in one way: {prefix}density with {prefix}viscosity, or {name} with, "
-            f"if need be, {prefix}temperature and {prefix}pressure."
-        )
-    if is_gas(fluid):
-        display.note("gas")
-    return fluid
-
-
-def fluid_line(fluid: Fluid | NonNewtonian, texts: Mapping[str, str | None]) -> str:
-    density = f"density {display.as_typed('density', 'kg/m^3').echo(fluid.density)}"
+def describe_fluid(fluid: AnyFluid, given: Inputs) -> Numeric:
+    echo = given.display.echo
+    density = f"density {echo('density', fluid.density, 'kg/m^3')}"
     if isinstance(fluid, NonNewtonian):
-        yields = display.as_typed("yield_stress", "Pa").echo(fluid.yield_stress)
-        return (
+        return Numeric(
             f"{density}, consistency {fluid.consistency:.5g} Pa s^n, index {fluid.index:g}, "
-            f"yield stress {yields}"
+            f"yield stress {echo('yield_stress', fluid.yield_stress, 'Pa')}"
         )
-    named = (
-        f"{texts['fluid']} at {texts.get('temperature') or '20degC'}: "
-        if texts.get("fluid")
-        else ""
-    )
-    typed = units.typed_units().get("viscosity")
-    viscosity = typed.value if typed else fluid.viscosity
-    return f"{named}{density}, viscosity {display.as_typed('viscosity', 'Pa s').echo(viscosity)}"
+    temperature = given.texts.get("temperature") or given.texts.get("inlet_temperature") or "20degC"
+    name = f"{fluid.name} at {temperature}: " if fluid.name else ""
+    viscosity = echo("viscosity", given["viscosity"] or fluid.viscosity, "Pa s")
+    return Numeric(f"{name}{density}, viscosity {viscosity}")
 
 
-def flow_rate_from(name: str, text: str, fluid: Matter) -> float:
-    """By volume, though it may be typed by mass."""
-    value, kind, _ = units.typed(name, text, units.FLOW_RATE, units.MASS_FLOW)
-    return value / fluid.density if kind is units.MASS_FLOW else value
+def read_flow_rate(given: Inputs, name: str, fluid: AnyFluid, text: str) -> float:
+    """Return a flow rate by volume, though it may be typed by mass."""
+    value, dimension, _ = given.parse(name, text, units.FLOW_RATE, units.MASS_FLOW)
+    return value / fluid.density if dimension is units.MASS_FLOW else value
 
 
-def roughness_from(name: str, text: str) -> tuple[str, float]:
-    """The material, if one is named, and the roughness."""
+def read_roughness(given: Inputs, text: str) -> tuple[str, float]:
+    """Return the material, if one is named, and the roughness."""
     if text.strip()[:1].isalpha():
         return material_roughness(text)
-    return "", units.quantity(name, text, units.LENGTH)
+    return "", given.parse("roughness", text, units.LENGTH).value
 
 
-def minor_losses(name: str, text: str) -> list[float | str]:
-    """Numbers and fittings, with commas or plus signs between them."""
+def read_minor_losses(name: str, text: str) -> list[float | str]:
+    """Read loss coefficients and fittings, with commas or plus signs between them."""
     if re.search("[0-9],[0-9]", text):
         raise DuctError(
             f"{name} is {text!r}. Write decimals with a point, and a sum as 0.5+1 or '0.5, 1'."

@@ -31,7 +31,7 @@ def _nearest(section: Section, coordinates: list[float], source: Source) -> int:
     """Three coordinates are a point in the space of the file, and two a point of the section."""
     geometry = geometry_of(section)
     plane = (geometry.plane or Plane()) if len(coordinates) == 3 else Plane()
-    point = complex(plane.flattened(np.array([coordinates]))[0])
+    point = complex(plane.project(np.array([coordinates]))[0])
     distances = [_distance(passage, point) for passage in section.split()]
     if min(distances) > geometry.size:
         low, high = (_place(section, geometry.origin + corner, source) for corner in geometry.box)

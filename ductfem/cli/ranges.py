@@ -1,13 +1,20 @@
-"""Several values in one word: a list, a,b,c, or a range, start:stop:count."""
+"""Read several values from one word: a list such as 1,2,5, or a range start:stop:count."""
 
+import math
 import re
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import product
+from typing import Any, NamedTuple, TypeVar
 
 from ductfem.base.digits import DECIMAL
-from ductfem.base.errors import DuctError
+from ductfem.base.display import Display, InUnits
+from ductfem.base.errors import DuctError, collected_warnings, warn
 from ductfem.base.units import has_unit, is_unit
+from ductfem.base.wording import kind_of
 from ductfem.cli.words import with_unit
+
+Point = TypeVar("Point")
 
 _MOST_VALUES = 10**9
 
@@ -21,7 +28,7 @@ class Range(NamedTuple):
 
     def value(self, index: int) -> float:
         share = index / max(self.size - 1, 1)
-        # Fifteen digits make 0.3 of 0.30000000000000004.
+        # Fifteen digits turn 0.30000000000000004 into 0.3.
         return float(f"{self.start * (1 - share) + self.stop * share:.15g}")
 
 
@@ -63,3 +70,24 @@ def values_of(name: str, text: str, parse: Callable[[str], float]) -> Range | Li
     if len(ends) != 2 or not is_count:
         raise DuctError(f"{name} is {text!r}. Give start:stop:count, such as 0.1:1:10, or a list.")
     return Range(parse(ends[0]), parse(ends[1]), int(count))
+
+
+def _at_points(count: int, total: int, first: str, display: Display) -> str:
+    return f"At {count} of {total} points, first: {display.message(first)}"
+
+
+def at_each_point(
+    axes: Mapping[str, Range | Listed], compute: Callable[..., Point], most: int
+) -> list[Point]:
+    """Call a function with every combination of values. Each kind of warning is given once."""
+    if (count := math.prod(axis.size for axis in axes.values())) > most:
+        raise DuctError(f"That is {count:,} points. Give at most {most:,}.")
+    points, by_kind = [], dict[str, list[str]]()
+    for values in product(*(map(axis.value, range(axis.size)) for axis in axes.values())):
+        with collected_warnings() as messages:
+            points.append(compute(**dict(zip(axes, values, strict=True))))
+        for message in messages:
+            by_kind.setdefault(kind_of(message), []).append(message)
+    for alike in by_kind.values():
+        warn(InUnits(partial(_at_points, len(alike), count, alike[0])) if count > 1 else alike[0])
+    return points

@@ -1,4 +1,4 @@
-"""From the words of a command to a section: a shape with name=value words, or a file."""
+"""Make a section from the words of a command: a shape with name=value words, or a file."""
 
 import inspect
 import os
@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, Self
 
 from ductfem import shapes
 from ductfem.base import units
@@ -17,14 +16,14 @@ from ductfem.base.errors import DuctError, warn
 from ductfem.base.paths import as_path
 from ductfem.base.wording import suggestion
 from ductfem.cli.passages import one_passage
+from ductfem.cli.places import read_length, read_place, read_plane, read_points, read_walls
 from ductfem.cli.ranges import with_shared_unit
-from ductfem.geometry.parameters import right_word
+from ductfem.geometry.parameters import parameter_hint
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import Section, geometry_of, with_source
 from ductfem.readers.dispatch import read
-from ductfem.readers.options import Slice
 
-_KINDS = {"angle": units.ANGLE, "sides": units.NUMBER}
+_DIMENSIONS = {"angle": units.ANGLE, "sides": units.NUMBER}
 _FOR_FILES = ("region", "layer", "ignore_open", "join", "decimal", "slice", "pixel", "tone")
 _PIXEL_SIDES = re.compile(r"\s*[,x×]\s*(?=[0-9.])")
 NOT_NUMBERS = ("centre", "points", "holes", "data")
@@ -41,7 +40,7 @@ def usage(shape: str) -> str:
 
 
 def shape_named(word: str) -> str | None:
-    """None if the word is a file's name."""
+    """Return the name of the shape that a word means, or None if it names a file."""
     name = word.lower().replace("-", "_")
     if name in shapes.NAMED:
         return name
@@ -49,7 +48,7 @@ def shape_named(word: str) -> str | None:
         return None
     raise DuctError(
         f"{word!r} is neither a shape nor a file.{suggestion(name, shapes.NAMED)} "
-        "'ductfem shapes' lists the shapes."
+        "Run 'ductfem shapes' for a list of the shapes."
     )
 
 
@@ -60,65 +59,17 @@ def assignments(shape: str, words: Sequence[str]) -> dict[str, str]:
         name, equals, text = word.partition("=")
         name = name.strip().lower().replace("-", "_").replace("center", "centre")
         if not equals:
-            raise DuctError(f"{word!r} is not name=value, nor a unit. {write}")
+            raise DuctError(f"{word!r} is neither name=value nor a unit. {write}")
         if name not in known:
-            raise DuctError(f"{shape} has no parameter {name!r}.{right_word(name, known)} {write}")
+            raise DuctError(
+                f"{shape} has no parameter {name!r}.{parameter_hint(name, known)} {write}"
+            )
         if name in given:
             raise DuctError(f"{name} is given twice. Give it once.")
         given[name] = text
     if missing := [p.name for p in known.values() if p.default is p.empty and p.name not in given]:
         raise DuctError(f"{shape} needs {' and '.join(missing)}. {write}")
     return given
-
-
-def _length(name: str, text: str, metres: float) -> float:
-    return units.quantity(name, text, units.LENGTH) * (1 if units.has_unit(text) else metres)
-
-
-def _pairs(name: str, text: str, metres: float) -> list[list[float]]:
-    numbers = [_length(name, part, metres) for part in re.findall(r"[^\s,()\[\]]+", text)]
-    if len(numbers) % 2 or not numbers:
-        raise DuctError(f"{name} is {text!r}. Give each point as x,y with spaces between points.")
-    return [numbers[k : k + 2] for k in range(0, len(numbers), 2)]
-
-
-def _place(flag: str, text: str, metres: float) -> dict[str, Any]:
-    """Empty if the text is names."""
-    key, equals, numbers = (part.strip() for part in text.partition("="))
-    if key in ("x", "y") and equals:
-        return {key: _length(key, numbers, metres)}
-    if key in ("through", "near") and equals:
-        points = _pairs(key, numbers, metres)
-        return {key: points[0] if key == "near" and len(points) == 1 else points}
-    if equals:
-        raise DuctError(
-            f"{flag} is {text!r}. Give names, x=…, y=…, near=x,y or through=x1,y1,x2,y2."
-        )
-    return {}
-
-
-def walls_typed(
-    flag: str, texts: Sequence[str], section: Section, metres: float
-) -> tuple[Section, list[str]]:
-    """The walls' names. Those that are given by their place get that text for one."""
-    names: list[str] = []
-    for text in texts:
-        if place := _place(flag, text, metres):
-            section = section.named(text, **place)
-        names += [text] if place or text in section.wall_names else map(str.strip, text.split(","))
-    return section, names
-
-
-def _plane(text: str) -> Slice:
-    axis, equals, numbers = text.rpartition("=")
-    # A word that starts with a letter is the unit of the number before it.
-    values = re.findall(r"[^\s,;()\[\]]+(?:\s+[^\W\d]+)?", numbers)
-    if len(values) != (1 if equals else 6):
-        raise DuctError(
-            f"--slice is {text!r}. Give x=…, y=…, z=… or a point and a normal, x,y,z,nx,ny,nz. A "
-            "length may have a unit; without one it is in the file's own numbers."
-        )
-    return {axis.strip(): values[0]} if equals else (values[:3], values[3:])
 
 
 def _tone(text: str) -> str | list[float | str]:
@@ -128,9 +79,9 @@ def _tone(text: str) -> str | list[float | str]:
 
 
 def _first_unit(title: str) -> str | None:
-    """Of the lengths among a shape's name=value words."""
+    """Return the first unit of length among a shape's name=value words."""
     for name, text in re.findall(r"(\w+)=([^=,]*?)(?=,| \w+=|$)", title):
-        if name not in (*_KINDS, "data"):
+        if name not in (*_DIMENSIONS, "data"):
             with suppress(DuctError):
                 if unit := units.typed(name, text, units.LENGTH).unit:
                     return unit
@@ -138,7 +89,7 @@ def _first_unit(title: str) -> str | None:
 
 
 @dataclass(frozen=True)
-class Options:
+class SectionOptions:
     """The options that every command takes with a section."""
 
     unit: str | None = None
@@ -155,45 +106,34 @@ class Options:
     shear_free: tuple[str, ...] = ()
     depth: str | None = None
 
-    @classmethod
-    def taken_from(cls, given: dict[str, Any]) -> Self:
-        """Removes them from a command's arguments."""
-        return cls(**{name: given.pop(name) for name in cls.__annotations__ if name in given})
-
     @property
     def metres(self) -> float:
         return 1.0 if self.unit is None else units.metres_per(self.unit)
 
-    def plain_metres(self, words: Sequence[str], section: Section) -> float:
-        """The size of a number without a unit, beside this section."""
+    def plain_metres(self, section: Section, is_shape: bool) -> float:
+        """Return the size of a number that has no unit, when it is typed with this section."""
         source = geometry_of(section).source
-        return source.metres if source and not shape_named(words[0]) else self.metres
-
-    def with_walls(
-        self, words: Sequence[str], flag: str, texts: Sequence[str]
-    ) -> tuple[Section, list[str]]:
-        section = self.section(words)
-        return walls_typed(flag, texts, section, self.plain_metres(words, section))
+        return source.metres if source and not is_shape else self.metres
 
     def value(self, name: str, text: str) -> object:
-        """A shape's parameter in SI."""
-        if name in _KINDS:
-            return units.quantity(name, text, _KINDS[name])
+        """Return a shape's parameter in SI."""
+        if name in _DIMENSIONS:
+            return units.quantity(name, text, _DIMENSIONS[name])
         if name == "holes":
-            return [_pairs(name, hole, self.metres) for hole in text.split(";")]
+            return [read_points(name, hole, self.metres) for hole in text.split(";")]
         if name in ("centre", "points"):
-            pairs = _pairs(name, text, self.metres)
+            pairs = read_points(name, text, self.metres)
             return pairs[0] if name == "centre" and len(pairs) == 1 else pairs
-        return text if name == "data" else _length(name, text, self.metres)
+        return text if name == "data" else read_length(name, text, self.metres)
 
     def check_for_shape(self, texts: Mapping[str, str]) -> None:
         for name in _FOR_FILES:
-            if getattr(self, name) != getattr(Options, name):
+            if getattr(self, name) != getattr(SectionOptions, name):
                 raise DuctError(f"--{name.replace('_', '-')} is only for files.")
         sizes = {
             name: re.split("[,:]", with_shared_unit(text))[0]
             for name, text in texts.items()
-            if name not in (*_KINDS, *NOT_NUMBERS)
+            if name not in (*_DIMENSIONS, *NOT_NUMBERS)
         }
         bare = [
             name for name, text in sizes.items() if text.strip("0.") and not units.has_unit(text)
@@ -201,11 +141,11 @@ class Options:
         if self.unit is None and bare and any(map(units.has_unit, sizes.values())):
             warn(f"{bare[0]} has no unit, so it is in metres.")
 
-    def _finished(self, section: Section, source: Source, metres: float) -> Section:
-        """`metres` is the size of a number that has no unit."""
+    def _finish(self, section: Section, source: Source, metres: float) -> Section:
+        """Apply the options that follow reading. `metres` is the size of a number with no unit."""
         if self.passage is not None:
             section, note = one_passage(
-                section, self.passage, lambda text: _length("--passage", text, metres), source
+                section, self.passage, lambda text: read_length("--passage", text, metres), source
             )
             source = source._replace(notes=(*source.notes, note))
         elif self.slice is not None and section.passages > 1:
@@ -215,18 +155,18 @@ class Options:
             )
             source = source._replace(notes=(*source.notes, note))
         if self.smooth is not None:
-            section = section.smoothed(_length("--smooth", self.smooth, metres))
-            note = f"Smoothed within {self.smooth}; the bounds are those of the smoothed outline."
+            section = section.smoothed(read_length("--smooth", self.smooth, metres))
+            note = f"Smoothed within {self.smooth}. The bounds are those of the smoothed outline."
             source = source._replace(notes=(*source.notes, note))
         for text in self.shear_free:
-            place = _place("--shear-free", text, metres)
+            place = read_place("--shear-free", text, metres)
             if place and "near" not in place:
                 section = section.shear_free(**place)
             else:
-                section, names = walls_typed("--shear-free", [text], section, metres)
+                section, names = read_walls("--shear-free", [text], section, metres)
                 section = section.shear_free(names)
         if self.depth is not None:
-            depth = _length("--depth", self.depth, metres)
+            depth = read_length("--depth", self.depth, metres)
             section = section.filled(depth)
             note = f"Filled to a depth of {depth / source.metres:g} {source.unit or ''}".strip()
             source = source._replace(notes=(*source.notes, f"{note}."))
@@ -243,7 +183,7 @@ class Options:
             level = f"{section.bounds[3] / self.metres:.12g}"
             note = f"The chord is a wall. For a free surface, add --shear-free y={level}."
             source = source._replace(notes=(note,))
-        return self._finished(section, source, self.metres)
+        return self._finish(section, source, self.metres)
 
     def _pixel(self, text: str) -> tuple[float, float]:
         sides = _PIXEL_SIDES.split(text)
@@ -255,7 +195,7 @@ class Options:
                 f"--pixel is {text!r}. Give one size, such as 1.5um, or the width and the height "
                 "each with its unit, such as 1um,2um. Write decimals with a point."
             )
-        width, height = (_length("--pixel", sides[k], self.metres) for k in (0, -1))
+        width, height = (read_length("--pixel", sides[k], self.metres) for k in (0, -1))
         return width, height
 
     def file(self, path: str) -> Section:
@@ -267,15 +207,15 @@ class Options:
             ignore_open=self.ignore_open,
             join=self.join,
             decimal=self.decimal,
-            slice=None if self.slice is None else _plane(self.slice),
+            slice=None if self.slice is None else read_plane(self.slice),
             pixel=None if self.pixel is None else self._pixel(self.pixel),
             tone=None if self.tone is None else _tone(self.tone),
         )
         source = geometry_of(section).source or Source()
         width = self.pixel and _PIXEL_SIDES.split(self.pixel)[0]
         shown = width and (self.unit or units.typed("--pixel", width, units.LENGTH).unit)
-        own = source._replace(unit=shown, metres=units.metres_per(shown)) if shown else source
-        return self._finished(section, own, source.metres)
+        in_unit = source._replace(unit=shown, metres=units.metres_per(shown)) if shown else source
+        return self._finish(section, in_unit, source.metres)
 
     def section(self, words: Sequence[str]) -> Section:
         shape = shape_named(words[0])
@@ -283,7 +223,7 @@ class Options:
             if len(words) > 1:
                 raise DuctError(
                     f"{words[1]!r} follows the file {words[0]}. Give one file, in quotes if its "
-                    "name has spaces; 'ductfem sweep' takes many."
+                    "name has spaces. For many files, use 'ductfem sweep'."
                 )
             return self.file(words[0])
         texts = assignments(shape, words[1:])

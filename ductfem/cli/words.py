@@ -1,4 +1,4 @@
-"""Join the words that a shell has split: a number and its unit, as in  --flow-rate 10 uL/min."""
+"""Join a number to its unit where a shell has split them, as in  --flow-rate 10 uL/min."""
 
 import os
 import re
@@ -23,10 +23,10 @@ def _is_unit(word: str) -> bool:
 
 
 def with_unit(numbers: str, unit: str) -> str:
-    """Each of a list takes it, and both ends of a range."""
+    """Put a unit on each number of a list, or on both ends of a range."""
     if ":" in numbers:
         return numbers.replace(":", f"{unit}:")
-    # That would make two numbers of 1,500.
+    # 1,500 must not become a list of two numbers.
     return (
         numbers + unit
         if _THOUSANDS.fullmatch(numbers)
@@ -35,11 +35,11 @@ def with_unit(numbers: str, unit: str) -> str:
 
 
 def _is_unclear_pixel(words: Sequence[str]) -> bool:
-    """Whether they end in --pixel 1,5, which may be two sizes or one with a decimal comma."""
+    """Return whether the words end in --pixel 1,5, which may be two sizes or one decimal."""
     return bool(re.search(r"--pixel[ =][0-9]+,[0-9]+$", " ".join(words[-2:])))
 
 
-def joined(words: Sequence[str]) -> list[str]:
+def join_units(words: Sequence[str]) -> list[str]:
     result: list[str] = []
     for word in words:
         last = result[-1] if result else ""

@@ -22,7 +22,7 @@ _MOST_ON_WINDOWS = 61
 
 @contextmanager
 def stop_request() -> Iterator[threading.Event]:
-    """The first interrupt lets the running cases finish and be written; a second one aborts."""
+    """Let the running cases finish and be written at the first interrupt, and abort at a second."""
     stop = threading.Event()
     in_main = threading.current_thread() is threading.main_thread()
 
@@ -41,7 +41,7 @@ def stop_request() -> Iterator[threading.Event]:
 
 
 def _start_worker() -> None:
-    """A forked worker inherits handlers that would keep the pool from ending it."""
+    """Reset the signal handlers that a forked worker inherits, so that the pool can end it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
@@ -73,7 +73,7 @@ def _pool(jobs: int) -> Iterator[Executor]:
 
 
 def _check_installed(client: Any, scheduler: str) -> None:
-    """The scheduler unpacks each task too."""
+    """Check that ductfem is on each worker, and on the scheduler, which also unpacks tasks."""
     answers = {scheduler: client.run_on_scheduler(find_spec, "ductfem")}
     for address, found in (answers | client.run(find_spec, "ductfem")).items():
         if found is None:
@@ -108,7 +108,7 @@ def _cluster(scheduler: str, stack: ExitStack) -> tuple[Executor, int]:
 
 
 def executor_for(jobs: int, scheduler: str | None, stack: ExitStack) -> tuple[Executor | None, int]:
-    """The executor, and how many workers it has."""
+    """Return the executor, and how many workers it has."""
     if scheduler is not None:
         if jobs > 1:
             raise DuctError("Give either --jobs or --scheduler, not both.")
@@ -118,7 +118,7 @@ def executor_for(jobs: int, scheduler: str | None, stack: ExitStack) -> tuple[Ex
 
 
 def why_it_broke(error: Exception, on_cluster: bool) -> str | None:
-    """None for an error that is no fault of the workers or of the machine."""
+    """Explain an error, or return None if it is no fault of the workers or of the machine."""
     if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
         return "A worker died, perhaps for lack of memory"
     if isinstance(error, OSError) and error.strerror:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ductfem.base.arrays import EPSILON, Floats, dot
 from ductfem.fem.elements import FINE_EXTRA, ROUGH_EXTRA
-from ductfem.fem.fields import Fields, Patch
+from ductfem.fem.piecewise import Patch, Piecewise
 from ductfem.fem.reference import table
 
 # How far rounding may have moved a wall in a section of unit size, and changed a sum.
@@ -45,7 +45,7 @@ def _integrals(patch: Patch, extra: int) -> Floats:
     return np.array([(f * determinant) @ on.weight for f in integrands])
 
 
-def _wall_allowance(fields: Fields, parts: Floats, Q: float) -> float:
+def _wall_allowance(fields: Piecewise, parts: Floats, Q: float) -> float:
     """How much Q and fRe may differ, in terms of Q, with the edges where the user put them.
 
     Moving a wall by δ changes Q by ∮τ²δ ds (Hadamard), and a shear-free edge by at most
@@ -59,10 +59,10 @@ def _wall_allowance(fields: Fields, parts: Floats, Q: float) -> float:
     if len(free := curves.free.nonzero()[0]):
         mean = (parts[0, beside[free]] + 2 * parts[1, beside[free]]) / areas[beside[free]]
         sensitivity[free] += 2 * abs(mean) * length[free]
-    return float((WALL_ROUNDING + curves.blur) @ sensitivity)
+    return float((WALL_ROUNDING + curves.deviation) @ sensitivity)
 
 
-def enclose(fields: Fields, *, beyond_mesh: float = 0) -> Bounds:
+def enclose(fields: Piecewise, *, beyond_mesh: float = 0) -> Bounds:
     """`beyond_mesh` bounds the flow outside the mesh."""
     mesh = fields.mesh
     parts, doubt = np.empty((3, len(mesh))), np.zeros(len(mesh))

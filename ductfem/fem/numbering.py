@@ -39,7 +39,9 @@ def _numbered(
     return Numbering(number, count)
 
 
-def held_numbering(mesh: Mesh, degree: int, curves: Mask, points: Ints | None = None) -> Numbering:
+def dirichlet_numbering(
+    mesh: Mesh, degree: int, curves: Mask, points: Ints | None = None
+) -> Numbering:
     """For a field that is zero on these boundary curves and at these points."""
     held = np.zeros(len(mesh.points), dtype=bool)
     held[: len(curves)] = curves | curves[mesh.boundary.preceding]

@@ -1,7 +1,7 @@
 """`Operator`: a symmetric problem on a `Space`, such as  −∇·(k∇v) + c v = f.  It knows no physics.
 
     operator = Operator(space, space.stiffness(k), space.mass(c))
-    solve = operator.holding(walls)        # v = 0 there; factorised once
+    solve = operator.solver(walls)        # v = 0 there; factorised once
     v = solve(space.load(f) + space.wall_load(g))
 
 The functions inside each triangle are condensed out, so only the shared ones are factorised.
@@ -15,7 +15,7 @@ import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Mask, sums_by
 from ductfem.fem.linear import Elements, factorised, inverse_roots
-from ductfem.fem.numbering import Numbering, held_numbering
+from ductfem.fem.numbering import Numbering, dirichlet_numbering
 from ductfem.fem.space import Cells, Space
 
 
@@ -40,12 +40,12 @@ class Operator:
         self.shared *= space.signs[:, :, None]
         self.shared *= space.signs[:, None, :]
 
-    def holding(self, curves: Mask, points: Ints | None = None) -> Solver:
+    def solver(self, curves: Mask, points: Ints | None = None) -> Solver:
         """For fields that are zero on these boundary curves and at these points.
 
         Without a mass, each passage needs one or the other.
         """
-        return Solver(self, held_numbering(self.space.mesh, self.space.degree, curves, points))
+        return Solver(self, dirichlet_numbering(self.space.mesh, self.space.degree, curves, points))
 
     def condensed(self, load: Floats) -> Floats:
         """(triangle, shared function, which of several): with the interior's part moved out."""

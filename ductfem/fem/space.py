@@ -18,8 +18,8 @@ from ductfem.base.arrays import Floats, Points, cross, inverse
 from ductfem.fem import elements
 from ductfem.fem.dissection import Parts, dissected
 from ductfem.fem.elements import ROUGH_EXTRA, Batch, Geometry, Tensor
-from ductfem.fem.fields import Fields, Patch
 from ductfem.fem.numbering import edge_signs
+from ductfem.fem.piecewise import Patch, Piecewise
 from ductfem.fem.reference import Element, Table, edge_table, straight_integrals, table
 from ductfem.mesh.mesh import Mesh
 
@@ -139,11 +139,13 @@ class Space:
             cells.of(field)[:, :3] = at_points[self.mesh.triangles[cells.batch.triangles]]
         return field
 
-    def fields(self, field: Floats, stream: Floats | None = None, unknowns: int = 0) -> Fields:
+    def piecewise(
+        self, field: Floats, stream: Floats | None = None, unknowns: int = 0
+    ) -> Piecewise:
         """For sampling, and without the space's quadrature."""
         stream = np.zeros(self.size) if stream is None else stream
         patches = (Patch(self.mesh, c.batch, c.of(field), c.of(stream)) for c in self.cells)
-        return Fields(self.mesh, self.degree, tuple(patches), unknowns)
+        return Piecewise(self.mesh, self.degree, tuple(patches), unknowns)
 
     def wall_load(self, g: Floats) -> Floats:
         """∮gφ ds, where g has one value on each of the mesh's boundary curves."""

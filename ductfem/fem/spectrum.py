@@ -54,7 +54,7 @@ def least_eigenvalue(space: Space, solve: Solver, held: Mask, c: Weight, tol: fl
             break
         shift, start = max(value - 3 * found.doubt, shift), found.lowest
         mass = (-shift * matrix for matrix in space.mass(c))
-        solve = Operator(space, space.stiffness(), mass).holding(held)
+        solve = Operator(space, space.stiffness(), mass).solver(held)
         load = space.load(lambda cells: c(cells) * cells.values(start))  # noqa: B023
         found = lanczos(space, solve, c, load, _STEPS_PER_SHIFT, tol * value / (value - shift))
     return found._replace(values=found.values + shift)

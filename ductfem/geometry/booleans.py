@@ -1,4 +1,4 @@
-"""Difference, union and intersection of outlines, with their curves kept."""
+"""Compute the difference, union and intersection of outlines, and keep their curves exact."""
 
 from collections.abc import Callable, Iterator
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ductfem.base.arrays import Ints, Mask, best_in_group, run_starts
 from ductfem.geometry.boxes import spatial_order
-from ductfem.geometry.contacts import Contacts, find_contacts, tamed
+from ductfem.geometry.contacts import Contacts, find_contacts, split_until_tame
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.network import connect
 from ductfem.geometry.outline import Outline, TangledError, trace
@@ -17,47 +17,52 @@ Rule = Callable[[Mask, Mask], Mask]
 
 # The search for contacts is quick only if curves that are near in the list are near in the plane.
 _UNSORTED_UP_TO = 2000
-# No row of a drawing runs across this, so its vertices differ along it.
-_ODD_DIRECTION = np.exp(1j)
+# No row of points in a drawing is square to this direction, so vertices differ along it.
+_SKEW_DIRECTION = np.exp(1j)
 
 
 class TooFineError(TangledError):
-    """A solid at `point` is too small or thin, beside the whole, to tell from rounding."""
+    """A solid at `point` is so small or thin, relative to the whole, that rounding hides it."""
 
 
 def _contacts(curves: Curves, operand: Ints, tolerance: float) -> Iterator[Contacts]:
-    """Between the two operands."""
+    """Yield the contacts between curves of different operands."""
     order: Ints = np.arange(len(curves))
     if len(curves) > _UNSORTED_UP_TO:
         order = spatial_order(curves.start)
-    for found in find_contacts(curves[order], np.full(len(order), -1), tolerance, operand[order]):
-        yield found._replace(curve=order[found.curve])
+    for batch in find_contacts(curves[order], np.full(len(order), -1), tolerance, operand[order]):
+        yield batch._replace(curve=order[batch.curve])
 
 
 def _has_specks(curves: Curves, tolerance: float) -> bool:
-    """False only if no two vertices are near enough to merge."""
-    along = np.sort((curves.start * _ODD_DIRECTION).real)
+    """Return True if two vertices may be near enough to merge. False is certain, True is not."""
+    along = np.sort((curves.start * _SKEW_DIRECTION).real)
     return bool((along[1:] - along[:-1] <= 2 * tolerance).any())
 
 
 def _loops_inside(
     outline: Outline, candidates: Mask, other: Curves, level: Mask, tolerance: float
 ) -> Mask:
-    """Which loops lie in the other outline, of which only the curves that are `level` matter."""
+    """Return which loops lie inside the curves `other`.
+
+    Only loops whose curves are all `candidates` are tested. Only the other curves that are `level`
+    with them can affect the answer.
+    """
     starts = run_starts(outline.loop)
     inside = np.logical_and.reduceat(candidates, starts)
     if inside.any():
         probes = outline.curves.start[starts[inside]]
-        inside[inside] = encloses(tamed(other[level], tolerance)[0], probes)
+        inside[inside] = encloses(split_until_tame(other[level], tolerance)[0], probes)
     return inside
 
 
 def combine_apart(
     first: Outline, second: Outline, rule: Rule, tolerance: float, gap: float
 ) -> Outline | None:
-    """The quick way to `combine`. None if the outlines come within `gap`, or if nothing is left.
+    """Combine two outlines quickly if their walls stay apart.
 
-    It looks closely only at the curves in the box that both share.
+    Return None if they come within `gap`, or if nothing is left; `combine` must then decide. Only
+    the curves in the overlap of the two bounding boxes are examined closely.
     """
     curves, count = concatenate([first.curves, second.curves]), len(first.loop)
     if _has_specks(curves, tolerance):
@@ -68,7 +73,7 @@ def combine_apart(
     abreast, level = ((low <= shared_high) & (high >= shared_low)).T
     near = abreast & level
     if near[:count].any() and near[count:].any():
-        tame, parent = tamed(curves[near], tolerance)
+        tame, parent = split_until_tame(curves[near], tolerance)
         if any(_contacts(tame, (parent >= near[:count].sum()).astype(int), gap)):
             return None
     in_second = _loops_inside(first, near[:count], second.curves, level[count:], tolerance)
@@ -84,8 +89,8 @@ def combine_apart(
 
 
 def combine(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Outline | None:
-    """The outline of the points for which rule(in first, in second) holds, if there are any."""
-    curves, parent = tamed(concatenate([first.curves, second.curves]), tolerance)
+    """Return the outline of the points where rule(in first, in second) holds, or None if empty."""
+    curves, parent = split_until_tame(concatenate([first.curves, second.curves]), tolerance)
     operand = (parent >= len(first.curves)).astype(int)
     loop = np.concatenate([first.loop, second.loop + first.loop[-1] + 1])[parent]
     network = connect(curves, list(_contacts(curves, operand, tolerance)), tolerance)
@@ -114,11 +119,11 @@ def combine(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Ou
         raise TooFineError(complex(unique.pieces.start[lost][0]))
     if (left == right).all():
         return None
-    return trace(unique.reversed_where(right)[left != right]).without_idle_vertices()
+    return trace(unique.reversed_where(right)[left != right]).merge_collinear_lines()
 
 
 def cavities(solid: Outline, tolerance: float) -> Outline | None:
-    """The outline of the spaces that the solid shuts in, if there are any."""
+    """Return the outline of the spaces that the solid encloses, or None if there are none."""
     low, high = solid.curves.bounds()
     corners = (low + high) / 2 + abs(high - low) * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
     box = Outline(polyline(corners, close=True), np.zeros(4, dtype=int))

@@ -1,4 +1,4 @@
-"""Loose lines and arcs, joined end to end."""
+"""Join loose curves end to end into strokes."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,18 +12,19 @@ from ductfem.geometry.network import Network, connect
 
 
 class Chains(NamedTuple):
-    """Runs of joined curves; each is closed or ends where an even number of runs end."""
+    """Runs of joined curves. Each is closed, or should end where an even number of runs end."""
 
     curves: Curves
     stroke: Ints
-    left_out: Curves  # those that lead nowhere
-    open_ends: Points  # where they ended
-    forks: Points  # where an odd number of curves still meet
+    left_out: Curves  # the curves that lead to a dead end
+    open_ends: Points  # the positions of those dead ends
+    forks: Points  # the points where an odd number of curves still meet
     repeats: int
     widest_gap: float
 
 
 def _incidence(network: Network, active: Mask) -> dict[int, set[int]]:
+    """Return the active pieces that meet at each node."""
     at: dict[int, set[int]] = {}
     for piece in active.nonzero()[0].tolist():
         at.setdefault(int(network.tail[piece]), set()).add(piece)
@@ -32,7 +33,7 @@ def _incidence(network: Network, active: Mask) -> dict[int, set[int]]:
 
 
 def _prune(network: Network, active: Mask) -> list[int]:
-    """Deactivate every piece that leads to a dead end. Gives the nodes that were dead ends."""
+    """Deactivate every piece that leads to a dead end, and return the nodes of the dead ends."""
     at = _incidence(network, active)
     dead_ends = [node for node, pieces in at.items() if len(pieces) == 1]
     pending = list(dead_ends)
@@ -48,7 +49,7 @@ def _prune(network: Network, active: Mask) -> list[int]:
 
 
 def _walk(network: Network) -> tuple[Network, Ints]:
-    """Order and direct the pieces into runs that stop at junctions."""
+    """Order and orient the pieces into runs that stop at junctions, and number the runs."""
     at = _incidence(network, np.ones(len(network.tail), dtype=bool))
     junctions = {node for node, pieces in at.items() if len(pieces) != 2}
     tail, head = network.tail.tolist(), network.head.tolist()
@@ -75,8 +76,8 @@ def join(curves: Curves, stroke: Ints, is_open: Mask, gap: float) -> Chains:
     network = connect(curves, [], gap)
     if not len(network.pieces):
         raise no_area()
-    closed_first = is_open[network.parent].argsort(kind="stable")
-    network = network[closed_first]
+    # Closed strokes come first, so that their pieces are the ones kept among duplicates.
+    network = network[is_open[network.parent].argsort(kind="stable")]
     loose = is_open[network.parent]
     twin = network.merge_twins(gap)
     original = twin == np.arange(len(twin))
@@ -96,8 +97,7 @@ def join(curves: Curves, stroke: Ints, is_open: Mask, gap: float) -> Chains:
 
     doubled = np.bincount(twin[loose], minlength=len(twin)) > 1
     index = active.nonzero()[0]
-    chosen = replace(network[index], parent=index)
-    walked, run = _walk(chosen)
+    walked, run = _walk(replace(network[index], parent=index))
     forks = np.zeros(0, dtype=complex)
     if len(run):
         # A doubled run between two forks is a side that two loops share, so it counts twice.

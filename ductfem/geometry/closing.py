@@ -1,4 +1,4 @@
-"""From strokes as they were drawn to closed ones. Each repair is recorded."""
+"""Close the strokes of a drawing into loops, and record each repair that this needs."""
 
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context
@@ -10,43 +10,36 @@ from ductfem.base.arrays import Floats, Ints, Mask, cyclic_next, run_numbers, ru
 from ductfem.base.errors import DuctError
 from ductfem.geometry.chains import Chains, join
 from ductfem.geometry.curves import Curves, concatenate
-from ductfem.geometry.gaps import (
-    DeadEnds,
-    Gaps,
-    cut_at_overlaps,
-    dead_ends,
-    gaps_between,
-    with_gaps_closed,
-)
-from ductfem.geometry.limits import DRAWING_TOLERANCE, Sheet
+from ductfem.geometry.gaps import cut_at_overlaps, dead_ends, gaps_between, with_gaps_closed
+from ductfem.geometry.limits import DRAWING_TOLERANCE, Sheet, no_area
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.primitives import polyline
 
-# Open ends within this share of the size were probably meant to meet.
+# Open ends that are within this fraction of the size were probably meant to meet.
 _NEAR = 0.02
 
 
 class Strokes(NamedTuple):
-    """Rows of joined curves, as a pen draws them. `stroke` numbers each curve's row."""
+    """Runs of joined curves, as a pen draws them. `stroke` gives each curve's run."""
 
     curves: Curves
     stroke: Ints
 
     def loop_areas(self) -> Floats:
-        """For each stroke, in their order."""
+        """Return the signed area of each stroke, in their order."""
         return Outline(self.curves, run_numbers(self.stroke)).loop_areas
 
 
 class Mending(NamedTuple):
-    """What a reader of drawings may do about open curves."""
+    """The repairs of open curves that a reader of drawings allows."""
 
     ignore_open: bool = False
-    join: float | None = None  # the widest gap to close, in place of the usual
-    filled: tuple[int, ...] = ()  # strokes that a fill closes, if nothing else does
+    join: float | None = None  # the widest gap to close; None for the default
+    filled: tuple[int, ...] = ()  # strokes drawn with a fill, which closes them as a last resort
 
 
 def note_specks(sheet: Sheet, strokes: Strokes, surviving: Ints) -> None:
-    """However small, a hole slows the flow, so none may vanish in silence."""
+    """Record the loops that were dropped, because even a tiny hole slows the flow."""
     starts = run_starts(strokes.stroke)
     gone = np.bincount(surviving, minlength=strokes.stroke.max() + 1)[strokes.stroke[starts]] == 0
     if gone.any() and (gone := gone & (strokes.loop_areas() != 0)).any():
@@ -54,8 +47,8 @@ def note_specks(sheet: Sheet, strokes: Strokes, surviving: Ints) -> None:
         sheet.repairs.append(f"Dropped loops too small to tell from rounding, at {where}.")
 
 
-def stitched(strokes: Strokes, sheet: Sheet) -> Strokes:
-    """Without pieces of no length, and with each piece ending where its stroke's next starts."""
+def _stitch(strokes: Strokes, sheet: Sheet) -> Strokes:
+    """Drop pieces of no length, and make each piece end exactly where the next one starts."""
     curves, stroke = strokes
     closed = cyclic_next(stroke)
     gap, keep = abs(curves.end - curves.start[closed]), abs(curves.chord) > sheet.rounding
@@ -77,13 +70,13 @@ def stitched(strokes: Strokes, sheet: Sheet) -> Strokes:
 
 
 def flat_loops(strokes: Strokes, sheet: Sheet) -> Mask:
-    """For each stroke: whether it has no area, as a line that is drawn there and back."""
+    """Return which strokes have no area, such as a line that is drawn there and back."""
     lengths = np.add.reduceat(abs(strokes.curves.chord), run_starts(strokes.stroke))
     return np.asarray(abs(strokes.loop_areas()) <= sheet.rounding * lengths)
 
 
 def _open_strokes(strokes: Strokes, sheet: Sheet, with_flat_loops: bool) -> Mask:
-    """For each curve."""
+    """Return which curves belong to an open stroke."""
     curves, stroke = strokes
     starts = run_starts(stroke)
     is_open = np.logical_or.reduceat(curves.end != curves.start[cyclic_next(stroke)], starts)
@@ -93,7 +86,7 @@ def _open_strokes(strokes: Strokes, sheet: Sheet, with_flat_loops: bool) -> Mask
 
 
 def _chains(strokes: Strokes, is_open: Mask, gaps: tuple[float, ...]) -> Chains:
-    """By the least repair that leaves the fewest open ends."""
+    """Join the open curves, with the smallest repair that leaves the fewest open ends."""
     curves, stroke = strokes
     best = join(curves, stroke, is_open, gaps[0])
     for gap, cut in [(gap, cut) for cut in (False, True) for gap in gaps][1:]:
@@ -106,8 +99,8 @@ def _chains(strokes: Strokes, is_open: Mask, gaps: tuple[float, ...]) -> Chains:
     return best
 
 
-def _closed_by_fill(strokes: Strokes, filled: tuple[int, ...], gap: float, sheet: Sheet) -> Strokes:
-    """With a line across each filled stroke, unless an end nearly meets another stroke's."""
+def _close_filled(strokes: Strokes, filled: tuple[int, ...], gap: float, sheet: Sheet) -> Strokes:
+    """Close each filled stroke with a line, unless one of its ends is near another stroke's."""
     curves, stroke = strokes
     dead = dead_ends(curves, gap)
     gaps = gaps_between(dead, _NEAR * sheet.size)
@@ -128,17 +121,23 @@ def _closed_by_fill(strokes: Strokes, filled: tuple[int, ...], gap: float, sheet
     return Strokes(concatenate([curves, lines])[order], stroke[order])
 
 
-def _gap_advice(dead: DeadEnds, gaps: Gaps, sheet: Sheet, can_join: bool) -> str:
+def _gap_advice(curves: Curves, gap: float, sheet: Sheet, can_join: bool) -> str:
+    """Return a sentence about the widest gap between ends that nearly meet, if there is one."""
+    dead = dead_ends(curves, gap)
+    gaps = gaps_between(dead, _NEAR * sheet.size)
+    if not len(gaps.width):
+        return ""
     widest = float(gaps.width[-1])
     enough = float(Context(2, ROUND_CEILING).create_decimal_from_float(1.001 * widest))
-    said = f"The ends at {sheet.place(dead.point[gaps.first[-1]])} are only {widest:.3g} apart"
-    return f"{said}: close such gaps with join={enough:g} (--join {enough:g})" if can_join else said
+    remedy = f": close such gaps with join={enough:g} (--join {enough:g})" if can_join else ""
+    where = sheet.place(dead.point[gaps.first[-1]])
+    return f" The ends at {where} are only {widest:.3g} apart{remedy}."
 
 
 def _report_open_ends(chains: Chains, mending: Mending | None, gap: float, sheet: Sheet) -> None:
-    where, dead = sheet.places(chains.open_ends), dead_ends(chains.left_out, gap)
-    gaps = gaps_between(dead, _NEAR * sheet.size)
-    advice = f" {_gap_advice(dead, gaps, sheet, mending is not None)}." if len(gaps.width) else ""
+    """Record that open curves were skipped if that is allowed, and otherwise raise an error."""
+    where = sheet.places(chains.open_ends)
+    advice = _gap_advice(chains.left_out, gap, sheet, can_join=mending is not None)
     if mending and mending.ignore_open and len(chains.curves):
         sheet.repairs.append(f"Skipped open curves that end at {where}.{advice}")
         return
@@ -148,23 +147,28 @@ def _report_open_ends(chains: Chains, mending: Mending | None, gap: float, sheet
     raise DuctError(f"The outline is open at {where}.{advice or ' Join those ends.'}")
 
 
-def closed(strokes: Strokes, sheet: Sheet, mending: Mending | None) -> tuple[Strokes, bool]:
-    """Also whether open curves were skipped. `mending` is None where the caller has no options."""
+def close_strokes(strokes: Strokes, sheet: Sheet, mending: Mending | None) -> tuple[Strokes, bool]:
+    """Return closed strokes, and whether any open curves were skipped.
+
+    `mending` is None if the caller offers the user no options for repairs.
+    """
+    strokes = _stitch(strokes, sheet)
+    if not len(strokes.curves):
+        raise no_area()
     ignore_open, widest, filled = mending or Mending()
     is_open = _open_strokes(strokes, sheet, ignore_open)
     if not is_open.any():
         return strokes, False
-    # A file that is written to four decimals has gaps of ten times the usual.
+    # A file that is written to four decimals has gaps ten times as wide as usual.
     usual = DRAWING_TOLERANCE * sheet.size * np.array([1, 10])
-    gaps = tuple(
-        np.maximum(np.minimum(usual, np.inf if widest is None else widest), sheet.rounding).tolist()
-    )
+    allowed = usual if widest is None else np.minimum(usual, widest)
+    gaps = tuple(np.maximum(allowed, sheet.rounding).tolist())
     chains, bridged = _chains(strokes, is_open, gaps), 0.0
     if len(chains.open_ends) and widest:
         curves, bridged = with_gaps_closed(strokes.curves, gaps[0], widest)
         chains = _chains(strokes := Strokes(curves, strokes.stroke), is_open, gaps)
     if len(chains.open_ends) and filled and not (ignore_open and len(chains.curves)):
-        strokes = _closed_by_fill(strokes, filled, gaps[1], sheet)
+        strokes = _close_filled(strokes, filled, gaps[1], sheet)
         is_open = _open_strokes(strokes, sheet, ignore_open)
         chains = _chains(strokes, is_open, gaps)
     if len(chains.open_ends):

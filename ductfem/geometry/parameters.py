@@ -1,4 +1,4 @@
-"""The right word for a shape's parameter, where users try another."""
+"""Suggest the right parameter when a user gives a shape one that it does not have."""
 
 import functools
 import inspect
@@ -12,8 +12,8 @@ from ductfem.geometry.section import Section
 Arguments = ParamSpec("Arguments")
 
 
-def right_word(word: str, known: Collection[str]) -> str:
-    """A sentence, if there is one to say."""
+def parameter_hint(word: str, known: Collection[str]) -> str:
+    """Return a sentence that says what to give instead of `word`, or "" if nothing fits."""
     for wrong, right, how in (("radius", "diameter", "twice"), ("diameter", "radius", "half")):
         if wrong in word and (name := word.replace(wrong, right)) in known:
             return f" Give {name}, which is {how} the {wrong}."
@@ -31,16 +31,17 @@ def right_word(word: str, known: Collection[str]) -> str:
     return suggestion(word, known)
 
 
-def helpful(shape: Callable[Arguments, Section]) -> Callable[Arguments, Section]:
-    """It takes `center` for `centre`, and answers an unknown keyword with the right one."""
+def checks_keywords(shape: Callable[Arguments, Section]) -> Callable[Arguments, Section]:
+    """Make a shape accept `center` for `centre`, and explain any unknown keyword."""
     known = inspect.signature(shape).parameters
 
     @functools.wraps(shape)
     def checked(*args: Any, **named: Any) -> Section:
         if "center" in named and "centre" in known and "centre" not in named:
             named["centre"] = named.pop("center")
-        for word in named.keys() - known:
-            hint = right_word(word, known) or f" Its parameters are {', '.join(known)}."
+        if unknown := [word for word in named if word not in known]:
+            word = unknown[0]
+            hint = parameter_hint(word, known) or f" Its parameters are {', '.join(known)}."
             raise WrongWordError(f"{shape.__name__} has no parameter {word!r}.{hint}")
         return shape(*args, **named)
 
@@ -48,4 +49,4 @@ def helpful(shape: Callable[Arguments, Section]) -> Callable[Arguments, Section]
 
 
 class WrongWordError(DuctError, TypeError):
-    """Also the error that Python would raise."""
+    """An unknown keyword. It is also a `TypeError`, which Python itself would raise."""

@@ -1,4 +1,4 @@
-"""Many bracketed roots at once."""
+"""Find the roots of many functions at once, each within its own bracket."""
 
 from collections.abc import Callable
 
@@ -7,13 +7,14 @@ import numpy as np
 from ductfem.base.arrays import Floats
 
 _MAX_STEPS = 100
-_SETTLED = 1e-15
+_TOLERANCE = 1e-15
 
 
 def bracketed_root(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
-    """A root of `function` between each `low` and `high`, both of order one (Illinois method).
+    """Return a root of `function` between each `low` and `high`, by the Illinois method.
 
-    Where the function has the same sign at both ends, this gives the end that is nearer zero.
+    Both limits must be of order one. Where the function has the same sign at both, return the limit
+    at which it is nearer to zero.
     """
     a, b = low, high
     fa, fb = function(a), function(b)
@@ -21,7 +22,7 @@ def bracketed_root(function: Callable[[Floats], Floats], low: Floats, high: Floa
     a, b = np.where(swap, b, a), np.where(swap, a, b)
     fa, fb = np.where(swap, fb, fa), np.where(swap, fa, fb)
     for _ in range(_MAX_STEPS):
-        searching = (np.sign(fa) * np.sign(fb) < 0) & (abs(b - a) > _SETTLED)
+        searching = (np.sign(fa) * np.sign(fb) < 0) & (abs(b - a) > _TOLERANCE)
         if not searching.any():
             break
         c = b - searching * fb * (b - a) / np.where(searching, fb - fa, 1)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ductfem.base.arrays import Floats, Mask
-from ductfem.base.display import unit_for
+from ductfem.base.display import TEMPERATURE, Display, InUnits
 from ductfem.base.errors import DuctError, warn
 from ductfem.hydraulics.fittings import SMALLEST_FITTING, Fitting
 from ductfem.hydraulics.fluid import Fluid, elasticity_of, is_gas
@@ -61,11 +61,11 @@ def warn_of_friction(passages: Parallel, Re: Floats, shares: Floats) -> None:
     friction, Re_eff = passages.friction, regimes.effective_Re(Re, passages.fRe)
     kind, (reynolds, roughness) = regimes.regimes(Re_eff), friction.law_arguments(Re)
     laminar, law = kind == "laminar", passages.law
-    _warn_where(kind == "transitional", shares, lambda k: regimes.transition_doubt(Re_eff[k]))
+    _warn_where(kind == "transitional", shares, lambda k: regimes.transition_warning(Re_eff[k]))
     _warn_where(
         regimes.may_be_turbulent(Re, Re_eff),
         shares,
-        lambda k: regimes.early_transition_doubt(Re[k], Re_eff[k]),
+        lambda k: regimes.early_transition_warning(Re[k], Re_eff[k]),
     )
     _warn_where(
         (kind == "turbulent") & (friction.times_Re(Re) == friction.laminar(Re)),
@@ -232,15 +232,21 @@ def warn_of_phase_change(fluid: Fluid, *, inlet: float, outlet: float, wall: flo
     name, T, p = fluid.name, fluid.temperature, fluid.pressure
     if not (name and T and p):
         return
-    for place, reached in (("inlet", inlet), ("outlet", outlet), ("wall", wall)):
-        if limit := limit_passed(name, T, p, reached):
-            unit = unit_for("temperature")
-            outcome = "so this result is not usable"
-            if place == "wall":
-                outcome = "so the fluid beside it may not behave as computed"
-            remedy = " If it is under pressure, give that." if limit.change == BOILS else ""
-            warn(
-                f"At {p / 1000:.5g} kPa, {name} {limit.change} at {unit.text(limit.temperature)}. "
-                f"The {place} is at {unit.text(reached)}, {outcome}.{remedy}"
-            )
-            return
+    places = {"inlet": inlet, "outlet": outlet, "wall": wall}
+    passed = ((place, limit_passed(name, T, p, reached)) for place, reached in places.items())
+    place, limit = next((pair for pair in passed if pair[1]), ("", None))
+    if not limit:
+        return
+    outcome = "so this result is not usable"
+    if place == "wall":
+        outcome = "so the fluid beside it may not behave as computed"
+    remedy = " If it is under pressure, give that." if limit.change == BOILS else ""
+
+    def wording(display: Display) -> str:
+        text = display.unit(TEMPERATURE).text
+        return (
+            f"At {p / 1000:.5g} kPa, {name} {limit.change} at {text(limit.temperature)}. "
+            f"The {place} is at {text(places[place])}, {outcome}.{remedy}"
+        )
+
+    warn(InUnits(wording))

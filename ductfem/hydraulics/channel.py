@@ -11,12 +11,13 @@ from functools import cache, partial
 
 import numpy as np
 
-from ductfem.base.display import size_unit, unit_for
+from ductfem.base.display import DISCHARGE, Display, InUnits
 from ductfem.base.errors import DuctError, collected_warnings, warn
+from ductfem.base.frozen import initialise
 from ductfem.base.units import FLOW_RATE, LENGTH
 from ductfem.base.values import choice, one_of, positive
 from ductfem.geometry.filling import surface_width
-from ductfem.geometry.section import Section, geometry_of
+from ductfem.geometry.section import Section, geometry_of, size_unit
 from ductfem.hydraulics.depths import normal_depths
 from ductfem.hydraulics.duct import Duct, check_diameter, roughness_of, section_in_metres
 from ductfem.hydraulics.fluid import GRAVITY, Fluid, check_fluid
@@ -27,6 +28,23 @@ from ductfem.laminar import regimes
 _GIVENS = {"depth": LENGTH, "flow_rate": FLOW_RATE}
 # In D_h: longer than any entrance.
 _ENDLESS = 1e6
+
+_TOO_MUCH = (
+    "flow_rate is {}, but the channel carries at most {}, at a depth of {}. Enlarge the section or "
+    "its slope. If it runs full, treat it as a duct."
+)
+_TWO_DEPTHS = (
+    "There are two normal depths, {} and {}. This is the lower one. A closed section may fill up "
+    "when it runs so near its capacity."
+)
+_ROOF = (
+    "Above a depth of {} the line across the top counts as a wetted roof. If the channel is open, "
+    "it overtops its lower bank there."
+)
+_POOLS = (
+    "At a depth of {} the water lies in {} separate pools, and the flow rate is their sum. If one "
+    "is dry land behind a levee, cut the section at that levee."
+)
 
 
 @dataclass(frozen=True)
@@ -84,7 +102,8 @@ class Channel:
             raise DuctError("Give a channel exactly one of manning and roughness.")
         if isinstance(manning, str):
             manning = material_manning(manning)
-        vars(self).update(
+        initialise(
+            self,
             section=section_in_metres("Channel", section),
             slope=positive("slope", slope),
             manning=None if manning is None else positive("manning", manning),
@@ -129,34 +148,35 @@ class Channel:
         ledges = np.minimum(curves.start.imag, curves.end.imag)[is_level] - low
         rate_at = cache(partial(self._trial_rate, fluid))
         depths, (most, at) = normal_depths(rate_at, rate, high - low, ledges)
-        size, flow = size_unit(self.section), unit_for("discharge")
         if not depths:
-            raise DuctError(
-                f"flow_rate is {flow.echo(rate)}, but the capacity is {flow.echo(most)}, at a "
-                f"depth of {size.text(at)}. Enlarge the section or its slope; if it runs full, it "
-                "is a Duct."
-            )
+            raise DuctError(self._message(_TOO_MUCH, [rate, most], [at]))
         if abs(rate_at(depths[0]) / rate - 1) > 1e-4:
             raise DuctError(
                 f"{rate:.4g} m³/s would run shallower than the roughness. Check their units."
             )
         if len(depths) > 1:
-            warn(
-                f"There are two normal depths, {size.echo(depths[0])} and {size.echo(depths[1])}. "
-                "This is the lower one. So near its capacity, a closed section may fill."
-            )
+            warn(self._message(_TWO_DEPTHS, [], depths))
         return depths[0]
 
-    def _warn_of_shape(self, depth: float) -> None:
-        geometry, unit = geometry_of(self.section), size_unit(self.section)
+    def _message(self, template: str, rates: list[float], depths: list[float]) -> InUnits:
+        def wording(display: Display) -> str:
+            echo_rate, echo_depth = (
+                display.unit(DISCHARGE).echo,
+                size_unit(self.section, display).echo,
+            )
+            return template.format(*map(echo_rate, rates), *map(echo_depth, depths))
+
+        return InUnits(wording)
+
+    def _warn_of_shape(self, depth: float, pools: int) -> None:
+        geometry = geometry_of(self.section)
         (low, high), curves = geometry.box, geometry.outline.curves
         lowest, run = np.minimum(curves.start.imag, curves.end.imag) - low.imag, curves.chord.real
         flooded = ~(curves.curved | curves.free) & (lowest < depth * (1 - 1e-9))
         if (lid := flooded & (-run > (1 - 1e-9) * (high - low).real)).any():
-            warn(
-                f"Above a depth of {unit.text(lowest[lid].min())} the line across the top counts "
-                "as a wetted roof. If the channel is open, it overtops its lower bank there."
-            )
+            warn(self._message(_ROOF, [], [lowest[lid].min()]))
+        if pools > self.section.passages:
+            warn(self._message(_POOLS.format("{}", pools), [], [depth]))
         ledge = flooded & (lowest > depth / 2) & (abs(curves.chord.imag) < 0.1 * run)
         if run[ledge].sum() > run[flooded & (run > 0)].sum() / 4:
             warn(
@@ -174,7 +194,7 @@ class Channel:
         depth = value if name == "depth" else self._normal_depth(fluid, value)
         filled = self.section.filled(depth)
         rate, regime = self._rate(fluid, filled)
-        self._warn_of_shape(depth)
+        self._warn_of_shape(depth, filled.passages)
         rate = rate if name == "depth" else value
         area, radius, width = filled.area, filled.D_h / 4, surface_width(geometry_of(filled))
         velocity = rate / area

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ductfem.base.arrays import Floats
 from ductfem.base.errors import DuctError, warn
+from ductfem.base.frozen import field_values, initialise
 from ductfem.base.units import LENGTH, SPIN
 from ductfem.base.values import finite, plain_numbers, positive
 from ductfem.hydraulics.fluid import Fluid, check_fluid
@@ -34,7 +35,7 @@ class RotatingCylinders:
     length: float
 
     def __post_init__(self) -> None:
-        vars(self).update({name: positive(name, v, LENGTH) for name, v in vars(self).items()})
+        initialise(self, **{n: positive(n, v, LENGTH) for n, v in field_values(self).items()})
         if self.inner_diameter >= self.outer_diameter:
             raise DuctError(
                 f"inner_diameter is {self.inner_diameter:g}. Give it first, and make it smaller "

@@ -9,13 +9,14 @@ from functools import partial
 import numpy as np
 
 from ductfem.base.errors import DuctError, warn
+from ductfem.fields.result import solution_of
 from ductfem.geometry.section import geometry_of
 from ductfem.hydraulics import cautions
 from ductfem.hydraulics.fluid import Fluid
-from ductfem.hydraulics.point import OperatingPoint, point_of
+from ductfem.hydraulics.point import OperatingPoint
 from ductfem.hydraulics.state import Run
 from ductfem.laminar import regimes
-from ductfem.laminar.sliding import Sliding, passage_drags
+from ductfem.laminar.sliding import Sliding
 
 # On D_h and the wall's speed: a sheared gap turns turbulent at about 1500 on its own width.
 _SHEARED_UP_TO = 3000
@@ -37,7 +38,8 @@ def dragged_point(
         push = run.given_loss(fluid, name, value) + resistance * carried
         rate = 2 * push / (resistance + math.sqrt(resistance**2 + 4 * inertia * abs(push)))
     gradient = resistance * (rate - carried) / length
-    state = run.state(fluid, rate, gradient * length + inertia * rate * abs(rate)) | {name: value}
+    state = run.state(fluid, rate, gradient * length + inertia * rate * abs(rate))
+    state[name] = value
 
     per_speed, velocity = density * flow.D_h / viscosity, state["velocity"]
     Re, shear = per_speed * abs(velocity), gradient * flow.D_h / 4
@@ -52,13 +54,14 @@ def dragged_point(
         cautions.warn_of_fittings(run.fittings, flow.D_h, regime, velocity)
     if math.isinf(drag.drag) and speed:
         warn("The moving walls touch fixed ones, so the force on them is infinite. Leave a gap.")
-    rates = speed * passage_drags(drag) + gradient / viscosity * 2 * own.area * own.D_h**2 / own.fRe
+    couette = solution_of(drag)
+    rates = speed * (couette.Q_drag * couette.domain.frame.scale**2)
+    rates += gradient / viscosity * 2 * own.area * own.D_h**2 / own.fRe
     shares = rates / rates.sum() if rates.sum() else own.area / flow.area
     darcy_f = 8 * shear / (density * velocity * abs(velocity)) if Re else math.inf
     pull = viscosity * speed * drag.drag if speed else 0
-    return point_of(
-        {"entrance_length": partial(flow.entrance_length, min(Re, 2000 * flow.fRe / 64))},
-        None,
+    return OperatingPoint(
+        entrance_length=partial(flow.entrance_length, min(Re, 2000 * flow.fRe / 64)),  # type: ignore[arg-type]
         **state,
         Re=Re,
         Re_eff=regimes.effective_Re(Re, flow.fRe),

@@ -5,18 +5,23 @@ from __future__ import annotations
 import re
 from dataclasses import InitVar, dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from ductfem.base import units
 from ductfem.base.errors import DuctError, warn
+from ductfem.base.frozen import initialise
 from ductfem.base.pickles import State, version_of, versioned
 from ductfem.base.units import FLOW_RATE, LENGTH
 from ductfem.base.values import choice, finite, non_negative, one_of, positive
-from ductfem.geometry.section import Section, check_metres
+from ductfem.fields.result import section_of, solution_of
+from ductfem.geometry.section import Section, check_metres, geometry_of, with_source
 from ductfem.geometry.walls import Walls, wall_list
+from ductfem.heat.transfer import heat_transfer
 from ductfem.hydraulics.dragged import dragged_point
 from ductfem.hydraulics.economy import cheapest_scale
+from ductfem.hydraulics.exchange import HeatExchange, heat_exchange
 from ductfem.hydraulics.fittings import Fitting, MinorLoss, fittings_of, total_K
 from ductfem.hydraulics.fluid import Fluid, check_fluid
 from ductfem.hydraulics.friction import LAWS
@@ -25,8 +30,7 @@ from ductfem.hydraulics.non_newtonian import NonNewtonianRun
 from ductfem.hydraulics.parallel import Parallel, no_resistance, where_one
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.hydraulics.state import Run
-from ductfem.laminar.choosing import section_of
-from ductfem.laminar.flow import Flow, scaled_flow, solved_of
+from ductfem.laminar.flow import Flow, scaled_flow
 from ductfem.laminar.sliding import Sliding, sliding
 from ductfem.laminar.solve import solve
 from ductfem.rheology.curve import FlowCurve
@@ -93,6 +97,7 @@ class Duct:
     diameter: str
     developing: bool
     friction: str
+    _as_round: ClassVar[bool] = False
     # dataclasses.replace hands this to the copy, which then keeps the fittings and the solution.
     _original: InitVar[Duct | None] = property(lambda self: self)  # noqa: RUF009
 
@@ -120,7 +125,8 @@ class Duct:
         section = section_in_metres("Duct", given)
         if developing not in (True, False):
             raise DuctError(f"developing is {developing!r}. Give True or False.")
-        vars(self).update(
+        initialise(
+            self,
             section=section,
             length=non_negative("length", length, LENGTH),
             roughness=roughness_of(roughness),
@@ -132,8 +138,9 @@ class Duct:
             _fittings=fittings,
         )
         if isinstance(given, Flow):
-            vars(self)["flow"] = given
-        if abs(self.rise) > self.length * (1 + 1e-9):
+            initialise(self, flow=given)
+        is_known = _original and (_original.rise, _original.length) == (self.rise, self.length)
+        if abs(self.rise) > self.length * (1 + 1e-9) and not is_known:
             warn(f"The rise, {self.rise:g} m, is more than the length, {self.length:g} m.")
 
     def __getstate__(self) -> State:
@@ -144,8 +151,9 @@ class Duct:
     def __setstate__(self, state: State) -> None:
         version_of(state)
         fittings = state.get("fittings", [("", state["minor_loss"])])
-        vars(self).update(
-            {"friction": "colebrook"} | {n: state[n] for n in ("flow", *SETTINGS) if n in state},
+        initialise(
+            self,
+            **{"friction": "colebrook"} | {n: state[n] for n in ("flow", *SETTINGS) if n in state},
             section=state["flow"].section if "flow" in state else state["section"],
             _fittings=tuple(Fitting(*fitting) for fitting in fittings),
         )
@@ -155,14 +163,9 @@ class Duct:
         """The laminar solution of its section."""
         return solve(self.section)
 
-    @property
-    def _fittings(self) -> tuple[Fitting, ...]:
-        return vars(self)["_fittings"]  # type: ignore[no-any-return]
-
     @cached_property
-    def _as_round(self) -> bool:
-        """`on_D_h_alone` sets this, and the ducts that are sized from its result inherit it."""
-        return False
+    def _fittings(self) -> tuple[Fitting, ...]:
+        return ()
 
     @cached_property
     def _run(self) -> Run:
@@ -188,8 +191,13 @@ class Duct:
         return replace(own, area=own.area * scale**2, D_h=own.D_h * scale, minor_loss=K)
 
     def _scaled(self, scale: float, fluid: AnyFluid, flow_rate: float) -> Duct:
-        flow, K = scaled_flow(self.flow, scale), self._enlarged(scale).minor_loss
-        duct = _changed(self, flow=flow, section=flow.section, minor_loss=K)
+        section, source = self.section.scaled(scale), geometry_of(self.section).source
+        if source:
+            section = with_source(
+                section, source._replace(name=f"{source.name}, times {scale:.4g}")
+            )
+        duct = replace(self, section=scaled_flow(self.flow, section, scale))  # type: ignore[arg-type]
+        duct._flow_curves.update(self._flow_curves)
         duct.operate(fluid, flow_rate=flow_rate)  # for its warnings
         return duct
 
@@ -280,17 +288,65 @@ class Duct:
             scale = cheapest_scale(lambda scale: (scale * self.section.D_h) ** exponent, running)
         return self._scaled(scale, fluid, rate)
 
+    def heat(
+        self,
+        fluid: Fluid,
+        *,
+        flow_rate: float,
+        inlet_temperature: float | None = None,
+        wall_temperature: float | None = None,
+        heated: Walls | None = None,
+    ) -> HeatExchange:
+        """Compute the heat that a laminar stream exchanges with walls at one temperature.
 
-def _changed(duct: Duct, **changes: object) -> Duct:
-    changed = object.__new__(Duct)
-    vars(changed).update(
-        {k: v for k, v in vars(duct).items() if k not in ("_run", "_drags")} | changes
-    )
-    return changed
+            h = Nu_mean k/D_h,    NTU = h P_h L/(ṁ c_p),    effectiveness = 1 − exp(−NTU)
+
+        P_h is the heated perimeter. The velocity is taken as fully developed at the inlet.
+
+        Parameters
+        ----------
+        fluid : Fluid
+            The fluid. It needs a conductivity and a heat capacity, which a named fluid has.
+        flow_rate : float
+            The flow rate, in m³/s.
+        inlet_temperature : float, optional
+            The temperature at the inlet, in K. By default it is the fluid's own, or else 20 °C.
+        wall_temperature : float, optional
+            The temperature of the heated walls, in K. It is needed for the outlet temperature.
+        heated : str or list of str, optional
+            The names of the heated walls. By default all walls are heated.
+
+        Returns
+        -------
+        HeatExchange
+            The result, whose h is accurate to about 0.5% for a fluid of constant properties.
+
+        Warns
+        -----
+        DuctWarning
+            If the flow is not laminar, the velocity is still developing, heat is conducted along
+            the duct, or a named fluid would boil or freeze.
+
+        Examples
+        --------
+        >>> from ductfem import Duct, Fluid, shapes
+        >>> duct, water = Duct(shapes.rectangle(0.004, 0.001), length=0.3), Fluid.named("water")
+        >>> result = duct.heat(water, flow_rate=1e-6, wall_temperature=333.15)
+        >>> round(result.outlet_temperature - 273.15)
+        50
+        """
+        check_fluid(fluid, "Heat transfer")
+        transfer = heat_transfer(self.section, heated=heated, tol=self.flow.tol)
+        temperatures = inlet_temperature, wall_temperature
+        return heat_exchange(transfer, self.flow, self.length, fluid, flow_rate, *temperatures)
+
+
+class _RoundPipe(Duct):
+    _as_round = True
 
 
 def is_solved(duct: Duct) -> bool:
-    return "flow" in vars(duct)
+    return "flow" in duct.__dict__
 
 
 def run_of(duct: Duct, flow: Flow, rise: float, as_round: bool = False) -> Run:
@@ -300,7 +356,7 @@ def run_of(duct: Duct, flow: Flow, rise: float, as_round: bool = False) -> Run:
         area, D_h, fRe = np.array([[flow.area], [flow.D_h], [64 if as_round else flow.fRe]])
         K_inf = np.array([flow.K_inf]) if developing else None
     else:
-        own, scale = solved_of(flow).passages, solved_of(flow).frame.scale
+        own, scale = solution_of(flow).passages, solution_of(flow).frame.scale
         area, D_h, fRe = own.area * scale**2, own.D_h * scale, own.fRe
         K_inf = own.K_inf if developing else None
     law, effective = LAWS[duct.friction], duct.diameter == "effective"
@@ -311,11 +367,11 @@ def run_of(duct: Duct, flow: Flow, rise: float, as_round: bool = False) -> Run:
 
 def on_D_h_alone(duct: Duct) -> Duct:
     """As a round-pipe calculator would see it: 64/Re, and the turbulent law on D_h."""
-    return _changed(duct, _as_round=True, _flow_curves={})
+    return _RoundPipe(duct.section, _original=duct, **{n: getattr(duct, n) for n in SETTINGS})
 
 
-def passages_of(duct: Duct) -> Parallel:
-    return duct._run.passages
+def inside_of(duct: Duct) -> Run:
+    return duct._run
 
 
 def outlet_loss(duct: Duct) -> float:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ductfem.base import units
 from ductfem.base.errors import DuctError
+from ductfem.base.frozen import initialise
 from ductfem.base.pickles import FIRST_RELEASE, State, version_of, versioned
 from ductfem.base.units import DENSITY, PRESSURE, TEMPERATURE, VISCOSITY
 from ductfem.base.values import non_negative, positive
@@ -31,7 +32,9 @@ def _optional() -> Any:
     return field(default=None, repr=False, compare=False, kw_only=True)
 
 
-_OPTIONAL = {
+_POSITIVE = {
+    "density": DENSITY,
+    "viscosity": VISCOSITY,
     "conductivity": units.CONDUCTIVITY,
     "heat_capacity": units.HEAT_CAPACITY,
     "speed_of_sound": units.VELOCITY,
@@ -66,14 +69,16 @@ class Fluid:
     pressure: float | None = _optional()
 
     def __post_init__(self) -> None:
-        for name, kind in (("density", DENSITY), ("viscosity", VISCOSITY)):
-            object.__setattr__(self, name, positive(name, getattr(self, name), kind))
-        for name, kind in _OPTIONAL.items():
-            if getattr(self, name) is not None:
-                object.__setattr__(self, name, positive(name, getattr(self, name), kind))
+        checked = {
+            name: positive(name, value, dimension)
+            for name, dimension in _POSITIVE.items()
+            if (value := getattr(self, name)) is not None or name in ("density", "viscosity")
+        }
         if self.vapour_pressure is not None:
-            checked = non_negative("vapour_pressure", self.vapour_pressure, PRESSURE)
-            object.__setattr__(self, "vapour_pressure", checked)
+            checked["vapour_pressure"] = non_negative(
+                "vapour_pressure", self.vapour_pressure, PRESSURE
+            )
+        initialise(self, **checked)
 
     def __getstate__(self) -> State:
         return versioned(**asdict(self))
@@ -83,8 +88,7 @@ class Fluid:
             state = state | {"vapour_pressure": state.get("_vapour_pressure")}
             for old, names in _PAIRS.items():
                 state |= zip(names, state.get(old) or (), strict=False)
-        for each in fields(self):
-            object.__setattr__(self, each.name, state.get(each.name))
+        initialise(self, **{f.name: state.get(f.name) for f in fields(self)})
 
     @classmethod
     def named(cls, name: str, *, temperature: float = ROOM, pressure: float = ATMOSPHERE) -> Fluid:
@@ -99,7 +103,7 @@ class Fluid:
         pressure = positive("pressure", pressure, PRESSURE)
         known = properties(name, temperature, pressure)._asdict()
         # CoolProp gives zero for what it does not know of a liquid.
-        known |= {key: None for key in _OPTIONAL.keys() & known if not (known[key] or 0) > 0}
+        known |= {key: None for key in _POSITIVE.keys() & known if not (known[key] or 0) > 0}
         return cls(**known, name=name, temperature=temperature, pressure=pressure)
 
 

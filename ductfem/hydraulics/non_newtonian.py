@@ -14,14 +14,14 @@ from ductfem.base.errors import DuctError
 from ductfem.geometry.section import geometry_of
 from ductfem.hydraulics import cautions
 from ductfem.hydraulics.parallel import Parallel, where_one
-from ductfem.hydraulics.point import OperatingPoint, point_of
+from ductfem.hydraulics.point import OperatingPoint
 from ductfem.hydraulics.state import Run
 from ductfem.laminar import regimes
 from ductfem.rheology.curve import FlowCurve, Model, Sample
 from ductfem.rheology.fluid import NonNewtonian, rate_scale, yield_ratio
 from ductfem.rheology.regime import warn_unless_laminar
-from ductfem.rheology.round import mean_speed
-from ductfem.rheology.solved import DEFAULT_TOL, YIELDING_TOL, warn_of_error
+from ductfem.rheology.round_pipe import mean_speed
+from ductfem.rheology.solve import DEFAULT_TOL, YIELDING_TOL, warn_of_error
 
 _TINY = 1e-300
 
@@ -65,13 +65,13 @@ class NonNewtonianRun:
             lambda shear: self._loss(D_h, K, shear, self._velocity(model, D_h, shear)) / loss, plain
         )
 
-    def _settled(self, shear_on: Callable[[Model], float], figure: str) -> tuple[Model, Sample]:
-        model, sample = self.curve.settled(
+    def _settled(self, shear_on: Callable[[Model], float], quantity: str) -> tuple[Model, Sample]:
+        model, sample = self.curve.converge(
             lambda model: yield_ratio(self.fluid, shear_on(model)),
-            for_the_rate=figure == "flow rate",
+            for_the_rate=quantity == "flow rate",
         )
         if sample.error > (YIELDING_TOL if sample.Y else DEFAULT_TOL):
-            warn_of_error(sample.error, DEFAULT_TOL, bounded=not sample.Y, figure=figure)
+            warn_of_error(sample.error, DEFAULT_TOL, bounded=not sample.Y, quantity=quantity)
         return model, sample
 
     def point(self, name: str, value: float) -> OperatingPoint:
@@ -79,23 +79,24 @@ class NonNewtonianRun:
         rate = run.given_rate(fluid, name, value)
         forward = run.given_loss(fluid, name, value) if rate is None else rate
         if rate is None:
-            shear_on, figure = partial(self._shear_at_loss, abs(forward)), "flow rate"
+            shear_on, quantity = partial(self._shear_at_loss, abs(forward)), "flow rate"
         else:
-            shear_on, figure = (
+            shear_on, quantity = (
                 partial(self._shear_at_velocity, flow.D_h, abs(rate) / flow.area),
                 "loss",
             )
         shear, velocity, shares = 0.0, 0.0, run.passages.area / flow.area
         is_shut = rate is None and run.is_checked(forward)
         if forward and not is_shut:
-            model, (_, _, _, shares) = self._settled(shear_on, figure)
+            model, (_, _, _, shares) = self._settled(shear_on, quantity)
             shear = shear_on(model)
             velocity = (
                 self._velocity(model, flow.D_h, shear) if rate is None else abs(rate) / flow.area
             )
         loss = self._loss(flow.D_h, float(run.passages.minor_loss), shear, velocity)
         loss, sign = abs(forward) if is_shut else loss, math.copysign(1, forward)
-        state = run.state(fluid, sign * velocity * flow.area + 0.0, sign * loss) | {name: value}
+        state = run.state(fluid, sign * velocity * flow.area + 0.0, sign * loss)
+        state[name] = value
 
         inertia, Re, Re_eff = 8 * fluid.density * velocity**2, 0.0, 0.0
         if velocity:
@@ -111,9 +112,8 @@ class NonNewtonianRun:
             if regime == "laminar":
                 regimes.warn_of_transition(Re, Re_eff)
         darcy_f = 64 / Re_eff if Re_eff else math.inf
-        return point_of(
-            {},
-            None,
+        return OperatingPoint(
+            entrance_length=None,
             **state,
             Re=Re,
             Re_eff=Re_eff,

@@ -5,21 +5,22 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from ductfem.base.arrays import Floats, Ints
 from ductfem.base.errors import collected_warnings, warn
+from ductfem.fields.result import solution_of
 from ductfem.geometry.section import geometry_of
 from ductfem.hydraulics import cautions
 from ductfem.hydraulics.fittings import Fitting
 from ductfem.hydraulics.fluid import GRAVITY, Fluid
 from ductfem.hydraulics.parallel import Parallel, out_of_range
-from ductfem.hydraulics.point import OperatingPoint, Wall, point_of
+from ductfem.hydraulics.point import OperatingPoint, Wall
 from ductfem.hydraulics.wall_laws import SUBLAYER
 from ductfem.laminar import regimes
-from ductfem.laminar.flow import Flow, solved_of
+from ductfem.laminar.flow import Flow
 
 # Roughly what the entrance adds to a turbulent loss, in velocity heads.
 _TURBULENT_ENTRANCE = 0.1
@@ -58,7 +59,7 @@ class Run:
         per_rate = {"flow_rate": 1, "velocity": 1 / self.flow.area, "mass_flow": fluid.density}
         return value / per_rate[name] if name in per_rate else None
 
-    def state(self, fluid: Matter, rate: float, loss: float) -> dict[str, float]:
+    def state(self, fluid: Matter, rate: float, loss: float) -> dict[str, Any]:
         """The five ways to give it."""
         weight = fluid.density * GRAVITY
         return {
@@ -110,14 +111,30 @@ class Run:
         developed = (
             passages.fRe * fluid.viscosity * speeds * passages.length / (2 * passages.D_h**2)
         )
-        laminar = developed * cautions.entrance_excess(passages, solved_of(self.flow).entrances, Re)
+        laminar = developed * cautions.entrance_excess(
+            passages, solution_of(self.flow).entrances, Re
+        )
         is_laminar = regimes.regimes(regimes.effective_Re(Re, passages.fRe)) == "laminar"
         return np.where(is_laminar, laminar, _TURBULENT_ENTRANCE * fluid.density * speeds**2 / 2)
+
+    def passage_regimes(self, fluid: Fluid, rate: float) -> dict[str, tuple[int, float]]:
+        """Return how many passages are in each regime, and their share of the flow."""
+        passages = self.passages
+        speeds = passages.speeds_at_rate(fluid, abs(rate))
+        kinds = regimes.regimes(
+            regimes.effective_Re(passages.reynolds(fluid, speeds), passages.fRe)
+        )
+        rates = speeds * passages.area if speeds.any() else passages.area
+        return {
+            kind: (int(chosen.sum()), float(rates[chosen].sum() / rates.sum()))
+            for kind in reversed(regimes.REGIMES)
+            if (chosen := kinds == kind).any()
+        }
 
     def warn_if_short(self, fluid: Fluid, speeds: Floats) -> None:
         rates, Re = self.passages.area * speeds, self.passages.reynolds(fluid, speeds)
         cautions.warn_if_short(
-            self.passages, solved_of(self.flow).entrances, Re, rates / rates.sum()
+            self.passages, solution_of(self.flow).entrances, Re, rates / rates.sum()
         )
 
     def point_at(
@@ -146,7 +163,7 @@ class Run:
                 cautions.warn_of_friction(passages, each_Re, shares)
                 cautions.warn_of_slip(fluid, passages.D_h, passages.fRe, shares)
                 if not is_laminar:
-                    cautions.warn_if_uneven(solved_of(flow).passages.beta, kinds, shares)
+                    cautions.warn_if_uneven(solution_of(flow).passages.beta, kinds, shares)
             cautions.warn_of_fittings(self.fittings, flow.D_h, regime, velocity)
             cautions.warn_if_compressible(fluid, float(speeds.max()), state["pressure_drop"])
 
@@ -154,12 +171,10 @@ class Run:
         shear = passages.mean_over_walls(each_shear)
         darcy_f = 8 * shear / abs(velocity) / fluid.density / abs(velocity) if Re else math.inf
         u_tau = math.sqrt(shear / fluid.density)
-        return point_of(
-            {
-                "entrance_length": partial(self._entrance_length, each_Re),
-                "peak_wall_shear": partial(self._peak_shear, fluid, speeds, sign, is_laminar),
-            },
-            self._wall(),
+        return OperatingPoint(
+            entrance_length=partial(self._entrance_length, each_Re),  # type: ignore[arg-type]
+            peak_wall_shear=partial(self._peak_shear, fluid, speeds, sign, is_laminar),  # type: ignore[arg-type]
+            _wall=self._wall(),
             **state,
             Re=Re,
             Re_eff=regimes.effective_Re(Re, 64 if self.as_round else flow.fRe),
@@ -182,7 +197,7 @@ class Run:
 
     def _entrance_length(self, each_Re: Floats) -> float:
         if len(each_Re) > 1:
-            return solved_of(self.flow).entrances.longest(each_Re, self.passages.D_h)
+            return solution_of(self.flow).entrances.longest(each_Re, self.passages.D_h)
         with collected_warnings():
             return self.flow.entrance_length(float(each_Re[0]))
 

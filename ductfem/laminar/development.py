@@ -1,26 +1,46 @@
-"""`Development`: how far along laminar flow is, at each distance from a uniform inlet."""
+"""`Development`: how far a laminar flow has developed, at each distance from a uniform inlet."""
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ductfem.base.arrays import Floats
-from ductfem.base.pickles import ReadOnlyArrays
-from ductfem.base.result import ShownByPlot
+from ductfem.base.frozen import ReadOnlyArrays
+from ductfem.base.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Development(ReadOnlyArrays, ShownByPlot):
-    """The velocity `peak`, where the developed flow is fastest, at each distance `x_plus`.
+class Development(ReadOnlyArrays, Result):
+    """The growth of the peak velocity after a uniform inlet. `Flow.development` returns one.
 
-    `x_plus` is x/(D_h Re), and velocities are over the mean. `peak` tends to `final`, and has 99%
-    of it at `L_plus`. All are estimates for Re above about 200. Of separate passages, they are
-    those of the one that develops last.
+    It is an estimate for laminar flow at a Reynolds number above about 200. If the section has
+    separate passages, it describes the one that develops last.
+
+    Attributes
+    ----------
+    x_plus : ndarray
+        The distances from the inlet, as x/(D_h Re).
+    peak : ndarray
+        The velocity at each distance, divided by the mean velocity. It is taken at the place where
+        the developed flow is fastest.
+    final : float
+        The value that `peak` tends to.
+    L_plus : float
+        The `x_plus` at which `peak` reaches 99% of `final`.
+
+    Examples
+    --------
+    How far has the flow developed 10 diameters from the inlet, at Re = 300?
+
+    >>> import numpy as np
+    >>> from ductfem import shapes, solve
+    >>> growth = solve(shapes.rectangle(4, 1)).development()
+    >>> print(f"{np.interp(10 / 300, growth.x_plus, growth.peak) / growth.final:.0%}")
+    96%
     """
 
     x_plus: Floats
@@ -32,13 +52,16 @@ class Development(ReadOnlyArrays, ShownByPlot):
         return f"Development(L_plus={self.L_plus:.3g}, final={self.final:.4g})"
 
     def plot(self) -> Figure:
-        """A matplotlib figure of the peak against the distance. It is not shown."""
-        from ductfem.plot.development import development_figure
+        """Draw the peak velocity against the distance from the inlet.
 
-        return development_figure(self)
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which is not shown.
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the arrays (.csv .json) or the figure (.png .svg .pdf)."""
-        from ductfem.export import save_development
-
-        save_development(self, path)
+        Examples
+        --------
+        >>> from ductfem import shapes, solve
+        >>> figure = solve(shapes.circle(1)).development().plot()
+        """
+        return self._plot()

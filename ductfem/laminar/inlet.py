@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -13,36 +12,58 @@ from numpy.typing import ArrayLike
 from ductfem.base.arrays import Floats, Ints, Points, as_pairs, cross
 from ductfem.base.digits import counted
 from ductfem.base.errors import DuctError, warn
-from ductfem.base.pickles import ReadOnlyArrays
-from ductfem.base.result import ShownByPlot
+from ductfem.base.frozen import ReadOnlyArrays
+from ductfem.base.result import Result
 from ductfem.base.units import LENGTH
 from ductfem.base.values import plain_numbers
+from ductfem.fields.field import Field
+from ductfem.fields.sampling import Samples
 from ductfem.geometry.placed import Plane
 from ductfem.geometry.section import Section, geometry_of
-from ductfem.laminar.sampling import Sampled, sample
-from ductfem.laminar.solved import Solved
-from ductfem.laminar.velocity import Probe
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# Of the flow rate: what straight lines between our own points may miss.
+# Linear interpolation between our own points may miss this share of the flow rate.
 _MISSED, _MOST_CELLS = 5e-4, 1_000_000
-# In D_h: so far outside is a rounded wall node, and so far a wall that was faceted otherwise.
+# A wall's node may lie this many D_h outside if it was rounded, or if its wall has other facets.
 _ROUNDED, _FACETED = 1e-3, 0.03
-# Of the size: as far off the plane as a wavy cap may be.
+# The points of a wavy cap may be off its plane by this share of its size.
 OFF_PLANE = 0.1
-# The user's points are a mesh of the inlet if they cover this share of it, and reach the walls,
-# where the velocity is under this share of its mean. Such a mesh may miss 1% of the flow unsaid.
+# The user's points are a mesh of the inlet if they cover this share of it and reach the walls,
+# where the velocity is under this share of its mean. Such a mesh may miss 1% without a warning.
 _COVERED, _AT_WALL, _NOTABLE_MISS = (0.75, 1.1), 2e-3, 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Inlet(ReadOnlyArrays, ShownByPlot):
-    """`points` and `velocity` are (n, 3), in m and m/s. The flow runs along `normal`.
+class Inlet(ReadOnlyArrays, Result):
+    """A developed velocity profile for the inlet of a CFD model. `Flow.inlet` returns one.
 
-    `cells` are the triangles between our own points, and None for points that were given.
+    Besides the usual formats, `save` writes a Fluent profile (.prof). Given a folder named
+    constant/boundaryData/PATCH, it writes the data for that patch of an OpenFOAM case. The only
+    mesh format is .vtu. All files are in m and m/s.
+
+    Attributes
+    ----------
+    points : ndarray
+        The points, as rows of (x, y, z) in m.
+    velocity : ndarray
+        The velocity vector at each point, in m/s.
+    normal : ndarray
+        The unit vector along which the fluid flows.
+    flow_rate : float
+        The flow rate, in m³/s.
+    cells : ndarray or None
+        The triangles between the points, or None if you gave the points yourself.
+    section : Section
+        The cross-section.
+
+    Examples
+    --------
+    >>> from ductfem import shapes, solve
+    >>> inlet = solve(shapes.circle(0.01)).inlet(flow_rate=5e-6)
+    >>> inlet.save("constant/boundaryData/inlet")
     """
 
     points: Floats
@@ -57,19 +78,24 @@ class Inlet(ReadOnlyArrays, ShownByPlot):
         return f"Inlet(points={len(self.points)}, flow_rate={self.flow_rate:.6g}, normal={normal})"
 
     def plot(self, ax: Axes | None = None) -> Figure:
-        """A matplotlib figure of the speed at its points."""
-        from ductfem.plot.inlet import inlet_figure
+        """Draw the velocity at the inlet's points, in its own plane.
 
-        return inlet_figure(self, ax)
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw in. By default a new figure is made.
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write .csv, .json, .vtu, Fluent's .prof, or a picture.
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which is not shown.
 
-        A path with no suffix is OpenFOAM's folder: constant/boundaryData/PATCH.
+        Examples
+        --------
+        >>> from ductfem import shapes, solve
+        >>> figure = solve(shapes.circle(0.01)).inlet(velocity=1).plot()
         """
-        from ductfem.export import save_inlet
-
-        save_inlet(self, path)
+        return self._plot(ax)
 
 
 def _areas(points: Points, cells: Ints) -> Floats:
@@ -77,20 +103,17 @@ def _areas(points: Points, cells: Ints) -> Floats:
     return abs(cross(b - a, c - a)) / 2
 
 
-def _own_points(solved: Solved, Q: float) -> Sampled:
-    """The miss falls as the square of the spacing."""
-    solution, cuts = solved.for_velocity.solution, 4
-    most = max(1, math.isqrt(_MOST_CELLS // len(solution.fields.mesh)))
+def _own_points(u: Field, Q: float, error: float) -> Samples:
+    """Sample u finely enough to carry the flow. What it misses falls as the spacing squared."""
+    cuts, most = 4, max(1, math.isqrt(_MOST_CELLS // len(u.meshing.mesh)))
     while True:
-        found = sample(solution, solved.frame, cuts=(cuts := min(cuts, most)), order=1)
-        miss = abs(
-            _areas(found.points, found.cells) @ found.velocity[found.cells].mean(axis=1) / Q - 1
-        )
-        if miss <= (allowed := max(_MISSED, 2 * solution.bounds.error)):
-            return found
+        points, cells, _, values, _ = samples = u.sample(cuts := min(cuts, most), order=1)
+        miss = abs(_areas(points, cells) @ values[cells].mean(axis=1) / Q - 1)
+        if miss <= (allowed := max(_MISSED, 2 * error)):
+            return samples
         if cuts == most:
-            warn(f"Straight lines between the inlet's points miss {miss:.1e} of its flow rate.")
-            return found
+            warn(f"Linear interpolation between the inlet's points misses {miss:.1e} of its flow.")
+            return samples
         cuts = max(cuts + 1, math.ceil(cuts * math.sqrt(miss / allowed)))
 
 
@@ -113,17 +136,14 @@ def _given_points(at: ArrayLike, plane: Plane, size: float) -> tuple[Floats, Poi
         )
     if worst > 1e-3 * size:
         warn(f"The inlet's points are up to {worst:.2g} m off its plane, and were projected.")
-    return points, plane.flattened(points)
+    return points, plane.project(points)
 
 
-def _speeds(section: Section, solved: Solved, points: Floats, z: Points) -> Floats:
-    frame, unit = solved.frame, solved.frame.to_unit(z)
-    rounding = frame.rounding
-    u = Probe(solved.for_velocity.solution, rounding, _ROUNDED * solved.D_h)(unit)
+def _speeds(section: Section, field: Field, points: Floats, z: Points) -> Floats:
+    D_h = section.D_h / field.frame.scale
+    u = replace(field, slack=_ROUNDED * D_h).at_points(z)
     if len(beyond := np.isnan(u).nonzero()[0]):
-        u[beyond] = Probe(solved.for_velocity.solution, rounding, _FACETED * solved.D_h)(
-            unit[beyond]
-        )
+        u[beyond] = replace(field, slack=_FACETED * D_h).at_points(z[beyond])
         if len(outside := np.isnan(u).nonzero()[0]):
             left, bottom, right, top = section.bounds
             raise DuctError(
@@ -137,8 +157,8 @@ def _speeds(section: Section, solved: Solved, points: Floats, z: Points) -> Floa
             f"{_FACETED:.0%} of D_h. They have the velocity at its edge."
         )
     if len(z) > 20 and 0 < abs(z - z.mean()).max() < 0.03 * section.D_h:
-        warn("The inlet's points all lie in a speck of the section. Check their unit.")
-    return u * frame.scale**2
+        warn("The inlet's points all lie in a tiny part of the section. Check their unit.")
+    return u
 
 
 def _given_cells(cells: ArrayLike, count: int) -> Ints:
@@ -148,26 +168,24 @@ def _given_cells(cells: ArrayLike, count: int) -> Ints:
     return given.astype(int)
 
 
-def _delaunay_cells(solved: Solved, z: Points) -> Ints:
+def _delaunay_cells(field: Field, z: Points) -> Ints:
     from scipy.spatial import Delaunay, QhullError
 
-    unit = solved.frame.to_unit(z)
     try:
-        cells = Delaunay(as_pairs(unit)).simplices.astype(int)
+        cells = Delaunay(as_pairs(field.frame.to_unit(z))).simplices.astype(int)
     except QhullError:
         return np.zeros((0, 3), dtype=int)
-    probe = Probe(solved.for_velocity.solution, solved.frame.rounding)
-    return np.asarray(cells[np.isfinite(probe(unit[cells].mean(axis=1)))])
+    return np.asarray(cells[np.isfinite(field.at_points(z[cells].mean(axis=1)))])
 
 
-def _carried(
-    section: Section, solved: Solved, Q: float, z: Points, u: Floats, cells: Ints | None
+def _share_carried(
+    section: Section, field: Field, Q: float, z: Points, u: Floats, cells: Ints | None
 ) -> float:
     """Return the share of Q that linear interpolation carries, or NaN if the points are no mesh."""
     if cells is None:
         if not 3 <= (u < _AT_WALL * Q / section.area).sum() < len(u):
             return math.nan
-        cells = _delaunay_cells(solved, z)
+        cells = _delaunay_cells(field, z)
     areas = _areas(z, cells)
     if not _COVERED[0] < areas.sum() / section.area < _COVERED[1]:
         return math.nan
@@ -183,14 +201,14 @@ class UserMesh(NamedTuple):
 
 
 def _on_user_mesh(
-    section: Section, solved: Solved, Q: float, mesh: UserMesh
+    section: Section, field: Field, Q: float, mesh: UserMesh
 ) -> tuple[Floats, Floats]:
     """Return the points in space, and u at each."""
     geometry = geometry_of(section)
     points, z = _given_points(mesh.at, geometry.plane or Plane(), geometry.size)
     cells = None if mesh.cells is None else _given_cells(mesh.cells, len(z))
-    u = _speeds(section, solved, points, z)
-    share = _carried(section, solved, Q, z, u, cells)
+    u = _speeds(section, field, points, z)
+    share = _share_carried(section, field, Q, z, u, cells)
     if mesh.rescale and not share > _NOTABLE_MISS:
         raise DuctError(
             "The velocities cannot be rescaled. That needs the nodes of a mesh which covers the "
@@ -209,14 +227,20 @@ def _on_user_mesh(
 
 
 def inlet_of(
-    section: Section, solved: Solved, Q: float, rate: float, mesh: UserMesh | None, reverse: bool
+    section: Section,
+    field: Field,
+    Q: float,
+    error: float,
+    rate: float,
+    mesh: UserMesh | None,
+    reverse: bool,
 ) -> Inlet:
     plane = geometry_of(section).plane or Plane()
     cells = None
     if mesh is None:
-        own = _own_points(solved, Q)
-        points, u, cells = plane.in_space(own.points), own.velocity, own.cells
+        z, cells, _, u, _ = _own_points(field, Q, error)
+        points = plane.in_space(z)
     else:
-        points, u = _on_user_mesh(section, solved, Q, mesh)
+        points, u = _on_user_mesh(section, field, Q, mesh)
     normal = plane.normal * (-1 if reverse else 1) + 0.0
     return Inlet(points, np.outer(u * rate / Q, normal) + 0.0, normal, rate, cells, section)

@@ -1,7 +1,7 @@
-"""How the flow develops from a uniform inlet, by marching the equation of `momentum`.
+"""Follow the flow from a uniform inlet, by marching the equation of `momentum` along the duct.
 
-A first march in the modes of the inlet's profile shows which more are needed: the responses to its
-own inertia.
+A first march uses only the modes of the inlet's profile. It shows which other modes are needed,
+namely the responses to its own inertia.
 """
 
 from __future__ import annotations
@@ -13,15 +13,17 @@ import numpy as np
 
 from ductfem.base.arrays import Floats
 from ductfem.base.errors import warn
-from ductfem.fem.adapt import affordable_degree, converge
 from ductfem.fem.graded import family_for
 from ductfem.fem.space import Space
 from ductfem.fem.work import work_limit
-from ductfem.geometry.outline import Outline
+from ductfem.fields.domain import Domain
+from ductfem.fields.driver import converge
+from ductfem.fields.problem import affordable_degree
 from ductfem.laminar.momentum import Momentum
+from ductfem.laminar.poiseuille import Poiseuille
 from ductfem.mesh.generate import Detail
 
-# The shares of its final peak at which the flow counts as developed, and at which a march stops.
+# At these shares of its final peak the flow counts as developed, and a march stops.
 DEVELOPED, _SETTLED = 0.99, 0.998
 # The march starts from the thin wall layers of ∇²w − b²w = const, with b²u_max this large. They
 # have lost as much momentum as Blasius's at X = 0.57 w/b². If need be it starts later.
@@ -29,19 +31,19 @@ _STARTS, _BLASIUS = (100, 30, 10), 0.57
 _MOST_ENRICHMENTS = 3
 # Entrances in X/(u_max·w_max) run from 0.22 for plates to 1.85 for a needle.
 _SOONEST, _TYPICAL = 0.15, 0.65
-# Of the final peak: the most by which a true peak falls in one step, or overshoots.
+# A true peak never falls in one step, or overshoots, by more than these shares of the final peak.
 _WAVER, _OVERSHOOT = 0.005, 0.15
 # Steps are even in √X, and this many reach X = u_max·w_max.
 _STEPS, _MOST_STEPS = 70, 300
 # For meshes of up to so many triangles, the degree that resolves the wall layers to about 1%.
 _DEGREES = {10: 12, 16: 9, 40: 7, 100: 6, 1000: 5, 30_000: 4}
-_MESH_TOL = 1e-3
+MESH_TOL = 1e-3
 # Slender triangles, with this length² over their area, span a gap and both its layers.
 _SLENDER, _WALL_TO_WALL_DEGREE = 20, 8
 
 
 class Growth(NamedTuple):
-    """The peak of w at each X from the inlet on, the value that it tends to, and the entrance."""
+    """The peak of w at each X from the inlet, its final value, and the entrance length."""
 
     X: Floats
     peak: Floats
@@ -57,23 +59,23 @@ class Growth(NamedTuple):
 class _March(NamedTuple):
     X: Floats
     amounts: Floats  # (station, mode)
-    modes: int  # that took part
-    misses: Floats  # how far the summits are from their final speeds, as a share
+    modes: int  # how many took part
+    misses: Floats  # the share by which the maxima differ from their final speeds
 
     def length(self) -> float:
-        """The distance over which the flow is not developed.
+        """Return the total distance over which the flow is not developed.
 
-        Mostly that is where it gets there. But one of two pockets may overshoot and come back,
-        and a last crossing would jump as it did.
+        Usually that is the distance at which it first becomes developed. But one of two pockets
+        may overshoot and come back, and the place of the last crossing would then jump.
         """
         log = np.log(np.maximum(self.misses, 1e-9) / (1 - DEVELOPED))
         low, high = np.minimum(log[1:], log[:-1]), np.maximum(log[1:], log[:-1])
         return float(self.X[0] + np.diff(self.X) @ np.clip(high / (high - low + 1e-12), 0, 1))
 
 
-def _space(outline: Outline) -> Space:
-    """On a mesh of its own, so that the tolerance of the solve has no say."""
-    meshing = converge(outline, _MESH_TOL, Detail.CORNERS).meshing
+def _space(domain: Domain) -> Space:
+    """Build a separate mesh for the march, so that the result does not depend on the user's tol."""
+    meshing = converge(Poiseuille, domain, detail=Detail.CORNERS).meshing
     mesh = meshing.mesh
     degree = next((p for count, p in _DEGREES.items() if len(mesh) <= count), 2)
     slender = mesh.slender(_SLENDER)
@@ -85,9 +87,9 @@ def _space(outline: Outline) -> Space:
 
 
 def _march(equations: Momentum, start: float, count: int) -> _March | None:
-    """In the first `count` modes, by BDF2, with the inertia at the extrapolated amounts.
+    """March in the first `count` modes by BDF2, with the inertia at the extrapolated amounts.
 
-    None if it is not stable: a few modes can feed each other and grow.
+    Return None if the march is unstable. A few modes can feed each other and grow.
     """
     b_squared, peaks = start / equations.u_max, equations.peaks[:count]
     form = equations.inertia[:count, : count - 1, : count - 1].reshape(count, -1)
@@ -124,7 +126,7 @@ def _march(equations: Momentum, start: float, count: int) -> _March | None:
 
 
 def _stable_march(equations: Momentum) -> _March | None:
-    """With as many modes, and then as early a start, as will do."""
+    """March with as many modes as are stable, and with the earliest start that is stable."""
     counts = range(len(equations.peaks), 1, -1)
     return next(
         filter(None, (_march(equations, start, n) for n in counts for start in _STARTS)), None
@@ -132,15 +134,15 @@ def _stable_march(equations: Momentum) -> _March | None:
 
 
 def _is_believable(growth: Growth, scale: float) -> bool:
-    """A pocket can go astray though the whole is stable."""
+    """Check the peak's history, because a pocket can go wrong even in a stable march."""
     peak = growth.peak[1:] / growth.final
     steady = np.diff(peak).min() > -_WAVER and peak.max() < 1 + _OVERSHOOT
     return bool(steady and growth.length > _SOONEST * scale)
 
 
-def growth_in(outline: Outline) -> Growth:
-    """For one passage of unit size."""
-    equations = Momentum(_space(outline))
+def growth_in(domain: Domain) -> Growth:
+    """Return the growth of the peak velocity in a domain of one passage."""
+    equations = Momentum(_space(domain))
     inlet_modes, final = len(equations.peaks), equations.w_max
     scale = equations.u_max * final
     march = _stable_march(equations)
@@ -152,11 +154,11 @@ def growth_in(outline: Outline) -> Growth:
             break
         # The thin layers of an early start can make the peak wobble, and a later start does not.
         later = (_march(equations, start, march.modes) for start in _STARTS[1:])
-        for each in filter(None, chain([march], later)):
-            peak = each.amounts @ equations.peaks.sum(axis=1)
-            growth = Growth(np.append(0, each.X), np.append(1, peak), final, each.length())
+        for attempt in filter(None, chain([march], later)):
+            peak = attempt.amounts @ equations.peaks.sum(axis=1)
+            growth = Growth(np.append(0, attempt.X), np.append(1, peak), final, attempt.length())
             if _is_believable(growth, scale):
-                if each.modes <= inlet_modes < len(equations.peaks):
+                if attempt.modes <= inlet_modes < len(equations.peaks):
                     warn("The flow's development is only roughly resolved: L_plus may be 20% off.")
                 return growth
     warn(

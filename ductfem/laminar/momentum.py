@@ -7,7 +7,7 @@ With X = xν/V, and the axial velocity w scaled to a mean of 1,
 The cross-flow v is a gradient weighted by the developed velocity u, as it is in a thin gap.
 
 The first mode is u and the others have no mean, so its amount is fixed and the pressure drops out:
-the amounts a of the others obey  inertia(a) da/dX = −a.
+the amounts a of the other modes obey  inertia(a) da/dX = −a.
 """
 
 from collections.abc import Callable
@@ -22,7 +22,7 @@ from ductfem.fem.space import Cells, Space
 from ductfem.laminar.fastest import fastest_points
 
 _INLET_MODES, _SNAPSHOTS = 6, 6
-# Of its peak: u must stay positive where it weights the cross-flow.
+# u must stay positive where it weights the cross-flow, so it is at least this share of its peak.
 _LEAST_WEIGHT = 1e-6
 # The fast part is a pocket if it carries less than this share of the flow.
 _POCKET = 0.3
@@ -30,18 +30,18 @@ _POINTS_PER_CHUNK = 500
 
 
 class Momentum:
-    """In the modes found so far. `peaks` is (mode, summit): their values at the fastest points."""
+    """The equation in the modes found so far. `peaks` has their values at each maximum of u."""
 
     def __init__(self, space: Space) -> None:
         free, uniform = space.mesh.boundary.curves.free, space.load()
-        solve = Operator(space, space.stiffness()).holding(~free)
+        solve = Operator(space, space.stiffness()).solver(~free)
         self._space, self._modes = space, Modes(solve, space.size)
         newest = self._modes.add(uniform[None])
         root_Q = float(newest[0] @ uniform)
         self._u = newest[0] * root_Q
         self._fastest = fastest_points(space, self._u)
         self.u_max, self._at_peak = self._fastest[:2]
-        # The first mode's amount, for a mean of 1.
+        # This amount of the first mode gives a mean velocity of 1.
         self.developed = float(sum(cells.weights.sum() for cells in space.cells)) / root_Q
         self.w_max = self.u_max * self.developed / root_Q
 
@@ -53,16 +53,16 @@ class Momentum:
         self._add_near_peak(partial(Cells.values, field=self._modes.fields))
 
         cross_flow = Operator(space, space.stiffness(self._weight))
-        self._potential = cross_flow.holding(np.zeros_like(free), self._anchor())
+        self._potential = cross_flow.solver(np.zeros_like(free), self._anchor())
         self._potentials = np.zeros((0, space.size))
         self._project()
 
     def _nearness(self, cells: Cells) -> Floats:
-        """1 about the peak, and fading over a few gaps."""
+        """Return a weight that is 1 near the peak, and fades over a few gaps' widths."""
         return np.sqrt(np.clip(cells.values(self._spread) / self._weight(cells), 0, 1))
 
     def _add_near_peak(self, f: Callable[[Cells], Floats]) -> None:
-        """Modes of the whole section would hardly heed a small pocket, so it gets its own."""
+        """Give a small pocket its own modes, as those of the whole section would hardly see it."""
         if self._is_pocket:
             self._modes.add(self._space.load(lambda cells: self._nearness(cells) * f(cells)))
 
@@ -70,18 +70,18 @@ class Momentum:
         return np.maximum(cells.values(self._u), _LEAST_WEIGHT * self.u_max)
 
     def _anchor(self) -> Ints:
-        """φ is free by a constant, so it is held at a corner of a triangle in the fast flow."""
+        """Return a point in the fast flow, at which φ is set to zero to fix its constant."""
         cells = max(self._space.cells, key=lambda cells: abs(cells.of(self._at_peak)).max())
         row = abs(cells.of(self._at_peak)).max(axis=1).argmax()
         return self._space.mesh.triangles[cells.batch.triangles[row], 1:2]
 
     def _project(self) -> None:
-        """inertia[j, i, k] = ∫ψ_i (ψ_j ψ_k + u∇φ_k·∇ψ_j), where φ_k is the cross-flow of ψ_k."""
+        """Compute inertia[j, i, k] = ∫ψ_i (ψ_j ψ_k + u∇φ_k·∇ψ_j). φ_k is the cross-flow of ψ_k."""
         space, modes = self._space, self._modes.fields
         count, unknown = len(modes), modes[1 + len(self._potentials) :]
         if len(unknown):
-            found = self._potential(space.load(lambda cells: cells.values(unknown)))
-            self._potentials = np.vstack([self._potentials, found])
+            potentials = self._potential(space.load(lambda cells: cells.values(unknown)))
+            self._potentials = np.vstack([self._potentials, potentials])
         inertia, self.mass = np.zeros((count - 1, count * (count - 1))), np.zeros((count, count))
         for cells in space.cells:
             w, slope = cells.values(modes), cells.gradients(modes)
@@ -95,10 +95,10 @@ class Momentum:
                 products = carried[chunk].copy() @ carrier[chunk].copy()
                 inertia += tests[1:, chunk] @ products.reshape(len(products), -1)
         self.inertia = inertia.reshape(count - 1, count, count - 1).transpose(1, 0, 2)
-        self.peaks = self._fastest.by_summit(modes)
+        self.peaks = self._fastest.by_hill(modes)
 
     def enrich(self, X: Floats, amounts: Floats) -> None:
-        """With the responses to w ∂w/∂X + v·∇w at some stations of a march, the last first."""
+        """Add as modes the responses to w ∂w/∂X + v·∇w at some stations, the last one first."""
         spread = np.geomspace(min(2, len(X) - 1), 0.8 * len(X), _SNAPSHOTS)
         stations = np.unique(spread.astype(int))[::-1]
         rates = np.gradient(amounts, X, axis=0)[stations]

@@ -1,7 +1,7 @@
 """The integrals of the velocity over each separate passage.
 
-The bounds on Q can close while a small passage, or a small but fast part of one, is still
-coarse. Those weigh more in turbulent flow and in ∫u³, so they may need a finer mesh.
+The bounds on Q can close while a small passage, or a small but fast part of one, is still coarse.
+Such parts count for more in turbulent flow and in ∫u³, so they may need a finer mesh.
 """
 
 from collections.abc import Callable
@@ -9,28 +9,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.base.arrays import Floats, Ints, components, sums_by
-from ductfem.fem.adapt import Shortfall, Solution, converge, largest_gaps, refine
-from ductfem.geometry.outline import Outline
-from ductfem.laminar.frame import at_unit_size
-from ductfem.laminar.summit import lattice_peaks
-from ductfem.laminar.velocity import moments
-from ductfem.mesh.mesh import Mesh
+from ductfem.base.arrays import Floats, sums_by
+from ductfem.fem.elements import geometry
+from ductfem.fem.piecewise import Piecewise
+from ductfem.fem.reference import table
+from ductfem.fields.domain import areas_and_perimeters
+from ductfem.fields.driver import converge, refine
+from ductfem.fields.problem import Shortfall, worst_triangles
+from ductfem.laminar.maximum import lattice_peaks
+from ductfem.laminar.poiseuille import Poiseuille
 
-# How many tol of its Q a passage's part of the gap between the bounds may be. The error of ∫u³
-# is about u_max² times that gap, so a profile that is less full than a pipe's gets less.
+# A passage's part of the gap between the bounds may be this many times tol of its Q. The error of
+# ∫u³ is about u_max² times that gap, so a profile that is less full than a pipe's is allowed less.
 _SLACK = 12
 
 
 class Passages(NamedTuple):
-    """Each array has an entry for each passage, on the section of unit size."""
+    """Each array has an entry for each of the outline's passages, measured in the domain."""
 
     area: Floats
     perimeter: Floats
     Q: Floats
-    moments: Floats  # (3, passage): ∫v, ∫v² and ∫v³
-    u_max: Floats  # roughly
-    tol: Floats  # which its figures reach
+    moments: Floats  # the three rows are ∫v, ∫v² and ∫v³
+    u_max: Floats  # a rough value
+    tol: Floats  # the tolerance that was reached
 
     @property
     def D_h(self) -> Floats:
@@ -51,69 +53,66 @@ class Passages(NamedTuple):
 
 
 def profile_coefficients(moments: Floats, area: Floats) -> tuple[Floats, Floats]:
-    """α and β, from ∫v, ∫v² and ∫v³."""
+    """Return α and β, from ∫v, ∫v² and ∫v³."""
     first, second, third = moments
     return third * area**2 / first**3, second * area / first**2
 
 
-def passage_of_triangles(mesh: Mesh, outline: Outline) -> Ints:
-    if not outline.passage.any():
-        return np.zeros(len(mesh), dtype=int)
-    part = components(len(mesh), np.arange(3 * len(mesh)) // 3, mesh.opposite_sides // 3)
-    passage = np.empty(part.max() + 1, dtype=int)
-    passage[part[mesh.boundary_sides // 3]] = outline.passage[mesh.boundary.loop]
-    return passage[part]
+def _moments(fields: Piecewise) -> Floats:
+    """Return ∫v, ∫v² and ∫v³ on each triangle."""
+    total = np.empty((3, len(fields.mesh)))
+    for patch in fields.patches:
+        rule = table(patch.batch.element, fields.degree // 2 + 3)
+        v = patch.values @ rule.value
+        weighted = v * geometry(fields.mesh, patch.batch, rule).determinant * rule.weight
+        total[:, patch.batch.triangles] = np.sum([weighted, weighted * v, weighted * v * v], axis=2)
+    return total
 
 
-def areas_and_perimeters(outline: Outline) -> tuple[Floats, Floats]:
-    """Of each passage. Only walls count as its perimeter."""
-    passage, wetted = outline.passage, outline.lengths * ~outline.curves.free
-    areas = sums_by(passage, outline.loop_areas, passage.max() + 1)
-    return areas, sums_by(passage[outline.loop], wetted, len(areas))
-
-
-def _measured(solution: Solution, outline: Outline, tol: float) -> tuple[Passages, Floats]:
-    """Also each triangle's gap over what its whole passage is allowed."""
-    fields, count = solution.fields, outline.passage.max() + 1
-    passage, u_max = passage_of_triangles(fields.mesh, outline), np.zeros(count)
-    np.maximum.at(u_max, passage, lattice_peaks(fields))
-    sums = np.array([sums_by(passage, moment, count) for moment in moments(fields)])
-    Q = sums_by(passage, solution.bounds.flows, count)
-    fullness = np.divide(sums[2], Q * u_max**2, out=np.ones(count), where=u_max > 0)
-    excess = solution.bounds.gaps / (_SLACK * tol * Q * np.minimum(2 * fullness, 1))[passage]
-
+def _measure(problem: Poiseuille, tol: float) -> tuple[Passages, Floats]:
+    """Return the passages, and each triangle's gap as a share of what its passage is allowed."""
+    area, perimeter = areas_and_perimeters(problem.domain.outline)
+    passage, count, u_max = problem.passage_of_triangles, len(area), np.zeros(len(area))
+    np.maximum.at(u_max, passage, lattice_peaks(problem.fields))
+    moments = np.array([sums_by(passage, moment, count) for moment in _moments(problem.fields)])
+    Q = sums_by(passage, problem.bounds.flows, count)
+    fullness = np.divide(moments[2], Q * u_max**2, out=np.ones(count), where=u_max > 0)
+    excess = problem.bounds.gaps / (_SLACK * tol * Q * np.minimum(2 * fullness, 1))[passage]
     reached = tol * np.maximum(sums_by(passage, excess, count), 1)
-    return Passages(*areas_and_perimeters(outline), Q, sums, u_max, reached), excess
+    return Passages(area, perimeter, Q, moments, u_max, reached), excess
 
 
-def measure_passages(solution: Solution, outline: Outline, tol: float) -> Passages:
-    tol = max(tol, solution.bounds.error)
-    found = _measured(solution, outline, tol)[0]
-    coarse = found.tol > tol
+def measure_passages(problem: Poiseuille) -> Passages:
+    tol = max(problem.domain.tol, problem.bounds.error)
+
+    def judge(trial: Poiseuille) -> Shortfall | None:
+        passages, excess = _measure(trial, tol)
+        worst = float(passages.tol.max()) / tol
+        return Shortfall(worst, worst_triangles(excess, 0.5)) if worst > 1 else None
+
+    passages = _measure(problem, tol)[0]
+    coarse = passages.tol > tol
     if coarse.all():
-
-        def judge(trial: Solution) -> Shortfall | None:
-            passages, excess = _measured(trial, outline, tol)
-            worst = float(passages.tol.max()) / tol
-            return Shortfall(worst, largest_gaps(excess, 0.5)) if worst > 1 else None
-
-        return _measured(refine(solution, judge), outline, tol)[0]
+        return _measure(refine(problem, judge), tol)[0]
     if coarse.any():
-        # By themselves, the coarse ones have the whole tolerance, and cost less than all would.
-        rest, frame = at_unit_size(outline.only(coarse.nonzero()[0]))
-        again = measure_passages(converge(rest, tol), rest, tol)
-        found.Q[coarse], found.tol[coarse] = again.Q * frame.scale**4, again.tol
-        found.moments[:, coarse] = again.moments * frame.scale ** np.array([[4], [6], [8]])
-        found.u_max[coarse] = again.u_max * frame.scale**2
-    return found
+        # Solved by themselves, the coarse passages get the whole tolerance at a lower cost.
+        domain, scale = problem.domain.part(coarse.nonzero()[0], tol)
+        finer = measure_passages(converge(Poiseuille, domain))
+        passages.Q[coarse], passages.tol[coarse] = finer.Q * scale**4, finer.tol
+        passages.moments[:, coarse] = finer.moments * scale ** np.array([[4], [6], [8]])
+        passages.u_max[coarse] = finer.u_max * scale**2
+    return passages
 
 
-def greatest(ceilings: Floats, value: Callable[[int], float]) -> tuple[int, float]:
-    """The passage in which a costly figure is highest, and that figure. Ceilings rule most out."""
+def greatest(ceilings: Floats, value_of: Callable[[int], float]) -> tuple[int, float]:
+    """Return the passage in which a costly value is highest, and that value.
+
+    The value is computed only for the passages whose ceiling does not rule them out.
+    """
     best, most = 0, 0.0
-    for index in (-ceilings).argsort(kind="stable").tolist():
-        if ceilings[index] <= most:
+    for passage in (-ceilings).argsort(kind="stable").tolist():
+        if ceilings[passage] <= most:
             break
-        if (found := value(index)) > most:
-            best, most = index, found
+        if (value := value_of(passage)) > most:
+            best, most = passage, value
     return best, most

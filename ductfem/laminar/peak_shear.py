@@ -7,15 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.base.errors import warn
-from ductfem.fem.adapt import Solution
-from ductfem.fem.fields import Fields
+from ductfem.fem.piecewise import Piecewise
+from ductfem.fields.boundary import sample_boundary
 from ductfem.geometry.limits import place_text
 from ductfem.geometry.section import Section, geometry_of
-from ductfem.laminar.shear import MOST_SAMPLES, sample_boundary, unbounded_at
-from ductfem.laminar.solved import Solved
+from ductfem.laminar.shear import unbounded_at
+from ductfem.laminar.solution import Solution
 
+# A stress whose error is more than this share of it is mere rounding.
 _SWAMPED = 0.3
-# Degrees. Coordinates of three or four digits leave kinks up to this in a smooth wall.
+# Coordinates of three or four digits leave kinks of up to this many degrees in a smooth wall.
 _SLIGHT_KINK = 2.0
 # A wall that turns by less than this at its sharpest corner is probably a faceted curve.
 _FACET = 40.0
@@ -24,7 +25,7 @@ _SHARPEST_TIP = 2e-12
 
 
 class Corner(NamedTuple):
-    """One at which the shear is infinite."""
+    """A corner at which the shear is infinite."""
 
     degrees: float  # by which the wall turns away from the fluid, mirrored in any shear-free edge
     place: str
@@ -45,7 +46,7 @@ class Corner(NamedTuple):
 
 
 def sharpest_corner(section: Section, unit: float = 1) -> Corner | None:
-    """Its place is given in a unit of this many metres."""
+    """Return the worst re-entrant corner, if any. `unit` is the size of its coordinates' unit."""
     geometry = geometry_of(section)
     outline = geometry.outline
     corners = unbounded_at(outline).nonzero()[0]
@@ -57,15 +58,15 @@ def sharpest_corner(section: Section, unit: float = 1) -> Corner | None:
     return Corner(degrees, place_text(place / unit, geometry.size / unit))
 
 
-def _highest(fields: Fields) -> float:
-    """The largest τ on the walls of a section in which it is bounded."""
+def _highest(fields: Piecewise) -> float:
+    """Return the largest τ on the walls of a section in which it is finite."""
     mesh = fields.mesh
     wall = ~(mesh.boundary.curves.free | mesh.cut)
-    t, tau, doubt = sample_boundary(fields, int(np.clip(MOST_SAMPLES // len(wall), 5, 65)))
+    t, _, _, tau, error = sample_boundary(fields, 5, 65)
     # Where rounding swamps the stress, as in the tips of a very flat ellipse, it is no peak.
-    sound = wall & (doubt.max(axis=1) < _SWAMPED * abs(tau).max(axis=1))
+    sound = wall & (error.max(axis=1) < _SWAMPED * abs(tau).max(axis=1))
     t, tau = (part[sound if sound.any() else wall] for part in (t, tau))
-    # The top of the parabola through each curve's highest sample and its neighbours.
+    # Take the top of the parabola through each curve's highest sample and its neighbours.
     three = np.clip(tau.argmax(axis=1), 1, t.shape[1] - 2)[:, None] + np.arange(-1, 2)
     (t0, t1, t2), (f0, f1, f2) = (np.take_along_axis(a, three, axis=1).T for a in (t, tau))
     rise, fall = (f1 - f0) / (t1 - t0), (f2 - f1) / (t2 - t1)
@@ -75,15 +76,8 @@ def _highest(fields: Fields) -> float:
     return float(max(tau.max(), tops.max()))
 
 
-def _unresolved_tip(solution: Solution) -> complex | None:
-    curves = solution.fields.mesh.boundary.curves
-    sharp = curves.end_frames()[1].min(axis=1) < -1 / _SHARPEST_TIP
-    tips = np.concatenate([solution.meshing.flattened, curves.start[sharp]])
-    return complex(tips[0]) if len(tips) else None
-
-
-def peak_shear(section: Section, solve: Callable[[], Solved]) -> float:
-    """In m. `solve` is called only if the peak is finite."""
+def peak_shear(section: Section, solve: Callable[[], Solution]) -> float:
+    """Return the peak shear per unit gradient. `solve` is called only if the peak is finite."""
     if corner := sharpest_corner(section):
         if corner.degrees < _SLIGHT_KINK:
             warn(
@@ -92,11 +86,10 @@ def peak_shear(section: Section, solve: Callable[[], Solved]) -> float:
                 "smooth the section (--smooth)."
             )
         return math.inf
-    solved = solve()
-    if (tip := _unresolved_tip(solved.for_shear.solution)) is not None:
-        place = geometry_of(section).place(solved.frame.centre + solved.frame.scale * tip)
+    problem, frame = solve().for_shear.problem, solve().frame
+    curves = problem.mesh.boundary.curves
+    too_sharp = curves.end_frames()[1].min(axis=1) < -1 / _SHARPEST_TIP
+    if len(tips := np.concatenate([problem.meshing.flattened, curves.start[too_sharp]])):
+        place = frame.place(tips[0])
         warn(f"The tip at {place} is too sharp to resolve, so tau_max may be far too low.")
-    return max(
-        section.area / section.perimeter,
-        _highest(solved.for_shear.solution.fields) * solved.frame.scale,
-    )
+    return max(section.area / section.perimeter, _highest(problem.fields) * frame.scale)

@@ -1,4 +1,4 @@
-"""Laminar, transitional or turbulent, by the Reynolds number on the effective diameter."""
+"""Decide whether a flow is laminar, by the Reynolds number based on the effective diameter."""
 
 import math
 from collections.abc import Callable
@@ -12,15 +12,15 @@ from ductfem.base.errors import warn
 
 LAMINAR_UP_TO, TURBULENT_FROM = 2300.0, 4000.0
 REGIMES = ("laminar", "transitional", "turbulent")
-# So that a round pipe at exactly one of those is not moved across it by the error of fRe.
+# The margins keep the error of fRe from moving a round pipe across a limit that it is exactly on.
 _LIMITS = LAMINAR_UP_TO * (1 + 1e-5), TURBULENT_FROM * (1 - 1e-5)
 
 Numbers = TypeVar("Numbers", float, Floats)
-Law = Callable[[Floats], Floats]
+RegimeLaw = Callable[[Floats], Floats]
 
 
 def effective_Re(Re: Numbers, fRe: Numbers) -> Numbers:
-    """The Reynolds number on D_eff, from that on D_h."""
+    """Convert a Reynolds number based on D_h to one based on D_eff."""
     return Re * 64 / fRe
 
 
@@ -32,8 +32,8 @@ def regime(Re_eff: float) -> str:
     return str(regimes(np.array([Re_eff]))[0])
 
 
-def blend(Re: Floats, fRe: Floats, *, laminar: Law, turbulent: Law) -> Floats:
-    """The regime's law of Re on D_h. Between regimes, the power law that joins the two."""
+def blend(Re: Floats, fRe: Floats, *, laminar: RegimeLaw, turbulent: RegimeLaw) -> Floats:
+    """Apply the law of the flow's regime. Between the regimes, a power law joins the two."""
     low, high = LAMINAR_UP_TO * fRe / 64, TURBULENT_FROM * fRe / 64
     if (Re <= low).all():
         return laminar(Re)
@@ -44,7 +44,7 @@ def blend(Re: Floats, fRe: Floats, *, laminar: Law, turbulent: Law) -> Floats:
     return laminar(np.minimum(Re, low)) ** (1 - share) * turbulent(np.maximum(Re, high)) ** share
 
 
-def transition_doubt(Re_eff: float) -> str:
+def transition_warning(Re_eff: float) -> str:
     return (
         f"The flow is transitional (Re_eff = {Re_eff:.0f}, between {LAMINAR_UP_TO:.0f} and "
         f"{TURBULENT_FROM:.0f}). The result is interpolated between laminar and turbulent "
@@ -57,7 +57,7 @@ def may_be_turbulent(Re: Floats, Re_eff: Floats) -> Mask:
     return np.asarray((Re > _LIMITS[0]) & (Re_eff <= _LIMITS[0]))
 
 
-def early_transition_doubt(Re: float, Re_eff: float) -> str:
+def early_transition_warning(Re: float, Re_eff: float) -> str:
     blasius_over_laminar = 0.316 * Re_eff**0.75 / 64
     return (
         f"The flow is taken as laminar because Re_eff is only {Re_eff:.0f}, but Re based on D_h is "
@@ -68,6 +68,6 @@ def early_transition_doubt(Re: float, Re_eff: float) -> str:
 
 def warn_of_transition(Re: float, Re_eff: float) -> None:
     if regime(Re_eff) == "transitional":
-        warn(transition_doubt(Re_eff))
+        warn(transition_warning(Re_eff))
     elif may_be_turbulent(np.array(Re), np.array(Re_eff)):
-        warn(early_transition_doubt(Re, Re_eff))
+        warn(early_transition_warning(Re, Re_eff))

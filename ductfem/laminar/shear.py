@@ -1,39 +1,51 @@
 """The wall shear τ = −σ·n, sampled along each connected wall."""
 
 from dataclasses import dataclass
-from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.base.arrays import Floats, Ints, Mask, Points, cross, run_starts
-from ductfem.base.pickles import ReadOnlyArrays
-from ductfem.fem.adapt import OnMesh
-from ductfem.fem.fields import Fields
-from ductfem.fem.reference import Element, Table, tabulate
-from ductfem.geometry.curves import Curves, concatenate
-from ductfem.geometry.gauss import gauss_rule
+from ductfem.base.arrays import Floats, Mask
+from ductfem.base.frozen import ReadOnlyArrays
+from ductfem.fields.boundary import arc_lengths, connected_runs, sample_boundary
+from ductfem.fields.field import Field
+from ductfem.geometry.curves import concatenate
 from ductfem.geometry.outline import Outline
-from ductfem.laminar.frame import Frame
 from ductfem.mesh.cusps import Tip
-from ductfem.mesh.mapping import VERTICES
-from ductfem.mesh.mesh import NEXT
 
 # A kink of less than this many radians is taken for the rounding of a smooth join.
 SMOOTH_ANGLE = 1e-4
-# Below this exponent τ ~ r^(exponent − 1) falls to zero too late to be seen.
+# Near a corner τ ~ r^(exponent − 1). Below this exponent, it falls to zero too late to be seen.
 _SHARP_EXPONENT = 1.1
-# How near, as a share of the edge, a sample goes to a corner at which τ has no finite slope.
-_NEAREST = 1e-4
-MOST_SAMPLES = 60_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WallShear(ReadOnlyArrays):
-    """The shear along one connected wall, which runs with the fluid on its left.
+    """The shear along one connected wall. `Flow.wall_shear` returns one for each wall.
 
-    `s` is the distance along the wall of each sample (x, y), and `tau` the shear there. Samples
-    go near a re-entrant corner but not onto it. `force` is ∮τ ds, exactly, not from the samples.
+    The samples run along the wall with the fluid on their left. They go close to a re-entrant
+    corner, where the shear is infinite, but not onto it.
+
+    Attributes
+    ----------
+    s : ndarray
+        The distance of each sample along the wall, in m.
+    x, y : ndarray
+        The position of each sample, in m.
+    tau : ndarray
+        The shear at each sample. From a `Flow` it is the shear per unit pressure gradient, in
+        Pa/(Pa/m). From a `NonNewtonianFlow` it is in Pa.
+    force : float
+        The integral of the shear along the wall. It comes from the solution itself, and is more
+        accurate than a sum of the samples.
+    length : float
+        The length of the wall, in m.
+
+    Examples
+    --------
+    >>> from ductfem import shapes, solve
+    >>> [wall] = solve(shapes.circle(4)).wall_shear()
+    >>> print(wall.tau.max().round(4), round(wall.force / wall.length, 4))
+    1.0 1.0
     """
 
     s: Floats
@@ -47,70 +59,19 @@ class WallShear(ReadOnlyArrays):
         return f"WallShear(length={self.length:.6g}, force={self.force:.6g}, samples={len(self.s)})"
 
 
-class BoundarySamples(NamedTuple):
-    """Each (boundary curve, sample)."""
-
-    t: Floats
-    tau: Floats
-    doubt: Floats  # |σ − ∇v|, which is of the size of τ's error
-
-
 def is_corner(outline: Outline) -> Mask:
-    """At the start of each curve: whether the wall, mirrored in any shear-free edge, turns."""
+    """Mark the curves that start at a corner. A shear-free edge acts as a mirror for the wall."""
     return abs(outline.joints.exponent - 1) > SMOOTH_ANGLE / np.pi
 
 
 def unbounded_at(outline: Outline) -> Mask:
-    """At the start of each curve: whether the wall shear is infinite there."""
+    """Mark the curves at whose start the wall shear is infinite."""
     wall = ~outline.curves.free
     return is_corner(outline) & (outline.joints.exponent < 1) & (wall | wall[outline.preceding])
 
 
-@cache
-def _edge_table(element: Element, count: int) -> tuple[Floats, Table]:
-    """Parameters (edge, sample) along the three edges, and the functions there."""
-    t = np.tile(np.linspace(0, 1, count), (3, 1))
-    if element.family is not None:
-        t[0] = _NEAREST + (1 - _NEAREST) * t[0] ** 2.5
-        t[2] = 1 - t[0, ::-1]
-    z = (VERTICES[:, None] * (1 - t) + VERTICES[NEXT, None] * t).ravel()
-    return t, tabulate(element, z.real, z.imag)
-
-
-def boundary_samples(fields: Fields, count: int) -> tuple[Floats, Floats, Points, Points]:
-    """t, v, ∇v and σ, each (boundary curve, sample)."""
-    mesh = fields.mesh
-    t, value = np.empty((2, len(mesh.cut), count))
-    gradient, stress = np.empty((2, len(mesh.cut), count), dtype=complex)
-    for patch in fields.patches:
-        row, edge = (mesh.neighbours[patch.batch.triangles] < 0).nonzero()
-        if len(row):
-            parameters, on = _edge_table(patch.batch.element, count)
-            sample = patch[row].sample(on)
-            own = np.arange(len(row))[:, None], edge[:, None] * count + np.arange(count)
-            curve = mesh.triangles[patch.batch.triangles[row], edge]
-            t[curve], value[curve] = parameters[edge], sample.velocity[own]
-            gradient[curve], stress[curve] = sample.gradient[own], sample.stress[own]
-    return t, value, gradient, stress
-
-
-def sample_boundary(fields: Fields, count: int) -> BoundarySamples:
-    t, _, gradient, stress = boundary_samples(fields, count)
-    tangent = fields.mesh.boundary.curves.tangent(t)
-    return BoundarySamples(t, cross(tangent, stress) / abs(tangent), abs(stress - gradient))
-
-
-class _Stretches(NamedTuple):
-    """Boundary curves in order, with the tips of cusps put back, and samples on each."""
-
-    outline: Outline
-    t: Floats
-    tau: Floats
-    force: Floats
-
-
 def _tip_shear(tip: Tip, t: Floats) -> tuple[Floats, Floats]:
-    """τ and the force on a tip's curves. The tip is a thin wedge: τ is its width per wall."""
+    """Return τ and the force on a cusp's tip. In that thin wedge, the walls share τ = width."""
     wall = ~tip.curves.free
     distance = abs(tip.curves.at(t) - tip.apex) / abs(tip.curves.start[0] - tip.apex)
     length = abs(tip.curves.chord) * wall
@@ -118,48 +79,25 @@ def _tip_shear(tip: Tip, t: Floats) -> tuple[Floats, Floats]:
     return tip.width * distance**2 / sides, tip.area * length / length.sum()
 
 
-def _stretches(solution: OnMesh) -> _Stretches:
-    fields, mesh = solution.fields, solution.fields.mesh
-    count = int(np.clip(MOST_SAMPLES // len(mesh.cut), 3, 25))
-    t, tau, _ = sample_boundary(fields, count)
+def _whole_boundary(field: Field) -> tuple[Outline, Floats, Floats, Floats]:
+    """Return the boundary with its cusps' tips put back, and t, τ and the force on each curve."""
+    mesh, (t, _, _, tau, _) = field.meshing.mesh, sample_boundary(field.piecewise, 3, 25)
     kept = (~mesh.cut).nonzero()[0]
-    curves, rows = (
-        [mesh.boundary.curves[kept]],
-        [(kept, t[kept], tau[kept], fields.wall_forces[kept])],
-    )
-    for index, tip in zip(mesh.cut.nonzero()[0], solution.meshing.tips, strict=True):
-        even = np.tile(np.linspace(0, 1, count), (len(tip.curves), 1))
+    curves = [mesh.boundary.curves[kept]]
+    rows = [(kept, t[kept], tau[kept], field.piecewise.wall_forces[kept])]
+    for index, tip in zip(mesh.cut.nonzero()[0], field.meshing.tips, strict=True):
+        even = np.tile(np.linspace(0, 1, t.shape[1]), (len(tip.curves), 1))
         curves.append(tip.curves)
         rows.append((np.full(len(even), index), even, *_tip_shear(tip, even)))
     position, t, tau, force = (np.concatenate(column) for column in zip(*rows, strict=True))
     order = position.argsort(kind="stable")
     outline = Outline(concatenate(curves)[order], mesh.boundary.loop[position[order]])
-    return _Stretches(outline, t[order], tau[order], force[order])
+    return outline, t[order], tau[order], force[order]
 
 
-def arc_lengths(curves: Curves, t: Floats) -> Floats:
-    """(curve, sample + 1): the length up to each sample, then the whole length."""
-    stations = np.hstack([np.zeros((len(t), 1)), t, np.ones((len(t), 1))])
-    steps = np.diff(stations, axis=1)
-    parts = [
-        w * abs(curves.tangent(stations[:, :-1] + x * steps))
-        for x, w in zip(*gauss_rule(4), strict=True)
-    ]
-    return np.asarray((np.sum(parts, axis=0) * steps).cumsum(axis=1))
-
-
-def connected(outline: Outline, wall: Mask) -> list[Ints]:
-    """The runs of these curves, each in its order."""
-    found: list[Ints] = []
-    for loop in np.split(np.arange(len(wall)), run_starts(outline.loop)[1:]):
-        loop = np.roll(loop, -int(wall[loop].argmin()))
-        runs = np.split(loop, run_starts(wall[loop].astype(int))[1:])
-        found += [run for run in runs if wall[run[0]]]
-    return found
-
-
-def wall_shear(solution: OnMesh, frame: Frame) -> tuple[WallShear, ...]:
-    outline, t, tau, force = _stretches(solution)
+def wall_shear(field: Field, gradient: float = 1) -> tuple[WallShear, ...]:
+    """Return the shear on each wall, from a field whose flux is the stress at unit gradient."""
+    (outline, t, tau, force), frame = _whole_boundary(field), field.frame
     starts_sharp = outline.joints.exponent > _SHARP_EXPONENT
     ends_sharp = starts_sharp[outline.following]
     t[starts_sharp, 0] = tau[starts_sharp, 0] = tau[ends_sharp, -1] = 0
@@ -168,7 +106,7 @@ def wall_shear(solution: OnMesh, frame: Frame) -> tuple[WallShear, ...]:
     along = arc_lengths(outline.curves, t)
 
     walls = []
-    for run in connected(outline, ~outline.curves.free):
+    for run in connected_runs(outline, ~outline.curves.free):
         ends = along[run, -1].cumsum()
         s = (ends - along[run, -1])[:, None] + along[run, :-1]
         new = np.ones(s.shape, dtype=bool)
@@ -179,15 +117,15 @@ def wall_shear(solution: OnMesh, frame: Frame) -> tuple[WallShear, ...]:
                 s=s[new] * frame.scale,
                 x=z.real.copy(),
                 y=z.imag.copy(),
-                tau=tau[run][new] * frame.scale,
-                force=float(force[run].sum()) * frame.scale**2,
+                tau=tau[run][new] * frame.scale * gradient,
+                force=float(force[run].sum()) * frame.scale**2 * gradient,
                 length=float(ends[-1]) * frame.scale,
             )
         )
     return tuple(walls)
 
 
-def curve_forces(solution: OnMesh) -> tuple[Outline, Floats]:
-    """The whole boundary, with the tips of its cusps, and ∮τ ds on each of its curves."""
-    outline, _, _, force = _stretches(solution)
-    return outline, force * ~outline.curves.free
+def curve_forces(field: Field) -> tuple[Outline, Floats]:
+    """Return the whole boundary, and ∫τ ds on each of its curves."""
+    outline, _, _, force = _whole_boundary(field)
+    return outline, force * ~outline.curves.free * field.frame.scale**2

@@ -1,8 +1,11 @@
-"""`sliding`: the flow that walls drag along as they slide down the duct."""
+"""The flow w that sliding walls drag along the duct.
+
+∇²w = 0,    w = 1 on the moving walls and 0 on the others,    Q_drag = ∫w,    drag = ∫|∇w|²
+"""
 
 from __future__ import annotations
 
-import os
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,37 +13,138 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductfem.base.arrays import EPSILON, Floats
-from ductfem.base.pickles import StoredByFields
-from ductfem.base.result import ShownByPlot
-from ductfem.fem import chosen
-from ductfem.fem.adapt import refine
+from ductfem.base.arrays import EPSILON, Floats, Mask, Points, dot, sums_by
+from ductfem.fem.duality import DualProblem, product_bound
+from ductfem.fem.jumps import Jumps, jumps_at
+from ductfem.fem.space import Cells
+from ductfem.fields.domain import CHOSEN, DEFAULT_TOL, Domain, check_tolerance, chosen_walls
+from ductfem.fields.driver import converge
+from ductfem.fields.field import Field
+from ductfem.fields.problem import Estimate, Problem
+from ductfem.fields.result import SectionResult, section_of, warn_if_inaccurate
+from ductfem.geometry.outline import Joints, Outline
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.geometry.walls import Walls, wall_list, warn_if_holes_share
-from ductfem.laminar.choosing import chosen_walls, section_of, warn_if_short_of
-from ductfem.laminar.couette import Couette, sliding_joints
 from ductfem.laminar.flow import Flow
-from ductfem.laminar.frame import Frame
-from ductfem.laminar.sampling import Sampled, sample_field
-from ductfem.laminar.solve import DEFAULT_TOL, check_tolerance
-from ductfem.laminar.solved import solving, unit_outline
-from ductfem.laminar.velocity import FieldProbe
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Sliding(StoredByFields, ShownByPlot):
-    """Couette flow at unit wall speed. Get it from `ductfem.sliding`.
+class Couette(Problem):
+    """w is the sum of a smooth part and of the known jumps where moving walls meet fixed ones."""
 
-    At a speed U and a gradient G the flow rate is  U Q_drag + G Q/μ,  and the pull on the moving
-    walls, for each metre, is  μU drag − G Q_drag.  `drag` is infinite where they touch fixed ones.
-    `error` is an estimate for both, relative.
+    extra_points = 2
+
+    @staticmethod
+    def joints(outline: Outline) -> Joints:
+        jumps = jumps_at(outline, ~outline.curves.free, outline.curves.has_name(CHOSEN))
+        return outline.joints._replace(exponent=np.where(jumps, 0, outline.joints.exponent))
+
+    @cached_property
+    def dirichlet(self) -> Mask:
+        return self.walls & ~self.mesh.cut
+
+    @cached_property
+    def jumps(self) -> Jumps:
+        return Jumps(self.mesh, self.dirichlet, self.chosen)
+
+    @cached_property
+    def smooth_and_u(self) -> Floats:
+        """The smooth part of w, and the solution u of ∇²u = −1, which weights its error."""
+        space, moving = self.space, self.chosen
+        at_points = np.zeros(len(self.mesh.points))
+        at_points[: len(moving)] = moving | moving[self.mesh.boundary.preceding]
+        at_points[self.jumps.at] = 0
+        lift = space.linear(at_points)
+        load = -space.flux_load(lambda cells: cells.gradients(lift) + self.jumps.gradients(cells))
+        change, u = self.laplacian.solver(self.dirichlet)(np.array([load, space.load()]))
+        return np.array([lift + change, u])
+
+    def _smooth_gradient(self, cells: Cells) -> Points:
+        return cells.gradients(self.smooth_and_u[0])
+
+    @cached_property
+    def _in_tips(self) -> Floats:
+        """The mean of w in the tip of each cusp, which is the share of its wall that moves."""
+        walls = [tip.curves.lengths() @ ~tip.curves.free for tip in self.meshing.tips]
+        return np.asarray(self.chosen_in_tips / walls)
+
+    @cached_property
+    def Q_drag(self) -> Floats:
+        """∫w in each passage."""
+
+        def w(cells: Cells) -> Floats:
+            jump = self.jumps.values(cells.batch.triangles[:, None], cells.rule.xi, cells.rule.eta)
+            return np.asarray(cells.values(self.smooth_and_u[0]) + jump)
+
+        passage = self.passage_of_triangles
+        flows = sums_by(passage, self.space.integrals(w), passage.max() + 1)
+        in_tips = self._in_tips * [tip.area for tip in self.meshing.tips]
+        return flows + sums_by(self.passage_of_curves[self.mesh.cut], in_tips, len(flows))
+
+    @cached_property
+    def drag(self) -> float:
+        if len(self.jumps.at) or ((self._in_tips > 1e-9) & (self._in_tips < 1 - 1e-9)).any():
+            return math.inf
+        passage, moving = self.passage_of_curves[self.dirichlet], self.chosen[self.dirichlet]
+        if not np.isin(passage[moving], passage[~moving]).any():
+            return 0.0
+        return float(self.space.integrals(lambda c: dot(g := self._smooth_gradient(c), g)).sum())
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        dual, jumps = DualProblem(self.laplacian, self.dirichlet), self.jumps
+        of_w = dual.gaps(
+            lambda c: self._smooth_gradient(c) + (jumps.gradients(c) - jumps.fluxes(c))
+        )
+        errors = product_bound(of_w, dual.gaps_of(self.smooth_and_u[1], 1)) / self.Q_drag.sum()
+        if 0 < self.drag < math.inf:
+            errors = np.maximum(errors, of_w / self.drag)
+        return Estimate(errors, floor=1e-13 + 50 * EPSILON / self.domain.D_h)
+
+    @cached_property
+    def velocity(self) -> Field:
+        return self.field(self.smooth_and_u[0], limits=(0, 1), jumps=self.jumps)
+
+
+def _solve(section: Section, moving: tuple[str, ...], tol: float) -> Couette:
+    return converge(Couette, Domain.of(section, tol, chosen_walls(section, "moving", moving)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sliding(SectionResult[Couette]):
+    """The flow that sliding walls drag along, at unit wall speed. `ductfem.sliding` returns one.
+
+    At a wall speed U and a pressure gradient G, in a fluid of viscosity μ:
+
+        flow rate = U Q_drag + G Q/μ
+        force on the moving walls, for each metre of duct = μ U drag − G Q_drag
+
+    Attributes
+    ----------
+    section : Section
+        The cross-section.
+    moving : tuple of str
+        The names of the moving walls.
+    tol : float
+        The relative error that was asked for.
+    Q_drag : float
+        The flow rate per unit wall speed, in m².
+    drag : float
+        The force on the moving walls, divided by the viscosity, their speed and the duct's length.
+        It is infinite if a moving wall touches a fixed one.
+    error : float
+        An estimate of the relative error of both `Q_drag` and `drag`.
+
+    Examples
+    --------
+    >>> from ductfem import shapes, sliding
+    >>> round(sliding(shapes.annulus(0.05, 0.02), moving="inner").drag, 4)  # 2π/ln(5/2)
+    6.8572
     """
 
-    section: Section
     moving: tuple[str, ...]
     tol: float
     Q_drag: float
@@ -50,88 +154,83 @@ class Sliding(StoredByFields, ShownByPlot):
     def __repr__(self) -> str:
         return f"Sliding(Q_drag={self.Q_drag:.7g}, drag={self.drag:.7g}, error={self.error:.1e})"
 
-    @cached_property
-    def _solved(self) -> tuple[Couette, Frame]:
-        """`sliding` fills this in. A pickle holds no fields."""
-        return _solved(self.section, self.moving, self.tol)
-
-    @property
-    def converged(self) -> bool:
-        """Whether `error` is within `tol`."""
-        return self.error <= self.tol
-
-    @cached_property
-    def _probe(self) -> FieldProbe:
-        return FieldProbe(self._solved[0].meshing.mesh, self._solved[1])
+    def _solve(self) -> Couette:
+        return _solve(self.section, self.moving, self.tol)
 
     def velocity(self, x: ArrayLike, y: ArrayLike) -> Floats:
-        """Over the walls' speed, at (x, y); NaN outside the fluid."""
-        return self._probe(self._solved[0].velocity_at, x, y)
+        """Return the velocity at given points, as a share of the walls' speed.
+
+        Parameters
+        ----------
+        x, y : float or array_like
+            The coordinates, in m. Arrays must broadcast together.
+
+        Returns
+        -------
+        float or ndarray
+            A value from 0 to 1, or NaN outside the fluid. Its error is about √tol.
+
+        Examples
+        --------
+        >>> from ductfem import shapes, sliding
+        >>> print(sliding(shapes.square(2), moving="top").velocity(0, 0).round(3))
+        0.25
+        """
+        return self._solution.velocity.at(x, y)
 
     def plot(self, ax: Axes | None = None) -> Figure:
-        """A matplotlib figure of the velocity."""
-        from ductfem.plot.sliding import sliding_figure
+        """Draw the contours of the velocity, with the moving walls in orange.
 
-        return sliding_figure(self, ax)
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw in. By default a new figure is made.
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the figures (.json), the picture, or a mesh with the velocity."""
-        from ductfem.export import save_sliding
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which is not shown.
 
-        save_sliding(self, path)
-
-
-def couette_of(result: Sliding) -> tuple[Couette, Frame]:
-    return result._solved
-
-
-def sampled_drag(result: Sliding, cuts: int, order: int) -> Sampled:
-    solved, frame = result._solved
-    found = sample_field(
-        solved.space.fields(solved.dragged.smooth), solved.meshing, frame, cuts, order
-    )
-    # The jumps are not in the field. In the tip of a cusp there are none.
-    whole = result.velocity(found.points.real, found.points.imag)
-    return found._replace(velocity=np.where(np.isnan(whole), found.velocity.clip(0, 1), whole))
-
-
-def passage_drags(result: Sliding) -> Floats:
-    """Q_drag of each passage, in the order of the outline's."""
-    solved, frame = result._solved
-    mesh, outline = solved.meshing.mesh, geometry_of(result.section).outline
-    own = chosen.passage_of_points(mesh)[: len(mesh.cut)]
-    drags = np.zeros(result.section.passages)
-    drags[outline.passage[mesh.boundary.loop]] = solved.dragged.Q_drag[own]
-    return drags * frame.scale**2
-
-
-def _floor(section: Section, frame: Frame) -> float:
-    return 1e-13 + 50 * EPSILON * frame.scale / section.D_h
-
-
-def _solved(section: Section, names: tuple[str, ...], tol: float) -> tuple[Couette, Frame]:
-    moving, (outline, frame) = chosen_walls(section, "moving", names), unit_outline(section)
-    floor = _floor(section, frame)
-    with solving(frame):
-        first = Couette(*chosen.first_mesh(chosen.marked(outline, moving), tol, sliding_joints))
-        found = refine(first, lambda c: chosen.shortfall(c.dragged.errors, floor, tol), chosen.PLAN)
-    return found, frame
+        Examples
+        --------
+        >>> from ductfem import shapes, sliding
+        >>> figure = sliding(shapes.square(2), moving="top", tol=1e-3).plot()
+        """
+        return self._plot(ax)
 
 
 def sliding(section_or_flow: Section | Flow, *, moving: Walls, tol: float = DEFAULT_TOL) -> Sliding:
-    """The flow that the `moving` walls drag along, with no pressure gradient.
+    """Compute the laminar flow that walls drag along as they slide down the duct.
 
+    This is Couette flow, with no pressure gradient. The velocity w, at unit wall speed, obeys
+
+        ∇²w = 0,    w = 1 on the moving walls,    w = 0 on the other walls.
+
+    `Duct.operate` combines it with a pressure gradient.
+
+    Parameters
+    ----------
+    section_or_flow : Section or Flow
+        The cross-section.
+    moving : str or list of str
+        The names of the walls that move.
+    tol : float, default 1e-6
+        The relative error to aim for, from 1e-2 to 1e-11.
+
+    Returns
+    -------
+    Sliding
+        The flow rate and the force, with an estimate of their error.
+
+    Examples
+    --------
     >>> from ductfem import shapes, sliding
     >>> round(sliding(shapes.parallel_plates(0.002, 1), moving="top").Q_drag, 9)
     0.001
     """
     section, tol = section_of("sliding", section_or_flow), check_tolerance(tol)
-    names = wall_list(moving)
-    solved, frame = _solved(section, names, tol)
+    couette = _solve(section, names := wall_list(moving), tol)
     warn_if_holes_share(geometry_of(section).outline, names)
-    _, Q_drag, drag, errors = solved.dragged
-    error = float(errors.sum()) + _floor(section, frame)
-    result = Sliding(section, names, tol, float(np.sum(Q_drag)) * frame.scale**2, drag, error)
-    vars(result)["_solved"] = solved, frame
-    warn_if_short_of(tol, error, "Q_drag and drag")
-    return result
+    warn_if_inaccurate("Q_drag and drag", error := couette.estimate.total, tol)
+    Q_drag = float(couette.Q_drag.sum()) * couette.domain.frame.scale**2
+    return Sliding(section, names, tol, Q_drag, couette.drag, error, _solved=couette)

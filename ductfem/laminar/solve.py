@@ -1,54 +1,80 @@
 """`solve`: from a section to its `Flow`."""
 
-from ductfem.base.errors import DuctError, warn
-from ductfem.base.values import finite
+from ductfem.base.errors import warn
 from ductfem.fem.work import HOW_TO_RAISE
-from ductfem.geometry.section import Section, geometry_of
-from ductfem.laminar.flow import Flow, flow_of, solved_of
-from ductfem.laminar.solved import solved
+from ductfem.fields.domain import DEFAULT_TOL, Domain, check_tolerance
+from ductfem.fields.driver import converge
+from ductfem.fields.result import section_of
+from ductfem.geometry.section import Section
+from ductfem.laminar.flow import Flow
+from ductfem.laminar.poiseuille import Poiseuille
+from ductfem.laminar.solution import Solution
 
-DEFAULT_TOL, TIGHTEST_TOL, LOOSEST_TOL = 1e-6, 1e-11, 1e-2
-# Of the size: more than rounding moves a wall.
+# Rounding alone never moves a wall by this share of the section's size.
 _NOTABLE_MOVE = 1e-13
 
 
-def check_tolerance(tol: float) -> float:
-    tol = finite("tol", tol)
-    if not TIGHTEST_TOL * (1 - 1e-9) <= tol <= LOOSEST_TOL * (1 + 1e-9):
-        raise DuctError(
-            f"tol is {tol:g}. Give a relative error from {LOOSEST_TOL:g} down to {TIGHTEST_TOL:g}."
-        )
-    return tol
+def _warn_of_wide_bounds(problem: Poiseuille) -> None:
+    bounds, moved = problem.bounds, problem.domain.outline.curves.deviation.max()
+    cause = "the solver reached its work limit"
+    remedy = f"simplify the section, or {HOW_TO_RAISE}"
+    if bounds.allowance > 0.5 * (bounds.upper - bounds.lower):
+        cause, remedy = "rounding matters in so fine a section", "or simplify the section"
+        if moved > _NOTABLE_MOVE:
+            cause = f"walls were moved by up to {moved:.0e} of the section's size to make them meet"
+            remedy = "or draw the walls so that they meet exactly"
+    warn(
+        f"The bounds are within ±{bounds.error:.1e}, which is wider than "
+        f"tol={problem.domain.tol:g}, because {cause}. They are still true. Ask for a looser "
+        f"tol, {remedy}."
+    )
 
 
 def solve(section: Section, *, tol: float = DEFAULT_TOL) -> Flow:
-    """Fully developed laminar flow through a section.
+    """Compute the fully developed laminar flow through a cross-section.
 
-    `tol` is the relative error of Q and fRe, from 1e-2 to 1e-11. If it cannot be reached, the
-    bounds are wider but still true, `converged` is False, and there is a `DuctWarning`.
+    The velocity per unit pressure gradient and viscosity, u, obeys
 
+        ∇²u = −1,    u = 0 on the walls,    ∂u/∂n = 0 on shear-free edges.
+
+    Its integral Q gives the flow rate, and the Poiseuille number fRe = 2 D_h² A/Q.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section, from `ductfem.shapes` or `ductfem.read`.
+    tol : float, default 1e-6
+        The relative error of Q and fRe to aim for, from 1e-2 to 1e-11.
+
+    Returns
+    -------
+    Flow
+        The solution. Its Q and fRe lie between bounds that are true for the outline as given.
+
+    Warns
+    -----
+    DuctWarning
+        If `tol` cannot be reached. The bounds are then wider, but they are still true.
+
+    Notes
+    -----
+    The flow is steady, and the fluid is Newtonian and incompressible. The duct is straight, and
+    longer than its entrance length. Use `Duct` for a pressure drop, or for turbulent flow.
+
+    References
+    ----------
+    F. M. White, Viscous Fluid Flow, chapter 3.
+
+    Examples
+    --------
     >>> from ductfem import shapes, solve
-    >>> round(solve(shapes.circle(0.05)).fRe, 4)
-    64.0
+    >>> flow = solve(shapes.rectangle(0.02, 0.01))
+    >>> round(flow.fRe, 4), flow.converged
+    (62.1922, True)
     """
-    if not isinstance(section, Section):
-        raise DuctError(
-            f"solve needs a Section, not {type(section).__name__}. "
-            "Make one with ductfem.read, or with ductfem.shapes, whose polygon takes shapely's."
-        )
-    tol = check_tolerance(tol)
-    flow = flow_of(section, solved(section, tol))
+    section = section_of("solve", section)
+    problem = converge(Poiseuille, Domain.of(section, tol := check_tolerance(tol)))
+    flow = Flow(section, tol, _solved=Solution(problem))
     if not flow.converged:
-        bounds = solved_of(flow).solution.bounds
-        cause, remedy = "of the work limit", f"simplify the section, or {HOW_TO_RAISE}"
-        if bounds.allowance > 0.5 * (bounds.upper - bounds.lower):
-            cause, remedy = "of rounding in so fine a section", "or simplify the section"
-            geometry = geometry_of(section)
-            if (moved := geometry.outline.curves.blur.max()) > _NOTABLE_MOVE * geometry.size:
-                cause = f"walls were moved by up to {moved / geometry.size:.0e} of the size to meet"
-                remedy = "or draw the walls so that they meet exactly"
-        warn(
-            f"The bounds are within ±{flow.error:.1e}, not tol={tol:g}, because {cause}. "
-            f"They are still true. Ask for a looser tol, {remedy}."
-        )
+        _warn_of_wide_bounds(problem)
     return flow

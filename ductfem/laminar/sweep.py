@@ -1,54 +1,17 @@
 """`sweep`: many sections, solved in order, here or on an executor."""
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
 from functools import partial
-from typing import TypeVar
 
 from ductfem.base.errors import DuctError, collected_warnings, warn
+from ductfem.base.executors import AHEAD_PER_WORKER, in_order
+from ductfem.fields.domain import DEFAULT_TOL, check_tolerance
 from ductfem.geometry.section import Section
 from ductfem.laminar.flow import Flow
-from ductfem.laminar.solve import DEFAULT_TOL, check_tolerance, solve
+from ductfem.laminar.solve import solve
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
-# Cases handed out ahead: enough to keep workers busy behind a slow case, and no more, so that
-# memory does not grow with the number of cases.
-AHEAD_PER_WORKER = 8
 _USUAL_WORKERS = 8
-
-
-def in_order(
-    function: Callable[[Item], Result],
-    items: Iterable[Item],
-    executor: Executor | None,
-    ahead: int,
-    cancel: bool = True,
-) -> Iterator[Result]:
-    """Like `Executor.map`, which however takes in all its items before it gives a result.
-
-    Before Python 3.12, a pool that breaks trips over cancelled cases. So a caller that kills its
-    workers must not `cancel`.
-    """
-    if executor is None:
-        yield from map(function, items)
-        return
-    pending: deque[Future[Result]] = deque()
-    try:
-        for item in items:
-            pending.append(executor.submit(function, item))
-            while pending and (len(pending) >= ahead or pending[0].done()):
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    except BrokenExecutor:
-        pending.clear()
-        raise
-    finally:
-        for future in pending if cancel else ():
-            future.cancel()
 
 
 def _attempt(section: Section, tol: float) -> tuple[Flow | DuctError, list[str]]:
@@ -59,7 +22,9 @@ def _attempt(section: Section, tol: float) -> tuple[Flow | DuctError, list[str]]
             return error, messages
 
 
-def _warned(results: Iterator[tuple[Flow | DuctError, list[str]]]) -> Iterator[Flow | DuctError]:
+def _with_warnings(
+    results: Iterator[tuple[Flow | DuctError, list[str]]],
+) -> Iterator[Flow | DuctError]:
     for result, messages in results:
         for message in messages:
             warn(message)
@@ -69,14 +34,35 @@ def _warned(results: Iterator[tuple[Flow | DuctError, list[str]]]) -> Iterator[F
 def sweep(
     sections: Iterable[Section], *, tol: float = DEFAULT_TOL, executor: Executor | None = None
 ) -> Iterator[Flow | DuctError]:
-    """Yield, in order, a `Flow` or the `DuctError` for each section.
+    """Solve many sections, and yield their flows in order.
 
-    Sections are taken only as they are needed, so they may come from an endless generator.
-    `executor` is any `concurrent.futures` executor; processes gain more than threads.
+    Parameters
+    ----------
+    sections : iterable of Section
+        The sections. They are taken only as they are needed, so a generator may be endless.
+    tol : float, default 1e-6
+        The relative error of Q and fRe to aim for, from 1e-2 to 1e-11.
+    executor : concurrent.futures.Executor, optional
+        Where to run the solves. Processes gain more than threads, but they send back only the
+        bounds, so a flow is solved again if its fields are needed.
+
+    Yields
+    ------
+    Flow or DuctError
+        The flow in each section, as from `solve`. A section that cannot be solved gives its error,
+        and the sweep goes on.
+
+    Examples
+    --------
+    >>> from ductfem import shapes, sweep
+    >>> [round(flow.fRe, 2) for flow in sweep(shapes.rectangle(w, 1) for w in (1, 2, 4))]
+    [56.91, 62.19, 72.93]
     """
     if not isinstance(sections, Iterable):
         raise DuctError(f"sweep needs a list of sections, not {type(sections).__name__}.")
     if executor is not None and not hasattr(executor, "submit"):
         raise DuctError(f"executor is {executor!r}. Give a concurrent.futures executor.")
     ahead = AHEAD_PER_WORKER * getattr(executor, "_max_workers", _USUAL_WORKERS)
-    return _warned(in_order(partial(_attempt, tol=check_tolerance(tol)), sections, executor, ahead))
+    return _with_warnings(
+        in_order(partial(_attempt, tol=check_tolerance(tol)), sections, executor, ahead)
+    )

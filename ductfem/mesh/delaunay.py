@@ -78,7 +78,7 @@ def _with_slivers_cleared(layout: Layout) -> Layout:
     """
     curves, points = layout.boundary.curves, layout.points
     margin = 8 * EPSILON
-    point, curve = BoxTree(curves.hull(), margin).holding(points)
+    point, curve = BoxTree(curves.hull(), margin).containing(points)
     apart = (points[point] != curves.start[curve]) & (points[point] != curves.end[curve])
     point, curve = point[apart], curve[apart]
     near = curves[curve]

@@ -7,7 +7,7 @@ from enum import Enum, auto
 import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Mask, Points, clipped, expand
-from ductfem.geometry.fins import faces_matched
+from ductfem.geometry.fins import match_fin_faces
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.mesh.corners import corner_errors, fan_radii, with_fans
 from ductfem.mesh.cusps import Tip, trim_cusps
@@ -153,7 +153,7 @@ def generate(
     width = depth * min(tol, _OTHER_TIPS if joints_of else 1e-6) ** 0.5 / 2
     outline, cut, tips = trim_cusps(outline, width)
     if has_fins and tips:
-        outline, parent = faces_matched(outline)
+        outline, parent = match_fin_faces(outline)
         cut = cut[parent]
 
     joints, length = joints_of(outline) if joints_of else outline.joints, abs(outline.curves.chord)

@@ -63,7 +63,7 @@ class Locator:
         return xi, eta, a, b
 
     def find(self, points: Points) -> Located:
-        point, item = self._tree.holding(points)
+        point, item = self._tree.containing(points)
         triangle = self._order[item]
         xi, eta, a, b = self._invert(triangle, points[point] - self._mesh.corners[triangle, 0])
         depths = np.stack([eta / abs(a), (1 - xi - eta) / abs(b - a), xi / abs(b)], axis=1)

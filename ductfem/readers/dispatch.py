@@ -13,9 +13,9 @@ from ductfem.base.units import metres_per
 from ductfem.base.values import choice
 from ductfem.geometry.booleans import cavities
 from ductfem.geometry.builder import Built
-from ductfem.geometry.contacts import tamed
+from ductfem.geometry.contacts import split_until_tame
 from ductfem.geometry.limits import check_size, contact_tolerance
-from ductfem.geometry.operations import finned
+from ductfem.geometry.operations import add_fins
 from ductfem.geometry.outline import Outline, TangledError
 from ductfem.geometry.placed import Geometry, Source
 from ductfem.geometry.section import Section
@@ -199,9 +199,9 @@ def read(
             built, file_unit = reader.read(request)
         outline = _holes_of(built) if region == "holes" else built.outline
         if request.fins:
-            strokes = [tamed(fin.moved(-built.origin), 0)[0] for fin in request.fins]
+            strokes = [split_until_tame(fin.moved(-built.origin), 0)[0] for fin in request.fins]
             strokes = [stroke[stroke.chord != 0] for stroke in strokes]
-            outline = finned(Geometry(outline, built.origin), strokes).outline
+            outline = add_fins(Geometry(outline, built.origin), strokes).outline
             request.note(f"Read as thin fins: {counted(len(strokes), 'open curve')}.")
         if given_unit and file_unit and abs(given_unit.metres / file_unit.metres - 1) > 1e-9:
             request.note(f"Read in {given_unit.name}, though the file says {file_unit.name}.")

@@ -43,7 +43,7 @@ def reading_as(kind: str, remedy: str) -> Iterator[None]:
         raise DuctError(f"The file cannot be read as {kind} ({cause}). {remedy}.") from None
 
 
-def decoded(data: bytes, legacy: str = "cp1252") -> str:
+def decode_text(data: bytes, legacy: str = "cp1252") -> str:
     """Decode text and normalise its line ends. Use `legacy` if the text is not Unicode."""
     encoding = next((name for name, marks in _MARKS.items() if data.startswith(marks)), "utf-8-sig")
     head = data[:400]

@@ -1,8 +1,8 @@
 """`FlowCurve`: a section's mean speed against the yield ratio Y, for one index and any size.
 
-A power law has only Y = 0, so one solve serves for ever. With a yield stress each Y is a solve.
-Between those, the curve is taken as a round pipe's at another ratio, which is nearly proportional
-to Y. So a duct's problem is solved on that model, and the model mended where the answer falls.
+A power law has only Y = 0, so it needs one solve. With a yield stress, each Y costs a solve.
+Between those samples, the curve is modelled as a round pipe's at another ratio, which is nearly
+proportional to Y. A duct is solved on that model, and a new sample is taken where the answer falls.
 """
 
 import math
@@ -15,8 +15,8 @@ import numpy as np
 
 from ductfem.base.arrays import Floats
 from ductfem.geometry.section import Section
-from ductfem.rheology.round import mean_speed
-from ductfem.rheology.solved import DEFAULT_TOL, YIELDING_TOL, solved
+from ductfem.rheology.round_pipe import mean_speed
+from ductfem.rheology.solve import DEFAULT_TOL, YIELDING_TOL, solve_fluid
 
 Model = Callable[[float], float]
 
@@ -27,7 +27,7 @@ _NEAR_IN_SPEED, _NEAR_IN_Y = 0.01, 2e-4
 
 class Sample(NamedTuple):
     Y: float
-    speed: float  # as `Rheology` has it
+    speed: float  # in the units of `Rheology.speed`
     error: float
     shares: Floats
 
@@ -37,21 +37,21 @@ def _at_rest(Y: float) -> float:
 
 
 def _steepness(model: Model, Y: float, index: float) -> float:
-    """d ln(flow rate)/d ln(gradient)."""
+    """Return d ln(flow rate)/d ln(gradient)."""
     here = model(Y)
     return 1 / index + (math.log(model(Y / 1.001) / here) / 1e-3 if here else math.inf)
 
 
 @dataclass(frozen=True, eq=False)
 class FlowCurve:
-    section: Section | None  # or a round pipe
+    section: Section | None  # None stands for a round pipe
     index: float
 
     def _sample(self, Y: float, tol: float) -> Sample:
         if self.section is None:
             return Sample(Y, mean_speed(self.index, Y), 0, np.ones(1))
-        found = solved(self.section, self.index, Y, tol)
-        return Sample(Y, found.speed, found.error, found.shares)
+        problem = solve_fluid(self.section, self.index, Y, tol)
+        return Sample(Y, problem.speed, problem.estimate.total, problem.shares)
 
     @cached_property
     def _power_law(self) -> Sample:
@@ -82,11 +82,13 @@ class FlowCurve:
 
         return model
 
-    def settled(
+    def converge(
         self, answer: Callable[[Model], float], *, for_the_rate: bool
     ) -> tuple[Model, Sample]:
-        """`answer` gives the Y at which a duct would run on a model. The sample's error is that of
-        the flow rate if that is sought, and else that of the gradient.
+        """Add samples until the model is right where it is used, and return it with the last one.
+
+        `answer` gives the Y at which a duct would run on a model. The sample's error is that of
+        the flow rate if `for_the_rate` is true, and otherwise that of the gradient.
         """
         samples: list[Sample] = []
         Y = answer(model := self._model(samples))

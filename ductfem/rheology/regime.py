@@ -1,4 +1,4 @@
-"""Whether such a flow would be laminar, by Metzner and Reed's Reynolds number 8ρV²/τ_wall."""
+"""Check that a non-Newtonian flow is laminar, by Metzner and Reed's Reynolds number 8ρV²/τ_wall."""
 
 import math
 
@@ -7,11 +7,11 @@ import numpy as np
 from ductfem.base.arrays import Floats
 from ductfem.base.digits import plain
 from ductfem.base.errors import warn
+from ductfem.fields.domain import areas_and_perimeters
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.laminar import regimes
-from ductfem.laminar.passages import areas_and_perimeters
 from ductfem.rheology.fluid import NonNewtonian, yield_ratio
-from ductfem.rheology.round import mean_speed
+from ductfem.rheology.round_pipe import mean_speed
 
 # A pipe stands still from Y = 1, though other sections still flow there.
 _HIGHEST_Y = 0.95
@@ -41,14 +41,14 @@ def _turbulent_over_laminar(index: float, Y: float, Re: float) -> float:
 def warn_unless_laminar(
     section: Section, fluid: NonNewtonian, rates: Floats, gradient: float
 ) -> str:
-    """The regime of the passage that is furthest from laminar. `rates` are the passages'."""
+    """Return the regime of the least laminar passage. `rates` has each passage's flow rate."""
     if not rates.any():
         return "laminar"
     areas, walls = areas_and_perimeters(geometry_of(section).outline)
     shears = abs(gradient * areas / walls)
     with np.errstate(over="ignore"):
-        each_Re = 8 * fluid.density * (rates / areas) ** 2 / shears
-    Re, shear = float(each_Re.max()), float(shears[each_Re.argmax()])
+        Re_by_passage = 8 * fluid.density * (rates / areas) ** 2 / shears
+    Re, shear = float(Re_by_passage.max()), float(shears[Re_by_passage.argmax()])
     if (regime := regimes.regime(Re)) != "laminar":
         factor = _turbulent_over_laminar(fluid.index, yield_ratio(fluid, shear), min(Re, 1e12))
         size = "up to twice as high"

@@ -1,7 +1,4 @@
-"""What both kinds of fluid share: the stress field, and the elements at corners.
-
-The section has unit size, the consistency is 1, and the gradient makes the mean wall shear 1.
-"""
+"""The stress fields that balance a pressure gradient, and the elements for their corners."""
 
 import math
 
@@ -19,7 +16,9 @@ _INTEGRABLE = 0.07
 
 
 def corner_family(newtonian: float, index: float) -> float:
-    """For a field of energy |∇|^(1 + index), at a corner where Laplace's goes as r^newtonian.
+    """Choose corner elements for a field whose energy is |∇|^(1 + index).
+
+    A Newtonian field would vary as r^newtonian at that corner.
 
     The exponent is Aronsson's (1986). The stream function's index is the reciprocal of the fluid's.
     """
@@ -39,7 +38,7 @@ class Stresses:
         self._streams = Streams(space)
 
     def of(self, stream: Floats) -> Descent:
-        """`stream` is ψ times the gradient."""
+        """Return the stress of a stream function, which is given as ψ times the gradient."""
         fixed = -0.5j * self._gradient * self.points.flat(lambda cells: cells.geometry.offset)
         return Descent(stream, self.points.gradients(stream) + fixed, np.inf)
 

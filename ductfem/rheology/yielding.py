@@ -1,7 +1,8 @@
-"""A fluid with a yield stress Y on one mesh. Only the stress is solved for, as it needs no
-regularisation: with the shear rate γ = (|σ| − Y)₊^m,
+"""The flow rate q of a fluid with a yield stress Y.
 
-    σ makes ∫(|σ| − Y)₊^(1+m) least,      G q = ∫|σ| γ.
+Only the stress is solved for, as it needs no regularisation. With the shear rate γ = (|σ| − Y)₊^m,
+
+    σ minimises ∫(|σ| − Y)₊^(1+m),      G q = ∫|σ| γ.
 
 Newton's matrix would be singular in a plug, so the kink of γ is rounded, less and less. If some σ
 stays within Y everywhere, nothing flows.
@@ -21,27 +22,33 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.base.arrays import Floats, Points, dot
-from ductfem.fem.adapt import affordable_degree, solve_on
 from ductfem.fem.convex import AtPoints, Descent
-from ductfem.fem.fields import Fields, Patch
 from ductfem.fem.nested import raised
 from ductfem.fem.operator import Operator
+from ductfem.fem.piecewise import Patch, Piecewise
 from ductfem.fem.reference import Element, Table, table, tabulate
 from ductfem.fem.space import Space
+from ductfem.fields.problem import Estimate, Plan, Shortfall, affordable_degree
+from ductfem.laminar.poiseuille import Poiseuille
 from ductfem.mesh.generate import Meshing
 from ductfem.mesh.mapping import lattice
+from ductfem.rheology.problem import Rheology
 from ductfem.rheology.stresses import Stresses, corner_family
 
-# Points each way beyond the least rule. With fewer, σ strays between them in a plug.
+# A triangle costs about a hundred times what it costs for Q, so the work limit is lower.
+_SHARE, _DEGREE = 0.016, 5
+# These are the extra quadrature points. With fewer, σ strays between them in a plug.
 _EXTRA, _CHECKS = 7, (20, 14)
 _DEGREES_APART = 2
-# Over the mean wall shear.
+# The rounding of the kink is a share of the mean wall shear.
 _FIRST_ROUNDING, _LEAST_ROUNDING, _SHARPENING = 0.1, 1e-7, 5
 _ROUGHLY, _FINALLY, _MOST_STEPS = 1e-3, 1e-8, 12
 # To show that nothing flows, σ is first pressed this share below Y.
 _FIRST_MARGIN, _LATTICE = 0.015, 40
 # With a larger error than this, the flow may be none at all.
 _SURELY_FLOWING = 0.1
+# With this error it is undecided whether the fluid flows, and only a few finer meshes are tried.
+UNDECIDED, _UNDECIDED_PASSES = 0.999, 3
 # The velocity's fit holds a plug rigid against this share of the usual shear rate.
 _RIGID, _VELOCITY_DEGREE, _VELOCITY_WORK = 0.05, 10, 300_000
 
@@ -61,8 +68,8 @@ def _up_to_the_edges(element: Element) -> Table:
     return tabulate(element, *lattice(_LATTICE))
 
 
-class Estimate(NamedTuple):
-    """`flows` and `errors` are by triangle, and add up to q and to its relative error."""
+class _Stress(NamedTuple):
+    """A stress field. Its `flows` and `errors` on the triangles add up to q and to its error."""
 
     stream: Floats
     space: Space
@@ -71,84 +78,106 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Yielding:
-    index: float
-    gradient: float
+class Yielding(Rheology):
     Y: float
-    tol: float
-    meshing: Meshing
-    degree: int
     margin: float = _FIRST_MARGIN  # zero once the fluid is known to flow
 
-    def again(self, meshing: Meshing, degree: int) -> Yielding:
-        margin = 0 if self.estimate.errors.sum() < _SURELY_FLOWING else self.margin / 2
+    @staticmethod
+    def first_degree(index: float, tol: float, triangles: int) -> int:
+        return _DEGREE
+
+    def on_mesh(self, meshing: Meshing, degree: int) -> Yielding:
+        margin = 0 if self.estimate.total < _SURELY_FLOWING else self.margin / 2
         return replace(self, meshing=meshing, degree=degree, margin=margin)
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(max(_SHARE, 4e-5 * len(self.mesh)), self.degree, across=True)
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        return Estimate(self._solution.errors)
+
+    def shortfall(self) -> Shortfall | None:
+        if self.estimate.total < UNDECIDED:
+            return super().shortfall()
+        shortfall = self.estimate.shortfall(_SURELY_FLOWING)
+        if not shortfall or 0 < self.margin < _FIRST_MARGIN / 2**_UNDECIDED_PASSES:
+            return None
+        return shortfall._replace(factor=1e12 / len(self.mesh) ** 2)
+
+    @property
+    def flows(self) -> Floats:
+        return self._solution.flows
 
     def shear_rate(self, stress: Points) -> Points:
         size = abs(stress) + 1e-300
         return np.asarray(np.maximum(size - self.Y, 0) ** (1 / self.index) / size * stress)
 
     def _stresses(self, degree: int, family: float, extra: int = _EXTRA) -> Stresses:
-        return Stresses(Space(self.meshing.mesh, degree, family, extra), self.gradient)
+        return Stresses(Space(self.mesh, degree, family, extra), self.gradient)
 
     def _patches(self, space: Space, stream: Floats) -> tuple[Patch, ...]:
-        return space.fields(np.zeros(space.size), stream / self.gradient).patches
+        return space.piecewise(np.zeros(space.size), stream / self.gradient).patches
 
     def _excess(self, space: Space, stream: Floats) -> Floats:
-        """The highest |σ| − Y of each triangle."""
+        """Return the highest |σ| − Y in each triangle."""
         highest = np.empty(len(space.mesh))
         for patch in self._patches(space, stream):
-            stress = patch.sample(_up_to_the_edges(patch.batch.element)).stress
+            stress = patch.sample(_up_to_the_edges(patch.batch.element)).flux
             highest[patch.batch.triangles] = abs(stress).max(axis=1)
         return self.gradient * highest - self.Y
 
-    def _at_rest(self) -> Estimate | None:
-        """A σ within Y, if one can be found. There is none while Y is under the mean wall shear."""
+    def _at_rest(self) -> _Stress | None:
+        """Look for a σ that stays within Y. There is none while Y is under the mean wall shear."""
         if self.Y < 1 or not self.margin:
             return None
         stresses = self._stresses(self.degree, 1.0)
-        space, found, rounding = stresses.points.space, stresses.newtonian(), _FIRST_ROUNDING
+        space, descent, rounding = stresses.points.space, stresses.newtonian(), _FIRST_ROUNDING
 
         def law(square: Floats) -> tuple[Floats, Floats]:
             # Every point counts alike, however little area it stands for.
             secant, power = _law(2, self.Y * (1 - self.margin), self.Y * rounding, square)
             return secant / stresses.points.weights, power
 
-        while self._excess(space, found.field).max() > 0:
+        while self._excess(space, descent.field).max() > 0:
             if rounding < self.margin / 20:
                 return None
-            found = stresses.least(law, found, _ROUGHLY, _MOST_STEPS)
+            descent = stresses.least(law, descent, _ROUGHLY, _MOST_STEPS)
             rounding /= _SHARPENING
-        return Estimate(found.field, space, *np.zeros((2, len(space.mesh))))
+        return _Stress(descent.field, space, *np.zeros((2, len(space.mesh))))
 
-    def _sharpened(
-        self, stresses: Stresses, found: Descent, rounding: float
+    def _sharpen(
+        self, stresses: Stresses, descent: Descent, rounding: float
     ) -> tuple[Descent, float, float]:
-        """Also gives the last rounding, and the G q that is in doubt by it."""
+        """Round the kink less and less. Return the stress, the last rounding and its error."""
         weights = stresses.points.weights
         while True:
             law = partial(_law, 1 / self.index, self.Y, rounding)
-            found = stresses.least(law, found, _ROUGHLY, _MOST_STEPS)
-            square, work = dot(found.x, found.x), weights @ dot(self.shear_rate(found.x), found.x)
+            descent = stresses.least(law, descent, _ROUGHLY, _MOST_STEPS)
+            square, work = (
+                dot(descent.x, descent.x),
+                weights @ dot(self.shear_rate(descent.x), descent.x),
+            )
             bias = abs(float(weights @ (law(square)[0] * square) - work))
-            if bias <= 0.1 * self.tol * work or rounding < _LEAST_ROUNDING:
-                found = stresses.least(law, found, _FINALLY, _MOST_STEPS)
-                return found, rounding, bias + min(found.left, 1) ** 0.5 * work
+            if bias <= 0.1 * self.domain.tol * work or rounding < _LEAST_ROUNDING:
+                descent = stresses.least(law, descent, _FINALLY, _MOST_STEPS)
+                return descent, rounding, bias + min(descent.left, 1) ** 0.5 * work
             rounding /= _SHARPENING
 
     def _works(self, space: Space, rough: Floats, fine: Floats, extra: int) -> Floats:
-        """(3, triangle): ∫σ·γ of each stress, and of their difference."""
-        found = np.empty((3, len(space.mesh)))
+        """Return ∫σ·γ on each triangle, for each of two stresses and for their difference."""
+        works = np.empty((3, len(space.mesh)))
         for pair in zip(self._patches(space, rough), self._patches(space, fine), strict=True):
             on = table(pair[0].batch.element, extra)
             samples = [patch.sample(on) for patch in pair]
-            a, b = (self.gradient * sample.stress for sample in samples)
+            a, b = (self.gradient * sample.flux for sample in samples)
             of_a, of_b = self.shear_rate(a), self.shear_rate(b)
-            each = dot(of_a, a), dot(of_b, b), dot(of_a - of_b, a - b)
-            found[:, pair[0].batch.triangles] = [
-                (f * samples[0].determinant) @ on.weight for f in each
+            products = dot(of_a, a), dot(of_b, b), dot(of_a - of_b, a - b)
+            works[:, pair[0].batch.triangles] = [
+                (f * samples[0].determinant) @ on.weight for f in products
             ]
-        return found
+        return works
 
     def _shape_errors(self, points: AtPoints, stress: Points) -> Floats:
         """Return the relative error of q, by triangle, that unresolved walls may cause.
@@ -156,7 +185,7 @@ class Yielding:
         A wrong force on a wall changes q more than it changes a Newtonian flow rate, by the
         steepness d ln q/d ln G. It also weighs more if only a small part of the section yields.
         """
-        newtonian = solve_on(self.meshing, self.degree).bounds
+        newtonian = Poiseuille(self.domain, self.meshing, self.degree).bounds
         rate, weights = self.shear_rate(stress), points.weights
         energy = weights @ abs(rate) ** (1 + self.index) / (1 + 1 / self.index)
         if not energy:
@@ -166,23 +195,23 @@ class Yielding:
         return newtonian.gaps * float(max(steepness / newtonian.lower, 1 / yielded))
 
     @cached_property
-    def estimate(self) -> Estimate:
+    def _solution(self) -> _Stress:
         if still := self._at_rest():
             return still
         family = corner_family(self.meshing.lowest_exponent, 1 / self.index)
         low = self._stresses(self.degree - _DEGREES_APART, family, _EXTRA + 1)
         high = self._stresses(self.degree, family)
         points, space = high.points, high.points.space
-        rough, rounding, _ = self._sharpened(low, low.newtonian(), _FIRST_ROUNDING)
+        rough, rounding, _ = self._sharpen(low, low.newtonian(), _FIRST_ROUNDING)
         start = high.of(raised(rough.field, low.points.space, space))
-        fine, _, bias = self._sharpened(high, start, rounding * _SHARPENING)
+        fine, _, bias = self._sharpen(high, start, rounding * _SHARPENING)
 
         (before, work, apart), (_, checked, _) = (
             self._works(space, start.field, fine.field, extra) for extra in _CHECKS
         )
-        own = space.integrals(points.by_cells(dot(self.shear_rate(fine.x), fine.x)))
+        on_own_rule = space.integrals(points.by_cells(dot(self.shear_rate(fine.x), fine.x)))
         errors = apart + bias / len(work) + work.sum() * self._shape_errors(points, fine.x)
-        for change in (before - work) / 3, (own - work) / 2, checked - work:
+        for change in (before - work) / 3, (on_own_rule - work) / 2, checked - work:
             # Triangles' errors mostly cancel, but that is not relied on to the full.
             total = max(abs(change.sum()), float(np.linalg.norm(change)))
             errors += abs(change) * total / (abs(change).sum() + 1e-300)
@@ -190,21 +219,20 @@ class Yielding:
             errors = (
                 np.maximum(self._excess(space, fine.field), 0) * space.mesh.chord_areas + 1e-300
             )
-            return Estimate(fine.field, space, work / self.gradient, errors / errors.sum())
-        return Estimate(fine.field, space, work / self.gradient, errors / work.sum())
+            return _Stress(fine.field, space, work / self.gradient, errors / errors.sum())
+        return _Stress(fine.field, space, work / self.gradient, errors / work.sum())
 
     @cached_property
-    def stress(self) -> Fields:
-        """At unit gradient, as all `Fields` are."""
-        stream, space, _, _ = self.estimate
-        return space.fields(np.zeros(space.size), stream / self.gradient)
+    def stress(self) -> Piecewise:
+        stream, space, _, _ = self._solution
+        return space.piecewise(np.zeros(space.size), stream / self.gradient)
 
     @cached_property
-    def velocity(self) -> Fields:
-        """The v whose gradient is nearest to γ, weighted by the viscosity."""
-        stream, low, flows, _ = self.estimate
+    def velocity(self) -> Piecewise:
+        """The velocity whose gradient best fits γ, with the viscosity as the weight."""
+        stream, low, flows, _ = self._solution
         if not flows.any():
-            return low.fields(np.zeros(low.size))
+            return low.piecewise(np.zeros(low.size))
         degree = min(_VELOCITY_DEGREE, affordable_degree(len(low.mesh), _VELOCITY_WORK))
         stresses = self._stresses(max(degree, self.degree), low.family, 4)
         points, space = stresses.points, stresses.points.space
@@ -213,4 +241,4 @@ class Yielding:
         viscosity = 1 / (abs(rate) / (usual + 1e-300) + _RIGID)
         operator = Operator(space, space.stiffness(points.by_cells(viscosity)))
         load = space.flux_load(points.by_cells(viscosity * rate))
-        return space.fields(operator.holding(~space.mesh.boundary.curves.free)(load))
+        return space.piecewise(operator.solver(self.walls)(load))

@@ -6,7 +6,7 @@ from ductfem.base.errors import DuctError, warn
 from ductfem.fem.threads import single_threaded
 from ductfem.geometry.section import geometry_of
 from ductfem.laminar.flow import Flow
-from ductfem.laminar.solved import poiseuille_number
+from ductfem.laminar.poiseuille import poiseuille_number
 from ductfem.validate.differences import NODES, UnresolvedError, finite_differences
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ductfem import shapes
 from ductfem.base.errors import collected_warnings
-from ductfem.hydraulics.duct import Duct, passages_of
+from ductfem.hydraulics.duct import Duct, inside_of
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.laminar.solve import solve
 from ductfem.validate import tables, textbook_networks, textbooks
@@ -114,7 +114,7 @@ def measurements() -> Part:
         Re, measured = np.array(sorted((float(r["Re"]), float(r["darcy_f"])) for r in rows)).T
         curves[name] = {"Re": Re, "measured": measured}
         for diameter in ("hydraulic", "effective"):
-            friction = passages_of(Duct(flow, length=1, diameter=diameter)).friction
+            friction = inside_of(Duct(flow, length=1, diameter=diameter)).passages.friction
             curves[name][diameter] = friction.times_Re(Re) / Re
         on_D_h, on_D_eff = (
             float((curves[name][key] / measured - 1).mean()) for key in ("hydraulic", "effective")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ductfem.laminar.flow import Flow
-from ductfem.laminar.solved import poiseuille_number
+from ductfem.laminar.poiseuille import poiseuille_number
 
 # One case: its "name", whether it "passed", and its numbers.
 Check = dict[str, Any]

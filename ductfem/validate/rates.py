@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ductfem import exact, shapes
-from ductfem.fem.adapt import solve_on
 from ductfem.fem.threads import single_threaded
-from ductfem.geometry.section import Section, geometry_of
-from ductfem.laminar.frame import at_unit_size
+from ductfem.fields.domain import Domain
+from ductfem.geometry.section import Section
+from ductfem.laminar.poiseuille import Poiseuille
 from ductfem.laminar.solve import solve
 from ductfem.mesh.generate import generate
 from ductfem.validate import tables
@@ -56,11 +56,11 @@ def _known(name: str) -> tuple[Section, float]:
 def degree_check(name: str) -> Check:
     """On one mesh, the bounds must close by a steady factor for each degree."""
     section, Q = _known(name)
-    outline, frame = at_unit_size(geometry_of(section).outline)
-    meshing = generate(outline, degree=8, tol=1e-8, most=10_000)
+    domain = Domain.of(section, 1e-8)
+    meshing = generate(domain.outline, degree=8, tol=1e-8, most=10_000)
     with single_threaded():
-        found = [solve_on(meshing, degree).bounds for degree in _DEGREES]
-    widths, true = np.array([bounds.error for bounds in found]), Q / frame.scale**4
+        found = [Poiseuille(domain, meshing, degree).bounds for degree in _DEGREES]
+    widths, true = np.array([bounds.error for bounds in found]), Q / domain.frame.scale**4
     enclosed = all(b.lower <= true * (1 + 1e-10) and true * (1 - 1e-10) <= b.upper for b in found)
     # An algebraic rate would fade, so the late degrees must gain as well as the early ones.
     early, late = (widths[[0, 4]] / widths[[4, 8]]) ** (1 / 4)

@@ -7,10 +7,11 @@ import numpy as np
 
 from ductfem import exact
 from ductfem.base.arrays import Floats, Mask
+from ductfem.fields.domain import DEFAULT_TOL
 from ductfem.geometry.section import geometry_of
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.shear import WallShear, is_corner
-from ductfem.laminar.solve import DEFAULT_TOL, solve
+from ductfem.laminar.solve import solve
 from ductfem.validate import tables
 from ductfem.validate.comparison import compared
 from ductfem.validate.part import Check, Part, check, enclosure

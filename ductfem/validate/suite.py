@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import metadata
 
-import ductfem
+from ductfem.base.version import VERSION
 from ductfem.validate import (
     correlations,
     engineering,
@@ -20,7 +20,6 @@ from ductfem.validate import (
 )
 from ductfem.validate.part import Part
 from ductfem.validate.tables import SOURCES
-from ductfem.writers.records import Record
 
 _LIBRARIES = ("numpy", "scipy", "pythoncdt", "fluids", "mpmath", "matplotlib")
 
@@ -47,7 +46,7 @@ def steps() -> list[Callable[[], Part]]:
 
 
 def versions() -> dict[str, str]:
-    own = {"ductfem": ductfem.__version__, "Python": platform.python_version()}
+    own = {"ductfem": VERSION, "Python": platform.python_version()}
     return own | {name: metadata.version(name) for name in _LIBRARIES}
 
 
@@ -69,7 +68,7 @@ class Results:
     def passed(self) -> bool:
         return not any(part.failures for part in self.parts.values())
 
-    def record(self) -> Record:
+    def record(self) -> dict[str, object]:
         parts = {
             key: {
                 "title": p.title,

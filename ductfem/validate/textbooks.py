@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ductfem import shapes
+from ductfem.base.frozen import field_values
 from ductfem.geometry.section import Section
 from ductfem.hydraulics.channel import Channel
 from ductfem.hydraulics.cylinders import RotatingCylinders
@@ -177,7 +178,10 @@ def open_channel(case: Case) -> Case:
         )
         for law in ({"manning": case["manning_n"]}, {"roughness": case["roughness"]})
     )
-    return vars(by_darcy) | {"manning_flow": by_manning.flow_rate, "chezy_C": by_manning.chezy}
+    return field_values(by_darcy) | {
+        "manning_flow": by_manning.flow_rate,
+        "chezy_C": by_manning.chezy,
+    }
 
 
 def economic(case: Case) -> Case:

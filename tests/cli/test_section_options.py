@@ -9,7 +9,7 @@ import pytest
 
 from ductfem import DuctError, DuctWarning, read
 from ductfem.base.errors import collected_warnings
-from ductfem.cli.common import section_typed
+from ductfem.cli.section_options import section_from_words
 from ductfem.geometry.section import geometry_of
 
 INPUTS = Path(__file__).parents[1] / "readers" / "inputs"
@@ -42,9 +42,9 @@ def test_one_vessel_of_a_slice(run):
     ],
 )
 def test_a_passage_by_its_rank_or_its_place(write, tmp_path, passage, area):
-    """`section_typed` reads the sections of network files."""
+    """`section_from_words` reads the sections of network files."""
     write("a.wkt", SQUARES)
-    section = section_typed(["a.wkt", "--unit", "mm", "--passage", passage], tmp_path)
+    section = section_from_words(["a.wkt", "--unit", "mm", "--passage", passage], tmp_path)
     assert section.area == pytest.approx(area * 1e-6)
 
 
@@ -52,13 +52,13 @@ def test_a_passage_by_its_rank_or_its_place(write, tmp_path, passage, area):
 def test_a_passage_that_is_not_there_is_refused(write, tmp_path, passage):
     write("a.wkt", SQUARES)
     with pytest.raises(DuctError, match="--passage is"):
-        section_typed(["a.wkt", "--passage", passage], tmp_path)
+        section_from_words(["a.wkt", "--passage", passage], tmp_path)
 
 
 def test_the_rank_of_equal_passages_warns(write, tmp_path):
     write("a.wkt", "MULTIPOLYGON (((0 0,1 0,0 1,0 0)),((2 0,3 0,2 1,2 0)))")
     with pytest.warns(DuctWarning, match="same area"):
-        section_typed(["a.wkt", "--passage", "1"], tmp_path)
+        section_from_words(["a.wkt", "--passage", "1"], tmp_path)
 
 
 def test_an_inlet_of_several_passages_names_the_option(write, run):
@@ -71,7 +71,7 @@ def test_an_inlet_of_several_passages_names_the_option(write, run):
 @pytest.mark.parametrize("plane", ["z=25mm", "z=2.5 cm", "0,0,25mm,0,0,1", "1in,3,0.025m,0,0,-2"])
 def test_a_slice_with_a_unit(write, tmp_path, plane):
     write("a.off", PYRAMID)
-    section = section_typed(["a.off", "--unit", "mm", "--slice", *plane.split()], tmp_path)
+    section = section_from_words(["a.off", "--unit", "mm", "--slice", *plane.split()], tmp_path)
     assert section.area == pytest.approx(0.02**2)
 
 
@@ -84,9 +84,11 @@ def test_join_with_a_unit_is_in_the_drawings_own(write, tmp_path):
     page = 'width="10cm" height="10cm" viewBox="0 0 10 10"'
     write("a.svg", f'<svg {page}><path fill="none" stroke="red" d="M0 .05V2H3V0H0"/></svg>')
     with pytest.warns(DuctWarning, match="Closed gaps"):
-        assert section_typed(["a.svg", "--join", "0.6mm"], tmp_path).area == pytest.approx(6e-4)
+        assert section_from_words(["a.svg", "--join", "0.6mm"], tmp_path).area == pytest.approx(
+            6e-4
+        )
     with collected_warnings(), pytest.raises(DuctError, match="open at"):
-        section_typed(["a.svg", "--join", "0.4mm"], tmp_path)
+        section_from_words(["a.svg", "--join", "0.4mm"], tmp_path)
 
 
 @pytest.mark.parametrize("z", [0, 3.3])

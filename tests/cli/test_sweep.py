@@ -14,7 +14,8 @@ import psutil
 import pytest
 
 from ductfem import exact
-from ductfem.cli import sweep, workers
+from ductfem.cli import workers
+from ductfem.cli.commands import sweep
 
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
 GRID = "sweep rectangle width=1m,2m height=100mm:300mm:3"
@@ -93,7 +94,7 @@ def test_an_interrupt_loses_no_row(tmp_path, jobs, times):
     said, rows = last_words(child), json.loads((tmp_path / "a.json").read_text())
     assert child.returncode == 130
     # A second interrupt may come between writing a row and counting it.
-    assert len(rows) - int(re.search(r"Interrupted after (\d+) of", said)[1]) in range(times)
+    assert len(rows) - int(re.search(r"interrupted after (\d+) of", said)[1]) in range(times)
 
 
 @posix

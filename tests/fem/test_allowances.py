@@ -6,16 +6,16 @@ import pytest
 
 from ductfem import DuctWarning, exact, shapes, solve
 from ductfem.fem import bounds
-from ductfem.fem.adapt import solve_on
-from ductfem.laminar.solved import unit_outline
+from ductfem.fields.domain import Domain
+from ductfem.laminar.poiseuille import Poiseuille
 from ductfem.mesh import cusps, generate
 
 
 def assert_encloses_on_one_mesh(form, degree):
-    outline, frame = unit_outline(form.section)
-    meshing = generate.generate(outline, degree=degree, tol=1e-9, most=1000)
-    found = solve_on(meshing, degree).bounds
-    assert found.lower <= form.Q / frame.scale**4 <= found.upper
+    domain = Domain.of(form.section, tol=1e-9)
+    meshing = generate.generate(domain.outline, degree=degree, tol=1e-9, most=1000)
+    enclosure = Poiseuille(domain, meshing, degree).bounds
+    assert enclosure.lower <= form.Q / domain.frame.scale**4 <= enclosure.upper
 
 
 def test_quadrature_on_curved_triangles(monkeypatch):

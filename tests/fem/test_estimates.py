@@ -73,15 +73,15 @@ def test_the_gap_is_at_least_the_error_and_falls_with_the_degree(degree, held):
     operator = Operator(space, space.stiffness())
     if held:
         source, flux, anchors = -2.5, None, None
-        field = operator.holding(walls)(space.load(source))
+        field = operator.solver(walls)(space.load(source))
         energy = 2.5 * math.pi
     else:
         # A uniform flux has no closed form, so a much higher degree gives the energy.
         source, anchors = mesh.boundary.lengths.sum() / (2 * math.pi), np.array([0])
         flux, fine = -np.ones(len(walls)), Space(mesh, 12, 1.5, 2)
-        field = operator.holding(walls, anchors)(space.load(source) + space.wall_load(flux))
+        field = operator.solver(walls, anchors)(space.load(source) + space.wall_load(flux))
         load = fine.load(source) + fine.wall_load(flux)
-        energy = load @ Operator(fine, fine.stiffness()).holding(walls, anchors)(load)
+        energy = load @ Operator(fine, fine.stiffness()).solver(walls, anchors)(load)
     error = energy - space.integrals(lambda cells: abs(cells.gradients(field)) ** 2).sum()
     gap = DualProblem(operator, walls, anchors).gaps_of(field, source, flux).sum()
     assert 0.999 * error < gap < 10.0 ** (1 - degree) * energy

@@ -36,14 +36,14 @@ def everywhere(space):
 
 
 def test_a_mass(disc):
-    solve = Operator(disc, disc.stiffness(), disc.mass(4)).holding(everywhere(disc))
+    solve = Operator(disc, disc.stiffness(), disc.mass(4)).solver(everywhere(disc))
     mean = (1 - i1(2) / i0(2)) / 4
     assert solve(disc.load()) @ disc.load() == pytest.approx(math.pi * mean, rel=1e-8)
 
 
 def test_a_weighted_stiffness(disc):
     stiffness = disc.stiffness(lambda cells: 1 + abs(position(cells)) ** 2)
-    solve = Operator(disc, stiffness).holding(everywhere(disc))
+    solve = Operator(disc, stiffness).solver(everywhere(disc))
     # v = ln(2/(1 + r²))/4
     total = math.pi * (1 - math.log(2)) / 4
     assert solve(disc.load()) @ disc.load() == pytest.approx(total, rel=1e-6)
@@ -52,19 +52,19 @@ def test_a_weighted_stiffness(disc):
 def test_one_wall_held_and_one_loaded():
     space = space_of(shapes.rectangle(2, 1))
     height = space.mesh.boundary.curves.at(np.array([[0.5]]))[:, 0].imag
-    solve = Operator(space, space.stiffness(2)).holding(height < -0.499)
+    solve = Operator(space, space.stiffness(2)).solver(height < -0.499)
     loads = np.array([space.wall_load(3.0 * (height > 0.499)), space.load()])
     assert solve(loads) @ space.load() == pytest.approx([3 / 2, 1 / 3], rel=1e-10)
 
 
 def test_a_load_on_a_curved_wall(disc):
-    solve = Operator(disc, disc.stiffness(), disc.mass()).holding(~everywhere(disc))
+    solve = Operator(disc, disc.stiffness(), disc.mass()).solver(~everywhere(disc))
     load = disc.wall_load(1.0 * everywhere(disc))
     assert solve(load) @ load == pytest.approx(2 * math.pi * i0(1) / i1(1), rel=1e-8)
 
 
 def test_modes_find_the_lowest_eigenvalue(disc):
-    modes = Modes(Operator(disc, disc.stiffness()).holding(everywhere(disc)), disc.size)
+    modes = Modes(Operator(disc, disc.stiffness()).solver(everywhere(disc)), disc.size)
     modes.add(disc.load()[None])
     for _ in range(5):
         modes.add(disc.load(lambda cells: cells.values(modes.fields[-1:])))

@@ -34,7 +34,7 @@ def test_near_and_past_the_capacity():
         lower = SEWER.operate(WATER, flow_rate=in_sewer(0.95)).depth
     assert lower < 0.938
     assert in_sewer(lower) == pytest.approx(in_sewer(0.95))
-    with pytest.raises(DuctError, match=f"capacity is {in_sewer(0.9382):.5g}.*0.938"):
+    with pytest.raises(DuctError, match=f"at most {in_sewer(0.9382):.5g}.*0.938"):
         SEWER.operate(WATER, flow_rate=0.71)
     assert SEWER.operate(WATER, depth=1).Froude == 0
 

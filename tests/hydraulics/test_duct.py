@@ -119,7 +119,7 @@ def test_doubtful_results_warn(settings, velocity, warning):
         (lambda: Fluid(0, 1), "density"),
         (lambda: Fluid(1, -1), "viscosity"),
         (lambda: Duct(PIPE, length=-1), "length"),
-        (lambda: Duct("pipe", length=1), "Section or a Flow"),
+        (lambda: Duct("pipe", length=1), "needs a Section"),
         (lambda: Duct(PIPE, length=1, diameter="wet"), "diameter"),
         (lambda: Duct(PIPE, length=1, roughness="cheese"), "no material.*Cast iron"),
         (lambda: Duct(PIPE, length=1, roughness="iron"), "several materials"),

@@ -42,8 +42,8 @@ def test_metzner_and_reed():
 
 
 def test_a_power_law_is_solved_once(monkeypatch):
-    calls, solved = [], curve.solved
-    monkeypatch.setattr(curve, "solved", lambda *given: calls.append(given) or solved(*given))
+    calls, solved = [], curve.solve_fluid
+    monkeypatch.setattr(curve, "solve_fluid", lambda *given: calls.append(given) or solved(*given))
     duct = Duct(shapes.triangle(0.03, 0.04, 0.05), length=1)
     slow, fast = (duct.operate(MELT, flow_rate=rate).pressure_drop for rate in (1e-5, -1e-4))
     duct.sized(MELT, flow_rate=1e-4, head_loss=1).operate(MELT, velocity=0.1)

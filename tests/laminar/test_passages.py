@@ -5,7 +5,7 @@ import pytest
 from sections import HARD, rods
 
 from ductfem import DuctWarning, exact, shapes, solve
-from ductfem.laminar.flow import solved_of
+from ductfem.fields.result import solution_of
 from ductfem.shapes import annulus, circle, rectangle
 
 
@@ -62,7 +62,7 @@ def test_the_passage_that_develops_last_sets_the_entrance_length():
 
 @pytest.mark.parametrize("name", ["neck", "sine", "needle", "hourglass", "lens", "slit ring"])
 def test_the_cheap_ceiling_is_above_the_entrance_length(name):
-    entrances, Re = solved_of(solve(HARD[name](), tol=1e-3)).entrances, np.array([500.0])
+    entrances, Re = solution_of(solve(HARD[name](), tol=1e-3)).entrances, np.array([500.0])
     assert entrances.diameters(Re, 0) < 0.8 * entrances.ceilings(Re)[0]
 
 

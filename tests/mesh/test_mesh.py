@@ -9,7 +9,7 @@ from numpy.polynomial.legendre import leggauss
 from sections import HARD, L_SHAPE, random_section
 
 from ductfem import shapes
-from ductfem.laminar.solved import unit_outline
+from ductfem.fields.domain import Domain
 from ductfem.mesh.generate import generate, refined
 from ductfem.mesh.mapping import lattice, mapped
 
@@ -24,6 +24,11 @@ CASES = {
     **{name: (make, None) for name, make in HARD.items()},
     **{f"random {seed}": (lambda seed=seed: random_section(seed), None) for seed in range(6)},
 }
+
+
+def unit_outline(section):
+    domain = Domain.of(section, tol=1e-6)
+    return domain.outline, domain.frame
 
 
 @pytest.fixture(scope="module", params=CASES)

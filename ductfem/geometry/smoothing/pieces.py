@@ -6,28 +6,25 @@ import numpy as np
 import shapely
 
 from ductfem.base.arrays import Floats, Ints, Points, as_pairs, dot
-from ductfem.geometry.smoothing.rounds import fitted
+from ductfem.geometry.smoothing.rounds import fit_line_and_circle
 
-# A piece ends where a coarse polygon has a vertex, spans at most so many of its edges, and is
-# judged by so many points on each.
+# A piece ends at a vertex of a coarse polygon, which stays within _COARSE distances of the points.
+# It spans at most _MOST_SPANNED edges, and is checked at _PROBES points on each.
 _COARSE, _MOST_SPANNED, _PROBES = 0.8, 16, 6
-# In distances: an edge so long is a wall in its own right, and its ends may end a piece.
+# An edge longer than this many distances is a wall in itself, so a piece may end at its ends.
 _LONG_EDGE = 20
-# Two lines must cost more than an arc, or a polygon would win over its circle; but hardly more, or
-# an arc would win over a blunt corner. The squared misses only settle where the cuts go.
+# A line costs 1. An arc must cost less than two lines, or a polygon would win over its circle. It
+# must cost hardly less, or an arc would win over a blunted corner. The cost of the squared misses
+# only decides where the cuts go.
 _ARC_COST, _MISS_COST = 1.9, 0.02
 _STARTS_PER_CHUNK = 200
 
 
 class Slack(NamedTuple):
+    """How far the smoothed wall may lie from the points."""
+
     distance: float
-    blunting: float = 0  # within this of a corner, the points may have lost its tip
-
-
-class Piece(NamedTuple):
-    first: int
-    last: int
-    is_arc: bool
+    blunting: float = 0  # the distance from a corner within which the points may miss its tip
 
 
 def lengths_along(z: Points) -> Floats:
@@ -35,7 +32,7 @@ def lengths_along(z: Points) -> Floats:
 
 
 def coarse_vertices(z: Points, distance: float) -> Ints:
-    """With both ends."""
+    """Return the indices of the vertices of a simplified polygon, including both ends."""
     line = shapely.linestrings(np.c_[as_pairs(z), np.arange(len(z))])
     simple = shapely.simplify(line, _COARSE * distance, preserve_topology=False)
     kept = shapely.get_coordinates(simple, include_z=True)[:, 2].astype(int)
@@ -44,7 +41,10 @@ def coarse_vertices(z: Points, distance: float) -> Ints:
 
 
 def _costs(probes: Points, samples: Floats, starts: Ints, span: int, slack: Slack) -> Floats:
-    """(line or arc, start, edges spanned − 1). A probe stands for `samples` points."""
+    """Return the cost of every piece, as (line or arc, start, edges spanned − 1).
+
+    Each probe stands for as many points as `samples` says.
+    """
     step = np.arange(span * _PROBES + 1)
     index = np.minimum(starts[:, None] * _PROBES + step, len(probes) - 1)
     z = (probes[index] - probes[index[:, :1]])[:, None]
@@ -53,13 +53,9 @@ def _costs(probes: Points, samples: Floats, starts: Ints, span: int, slack: Slac
     distance, length = slack.distance, abs(z[:, 0, ends])
     clear = np.minimum(abs(z), abs(z - z[:, 0, ends, None])) >= 0.7 * slack.blunting
     weight = samples[index][:, None] * within * np.where(clear, 1, 0.1)
-    line, circle = fitted(z, weight)
-    misses = (
-        abs(np.array([line.value(z), circle.offset(z)]))
-        * within
-        / np.where(clear, 1, 1.8)
-        / distance
-    )
+    line, circle = fit_line_and_circle(z, weight)
+    offsets = abs(np.array([line.value(z), circle.offset(z)]))
+    misses = offsets * within / np.where(clear, 1, 1.8) / distance
     # A line must not run out along one side of a spike and back along the other.
     along = dot(1j * line.b, z) * within
     misses[0] += np.where(np.ptp(along, axis=-1) > length + 2 * distance, 2, 0)[..., None]
@@ -69,7 +65,8 @@ def _costs(probes: Points, samples: Floats, starts: Ints, span: int, slack: Slac
     return np.asarray(cost)
 
 
-def fewest_pieces(z: Points, slack: Slack) -> list[Piece]:
+def fewest_pieces(z: Points, slack: Slack) -> list[tuple[int, int, bool]]:
+    """Return (first point, last point, is an arc) for each piece, by dynamic programming."""
     knots, s = coarse_vertices(z, slack.distance), lengths_along(z)
     count, span = len(knots) - 1, min(len(knots) - 1, _MOST_SPANNED)
     at = np.interp(np.arange(count * _PROBES + 1) / _PROBES, np.arange(count + 1), s[knots])
@@ -79,14 +76,14 @@ def fewest_pieces(z: Points, slack: Slack) -> list[Piece]:
 
     least, came_from = np.full(count + span + 1, np.inf), np.zeros(count + span + 1, dtype=int)
     least[0] = 0
-    for start, own in enumerate(costs.min(axis=0)):
+    for start, cost in enumerate(costs.min(axis=0)):
         ahead = slice(start + 1, start + 1 + span)
-        better = least[start] + own < least[ahead]
-        least[ahead][better], came_from[ahead][better] = (least[start] + own)[better], start
+        better = least[start] + cost < least[ahead]
+        least[ahead][better], came_from[ahead][better] = (least[start] + cost)[better], start
     pieces, end = [], count
     while end:
         start = int(came_from[end])
         is_arc = bool(costs[:, start, end - start - 1].argmin())
-        pieces.append(Piece(int(knots[start]), int(knots[end]), is_arc))
+        pieces.append((int(knots[start]), int(knots[end]), is_arc))
         end = start
     return pieces[::-1]

@@ -7,22 +7,31 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ductfem.base.arrays import Floats
 from ductfem.base.errors import DuctError
+from ductfem.base.frozen import initialise
 from ductfem.base.pickles import State, version_of, versioned
+from ductfem.base.result import Result
 from ductfem.base.units import PRESSURE
 from ductfem.base.values import non_negative
 from ductfem.base.wording import suggestion
 from ductfem.hydraulics.duct import Duct
 from ductfem.hydraulics.fluid import ATMOSPHERE, Fluid, check_fluid
+from ductfem.hydraulics.networks import grades
+from ductfem.hydraulics.networks.grades import GradeLines, Inside
 from ductfem.hydraulics.networks.graph import Graph, Link
 from ductfem.hydraulics.networks.operating import operated
 from ductfem.hydraulics.networks.parts import Node, Pump
 from ductfem.hydraulics.networks.solver import Solver
-from ductfem.hydraulics.networks.state import ByName, NetworkState
+from ductfem.hydraulics.networks.states import ByName, LinkState, NodeState
+from ductfem.hydraulics.point import OperatingPoint
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def _link(name: str, given: Sequence[object], nodes: Mapping[str, Node]) -> Link:
@@ -89,7 +98,8 @@ class Network:
             if not isinstance(node, Node):
                 raise DuctError(f"Node {name!r} is {node!r}. Give a ductfem.Node.")
         checked = {name: _link(name, link, nodes) for name, link in links.items()}
-        vars(self).update(
+        initialise(
+            self,
             nodes=ByName("node", nodes),
             links=ByName("link", checked),
             closed=_link_names("closed", closed, checked),
@@ -139,3 +149,78 @@ def system_heads(network: Network, fluid: Fluid, pump: str, rates: Floats) -> Fl
             with suppress(DuctError):
                 heads[k] = solver.lift(solver.balance(fluid, {pump: rate}), pump)
     return heads
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NetworkState(Result):
+    """By name, `links` has each duct's `OperatingPoint` and each pump's `PumpState`, and `nodes`
+    each `NodeState`. A flow rate is positive from a link's first node to its second.
+    """
+
+    network: Network
+    fluid: Fluid
+    links: Mapping[str, LinkState]
+    nodes: Mapping[str, NodeState]
+
+    def __repr__(self) -> str:
+        inflow = sum(max(-node.outflow, 0) for node in self.nodes.values())
+        return (
+            f"NetworkState(links={len(self.links)}, nodes={len(self.nodes)}, inflow={inflow:.4g})"
+        )
+
+    def __getstate__(self) -> State:
+        own = {"network": self.network, "fluid": self.fluid}
+        return versioned(**own, links=dict(self.links), nodes=dict(self.nodes))
+
+    def __setstate__(self, state: State) -> None:
+        version_of(state)
+        links, nodes = ByName("link", state["links"]), ByName("node", state["nodes"])
+        initialise(self, network=state["network"], fluid=state["fluid"], links=links, nodes=nodes)
+
+    def _inside(self, name: str, start: str) -> tuple[float, Inside] | None:
+        link, point = self.network.links[name], self.links[name]
+        ends, duct = link[:2], link.part
+        if not isinstance(duct, Duct) or not isinstance(point, OperatingPoint):
+            return None
+        given = [self.network.nodes[end].pressure is not None for end in ends]
+        found = grades.inside(duct, point, [self.nodes[end].head for end in ends], given)
+        return duct.length, found if start == ends[0] else Inside(found.end, found.start, found[2])
+
+    def grade_lines(self, links: Sequence[str] | None = None) -> GradeLines:
+        """Along these links, in order, or else along the largest flow from where most enters."""
+        path = chosen_path(self, links)
+        names = grades.nodes_along(self.network.links, path)
+        given = [self.network.nodes[name].pressure is not None for name in names]
+        stops = [
+            grades.Stop(self.nodes[name].elevation, self.nodes[name].head, is_given)
+            for name, is_given in zip(names, given, strict=True)
+        ]
+        return grades.grade_lines(stops, list(map(self._inside, path, names)))
+
+    def plot(self, links: Sequence[str] | None = None) -> Figure:
+        """A matplotlib figure of the grade lines, and of each pump's curve against the system's."""
+        return self._plot(links)
+
+
+def chosen_path(state: NetworkState, links: Sequence[str] | None) -> list[str]:
+    return _main_path(state) if links is None else [links] if isinstance(links, str) else [*links]
+
+
+def _main_path(state: NetworkState) -> list[str]:
+    """From where most flow enters, or from the tank of a closed loop, down the largest flows."""
+    onward: dict[str, list[tuple[float, str, str]]] = {name: [] for name in state.nodes}
+    for name, (start, end, _) in state.network.links.items():
+        if rate := state.links[name].flow_rate:
+            onward[start if rate > 0 else end].append((abs(rate), name, end if rate > 0 else start))
+    largest = max(state.links, key=lambda name: abs(state.links[name].flow_rate))
+    node = min(state.nodes, key=lambda name: state.nodes[name].outflow)
+    if -state.nodes[node].outflow <= 1e-9 * abs(state.links[largest].flow_rate):
+        tanks = [
+            n for n, own in state.network.nodes.items() if own.pressure is not None and onward[n]
+        ]
+        node = (tanks or [state.network.links[largest].start])[0]
+    path = []
+    while ways := onward.pop(node, None):
+        _, link, node = max(ways, key=lambda way: way[0])
+        path.append(link)
+    return path or [largest]

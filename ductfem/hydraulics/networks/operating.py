@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ductfem.base.display import unit_for
+from ductfem.base.display import PRESSURE, InUnits
 from ductfem.base.errors import DuctError, collected_warnings, warn
 from ductfem.base.wording import kind_of, listed
 from ductfem.hydraulics.duct import Duct
@@ -13,7 +13,7 @@ from ductfem.hydraulics.networks.entrances import entrances_that_matter
 from ductfem.hydraulics.networks.grades import inside
 from ductfem.hydraulics.networks.parts import Pump, curve_range, efficiency_at, head_at
 from ductfem.hydraulics.networks.solver import Balance, Solver
-from ductfem.hydraulics.networks.state import ByName, LinkState, NodeState, PumpState
+from ductfem.hydraulics.networks.states import ByName, LinkState, NodeState, PumpState
 from ductfem.hydraulics.point import OperatingPoint
 
 # Of a curve's range of flow: so little past its end is rounding.
@@ -133,9 +133,13 @@ def _warn_of_suction(solver: Solver, nodes: dict[str, NodeState], weight: float)
     taps = [n for n in solver.graph.free if nodes[n].outflow > 0 and nodes[n].pressure < -rounding]
     if taps := sorted(taps, key=lambda name: nodes[name].pressure):
         warn(
-            f"Flow is drawn off at {listed('node', taps)} below atmospheric pressure, down to "
-            f"{unit_for('pressure').text(nodes[taps[0]].pressure)}. An open tap would deliver less "
-            "or nothing there; only a pump could draw that flow."
+            InUnits(
+                lambda display: (
+                    f"Flow is drawn off at {listed('node', taps)} below atmospheric pressure, "
+                    f"down to {display.unit(PRESSURE).text(nodes[taps[0]].pressure)}. An open "
+                    "tap would deliver less or nothing there. Only a pump could draw that flow."
+                )
+            )
         )
 
 

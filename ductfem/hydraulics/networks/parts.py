@@ -9,7 +9,8 @@ import numpy as np
 
 from ductfem.base import units
 from ductfem.base.errors import DuctError, warn
-from ductfem.base.units import FLOW_RATE, LENGTH, NUMBER, POWER, Kind
+from ductfem.base.frozen import field_values, initialise
+from ductfem.base.units import FLOW_RATE, LENGTH, NUMBER, POWER, Dimension
 from ductfem.base.values import finite, in_si
 from ductfem.hydraulics.fluid import ATMOSPHERE
 
@@ -34,10 +35,11 @@ class Node:
     def __post_init__(self) -> None:
         if self.pressure is not None and self.outflow is not None:
             raise DuctError("A node has a pressure and an outflow. Give one; the other is found.")
-        vars(self)["elevation"] = finite("elevation", self.elevation, LENGTH)
-        for name, kind in (("pressure", units.PRESSURE), ("outflow", FLOW_RATE)):
-            if vars(self)[name] is not None:
-                vars(self)[name] = finite(name, vars(self)[name], kind)
+        initialise(self, elevation=finite("elevation", self.elevation, LENGTH))
+        if self.pressure is not None:
+            initialise(self, pressure=finite("pressure", self.pressure, units.PRESSURE))
+        if self.outflow is not None:
+            initialise(self, outflow=finite("outflow", self.outflow, FLOW_RATE))
         if self.pressure and abs(self.pressure / ATMOSPHERE - 1) < 1e-3:
             warn_of_gauge(self.pressure)
 
@@ -49,7 +51,7 @@ def warn_of_gauge(pressure: float) -> None:
     )
 
 
-def _curve(name: str, points: object, noun: str, kind: Kind, fewest: int) -> Curve:
+def _curve(name: str, points: object, noun: str, kind: Dimension, fewest: int) -> Curve:
     try:
         pairs = [(rate, value) for rate, value in points]  # type: ignore[attr-defined]
     except (TypeError, ValueError):
@@ -86,19 +88,21 @@ class Pump:
     speed: float = 1.0
 
     def __post_init__(self) -> None:
-        own = vars(self)
-        given = [name for name in ("curve", *PUMP_GIVENS) if own[name] is not None]
+        values = field_values(self)
+        given = [name for name in ("curve", *PUMP_GIVENS) if values[name] is not None]
         if len(given) != 1:
             got = " and ".join(given) or "none"
             raise DuctError(f"Give a pump one of curve, head, power and flow_rate; got {got}.")
         if self.curve is not None:
-            own["curve"] = _curve("curve", self.curve, "A head", LENGTH, fewest=1)
-            if len(own["curve"]) == 1 and min(own["curve"][0]) <= 0:
+            initialise(self, curve=_curve("curve", self.curve, "A head", LENGTH, fewest=1))
+            if len(self.curve) == 1 and min(self.curve[0]) <= 0:
                 raise DuctError(
                     "A curve of one point is a duty point. Give a positive flow rate and head."
                 )
         else:
-            own[given[0]] = finite(given[0], own[given[0]], PUMP_GIVENS[given[0]])
+            initialise(
+                self, **{name: finite(name, values[name], PUMP_GIVENS[name]) for name in given}
+            )
         if self.power is not None and self.power <= 0:
             raise DuctError(
                 f"power is {self.power:g}, but must be positive. A turbine yields one power at two "
@@ -106,8 +110,7 @@ class Pump:
             )
         if self.flow_rate is not None and self.flow_rate < 0:
             raise DuctError(f"flow_rate is {self.flow_rate:g}. Swap the pump's nodes instead.")
-        own["efficiency"] = self._checked_efficiency()
-        own["speed"] = finite("speed", self.speed)
+        initialise(self, efficiency=self._checked_efficiency(), speed=finite("speed", self.speed))
         if not 0 < self.speed <= _HIGHEST_SPEED:
             raise DuctError(
                 f"speed is {self.speed:g}. Give the pump's speed over its rated speed, such as "

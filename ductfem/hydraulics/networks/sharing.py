@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ductfem.fields.result import solution_of
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.hydraulics.duct import Duct, is_solved
-from ductfem.laminar.flow import Flow, flow_of, solved_of
+from ductfem.laminar.flow import Flow, scaled_flow
 
 # With more sections than this, those that differ only in size share a solve too. Each then agrees
 # with its own solve to the tolerance, and not always to the last digit.
@@ -37,6 +38,6 @@ def shared_flows(ducts: Sequence[Duct]) -> Iterator[Flow]:
             first.setdefault(keys.get(section), duct.flow)
         elif section not in known:
             model = first[keys[section]]
-            solved_of(model).entrances  # noqa: B018  (found once, so that the copies share it)
-            known[section] = flow_of(section, solved_of(model).scaled(section.D_h / model.D_h))
+            solution_of(model).entrances  # noqa: B018  (found once, so that the copies share it)
+            known[section] = scaled_flow(model, section, section.D_h / model.D_h)
         yield known[section]

@@ -10,7 +10,7 @@ import numpy as np
 from ductfem.base.arrays import Ints, Mask, Points, cross, run_starts
 from ductfem.base.errors import DuctError
 from ductfem.geometry.boxes import BoxTree, spatial_order
-from ductfem.geometry.builder import Built, build, gathered
+from ductfem.geometry.builder import Built, build, gather_strokes
 from ductfem.geometry.closing import Mending, Strokes
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.limits import DRAWING_TOLERANCE
@@ -32,7 +32,7 @@ class Stroke(NamedTuple):
 def _on_lines(lines: Curves, points: Points, slack: float) -> tuple[Ints, Ints]:
     """Return the index pairs (point, line) for which the point lies on the line."""
     order = spatial_order(lines.start)
-    point, item = BoxTree(lines[order].hull(), slack).holding(points)
+    point, item = BoxTree(lines[order].hull(), slack).containing(points)
     return point, order[item]
 
 
@@ -133,7 +133,7 @@ def _is_closed(curves: Curves) -> bool:
 def _build_outline(
     request: Request, drawn: list[Stroke], origin: complex, mending: Mending
 ) -> Built:
-    curves, stroke = gathered([item.curves for item in drawn])
+    curves, stroke = gather_strokes([item.curves for item in drawn])
     names = {groups: frozenset(groups) for groups in {item.groups for item in drawn}}
     curves = replace(curves, names=np.array([names[item.groups] for item in drawn])[stroke])
     is_free_group = {groups: is_free(*groups) for groups in names}

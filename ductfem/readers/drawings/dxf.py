@@ -249,14 +249,14 @@ def read(request: Request) -> Reading:
     anchors = np.array([piece.anchor for piece, _ in pieces])
     points = np.vstack([anchors, *(piece.anchor + piece.vectors for piece, _ in pieces)])
     plane = fit_plane(points, request)
-    shifts = plane.flattened(anchors - anchors[0]).tolist()
+    shifts = plane.project(anchors - anchors[0]).tolist()
     drawn, count = [], 0
     for (piece, layers), shift in zip(pieces, shifts, strict=True):
-        drawn.append(Stroke(piece.draw(plane.flattened(piece.vectors)).moved(shift), layers))
+        drawn.append(Stroke(piece.draw(plane.project(piece.vectors)).moved(shift), layers))
         check_count(count := count + len(drawn[-1].curves))
     code = document.header.get("$INSUNITS", 0) if states_unit else 0
     if code and code not in _UNITS:
         request.require_unit(f"$INSUNITS {code}")
-    built = assemble(request, drawn, complex(plane.flattened(anchors[:1])[0]), _UNITS.get(code))
+    built = assemble(request, drawn, complex(plane.project(anchors[:1])[0]), _UNITS.get(code))
     check_scale(request, built.outline, _UNITS.get(code))
     return Reading(built, _UNITS.get(code))

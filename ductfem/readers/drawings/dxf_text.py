@@ -13,7 +13,7 @@ from ezdxf.tools import codepage
 from ductfem.base.errors import DuctError
 from ductfem.geometry.limits import MAX_CURVES, check_count, check_matches
 from ductfem.readers.request import Request
-from ductfem.readers.text import decoded, reading_as
+from ductfem.readers.text import decode_text, reading_as
 
 # Without a handler, Python prints a library's log messages.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -107,7 +107,7 @@ def _in_order(text: str, commas: bool) -> str:
 
 def _text(data: bytes) -> str:
     page = _CODE_PAGE.search(data)
-    text = decoded(data, legacy=codepage.toencoding(page[1].decode() if page else ""))
+    text = decode_text(data, legacy=codepage.toencoding(page[1].decode() if page else ""))
     check_matches(_TEXT_ITEMS.finditer(text), "entities and points", _MOST_ITEMS)
     check_count(text.count("\n"), "lines", _MOST_LINES)
     text = re.sub(r"(?<![ \t])[ \t]+\n", "\n", text).lstrip()

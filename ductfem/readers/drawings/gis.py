@@ -16,7 +16,7 @@ from ductfem.geometry.primitives import polyline
 from ductfem.readers.drawings.assembly import Stroke, assemble
 from ductfem.readers.plane import fit_plane, in_3d
 from ductfem.readers.request import Reading, Request, is_free
-from ductfem.readers.text import cause_of, decoded, excerpt
+from ductfem.readers.text import cause_of, decode_text, excerpt
 
 # Both parsers recurse, and GEOS does so in native code.
 MAX_NESTING = 64
@@ -112,7 +112,7 @@ def _parts(geometry: Any) -> Iterator[list[Any]]:
 
 
 def read(request: Request) -> Reading:
-    text = decoded(request.data)
+    text = decode_text(request.data)
     named = list(_wkt(text) if request.suffix == ".wkt" else _geojson(text))
     request.check_layers({name for _, names in named for name in names})
     named = [(geometry, names) for geometry, names in named if request.wants(*names)]
@@ -130,7 +130,7 @@ def read(request: Request) -> Reading:
     if skipped:
         request.note(f"Skipped points and empty geometries: {skipped}.")
     plane = fit_plane(np.vstack(rings), request)
-    drawn = [Stroke(polyline(plane.flattened(r)), g) for r, g in zip(rings, groups, strict=True)]
+    drawn = [Stroke(polyline(plane.project(r)), g) for r, g in zip(rings, groups, strict=True)]
     built = assemble(request, drawn)
     sides = {} if any(is_free(*names) for names in groups) else built.holds_fluid
     for ring, shell in enumerate(shells):

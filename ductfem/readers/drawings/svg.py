@@ -11,7 +11,7 @@ from ductfem.readers.drawings.svg_shapes import PIXEL, UNITS, fit_view_box, meas
 from ductfem.readers.drawings.svg_style import Style, is_dashed, is_pale, paints
 from ductfem.readers.drawings.svg_tree import Context, Walker, attributes
 from ductfem.readers.request import DASHED, Reading, Request, Unit, is_free
-from ductfem.readers.text import decoded
+from ductfem.readers.text import decode_text
 from ductfem.readers.xml import local_name, parse_xml
 
 # These sizes depend on the font, or on the window that shows the drawing.
@@ -63,7 +63,7 @@ def _without_backgrounds(
 
 
 def read(request: Request) -> Reading:
-    root = parse_xml(text := decoded(request.data), "SVG")
+    root = parse_xml(text := decode_text(request.data), "SVG")
     if local_name(root.tag) != "svg":
         raise DuctError(f"The file holds <{local_name(root.tag)}>, not SVG. Export it as SVG.")
     try:

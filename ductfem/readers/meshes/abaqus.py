@@ -14,7 +14,7 @@ from ductfem.base.errors import DuctError
 from ductfem.readers.meshes.boundary import check_not_cut_off, outline_of
 from ductfem.readers.meshes.cells import Block, node_lookup, nodes_of
 from ductfem.readers.request import Nodes, Reading, Request, is_free, may_be_free, name_list
-from ductfem.readers.text import decoded, excerpt
+from ductfem.readers.text import decode_text, excerpt
 
 _SURFACE = re.compile(
     r"(?:CP[SE]G?|CG?AX|DC2D|DCAX|AC2D|ACAX|M3D|R3D|SFM3D|DS|STRI|S|WARP2D)(3|4|6|8|9)[A-Z0-9]*"
@@ -292,7 +292,7 @@ def _deck(request: Request, cards: list[_Card]) -> _Deck:
 
 
 def read(request: Request) -> Reading:
-    deck = _deck(request, cards := list(_cards(decoded(request.data))))
+    deck = _deck(request, cards := list(_cards(decode_text(request.data))))
     blocks = deck.blocks()
     built = outline_of(request, points := np.array(deck.points), blocks)
     if request.slice and (unused := set(filter(may_be_free, [*deck.node_sets, *deck.surfaces]))):
@@ -303,5 +303,5 @@ def read(request: Request) -> Reading:
 
 
 def nodes(request: Request) -> Nodes:
-    deck = _deck(request, list(_cards(decoded(request.data))))
+    deck = _deck(request, list(_cards(decode_text(request.data))))
     return nodes_of(np.array(deck.points), deck.blocks())

@@ -195,7 +195,7 @@ def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:
     plane = fit_plane(space[used], request, wavy=True)
     if space.shape[1] == 3:
         _check_no_sides(space, plane, faces)
-    places, node = np.unique(plane.flattened(space), return_inverse=True)
+    places, node = np.unique(plane.project(space), return_inverse=True)
     extent = np.ptp(space[used], axis=0).max() or 1.0
 
     cell_edges = [_edges(node[nodes], corners, order, places) for nodes, corners, order in faces]

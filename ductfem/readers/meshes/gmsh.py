@@ -17,7 +17,7 @@ from ductfem.base.errors import DuctError
 from ductfem.readers.meshes.boundary import outline_of
 from ductfem.readers.meshes.cells import Block, node_lookup, nodes_of, whole_numbers
 from ductfem.readers.request import Nodes, Reading, Request, is_free, name_list
-from ductfem.readers.text import decoded
+from ductfem.readers.text import decode_text
 
 # For each of Gmsh's element types, this holds the kind, the dimension and the number of nodes.
 _TYPES = {15: ("vertex", 0, 1)}
@@ -173,7 +173,7 @@ def _mesh(request: Request) -> tuple[Floats, list[Block]]:
     if not old and header[1] != b"4.1":
         version = "4.0" if header[1] == b"4" else header[1].decode()
         raise DuctError(f"The format of Gmsh {version} is not read. Save the mesh as 4.1 or 2.2.")
-    sections = _sections(data if binary else decoded(data).encode())
+    sections = _sections(data if binary else decode_text(data).encode())
     if "PartitionedEntities" in sections:
         raise DuctError("A partitioned Gmsh mesh is not read. Save the mesh in one piece.")
     name = "PhysicalNames"

@@ -123,7 +123,7 @@ def slice_mesh(request: Request, plane: Plane, points: Floats, blocks: list[Bloc
     height[abs(height) <= noise] = 0
     # If no node lies below the plane, turn it over, so that a cut at either end finds the mesh.
     height *= 1 if (used @ plane.normal - plane.height < -noise).any() else -1
-    walls = _walls(request, blocks, plane.flattened(points), height)
+    walls = _walls(request, blocks, plane.project(points), height)
     if not walls:
         spans = extent_text(used.T)
         raise DuctError(f"The slice misses the mesh, which spans {spans}. Move the slice.")

@@ -19,7 +19,7 @@ from ductfem.readers.meshes.boundary import check_not_cut_off, outline_of
 from ductfem.readers.meshes.cells import Block, nodes_of
 from ductfem.readers.meshes.labels import check_mentions, group_blocks
 from ductfem.readers.request import Nodes, Reading, Request
-from ductfem.readers.text import cause_of, decoded
+from ductfem.readers.text import cause_of, decode_text
 
 # The time limit is several times what the slowest reader needs on a busy machine.
 _SECONDS, _SECONDS_PER_BYTE = 12, 3e-6
@@ -50,7 +50,7 @@ def _contents(request: Request) -> bytes:
     data, suffix = request.data, request.suffix
     marked = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     if suffix in _TEXT and (b"\0" not in data or marked) and b"format binary" not in data[:200]:
-        data = decoded(data).encode()
+        data = decode_text(data).encode()
         if suffix == ".stl":
             data = _plain_stl(data)
         elif suffix in (".off", ".ply"):
@@ -121,7 +121,7 @@ def _su2_markers(request: Request, nodes: Ints, tags: Floats) -> Iterator[Block]
     meshio keeps a marker's name only if it is a number, and otherwise counts on from the last one.
     """
     tag = 0
-    for name in re.findall(r"(?m)^\s*MARKER_TAG\s*=\s*(.*\S)", decoded(request.data)):
+    for name in re.findall(r"(?m)^\s*MARKER_TAG\s*=\s*(.*\S)", decode_text(request.data)):
         tag = int(name) if name.isdecimal() else tag + 1
         yield Block("line", nodes[tags == tag], (name,))
 

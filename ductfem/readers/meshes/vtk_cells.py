@@ -89,7 +89,7 @@ def _contour(request: Request, points: Floats, lines: list[Block]) -> Reading:
     """Read line cells as the walls. A slice through a surface has no other cells."""
     check_count(max(len(block.nodes) for block in lines))
     used = np.concatenate([block.nodes.ravel() for block in lines])
-    z = fit_plane(points[used], request, wavy=True).flattened(points)
+    z = fit_plane(points[used], request, wavy=True).project(points)
     groups: dict[tuple[int, ...], tuple[str, ...]] = {}
     for block in lines:
         names = tuple(name for name in block.groups if name.isdigit() or is_free(name))

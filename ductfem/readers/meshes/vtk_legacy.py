@@ -11,7 +11,7 @@ from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece
 from ductfem.readers.meshes.vtk_cursor import Cursor
 from ductfem.readers.meshes.vtk_grids import Grid, check_counts
 from ductfem.readers.request import Request, is_free
-from ductfem.readers.text import cause_of, decoded
+from ductfem.readers.text import cause_of, decode_text
 
 Arrays = dict[str, Floats]
 
@@ -91,7 +91,7 @@ def _piece(cursor: Cursor, arrays: Arrays, by_type: dict[int, Cells]) -> Piece:
 def parse(request: Request) -> Grid | list[Piece]:
     data = request.data
     binary = bool((header := _HEADER.match(data)) and header[1].upper() == b"BINARY")
-    data = data if binary else decoded(data).encode()
+    data = data if binary else decode_text(data).encode()
     if not (header := _HEADER.match(data)):
         raise DuctError("The file does not start with '# vtk DataFile'. Save it as VTK again.")
     cursor = Cursor(data, header.end(), binary)

@@ -17,7 +17,7 @@ from ductfem.readers.meshes.vtk_cells import POLYDATA, Cells, Piece
 from ductfem.readers.meshes.vtk_grids import Grid, check_counts
 from ductfem.readers.plane import in_3d
 from ductfem.readers.request import Request
-from ductfem.readers.text import decoded, reading_as
+from ductfem.readers.text import decode_text, reading_as
 from ductfem.readers.xml import parse_xml
 
 _APPENDED = re.compile(rb"(<AppendedData[^>]*>)\s*_")
@@ -146,7 +146,7 @@ def parse(request: Request) -> Grid | list[Piece]:
     if start := _APPENDED.search(data):
         stop = max(data.rfind(b"</AppendedData>"), start.end())
         data, appended = data[: start.end(1)] + data[stop:], data[start.end() : stop]
-    root = parse_xml(decoded(data), "VTK's XML")
+    root = parse_xml(decode_text(data), "VTK's XML")
     kinds = ("UnstructuredGrid", "PolyData", "ImageData")
     if root.get("type") not in kinds or root.find("*/Piece") is None:
         raise DuctError(

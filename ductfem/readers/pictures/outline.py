@@ -3,7 +3,7 @@
 import math
 
 from ductfem.geometry.outline import Outline
-from ductfem.geometry.smoothing.pixels import traced
+from ductfem.geometry.smoothing.pixels import trace_pixels
 from ductfem.readers.pictures.decoding import picture_of, plain_channels
 from ductfem.readers.pictures.picture import SAME_SIZE, Picture
 from ductfem.readers.pictures.tones import fluid_in
@@ -59,7 +59,7 @@ def picture_reading(request: Request, picture: Picture) -> Reading:
         picture = _with_given_pixels(request, picture, request.pixel)
     else:
         _report_calibration(request, picture)
-    built = traced(phase.share, phase.slack, request.holes)
+    built = trace_pixels(phase.share, phase.slack, request.holes)
     areas = built.outline.loop_areas
     if not (request.holes or request.tone) and areas.sum() < areas[areas > 0].sum() / 2:
         request.note(

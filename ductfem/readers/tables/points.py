@@ -4,7 +4,7 @@ import numpy as np
 
 from ductfem.base.arrays import Points
 from ductfem.base.errors import DuctError
-from ductfem.geometry.builder import Built, build, gathered
+from ductfem.geometry.builder import Built, build, gather_strokes
 from ductfem.geometry.limits import check_count
 from ductfem.geometry.primitives import polyline
 from ductfem.readers.plane import fit_plane
@@ -13,13 +13,13 @@ from ductfem.readers.tables.columns import Table, table_of
 from ductfem.readers.tables.ground import channel_in
 from ductfem.readers.tables.numbers import is_numeric
 from ductfem.readers.tables.rows import Row, rows_of
-from ductfem.readers.text import decoded
+from ductfem.readers.text import decode_text
 
 _MSES_DIVIDER = 999 + 999j
 
 
 def _build_loops(loops: list[Points]) -> Built:
-    return build(gathered([polyline(loop, close=True) for loop in loops]), rounded=True)
+    return build(gather_strokes([polyline(loop, close=True) for loop in loops]), rounded=True)
 
 
 def _lednicer(request: Request, z: Points, line: int) -> Points | None:
@@ -108,10 +108,10 @@ def _by_breaks(request: Request, z: Points, breaks: list[int], line: int) -> Bui
 
 def read(request: Request) -> Reading:
     request.check_layers(set())
-    lines, separator = rows_of(decoded(request.data))
+    lines, separator = rows_of(decode_text(request.data))
     table = table_of(request, lines, separator)
     check_count(len(table.rows))
-    z = fit_plane(table.points, request, wavy=True).flattened(table.points)
+    z = fit_plane(table.points, request, wavy=True).project(table.points)
     is_ground = request.channel or table.has_elevations
     if (airfoil := _lednicer(request, z, table.rows[0].line)) is not None:
         request.note("The points were read as an airfoil in Lednicer's layout.")
@@ -134,5 +134,5 @@ def read(request: Request) -> Reading:
 
 
 def nodes(request: Request) -> Nodes:
-    table = table_of(request, *rows_of(decoded(request.data)))
+    table = table_of(request, *rows_of(decode_text(request.data)))
     return Nodes(table.points, table.unit)

@@ -1,0 +1,3 @@
+"""The version of ductfem."""
+
+VERSION = "0.1.0"

@@ -1,0 +1,69 @@
+"""Boundary values that jump from 0 to 1 at a corner.
+
+No polynomial can follow such a jump, so a known function is added that has it. That function is the
+share of the corner's angle through which a point has turned, and it fades across the corner's fan.
+"""
+
+import numpy as np
+
+from ductfem.base.arrays import Floats, Ints, Mask, Points, cross, dot
+from ductfem.fem.space import Cells
+from ductfem.geometry.outline import Outline
+from ductfem.mesh.delaunay import MeshingError
+from ductfem.mesh.mapping import mapped
+from ductfem.mesh.mesh import Mesh
+
+
+def jumps_at(outline: Outline, dirichlet: Mask, is_one: Mask) -> Mask:
+    """Mark the curves at whose start the boundary value jumps."""
+    before = outline.preceding
+    return np.asarray((is_one != is_one[before]) & dirichlet & dirichlet[before])
+
+
+class Jumps:
+    """Each triangle of a fan has its part of the jump:  (first + slope · angle)(1 − ξ − η)."""
+
+    def __init__(self, mesh: Mesh, dirichlet: Mask, is_one: Mask) -> None:
+        self.at = jumps_at(mesh.boundary, dirichlet, is_one).nonzero()[0]
+        if not mesh.singular[self.at].all():
+            raise MeshingError(complex(mesh.points[self.at[~mesh.singular[self.at]][0]]))
+        fan = np.isin(mesh.triangles[:, 0], self.at).nonzero()[0]
+        self._a, self._b = np.ones(len(mesh), dtype=complex), np.full(len(mesh), 1j)
+        corner = np.zeros(len(fan))
+        _, self._a[fan], self._b[fan] = mapped(mesh.shape(fan), np.arange(len(fan)), corner, corner)
+        widths = np.angle(self._b / self._a)
+        self._first, self._slope = np.zeros((2, len(mesh)))
+        self._radius = np.ones(len(mesh))
+        for point, leaves_at_one in zip(self.at, is_one[self.at], strict=True):
+            turn = [mesh.boundary_sides[point] // 3]
+            while (onward := mesh.neighbours[turn[-1], 2]) >= 0:
+                turn.append(onward)
+            self._radius[turn] = abs(self._a[turn]).mean()
+            self._slope[turn] = (-1 if leaves_at_one else 1) / widths[turn].sum()
+            self._first[turn] = leaves_at_one + self._slope[turn] * (
+                widths[turn].cumsum() - widths[turn]
+            )
+
+    def _share(self, triangle: Ints, xi: Floats, eta: Floats) -> tuple[Floats, Points]:
+        ray = self._a[triangle] * xi + self._b[triangle] * eta
+        return self._first[triangle] + self._slope[triangle] * np.angle(
+            ray / self._a[triangle]
+        ), ray
+
+    def values(self, triangle: Ints, xi: Floats, eta: Floats) -> Floats:
+        return self._share(triangle, xi, eta)[0] * (1 - xi - eta)
+
+    def gradients(self, cells: Cells) -> Points:
+        triangle, xi, eta = cells.batch.triangles[:, None], cells.rule.xi, cells.rule.eta
+        (share, ray), (_, a, b, determinant) = self._share(triangle, xi, eta), cells.geometry
+        turning = self._slope[triangle] * (1 - xi - eta) / dot(ray, ray)
+        d_xi, d_eta = (turning * cross(ray, side[triangle]) - share for side in (self._a, self._b))
+        return np.asarray(1j * (a * d_eta - b * d_xi) / determinant)
+
+    def fluxes(self, cells: Cells) -> Points:
+        """Return the curl of  −slope · log(r) (1 − ξ − η),  which is as singular as `gradients`."""
+        triangle, xi, eta = cells.batch.triangles[:, None], cells.rule.xi, cells.rule.eta
+        ray, (_, a, b, determinant) = self._share(triangle, xi, eta)[1], cells.geometry
+        log, growth = np.log(abs(ray) / self._radius[triangle]), (1 - xi - eta) / dot(ray, ray)
+        d_xi, d_eta = (growth * dot(ray, side[triangle]) - log for side in (self._a, self._b))
+        return np.asarray(self._slope[triangle] * (b * d_xi - a * d_eta) / determinant)

@@ -1,0 +1,1 @@
+"""What every physical problem shares: its domain, the driver, its fields and its result."""

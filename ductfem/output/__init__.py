@@ -1,0 +1,1 @@
+"""Show and save results: as text, as files, as pictures and as pages."""

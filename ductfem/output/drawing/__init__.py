@@ -1,0 +1,1 @@
+"""Pictures, drawn with matplotlib. Nothing imports these until a picture is needed."""

@@ -1,1 +1,0 @@
-"""Finished results in words: for the terminal, and as HTML and Markdown reports."""
