@@ -13,7 +13,7 @@ import pytest
 from ductfem import exact, read, shapes, solve
 
 ROOT = Path(__file__).parent.parent
-PAGES = {page.name: page for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+PAGES = {page.name: page for page in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]}
 TEXTS = {name: page.read_text(encoding="utf-8") for name, page in sorted(PAGES.items())}
 COMMAND = re.compile(r"^\$ .*ductfem (.*)\n((?:[^`].*\n|\n)*?)```", re.MULTILINE)
 NUMBER = re.compile(r"-?\d+\.?\d*(?:e[-+]\d+)?")

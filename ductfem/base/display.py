@@ -165,7 +165,7 @@ class InUnits(str):
 
 def typeset(text: str) -> str:
     """Typeset our own numbers and units for a page or a figure, as in m², µm and 2.5×10⁻⁷."""
-    text = re.sub(r"\^(-?[0-9]+)", lambda m: m[1].translate(_SUPERSCRIPTS), text)
+    text = re.sub(r"\^(-?[0-9]++)(?!\.[0-9])", lambda m: m[1].translate(_SUPERSCRIPTS), text)
     text = re.sub(
         r"(?<=[0-9])e([-+][0-9]+)", lambda m: f"×10{str(int(m[1])).translate(_SUPERSCRIPTS)}", text
     )

@@ -84,10 +84,8 @@ class GivenSection(NamedTuple):
 def read_section(given: Inputs, walls_option: str = "", **changes: Any) -> GivenSection:
     options, words = section_options(given, **changes), given["words"]
     section, is_shape = options.section(words), bool(shape_named(words[0]))
-    metres, source = (
-        options.plain_metres(section, is_shape),
-        geometry_of(section).source or Source(),
-    )
+    metres = options.plain_metres(section, is_shape)
+    source = geometry_of(section).source or Source()
     # The unit of a shape's sizes hints at the user's system of units.
     if is_shape and source.unit and source.unit != "m":
         given.typed.setdefault("section", units.Typed(source.metres, units.LENGTH, source.unit))

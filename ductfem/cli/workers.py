@@ -57,10 +57,8 @@ def _start_worker() -> None:
 def _pool(jobs: int) -> Iterator[Executor]:
     from concurrent.futures import ProcessPoolExecutor
 
-    others, pool = (
-        multiprocessing.active_children(),
-        ProcessPoolExecutor(jobs, initializer=_start_worker),
-    )
+    others = multiprocessing.active_children()
+    pool = ProcessPoolExecutor(jobs, initializer=_start_worker)
     try:
         yield pool
     except BaseException:

@@ -30,10 +30,10 @@ def _between_bounds(value: float, result: Any) -> str:
     return digits.bounded(value * least, value / least if least else math.inf) if value else "0"
 
 
-EXACT = Accuracy("exact", lambda value, _: f"{value:.7g}")
+EXACT = Accuracy("", lambda value, _: f"{value:.7g}")
 BOUNDED = Accuracy("bounded", _between_bounds)
 ESTIMATED = estimate("within the estimate `error`", lambda r: max(r.error, r.tol / 10))
-CORRELATED = Accuracy("a correlation, except in laminar flow", lambda v, _: digits.plain(v, 4))
+CORRELATED = Accuracy("that of the friction law", lambda v, _: digits.plain(v, 4))
 
 
 class Quantity(NamedTuple):

@@ -155,10 +155,8 @@ class Yielding(Rheology):
         while True:
             law = partial(_law, 1 / self.index, self.Y, rounding)
             descent = stresses.least(law, descent, _ROUGHLY, _MOST_STEPS)
-            square, work = (
-                dot(descent.x, descent.x),
-                weights @ dot(self.shear_rate(descent.x), descent.x),
-            )
+            square = dot(descent.x, descent.x)
+            work = weights @ dot(self.shear_rate(descent.x), descent.x)
             bias = abs(float(weights @ (law(square)[0] * square) - work))
             if bias <= 0.1 * self.domain.tol * work or rounding < _LEAST_ROUNDING:
                 descent = stresses.least(law, descent, _FINALLY, _MOST_STEPS)

@@ -24,7 +24,7 @@ def test_a_sections_report_is_self_contained_and_keeps_text_as_text(write, tmp_p
     name = "<b>&amp; $x^$.csv"
     solve(read(write(name, "x [mm],y [mm]\n0,0\n1,0\n1,1\n0,1\n"))).save(tmp_path / "a.html")
     page = Page(tmp_path / "a.html")
-    assert f"Laminar flow in {name}" in page.text
+    assert f"Laminar flow: {name}" in page.text
     assert "1 x 1 mm" in page.text
     assert "b" not in page.tags
     assert "fRe = 56.908" in page.text

@@ -32,11 +32,9 @@ def channel(given: Inputs) -> Answer:
     if len(names := given.among("depth", "flow_rate")) != 1:
         raise DuctError("Give exactly one of --depth and --flow-rate.")
     fluids.check_newtonian(given, "A channel")
-    fluid, manning, first = (
-        fluids.read_fluid(given, fluid="water"),
-        given["manning"],
-        given["words"][0],
-    )
+    fluid = fluids.read_fluid(given, fluid="water")
+    manning = given["manning"]
+    first = given["words"][0]
     if manning and not manning[0].isalpha():
         manning = units.quantity("--manning", manning, units.NUMBER)
     roughness = given["roughness"] and fluids.read_roughness(given, given["roughness"])[1]

@@ -52,10 +52,8 @@ def heat(given: Inputs) -> Answer:
         transfer = heat_transfer(section, heated=heated, tol=given["tol"])
         return Answer([HeatTransferView(transfer, given.display, given["condition"])])
 
-    rate, wall = (
-        fluids.read_flow_rate(given, "flow_rate", fluid, given["flow_rate"]),
-        given["wall_temperature"],
-    )
+    rate = fluids.read_flow_rate(given, "flow_rate", fluid, given["flow_rate"])
+    wall = given["wall_temperature"]
     duct = Duct(solve(section, tol=given["tol"]), length=given["length"])
     exchange = duct.heat(
         fluid, flow_rate=rate, inlet_temperature=inlet, wall_temperature=wall, heated=heated

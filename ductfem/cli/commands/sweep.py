@@ -139,10 +139,8 @@ def sweep(given: Inputs) -> Answer:
     pictures = [path for path in paths if path.suffix.lower() in PICTURE.suffixes]
     columns = f"{columns},fRe" if columns and pictures else columns
     wanted = wanted_from(columns, given["nusselt"], given["heated"])
-    grid, tally = (
-        Grid(words, section_options(given), check_tolerance(given["tol"]), wanted),
-        _Tally(),
-    )
+    grid = Grid(words, section_options(given), check_tolerance(given["tol"]), wanted)
+    tally = _Tally()
     chart = _Chart(grid) if pictures else None
     output, files = _Output(), [path for path in paths if path not in pictures]
     try:

@@ -26,7 +26,7 @@ def _write(answer: Answer, target: Path) -> None:
     blocks += [block for view in answer.views for block in view.appendix()]
     blocks += main.evidence()
     blocks += [Heading("Versions"), f"{provenance()} 'ductfem validate' checks the solver itself."]
-    save_text(html(f"{main.title} in {source.name}" if source.name else main.title, blocks), target)
+    save_text(html(f"{main.title}: {source.name}" if source.name else main.title, blocks), target)
 
 
 FORMAT = Format((".html",), "a report", "blocks", _write)

@@ -71,7 +71,7 @@ def _engineering(flow: Flow, display: Display) -> Iterator[Block]:
     yield (
         "fRe applies beyond the entrance length. That length is an estimate, which the bounds do "
         "not cover. In laminar flow it is computed for this very shape, and on most sections it is "
-        "within 8% of a Navier–Stokes solution. In turbulent flow it is 4.4 Re^(1/6) D_h."
+        "within 7% of a Navier–Stokes solution. In turbulent flow it is 4.4 Re^(1/6) D_h."
     )
     caption = "How the peak velocity develops in laminar flow."
     if flow.section.passages > 1:

@@ -23,7 +23,7 @@ class Rating(NamedTuple):
 
 
 class ChannelView(View[Rating]):
-    title = "Uniform flow"
+    title = "Uniform flow in a channel"
     caption = "The water in the channel, and the flow rate at each depth."
     declared = (
         Quantity("depth", "depth above the lowest point", SIZE, CORRELATED),

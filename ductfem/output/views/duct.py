@@ -44,9 +44,7 @@ POINT = (
     shared.SHARES,
     Quantity("mass_flow", "mass flow rate", display.MASS_FLOW, CORRELATED),
     Quantity("resistance", "loss of pressure/flow rate", display.RESISTANCE, CORRELATED),
-    Quantity(
-        "friction_velocity", "root of wall shear/density", display.VELOCITY, CORRELATED, False
-    ),
+    Quantity("friction_velocity", "sqrt(wall shear/density)", display.VELOCITY, CORRELATED, False),
     Quantity("sublayer", "thickness of the viscous sublayer", display.SIZE, CORRELATED, False),
     Quantity("peak_wall_shear", "peak wall shear", display.SHEAR, CORRELATED, costly=True),
     Quantity("wall_force", "force that moves the sliding walls", display.FORCE, CORRELATED),
@@ -89,7 +87,8 @@ class DuctView(View[Sequence[Case]]):
     given_section: Section | None = None  # as it was before any sizing
     round_pipe: Case | None = None  # the one case, as a round-pipe calculator would see it
 
-    title = "Flow"
+    title = "Flow through a duct"
+    declared = (*POINT, _SCALE, *_SETTINGS, *shared.NEWTONIAN)
 
     @property
     def section(self) -> Section | None:

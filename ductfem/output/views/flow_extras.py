@@ -34,6 +34,7 @@ class Resistance:
 
 
 class ResistanceView(View[Resistance]):
+    title = "Hydraulic resistance"
     declared = (
         Quantity(
             "resistance",
@@ -71,6 +72,7 @@ class Entrance:
 
 
 class EntranceView(View[Entrance]):
+    title = "Entrance length"
     declared = (
         shared.RE._replace(accuracy=EXACT),
         shared.REGIME,

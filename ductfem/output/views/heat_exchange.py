@@ -7,13 +7,14 @@ from ductfem.output.quantities import RE, REGIME, Accuracy, Quantity
 from ductfem.output.view import View
 
 _MEAN = Accuracy("0.5% in laminar flow", lambda value, _: digits.plain(value, 4))
-_GIVEN = _MEAN._replace(words="exact")
+_GIVEN = _MEAN._replace(words="")
 
 
 class HeatExchangeView(View[HeatExchange]):
+    title = "Heat exchanged with a stream"
     adds_to = "transfer"
     declared = (
-        RE,
+        RE._replace(accuracy=_GIVEN),
         REGIME,
         Quantity("Pr", "Prandtl number", PLAIN, _GIVEN),
         Quantity("x_star", "length/(D_h Re Pr)", PLAIN, _GIVEN),

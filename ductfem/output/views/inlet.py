@@ -6,8 +6,18 @@ import numpy as np
 
 from ductfem.laminar.inlet import Inlet
 from ductfem.output.files.tables import Record
-from ductfem.output.quantities import FLOW_RATE, VELOCITY, Quantity
+from ductfem.output.quantities import CORRELATED, FLOW_RATE, VELOCITY, Quantity
 from ductfem.output.view import MeshData, View, rows_from
+
+_GIVEN = CORRELATED._replace(words="")
+
+
+def _mean(inlet: Inlet) -> float:
+    return inlet.flow_rate / inlet.section.area
+
+
+def _peak(inlet: Inlet) -> float:
+    return float(abs(inlet.velocity @ inlet.normal).max(initial=0))
 
 
 def _normal(inlet: Inlet) -> str:
@@ -20,13 +30,9 @@ class InletView(View[Inlet]):
     table_holds = "the points and their velocities"
     is_inlet = True
     declared = (
-        FLOW_RATE,
-        VELOCITY._replace(name="mean_velocity", read=lambda r: r.flow_rate / r.section.area),
-        VELOCITY._replace(
-            name="peak_velocity",
-            meaning="highest velocity at any of the points",
-            read=lambda inlet: float(abs(inlet.velocity @ inlet.normal).max(initial=0)),
-        ),
+        FLOW_RATE._replace(accuracy=_GIVEN),
+        Quantity("mean_velocity", VELOCITY.meaning, VELOCITY.measure, _GIVEN, read=_mean),
+        Quantity("peak_velocity", "highest velocity", VELOCITY.measure, _GIVEN, read=_peak),
         Quantity(
             "normal", "direction of the flow", read=lambda r: r.normal.tolist(), write=_normal
         ),
@@ -46,11 +52,9 @@ class InletView(View[Inlet]):
         return rows_from(**dict(zip("xyzuvw", columns, strict=True)))
 
     def mesh(self) -> MeshData:
-        points, cells, data = (
-            self.result.points,
-            self.result.cells,
-            {"velocity": self.result.velocity},
-        )
+        points = self.result.points
+        cells = self.result.cells
+        data = {"velocity": self.result.velocity}
         if cells is None:
             return MeshData(points, "vertex", np.arange(len(points))[:, None], data)
         return MeshData(points, "triangle", cells, data)

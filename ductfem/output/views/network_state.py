@@ -41,6 +41,7 @@ class NetworkStateView(View[NetworkState]):
     caption = "The grade lines along a path, and each pump's curve against the system's."
     table_holds = "a row for each link and node"
     is_quick_to_draw = False
+    declared = (*_PUMP, *_NODE)
 
     def unit(self, quantity: Quantity, results: Iterable[Any]) -> Unit:
         if quantity.measure is display.FLOW_RATE:
