@@ -84,7 +84,7 @@ class PowerLaw(Rheology):
         stresses, m = Stresses(self._spaces[1], self.gradient), 1 / self.index
         descent = stresses.newtonian()
         # A high power of the Newtonian stress is far too large, so it is approached in stages.
-        stages = [(m**0.5, 1e-2)] * (m > 2.5) + [(m, 3e-3)] * (m > 1.5)
+        stages = [stage for least, stage in ((2.5, (m**0.5, 1e-2)), (1.5, (m, 3e-3))) if m > least]
         for power, tol in [*stages, (m, self._iteration_tol)]:
             smooth = self._smoothing(power, descent.x, stresses.points.weights)
             descent = stresses.least(partial(_law, power, smooth), descent, tol, _MOST_STEPS)

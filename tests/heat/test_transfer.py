@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from sections import random_section
 
-from ductfem import DuctError, heat_transfer, shapes
+from ductfem import Duct, DuctError, Fluid, heat_transfer, shapes
 from ductfem.validate import tables, transport
 
 
@@ -113,3 +113,16 @@ def test_a_sweep_adds_the_numbers_for_walls_by_place(run):
     head, row = (line.split(",") for line in text.split())
     assert head == ["width", "height", "fRe", "Nu_H1", "warning", "message"]
     assert float(row[3]) == pytest.approx(3.5139357008, rel=1e-6)
+
+
+def test_the_outlet_temperature_of_a_pipe_follows_graetz():
+    """At x* = 0.2, Graetz's series is its first term: 0.81905 exp(−4 · 3.6568 x*)."""
+    fluid = Fluid(1000, 1e-3, conductivity=0.5, heat_capacity=4000)
+    rate, diameter = 1e-6, 0.002
+    length = 0.2 * diameter * (4 * 1000 * rate / (np.pi * diameter * 1e-3)) * 8
+    duct = Duct(shapes.circle(diameter), length=length)
+    result = duct.heat(fluid, flow_rate=rate, inlet_temperature=300, wall_temperature=350)
+    assert 350 - result.outlet_temperature == pytest.approx(
+        50 * 0.81905 * np.exp(-4 * 3.6568 * 0.2), rel=1e-3
+    )
+    assert result.heat_rate == pytest.approx(4 * (result.outlet_temperature - 300))

@@ -1,11 +1,22 @@
 import json
 from pathlib import Path
 
+import meshio
 import numpy as np
 import pytest
 from sections import L_SHAPE
 
-from ductfem import DuctError, shapes, solve
+from ductfem import (
+    Duct,
+    DuctError,
+    Fluid,
+    NonNewtonian,
+    heat_transfer,
+    non_newtonian,
+    shapes,
+    sliding,
+    solve,
+)
 
 FLOW = solve(shapes.circle(4))
 
@@ -49,3 +60,33 @@ def test_a_failed_save_leaves_the_old_file_and_nothing_else(tmp_path, write, mon
 def test_a_bad_target_is_refused(tmp_path, name, cause):
     with pytest.raises(DuctError, match=cause):
         FLOW.save(tmp_path / name)
+
+
+RESULTS = {
+    "sliding": lambda: sliding(shapes.square(1), moving="top", tol=1e-2),
+    "heat": lambda: heat_transfer(shapes.square(1), tol=1e-2),
+    "exchange": lambda: Duct(solve(shapes.square(0.002), tol=1e-2), length=1).heat(
+        Fluid.named("water"), flow_rate=1e-6, wall_temperature=300
+    ),
+    "melt": lambda: non_newtonian(
+        shapes.square(1), NonNewtonian(1, consistency=1, index=0.5), gradient=1, tol=1e-2
+    ),
+    "inlet": lambda: solve(shapes.square(1), tol=1e-2).inlet(velocity=1),
+}
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_every_result_with_a_field_has_every_format(tmp_path, name):
+    result = RESULTS[name]()
+    for suffix in (".json", ".csv", ".html", ".vtu", ".vtk", ".msh"):
+        result.save(tmp_path / f"a{suffix}")
+    key, value = next(iter(json.loads((tmp_path / "a.json").read_text()).items()))
+    assert getattr(result, key) == value
+    assert key in (tmp_path / "a.html").read_text("utf-8")
+    assert key in result._repr_html_()
+    fields = [
+        meshio.read(tmp_path / f"a{suffix}").point_data for suffix in (".vtu", ".vtk", ".msh")
+    ]
+    assert fields[0]["velocity"].max() > 0
+    for other in fields[1:]:
+        assert other["velocity"].ravel() == pytest.approx(fields[0]["velocity"].ravel())

@@ -281,6 +281,9 @@ def _other_problems():
     polymer = ductfem.NonNewtonian(900, consistency=8000, index=0.4)
     return {
         "heat": heat,
+        "exchange": ductfem.Duct(shapes.circle(0.002), length=1).heat(
+            ductfem.Fluid.named("water"), flow_rate=1e-6, wall_temperature=330
+        ),
         "wall_heat": heat.wall_heat()[0],
         "slide": ductfem.sliding(shapes.annulus(2, 1, 0.2), moving="inner"),
         "mud": ductfem.NonNewtonian(1200, consistency=0.4, index=0.7, yield_stress=7),
