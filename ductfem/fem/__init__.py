@@ -1,1 +1,1 @@
-"""Finite elements for −∇²u = 1, with a lower and an upper bound on ∫u."""
+"""Finite elements of high degree on curved triangles, with error bounds from dual problems."""

@@ -1,7 +1,7 @@
-"""Newton's method for the field f that makes  ∫W(|x|) − load·f  least, with x = x₀ + ∇f.
+"""Minimise  ∫W(|x|) − load·f  over a field f by Newton's method, where x = x₀ + ∇f.
 
-W is convex, and is given as a `Law`. Where it grows more slowly than a square, plain Newton
-overshoots wherever x is small. There the tangent takes its direction from a variable that lags
+W is convex, and is given as an `EnergyLaw`. If it grows more slowly than a square, plain Newton
+overshoots wherever x is small. There the tangent takes its direction from a dual variable that lags
 behind x (Chan, Golub and Mulet, 1999).
 """
 
@@ -15,18 +15,19 @@ from ductfem.fem.elements import Tensor
 from ductfem.fem.operator import Operator
 from ductfem.fem.space import Cells, Space
 
-# From |x|² to W′/|x|, and to W″ over that.
+# A law takes |x|². It returns the secant modulus W′/|x| and the local power W″/(W′/|x|).
 Law = Callable[[Floats], tuple[Floats, Floats]]
-# From an operator to its solver, which keeps to what the field must hold.
+# A constraint takes an operator, and returns a solver that keeps the field's boundary conditions.
 Constraint = Callable[[Operator], Callable[[Floats], Floats]]
 
-# The stiffest point over the softest, and one direction over the other: more is lost to rounding.
+# The tangent is regularised by these two ratios, of the softest point to a typical one and of one
+# direction to the other. Smaller ratios would be lost to rounding.
 _SOFTEST, _FLATTEST = 1e-11, 1e-9
 _LINE_STEPS, _LINE_SLACK, _LONGEST_STEP = 12, 0.15, 4
 
 
 class AtPoints:
-    """Values at all quadrature points of a space, in one flat array."""
+    """The quadrature points of a space, for values that are kept in one flat array."""
 
     def __init__(self, space: Space) -> None:
         self.space = space
@@ -49,37 +50,42 @@ class AtPoints:
 
 
 def tangent(x: Points, lagging: Points, secant: Floats, power: Floats, usual: float) -> Tensor:
-    """secant · (1 + (power − 1) x̂ ⊗ lagging), made symmetric. `usual` is a secant that matters."""
+    """Return the symmetric part of  secant · (1 + (power − 1) x̂ ⊗ lagging).
+
+    `usual` is a typical secant modulus, which scales the regularisation.
+    """
     half = (power - 1) / 2 / (abs(x) + 1e-300) * secant
     mean = secant + half * dot(x, lagging)
     return Tensor(mean * (1 + _FLATTEST) + _SOFTEST * usual, half * x * lagging)
 
 
 class Descent(NamedTuple):
+    """An iterate of Newton's method."""
+
     field: Floats
     x: Points
-    left: float  # what the last step took off the energy, over ∫|x|W′
+    left: float  # the energy that the last step removed, divided by ∫|x|W′
 
 
 class _Line(NamedTuple):
-    """x + t dx, by x·x, x·dx and dx·dx."""
+    """The energy along x + t dx. `square`, `along` and `across` are x·x, x·dx and dx·dx."""
 
     law: Law
     weights: Floats
     square: Floats
     along: Floats
     across: Floats
-    pushed: float  # the load's work for each t
+    load_work: float  # the work of the load per unit of t
 
     def slope_at(self, t: float) -> float:
         moved = np.maximum(self.square + t * (2 * self.along + t * self.across), 0)
         with np.errstate(over="ignore", invalid="ignore"):
             slope = self.weights @ (self.law(moved)[0] * (self.along + t * self.across))
-        return float(np.nan_to_num(slope, nan=1e300, posinf=1e300)) - self.pushed
+        return float(np.nan_to_num(slope, nan=1e300, posinf=1e300)) - self.load_work
 
 
 def _step_length(slope_at: Callable[[float], float], first: float) -> float:
-    """Near the least energy along a line, from its slope, which is `first` at 0."""
+    """Search a line for a step near the minimum energy. `first` is the energy's slope at 0."""
     (low, at_low), (high, at_high), step = (0.0, first), (np.inf, np.inf), 1.0
     for _ in range(_LINE_STEPS):
         slope = slope_at(step)
@@ -104,7 +110,7 @@ def minimised(
     tol: float,
     most_steps: int,
 ) -> Descent:
-    """Until a step gains less than `tol`."""
+    """Take Newton steps until one lowers the energy by less than the fraction `tol`."""
     (field, x, left), weights = start, points.weights
     lagging = x / (abs(x) + 1e-300)
     for _ in range(most_steps):
@@ -117,11 +123,11 @@ def minimised(
         residual = -points.space.flux_load(points.by_cells(secant * x))
         residual += 0 if load is None else load
         change = constraint(points.operator(tangent(x, lagging, secant, power, usual)))(residual)
-        dx, pushed = points.gradients(change), 0 if load is None else float(load @ change)
+        dx, load_work = points.gradients(change), 0 if load is None else float(load @ change)
         first, along = -float(residual @ change), dot(x, dx)
         if not first < 0:
             return Descent(field, x, 0)
-        line = _Line(law, weights, square, along, dot(dx, dx), pushed)
+        line = _Line(law, weights, square, along, dot(dx, dx), load_work)
         step = _step_length(line.slope_at, first)
         lagging = (x + step * (dx - lagging * along / size)) / size
         lagging /= np.maximum(abs(lagging), 1)

@@ -1,4 +1,4 @@
-"""Cut a mesh in two again and again, each time across few edges."""
+"""Nested dissection: bisect a mesh recursively, each time across few edges."""
 
 import math
 from typing import NamedTuple
@@ -8,21 +8,22 @@ import numpy as np
 from ductfem.base.arrays import Ints, inverse
 from ductfem.mesh.mesh import Mesh
 
-# A cut may miss the middle by this share of the triangles, to pass through a narrow place.
+# A cut may miss the middle by this fraction of the triangles, to pass through a narrow place.
 _OFF_MIDDLE = 0.15
+# A mesh with fewer unknowns than the first value is not cut, and a part has about the second.
 # Smaller fronts would cost more in Python than they save in arithmetic.
 _WHOLE_UP_TO, _UNKNOWNS_EACH = 300, 100
 _DIRECTIONS = (1, 1j)
 
 
 class Parts(NamedTuple):
-    """Parts 2k and 2k + 1 are the halves of one."""
+    """The leaves of the dissection. Parts 2k and 2k + 1 are the halves of one larger part."""
 
-    part: Ints  # of each triangle
+    part: Ints  # the part that each triangle is in
     depth: int  # the number of halvings
 
 
-def dissected(mesh: Mesh, degree: int) -> Parts:
+def dissect(mesh: Mesh, degree: int) -> Parts:
     count = len(mesh)
     part, unknowns = np.zeros(count, dtype=int), count * (1.5 * degree - 1)
     if unknowns < _WHOLE_UP_TO:
@@ -41,11 +42,10 @@ def dissected(mesh: Mesh, degree: int) -> Parts:
             low, high = np.minimum(place[one], place[other]), np.maximum(place[one], place[other])
             change = np.bincount(low + 1, minlength=count + 1)
             crossed = (change - np.bincount(high + 1, minlength=count + 1)).cumsum()[:-1]
-            # Each place's cost carries the place in its last digits.
+            # The key holds the position in its last digits, so the minimum also says where it is.
             cost = (100 * (crossed + 0.5) * (1 + off) + 1e7 * (off > _OFF_MIDDLE)).astype(int)
-            least = np.minimum.reduceat(
-                cost * count + np.arange(count), np.minimum(starts, count - 1)
-            )
+            keys = cost * count + np.arange(count)
+            least = np.minimum.reduceat(keys, np.minimum(starts, count - 1))
             later = np.where((least < best)[part], place >= (least % count)[part], later)
             best = np.minimum(least, best)
         part = 2 * part + later

@@ -1,14 +1,14 @@
-"""The duality gap of any solution of  −∇²v = f,  which bounds its error.
+"""An equilibrated-flux error estimator for any solution of  −∇²v = f.
 
-Let v be exact on the Dirichlet curves. For any flux σ that has div σ = −f and the prescribed σ·n
-on the other curves, Prager and Synge's identity is
+Let v be exact on the Dirichlet curves. For any flux σ that has div σ = −f and the prescribed σ·n on
+the Neumann curves, Prager and Synge's identity is
 
     ∫|σ − ∇v|²  =  ∫|∇v − ∇v_exact|²  +  ∫|σ − ∇v_exact|².
 
-So the left side is at least the error's energy, however little of the section the mesh resolves.
-σ has three parts. The first carries each triangle's source along rays from its first vertex. The
-second evens out the flux through each edge, and the third is the curl of a stream function, which
-takes that flux to the Dirichlet curves and is chosen to make the gap least.
+The left side is the duality gap. It is at least the energy of the error, however coarse the mesh. σ
+has three parts. The first carries each triangle's source along rays from its first vertex. The
+second makes the flux through each edge uniform. The third is the curl of a stream function, which
+takes that flux to the Dirichlet curves and is chosen to minimise the gap.
 """
 
 from functools import cache
@@ -31,11 +31,12 @@ _COMPLEX_STEP = 1e-30
 class _Rays(NamedTuple):
     """Linear maps on a reference element, whose quadrature points lie on rays from vertex 0."""
 
-    within: Floats  # (radius, radius): from the sources along a ray to their integral up to each
+    within: Floats  # (radius, radius): the running integral of the sources along a ray
     t: Floats  # where the rays end on edge 1; the same points serve on the other edges
     t_weight: Floats
-    # Each (edge, ray, point): from the flux through a piece of an edge to the slopes of a stream
-    # function that has this flux there, less its mean, and none through the other edges.
+    # These have the shape (edge, ray, point). They map the flux through a piece of an edge to the
+    # derivatives of a stream function. It has that flux there, less its mean, and none through the
+    # other edges.
     d_xi: Floats
     d_eta: Floats
 
@@ -43,7 +44,7 @@ class _Rays(NamedTuple):
 @cache
 def _rays(element: Element, extra: int) -> _Rays:
     (r, _), (t, t_weight) = square_rules(element, extra)
-    # A corner element's radii are powers of Gauss's points, so it is interpolated in those.
+    # A corner element's radii are powers of the Gauss points, so interpolate in the Gauss points.
     x = 2 * gauss_rule(len(r))[0] - 1
     integrals = legendre.legval(x, legendre.legint(np.eye(len(x)), lbnd=-1)) / 2
     within = integrals.T * (2 * np.arange(len(x)) + 1) @ legendre.legvander(x, len(x) - 1).T
@@ -86,9 +87,9 @@ def _local_flux(cells: Cells, source: Floats, wall_flux: Floats | None) -> Point
 
 
 class DualProblem:
-    """The dual of Laplace's `operator`, for fields that are given on the `dirichlet` curves.
+    """The dual of the Laplace `operator`, for fields with Dirichlet data on the given curves.
 
-    Without any such curve, `anchors` gives one boundary curve in each passage.
+    For a pure Neumann problem, `anchors` gives one boundary curve in each passage.
     """
 
     def __init__(self, operator: Operator, dirichlet: Mask, anchors: Ints | None = None) -> None:
@@ -101,22 +102,22 @@ class DualProblem:
     def gaps(
         self, gradient: VectorField, f: Coefficient = 0, wall_flux: Floats | None = None
     ) -> Floats:
-        """Return ∫|σ − ∇v|² by triangle. `wall_flux` is ∂v/∂n on each other curve, if not zero."""
+        """Return ∫|σ − ∇v|² by triangle. `wall_flux` is ∂v/∂n on each Neumann curve, or zero."""
         space = self._operator.space
-        sources, misses = np.empty(len(space.mesh)), dict[Cells, Points]()
+        sources, differences = np.empty(len(space.mesh)), dict[Cells, Points]()
         for cells in space.cells:
             source = cells.weights * (f(cells) if callable(f) else f)
             sources[cells.batch.triangles] = source.sum(axis=1)
             # Turned by a right angle, the curl of ψ is its gradient.
-            misses[cells] = 1j * (_local_flux(cells, source, wall_flux) - gradient(cells))
+            differences[cells] = 1j * (_local_flux(cells, source, wall_flux) - gradient(cells))
 
         outflows = None if wall_flux is None else wall_flux * space.mesh.boundary.lengths
-        stream = self._operator.extended(self._streams.balanced(sources, outflows)[:, :, None])
+        stream = self._operator.recover(self._streams.balanced(sources, outflows)[:, :, None])
         for _ in range(sweeps_for(self._operator)):
-            misses = {cells: miss + cells.gradients(stream) for cells, miss in misses.items()}
-            stream = -self._solve(space.flux_load(misses.__getitem__))
-        misses = {cells: miss + cells.gradients(stream) for cells, miss in misses.items()}
-        return space.integrals(lambda cells: dot(misses[cells], misses[cells]))
+            differences = {cells: d + cells.gradients(stream) for cells, d in differences.items()}
+            stream = -self._solve(space.flux_load(differences.__getitem__))
+        differences = {cells: d + cells.gradients(stream) for cells, d in differences.items()}
+        return space.integrals(lambda cells: dot(differences[cells], differences[cells]))
 
     def gaps_of(self, field: Floats, f: Coefficient, wall_flux: Floats | None = None) -> Floats:
         """Return `gaps` for a field of the operator's space."""

@@ -1,4 +1,4 @@
-"""Triangles in batches: their maps and their stiffness matrices."""
+"""The maps and stiffness matrices of triangles, computed in batches."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,9 +9,11 @@ from ductfem.base.arrays import Floats, Ints, Points, cross, dot
 from ductfem.fem.reference import Element, Table, straight_integrals, table
 from ductfem.mesh.mesh import Mesh
 
-# Points each way beyond the rule for straight triangles: for the matrices, then for the bounds.
+# Curved triangles get this many more quadrature points in each direction than straight ones. The
+# first value is for the matrices, and the second is for the bounds.
 ROUGH_EXTRA, FINE_EXTRA = 2, 5
-# Numbers in the largest array of a batch: enough to amortise Python, few enough for the cache.
+# The largest array of a batch holds the first number of values, which amortises Python's overhead.
+# An inner loop works on the second number at a time, which fits in the cache.
 _BATCH_NUMBERS, _CACHED_NUMBERS = 400_000, 20_000
 
 
@@ -24,7 +26,7 @@ class Batch(NamedTuple):
 
 
 class Geometry(NamedTuple):
-    """A batch's map on a rule: (triangle, point), or (triangle, 1) where it is constant."""
+    """A batch's map at quadrature points, as (triangle, point), or (triangle, 1) if constant."""
 
     offset: Points  # z − z₀
     d_xi: Points
@@ -56,20 +58,20 @@ def geometry(mesh: Mesh, batch: Batch, on: Table) -> Geometry:
 
 
 def metric(mesh: Mesh, batch: Batch) -> Floats:
-    """(triangle, 3): the g of `straight_integrals`."""
+    """Return the metric g of `straight_integrals`, with the shape (triangle, 3)."""
     a, _, back = mesh.sides[batch.triangles].T
     return np.array([a * a.conj(), -a * back.conj(), back * back.conj()]).real.T.copy()
 
 
 def straight_stiffness(mesh: Mesh, batch: Batch, k: float) -> Floats:
-    """∫k ∇φ·∇ψ by triangle, without quadrature."""
+    """Return ∫k ∇φ·∇ψ for each straight triangle, without quadrature."""
     size = batch.element.size
     scaled = metric(mesh, batch) * (k / 2 / mesh.chord_areas[batch.triangles, None])
     return (scaled @ straight_integrals(batch.element)[0]).reshape(-1, size, size)
 
 
 class Tensor(NamedTuple):
-    """A positive coefficient with a direction, at each point:  k z = mean · z + deviator · z̄."""
+    """A positive definite tensor k at each point, which acts as  k z = mean · z + deviator · z̄."""
 
     mean: Floats
     deviator: Points
@@ -81,7 +83,7 @@ class Tensor(NamedTuple):
 
 
 def stiffness(on: Table, map_: Geometry, k: Tensor | Floats | float) -> Floats:
-    """∫∇φ·k∇ψ by triangle, for a positive k at each point."""
+    """Return ∫∇φ·k∇ψ for each triangle, given a positive k at each quadrature point."""
     _, a, b, determinant = map_
     if isinstance(k, Tensor):
         a, b, k = k.root_times(1j * a), k.root_times(1j * b), 1.0
@@ -90,7 +92,7 @@ def stiffness(on: Table, map_: Geometry, k: Tensor | Floats | float) -> Floats:
     root = np.sqrt(k * on.weight / determinant)
     along, skew, across = root * length, root * dot(a, b) / length, root * cross(a, b) / length
     matrices = np.empty((len(a), len(on.value), len(on.value)))
-    # A few triangles' slopes fit in the cache, which gains more than the loop costs.
+    # The derivatives on a few triangles fit in the cache, which gains more than the loop costs.
     step = max(1, _CACHED_NUMBERS // on.value.size)
     for at in range(0, len(a), step):
         rows = slice(at, at + step)

@@ -1,9 +1,9 @@
-"""The part of a flux field σ that balances its sources, before any solve.
+"""Build a flux σ that is in equilibrium with its sources, without solving any system.
 
 For the stress, σ = −(z − z₀)/2 + curl ψ on each triangle. The curl of a vertex function carries
-flux in at one edge and out at another, so jumps of ψ's vertex values between triangles can send
-each triangle's source along a tree to the nearest wall. That keeps σ as small as the local shear,
-and nothing cancels however long the section is.
+flux in at one edge and out at another. So, by letting the vertex values of ψ jump between
+triangles, each triangle's source can be sent along a spanning tree to the nearest wall. That keeps
+σ as small as the local shear, and there is no cancellation however long the section is.
 """
 
 from typing import NamedTuple
@@ -25,11 +25,11 @@ class NoWallError(Exception):
 
 
 class Routes(NamedTuple):
-    """The tree that leads from every triangle to a wall, and the bridges between walls.
+    """The spanning forest that leads from every triangle to a wall, and the bridges between walls.
 
-    A bridge carries a unit flux from one loop's wall to another's. No curl of a continuous ψ
-    can, so each hole needs one. Link k puts bridge[k] through triangle[k]; they are sorted by
-    triangle.
+    A bridge is a chain of triangles that carries a unit flux from the wall of one loop to that of
+    another. The curl of a continuous ψ cannot do this, so each hole needs a bridge. Link k says
+    that bridge[k] passes through triangle[k]. The links are sorted by triangle.
     """
 
     exit_side: Ints  # each triangle's side towards its nearest wall
@@ -41,12 +41,12 @@ class Routes(NamedTuple):
 
 
 def _vertex_values(outflow: Floats) -> Floats:
-    """The ψ whose curl has these outflows through edges 0 and 2."""
+    """Return the vertex values of the ψ whose curl has these outflows through edges 0 and 2."""
     return np.asarray(outflow @ _FROM_OUTFLOWS)
 
 
 def _forest(mesh: Mesh, wall_sides: Ints) -> tuple[Ints, list[Ints]]:
-    """Each triangle's side towards its nearest wall, and the triangles by their distance."""
+    """Return each triangle's side towards its nearest wall, and the triangles by distance."""
     exit_side = np.full(len(mesh), -1)
     exit_side[wall_sides // 3] = wall_sides
     levels: list[Ints] = [(exit_side >= 0).nonzero()[0]]
@@ -64,7 +64,7 @@ def _forest(mesh: Mesh, wall_sides: Ints) -> tuple[Ints, list[Ints]]:
 
 
 def _crossings(mesh: Mesh, loop: Ints, wall_sides: Ints) -> list[tuple[int, int]]:
-    """Pairs of sides, one for each bridge, at which the trees of two loops meet."""
+    """Return a pair of sides for each bridge, at which the trees of two loops meet."""
     opposite, side_loop = mesh.opposite_sides, loop.repeat(3)
     beyond = side_loop[opposite]
     beyond[wall_sides] = mesh.boundary.loop[mesh.triangles.ravel()[wall_sides]]
@@ -80,9 +80,7 @@ def _crossings(mesh: Mesh, loop: Ints, wall_sides: Ints) -> list[tuple[int, int]
         return member
 
     chosen = []
-    for side, a, b in zip(
-        *(v.tolist() for v in (meeting, side_loop[meeting], beyond[meeting])), strict=True
-    ):
+    for side, a, b in np.column_stack([meeting, side_loop[meeting], beyond[meeting]]).tolist():
         if find(a) != find(b):
             leader[find(a)] = find(b)
             chosen.append((side, int(opposite[side])))
@@ -125,15 +123,14 @@ def route(mesh: Mesh, walls: Mask) -> Routes:
             loop[level] = loop[parent[level]]
         crossings = _crossings(mesh, loop, wall_sides)
     for bridge, (near, far) in enumerate(crossings):
-        for side, sign in ((near, 1), (far, -1))[: 1 + (near != far)]:
+        for side, sign in [(near, 1)] if near == far else [(near, 1), (far, -1)]:
             while True:
                 leave = int(exit_side[side // 3])
                 links.append((side // 3, bridge, side % 3, leave % 3, sign))
                 if opposite[leave] == leave:
                     break
                 side = int(opposite[leave])
-    triangle, bridge_of, enter, leave_by, signs = (
-        np.array(sorted(links), dtype=int).reshape(-1, 5).T
-    )
+    link_table = np.array(sorted(links), dtype=int).reshape(-1, 5)
+    triangle, bridge_of, enter, leave_by, signs = link_table.T
     outflows = signs[:, None] * (_EDGES[leave_by] - _EDGES[enter])
     return Routes(exit_side, levels, len(crossings), bridge_of, triangle, _vertex_values(outflows))

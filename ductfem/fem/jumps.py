@@ -1,7 +1,7 @@
-"""Boundary values that jump from 0 to 1 at a corner.
+"""A lifting of Dirichlet data that jump from 0 to 1 at a corner.
 
-No polynomial can follow such a jump, so a known function is added that has it. That function is the
-share of the corner's angle through which a point has turned, and it fades across the corner's fan.
+No polynomial can follow such a jump, so a known function that has it is added to the solution. That
+function is the polar angle divided by the corner's angle, and it falls to zero across the fan.
 """
 
 import numpy as np
@@ -21,7 +21,7 @@ def jumps_at(outline: Outline, dirichlet: Mask, is_one: Mask) -> Mask:
 
 
 class Jumps:
-    """Each triangle of a fan has its part of the jump:  (first + slope · angle)(1 − ξ − η)."""
+    """The lifting, which on each triangle of a fan is  (first + slope · angle)(1 − ξ − η)."""
 
     def __init__(self, mesh: Mesh, dirichlet: Mask, is_one: Mask) -> None:
         self.at = jumps_at(mesh.boundary, dirichlet, is_one).nonzero()[0]
@@ -40,15 +40,13 @@ class Jumps:
                 turn.append(onward)
             self._radius[turn] = abs(self._a[turn]).mean()
             self._slope[turn] = (-1 if leaves_at_one else 1) / widths[turn].sum()
-            self._first[turn] = leaves_at_one + self._slope[turn] * (
-                widths[turn].cumsum() - widths[turn]
-            )
+            angles = widths[turn].cumsum() - widths[turn]
+            self._first[turn] = leaves_at_one + self._slope[turn] * angles
 
     def _share(self, triangle: Ints, xi: Floats, eta: Floats) -> tuple[Floats, Points]:
         ray = self._a[triangle] * xi + self._b[triangle] * eta
-        return self._first[triangle] + self._slope[triangle] * np.angle(
-            ray / self._a[triangle]
-        ), ray
+        angle = np.angle(ray / self._a[triangle])
+        return self._first[triangle] + self._slope[triangle] * angle, ray
 
     def values(self, triangle: Ints, xi: Floats, eta: Floats) -> Floats:
         return self._share(triangle, xi, eta)[0] * (1 - xi - eta)

@@ -1,7 +1,8 @@
-"""Cholesky's method: for many small matrices, and for one that is a sum of triangles' matrices.
+"""Cholesky factorisation of many small matrices, and of a sum of element matrices.
 
-The second is multifrontal. Each part of `dissection` sums its triangles in one dense *front*, and
-eliminates the unknowns that no other part has. What is left of two halves makes the next front.
+The second is multifrontal. Each part from `dissection` assembles its triangles in one dense front,
+and eliminates the unknowns that no other part has. The Schur complements of two halves are then
+assembled into the next front.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -15,11 +16,11 @@ from scipy.linalg.lapack import dpotrf, dtrtri, dtrtrs
 
 from ductfem.base.arrays import EPSILON, Floats, Ints, inverse
 
-Solver = Callable[[Floats], Floats]
+LinearSolver = Callable[[Floats], Floats]
 
 
 class Elements(NamedTuple):
-    """Matrices (element, k, k), the unknowns of their rows, and the part that each is in."""
+    """Matrices (element, k, k), the global number of each row, and the part of each element."""
 
     matrices: Floats
     number: Ints
@@ -27,16 +28,16 @@ class Elements(NamedTuple):
 
 
 class _Front(NamedTuple):
-    """With L Lᵀ the block of its own unknowns, and B their coupling to the rest."""
+    """A factorised front. L Lᵀ is the block of its pivots, and B couples them to the rest."""
 
-    own: slice
+    pivots: slice
     rest: Ints
     factor: Floats  # L
     coupling: Floats  # L⁻¹ B
 
 
 def _nearest_factor(matrix: Floats) -> Floats:
-    """For a matrix whose least eigenvalues were lost to rounding."""
+    """Factorise a nearby positive definite matrix, when rounding has spoilt small eigenvalues."""
     scale = np.sqrt(np.maximum(abs(matrix.diagonal()), 1e-300))
     values, vectors = np.linalg.eigh(matrix / scale / scale[:, None])
     values = np.maximum(abs(values), EPSILON * max(values[-1], 1))
@@ -50,31 +51,35 @@ def _factor(matrix: Floats) -> Floats:
 
 
 def inverse_roots(matrices: Floats) -> Floats:
-    """For each positive definite matrix A, an R with RᵀR = A⁻¹."""
+    """Return an R with RᵀR = A⁻¹ for each positive definite matrix A."""
     try:
         roots = np.linalg.cholesky(matrices)
     except np.linalg.LinAlgError:
         roots = np.array([_factor(matrix) for matrix in matrices], order="C")
-    for root in roots if roots.size else ():
-        dtrtri(root.T, 0, 0, 1)
+    if roots.size:
+        for root in roots:
+            dtrtri(root.T, 0, 0, 1)
     return roots
 
 
-def _eliminated(matrix: Floats, count: int) -> tuple[Floats, Floats, Floats]:
-    """The factor and the coupling of the first unknowns, and what is left for the others."""
+def _eliminate(matrix: Floats, count: int) -> tuple[Floats, Floats, Floats]:
+    """Eliminate the first `count` unknowns. Return L, L⁻¹B and the Schur complement."""
     factor = _factor(matrix[:count, :count])
     coupling = dtrsm(1.0, factor, matrix[:count, count:].T, 1, 1, 1).T
-    left = coupling.T @ coupling
-    return factor, coupling, np.subtract(matrix[count:, count:], left, out=left)
+    schur = coupling.T @ coupling
+    return factor, coupling, np.subtract(matrix[count:, count:], schur, out=schur)
 
 
-def _summed(matrices: Floats, places: Ints, size: int) -> Floats:
+def _assemble(matrices: Floats, places: Ints, size: int) -> Floats:
     flat = (size * places)[:, :, None] + places[:, None]
     return np.bincount(flat.ravel(), matrices.ravel(), size * size).reshape(size, size)  # type: ignore[return-value]
 
 
 def _elimination_order(groups: Sequence[Elements], count: int, depth: int) -> tuple[Ints, Ints]:
-    """Each unknown's place in it; and in that order, the level at which its parts have merged."""
+    """Return each unknown's position in the elimination order, and the level of each position.
+
+    An unknown is eliminated at the level where all the parts that contain it have merged.
+    """
     low, high = np.full(count + 1, 2**depth), np.zeros(count + 1, dtype=int)
     for _, number, part in groups:
         parts = part.repeat(number.shape[1])
@@ -87,87 +92,90 @@ def _elimination_order(groups: Sequence[Elements], count: int, depth: int) -> tu
 
 
 def _first_fronts(groups: Sequence[Elements], places: Ints, sizes: list[int]) -> Iterator[Floats]:
-    """`places` are those of all the groups' unknowns in their fronts."""
+    """Assemble the leaf fronts. `places` has the row in its front of each element's unknowns."""
     sorted_groups = []
     for matrices, number, part in groups:
-        own, places = places[: number.size].reshape(number.shape), places[number.size :]
+        local, places = places[: number.size].reshape(number.shape), places[number.size :]
         ends = [0, *np.bincount(part, minlength=len(sizes)).cumsum().tolist()]
-        sorted_groups.append((matrices, own, part.argsort(), ends))
+        sorted_groups.append((matrices, local, part.argsort(), ends))
     for k, size in enumerate(sizes):
-        front = None
-        for matrices, own, order, ends in sorted_groups:
+        terms = []
+        for matrices, local, order, ends in sorted_groups:
             if len(rows := order[ends[k] : ends[k + 1]]):
-                more = _summed(matrices[rows], own[rows], size)
-                front = more if front is None else np.add(front, more, out=front)
-        yield np.zeros((size, size)) if front is None else front
+                terms.append(_assemble(matrices[rows], local[rows], size))
+        yield reduce(iadd, terms) if terms else np.zeros((size, size))
 
 
-def _merged_fronts(left: list[Floats], places: Ints, sizes: list[int]) -> Iterator[Floats]:
-    """From what two halves have left. The list is emptied, to free its memory."""
-    left.reverse()
+def _merged_fronts(schur: list[Floats], places: Ints, sizes: list[int]) -> Iterator[Floats]:
+    """Assemble each pair of Schur complements into a front. Empty the list, to free memory."""
+    schur.reverse()
     at = 0
     for size in sizes:
         front = np.zeros((size, size))
-        for half in left.pop(), left.pop():
-            own, at = places[at : at + len(half)], at + len(half)
+        for half in schur.pop(), schur.pop():
+            local, at = places[at : at + len(half)], at + len(half)
             # Whole rows move much faster than single entries.
-            wide = np.zeros((size, len(own)))
-            wide[own] = half
-            front[own] += wide.T
+            wide = np.zeros((size, len(local)))
+            wide[local] = half
+            front[local] += wide.T
         yield front
 
 
 def _fronts(groups: Sequence[Elements], count: int, depth: int) -> tuple[Ints, list[_Front]]:
     rank, level_of = _elimination_order(groups, count, depth)
-    width, fronts, left, done = count + 1, [], list[Floats](), 0
+    width, fronts, schur, done = count + 1, [], list[Floats](), 0
     keys = np.concatenate([(part[:, None] * width + rank[n]).ravel() for _, n, part in groups])
     for level in range(depth + 1):
         keys, places = np.unique(keys, return_inverse=True)
         part, unknown = np.divmod(keys, width)
-        is_own = level_of[unknown] == level
-        sizes, owned = (
-            np.bincount(p, minlength=2 ** (depth - level)) for p in (part, part[is_own])
-        )
+        is_pivot = level_of[unknown] == level
+        sizes = np.bincount(part, minlength=2 ** (depth - level))
+        pivot_counts = np.bincount(part[is_pivot], minlength=len(sizes))
         starts = sizes.cumsum() - sizes
         places -= starts[part[places]]
         if level:
-            matrices = _merged_fronts(left, places, sizes.tolist())
+            matrices = _merged_fronts(schur, places, sizes.tolist())
         else:
             matrices = _first_fronts(groups, places, sizes.tolist())
-        left = []
-        for matrix, start, own in zip(matrices, starts.tolist(), owned.tolist(), strict=True):
-            if own:
-                rest = unknown[start + own : start + len(matrix)]
-                factor, coupling, matrix = _eliminated(matrix, own)
-                fronts.append(_Front(slice(done, done := done + own), rest, factor, coupling))
-            left.append(matrix)
-        keys = (part // 2 * width + unknown)[~is_own]
+        schur = []
+        for matrix, start, size in zip(
+            matrices, starts.tolist(), pivot_counts.tolist(), strict=True
+        ):
+            if size:
+                rest = unknown[start + size : start + len(matrix)]
+                factor, coupling, matrix = _eliminate(matrix, size)
+                fronts.append(_Front(slice(done, done := done + size), rest, factor, coupling))
+            schur.append(matrix)
+        keys = (part // 2 * width + unknown)[~is_pivot]
     return rank, fronts
 
 
-def factorised(groups: Sequence[Elements], count: int, depth: int) -> Solver:
-    """A solver for `count` unknowns and one more, the last, which is a dummy held at zero.
+def factorise(groups: Sequence[Elements], count: int, depth: int) -> LinearSolver:
+    """Factorise the sum of the element matrices, and return a function that solves with it.
 
-    It takes one right-hand side, or a column for each.
+    There are `count` unknowns, and then one dummy that is always zero and stands for all Dirichlet
+    degrees of freedom. The function takes one right-hand side, or several as columns.
     """
     if not count:
         return np.zeros_like
     if depth:
         rank, fronts = _fronts(groups, count, depth)
     else:
-        whole = reduce(iadd, (_summed(matrices, own, count + 1) for matrices, own, _ in groups))
+        whole = reduce(
+            iadd, (_assemble(matrices, number, count + 1) for matrices, number, _ in groups)
+        )
         rank, none = np.arange(count + 1), np.zeros(0, dtype=int)
         fronts = [_Front(slice(count), none, _factor(whole[:-1, :-1]), np.zeros((count, 0)))]
 
     def solve(right: Floats) -> Floats:
         x = np.empty(right.shape)
         x[rank] = right
-        for own, rest, factor, coupling in fronts:
-            x[own] = forward = dtrtrs(factor, x[own], 1)[0]
+        for pivots, rest, factor, coupling in fronts:
+            x[pivots] = forward = dtrtrs(factor, x[pivots], 1)[0]
             x[rest] -= coupling.T.dot(forward)
         x[count] = 0
-        for own, rest, factor, coupling in reversed(fronts):
-            x[own] = dtrtrs(factor, x[own] - coupling.dot(x[rest]), 1, 1)[0]
+        for pivots, rest, factor, coupling in reversed(fronts):
+            x[pivots] = dtrtrs(factor, x[pivots] - coupling.dot(x[rest]), 1, 1)[0]
         return x[rank]
 
     return solve

@@ -1,7 +1,7 @@
-"""`Modes`: a few fields that hold the solutions of many related problems.
+"""A reduced basis for the solutions of many related problems.
 
-Each is the response to a load, so a Galerkin method in them needs no matrix: the energy product
-of a mode with a field is its load times that field.
+Each mode is the response to a load. A Galerkin method in the modes therefore needs no matrix: the
+energy product of a mode with a field is the mode's load times that field.
 """
 
 import numpy as np
@@ -9,12 +9,12 @@ import numpy as np
 from ductfem.base.arrays import Floats
 from ductfem.fem.operator import Solver
 
-# A new direction with less than this share of its length left is rounding.
+# A new mode is only rounding error if orthogonalisation leaves less than this fraction of its norm.
 _EXHAUSTED = 1e-5
 
 
 class Modes:
-    """`fields` is (mode, coefficient), and they are orthonormal in the operator's energy."""
+    """A basis that is orthonormal in the operator's energy. `fields` is (mode, coefficient)."""
 
     def __init__(self, solve: Solver, size: int) -> None:
         self._solve = solve
@@ -24,16 +24,16 @@ class Modes:
         return len(self.fields)
 
     def add(self, loads: Floats) -> Floats:
-        """Take in the responses to these loads, (load, coefficient). Gives the new modes."""
+        """Extend the basis by the responses to these loads, and return the new modes."""
         known = len(self)
         for load in loads:
-            # Solving for what is left of a load keeps the solver's error from adding up.
+            # Orthogonalising the load before the solve keeps the solver's errors from accumulating.
             overlap = self.fields @ load
             load, removed = load - overlap @ self._loads, overlap @ overlap
             field = self._solve(load)
             overlap = self._loads @ field
             field, load = field - overlap @ self.fields, load - overlap @ self._loads
-            if (left := field @ load) > _EXHAUSTED**2 * removed:
-                self.fields = np.vstack([self.fields, field / np.sqrt(left)])
-                self._loads = np.vstack([self._loads, load / np.sqrt(left)])
+            if (energy := field @ load) > _EXHAUSTED**2 * removed:
+                self.fields = np.vstack([self.fields, field / np.sqrt(energy)])
+                self._loads = np.vstack([self._loads, load / np.sqrt(energy)])
         return self.fields[known:]

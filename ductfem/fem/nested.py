@@ -1,4 +1,4 @@
-"""Spaces of two degrees on one mesh. The lower is part of the higher."""
+"""Prolong a field to a space of higher degree on the same mesh."""
 
 from functools import cache
 
@@ -10,12 +10,12 @@ from ductfem.fem.space import Space
 
 
 @cache
-def _restating(low: Element, high: Element) -> Floats:
-    """(low function, high function)."""
+def _prolongation(low: Element, high: Element) -> Floats:
+    """Return the matrix that writes each low shape function in terms of the high ones."""
     on = table(high, 1)
     root = np.sqrt(on.weight / (on.xi + on.eta) ** (0 if high.family is None else 1.9))
-    found = np.linalg.lstsq((on.value * root).T, (low.values(on.xi, on.eta) * root).T)[0]
-    return np.asarray(found.T)
+    coefficients = np.linalg.lstsq((on.value * root).T, (low.values(on.xi, on.eta) * root).T)[0]
+    return np.asarray(coefficients.T)
 
 
 def raised(field: Floats, low: Space, high: Space) -> Floats:
@@ -25,7 +25,7 @@ def raised(field: Floats, low: Space, high: Space) -> Floats:
         start, end = Element(low.degree, family), Element(high.degree, family)
         by_triangle = np.empty((len(low.mesh), end.size))
         for cells in (c for c in low.cells if c.batch.element == start):
-            by_triangle[cells.batch.triangles] = cells.of(field) @ _restating(start, end)
+            by_triangle[cells.batch.triangles] = cells.of(field) @ _prolongation(start, end)
         for cells in (c for c in high.cells if c.batch.element == end):
             cells.of(result)[:] = by_triangle[cells.batch.triangles]
     return result

@@ -52,7 +52,7 @@ class Piecewise:
     mesh: Mesh
     degree: int
     patches: tuple[Patch, ...]
-    unknowns: int  # of v
+    unknowns: int  # the number of degrees of freedom of v
 
     @cached_property
     def _places(self) -> Ints:

@@ -1,7 +1,7 @@
 """Hierarchical polynomial shape functions on the reference triangle of `mesh.mapping`.
 
-The order is: three vertex functions, degree − 1 for each edge, then the interior ones.
-All of them accept complex coordinates, which is how they are differentiated.
+The three vertex functions come first, then degree − 1 for each edge, and then the interior ones.
+All accept complex coordinates, so that they can be differentiated by the complex step.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from ductfem.base.arrays import Floats, Points
 def _jacobi(
     count: int, a: Floats | float, b: float, x: Points, scale: Points | float = 1
 ) -> Points:
-    """(order, ...): scale^n P_n^(a,b)(x/scale) for n < count, by the three-term recurrence."""
+    """Evaluate scaleⁿ P_n^(a,b)(x/scale) for n < count along a new first axis, by recurrence."""
     values = [np.ones_like(a * x), ((a + b + 2) * x + (a - b) * scale) / 2]
     for n in range(2, count):
         c = 2 * n + a + b
@@ -23,9 +23,10 @@ def _jacobi(
 
 
 def edge_functions(degree: int, first: Points, second: Points) -> Points:
-    """(function, point): integrated Legendre polynomials along the edge between two λ.
+    """Evaluate the integrated Legendre polynomials of an edge, as (function, point).
 
-    Function j changes by the sign (−1)^j when the edge is reversed.
+    `first` and `second` are the barycentric coordinates of its ends. Reversing the edge multiplies
+    function j by (−1)^j.
     """
     n = np.arange(degree - 1)[:, None]
     scale = np.sqrt(2 * n + 3) / (n + 1)
@@ -33,7 +34,7 @@ def edge_functions(degree: int, first: Points, second: Points) -> Points:
 
 
 def triangle_functions(degree: int, xi: Points, eta: Points) -> Points:
-    """(function, point): a basis of the polynomials of this degree."""
+    """Evaluate a basis of the polynomials of this degree, as (function, point)."""
     rest = 1 - xi - eta
     blocks = [np.array([rest, xi, eta])]
     blocks += [edge_functions(degree, a, b) for a, b in ((rest, xi), (xi, eta), (eta, rest))]

@@ -11,28 +11,28 @@ from ductfem.fem.polynomials import triangle_functions
 from ductfem.geometry.gauss import gauss_rule
 from ductfem.mesh.mapping import blend
 
-# Points along an edge beyond those for a straight one, for the length of a curve.
+# An edge rule has this many extra points, to integrate the arc length of a curve.
 _EDGE_EXTRA = 6
 
-# The nodes and the weights of a quadrature on [0, 1].
+# A rule holds the nodes and the weights of a quadrature on [0, 1].
 Rule = tuple[Floats, Floats]
 
 
 @dataclass(frozen=True)
 class Element:
-    """Polynomials of this degree, or with a `family` the corner element of `graded`."""
+    """A polynomial element of this degree or, with a `family`, a corner element from `graded`."""
 
     degree: int
     family: float | None = None
 
     @property
     def shared(self) -> int:
-        """How many functions belong to vertices and edges; they come first."""
+        """The number of vertex and edge functions, which come first."""
         return 3 * self.degree
 
     @cached_property
     def size(self) -> int:
-        """How many functions there are."""
+        """The number of shape functions."""
         inner = self.degree - 1
         return self.shared + (inner * (inner - 1) // 2 if self.family is None else inner**2)
 
@@ -42,22 +42,21 @@ class Element:
         return graded.corner_functions(self.degree, self.family, xi, eta)
 
     def values(self, xi: Floats, eta: Floats) -> Floats:
-        """(function, point). The first vertex itself is taken as a point next to it."""
+        """Evaluate the functions as (function, point). Vertex 0 is moved by a tiny step."""
         return self._functions(np.where(xi + eta == 0, 1e-200, xi), eta).real  # type: ignore[arg-type]
 
     def slopes(self, xi: Floats, eta: Floats) -> tuple[Floats, Floats]:
-        """The derivatives by ξ and by η, each (function, point), by the complex step."""
+        """Return the derivatives by ξ and by η as (function, point), by the complex step."""
         step = 1e-20 * np.maximum(xi + eta, 1e-100)
         xi = np.where(xi + eta == 0, 1e-100, xi)
-        both = self._functions(
-            np.concatenate([xi + 1j * step, xi]), np.concatenate([eta, eta + 1j * step])
-        ).imag
+        both_xi = np.concatenate([xi + 1j * step, xi])
+        both = self._functions(both_xi, np.concatenate([eta, eta + 1j * step])).imag
         return both[:, : len(xi)] / step, both[:, len(xi) :] / step
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """An element's functions, each array (function, point), on a rule with these weights."""
+    """A quadrature rule, and an element's functions on it with the shape (function, point)."""
 
     xi: Floats
     eta: Floats
@@ -86,9 +85,9 @@ def square_rules(element: Element, extra: int) -> tuple[Rule, Rule]:
 
 @cache
 def table(element: Element, extra: int) -> Table:
-    """On a rule that is exact for straight triangles, with `extra` more points each way.
+    """Tabulate on a rule that is exact for straight triangles, plus `extra` points each way.
 
-    The triangle is a square collapsed at the first vertex: ξ = r(1 − s), η = rs.
+    The triangle is a square that is collapsed at the first vertex: ξ = r(1 − s), η = rs.
     """
     (r, r_weight), (s, s_weight) = square_rules(element, extra)
     xi, eta = np.outer(r, 1 - s).ravel(), np.outer(r, s).ravel()
@@ -98,14 +97,14 @@ def table(element: Element, extra: int) -> Table:
 
 @cache
 def table_on(element: Element, other: Element, extra: int) -> Table:
-    """On another element's rule."""
+    """Tabulate an element on the quadrature rule of another."""
     on = table(other, extra)
     return on if element == other else tabulate(element, on.xi, on.eta, on.weight)
 
 
 @cache
 def edge_table(element: Element) -> tuple[Floats, Floats, Floats]:
-    """A rule along each edge: t and its weight, (edge, point), and (edge, function, point)."""
+    """Return t and the weights as (edge, point), and the values as (edge, function, point)."""
     if element.family is None:
         r, r_weight = gauss_rule(element.degree + _EDGE_EXTRA)
     else:
@@ -118,10 +117,13 @@ def edge_table(element: Element) -> tuple[Floats, Floats, Floats]:
 
 @cache
 def straight_integrals(element: Element) -> tuple[Floats, Floats, Floats]:
-    """With the metric g = (a·a, a·b, b·b) of a triangle's edges a and b from its first vertex:
+    """Return three reference arrays K, m and S, which give the integrals on a straight triangle.
 
-    stiffness = g @ first / det, (3, function²); ∫φ = det · second, (function,);
-    ∫ (z − z₀)/2 · curl φ = g @ third, (3, shared function).
+    Let a and b be the edges from the first vertex, g = (a·a, a·b, b·b) and det = a × b. Then
+
+        stiffness = g @ K / det,           where K has the shape (3, function²),
+        ∫φ = det · m,                      where m has the shape (function,),
+        ∫(z − z₀)/2 · curl φ = g @ S,      where S has the shape (3, shared function).
     """
     on = table(element, 0)
     xi, eta = on.d_xi * on.weight, on.d_eta * on.weight

@@ -1,8 +1,8 @@
-"""`Space`: the shape functions of one degree on one mesh, and integrals of them.
+"""The finite element space of one degree on one mesh, and its element matrices and loads.
 
-A *field* or a *load* is one flat array with a number for each function of each triangle, batch
-after batch; leading axes hold several at once. A coefficient, such as k or f, is a number or a
-function that gives its value (..., triangle, point) at the quadrature points of some `Cells`.
+A field or a load is one flat array, with a number for each function of each triangle, batch after
+batch. Leading axes hold several at once. A coefficient, such as k or f, is a number or a function.
+The function takes `Cells` and returns (..., triangle, point) at their quadrature points.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ import numpy as np
 
 from ductfem.base.arrays import Floats, Points, cross, inverse
 from ductfem.fem import elements
-from ductfem.fem.dissection import Parts, dissected
+from ductfem.fem.dissection import Parts, dissect
 from ductfem.fem.elements import ROUGH_EXTRA, Batch, Geometry, Tensor
 from ductfem.fem.numbering import edge_signs
 from ductfem.fem.piecewise import Patch, Piecewise
@@ -31,7 +31,7 @@ class Cells:
     mesh: Mesh
     batch: Batch
     span: slice
-    extra: int = 0  # points each way, for coefficients that vary much
+    extra: int = 0  # more quadrature points each way, for coefficients that vary much
 
     @property
     def points_beyond(self) -> int:
@@ -48,11 +48,11 @@ class Cells:
 
     @cached_property
     def weights(self) -> Floats:
-        """(triangle, point): the area that each point stands for."""
+        """The quadrature weights times the Jacobian, with the shape (triangle, point)."""
         return self.geometry.determinant * self.rule.weight
 
     def of(self, field: Floats) -> Floats:
-        """A view (..., triangle, function)."""
+        """Return a view of this batch's part of a field, as (..., triangle, function)."""
         shape = len(self.batch.triangles), self.batch.element.size
         return field[..., self.span].reshape(*field.shape[:-1], *shape)
 
@@ -60,9 +60,9 @@ class Cells:
         return self.of(field) @ self.rule.value
 
     def gradients(self, field: Floats) -> Points:
-        own, (_, a, b, determinant) = self.of(field), self.geometry
+        local, (_, a, b, determinant) = self.of(field), self.geometry
         along, across = 1j * a / determinant, -1j * b / determinant
-        return np.asarray(along * (own @ self.rule.d_eta) + across * (own @ self.rule.d_xi))
+        return np.asarray(along * (local @ self.rule.d_eta) + across * (local @ self.rule.d_xi))
 
 
 Coefficient = float | Callable[[Cells], Floats]
@@ -81,10 +81,10 @@ class Space:
 
     @cached_property
     def parts(self) -> Parts:
-        return dissected(self.mesh, self.degree)
+        return dissect(self.mesh, self.degree)
 
     def of_family(self, family: float) -> Space:
-        """With other corner elements, but the same batches."""
+        """Return a copy with another family of corner elements, but the same batches."""
         other = copy.copy(self)
         other.family, other.cells = family, []
         for cells in self.cells:
@@ -93,7 +93,7 @@ class Space:
         return other
 
     def stiffness(self, k: Coefficient | Callable[[Cells], Tensor] = 1) -> Iterator[Floats]:
-        """∫k ∇φ·∇ψ by triangle, batch after batch, for a positive k."""
+        """Yield the element matrices ∫k ∇φ·∇ψ of each batch, for a positive k."""
         for cells in self.cells:
             if callable(k) or cells.batch.curved:
                 yield elements.stiffness(cells.rule, cells.geometry, k(cells) if callable(k) else k)
@@ -101,13 +101,13 @@ class Space:
                 yield elements.straight_stiffness(self.mesh, cells.batch, k)
 
     def mass(self, c: Coefficient = 1) -> Iterator[Floats]:
-        """∫c φψ in the same way."""
+        """Yield the element matrices ∫c φψ of each batch."""
         for cells in self.cells:
             weights = cells.weights * (c(cells) if callable(c) else c)
             yield (cells.rule.value * weights[:, None]) @ cells.rule.value.T
 
     def load(self, f: Coefficient = 1) -> Floats:
-        """∫fφ over the cells."""
+        """Return the load ∫fφ."""
         parts = []
         for cells in self.cells:
             if callable(f) or cells.batch.curved:
@@ -119,7 +119,7 @@ class Space:
         return np.concatenate(parts, axis=-1)
 
     def flux_load(self, flux: VectorField) -> Floats:
-        """∫F·∇φ over the cells."""
+        """Return the load ∫F·∇φ of a vector field F."""
         load = np.empty(self.size)
         for cells in self.cells:
             on, (_, a, b, _), weighted = cells.rule, cells.geometry, flux(cells) * cells.rule.weight
@@ -127,13 +127,13 @@ class Space:
         return load
 
     def integrals(self, f: Callable[[Cells], Floats]) -> Floats:
-        """∫f by triangle, (..., triangle)."""
+        """Return ∫f over each triangle, with the shape (..., triangle)."""
         parts = [(cells.weights * f(cells)).sum(axis=-1) for cells in self.cells]
         order = np.concatenate([cells.batch.triangles for cells in self.cells])
         return np.concatenate(parts, axis=-1)[..., inverse(order)]
 
     def linear(self, at_points: Floats) -> Floats:
-        """The field that has these values at the mesh's points, and is linear between."""
+        """Return the piecewise linear field that has these values at the mesh's points."""
         field = np.zeros(self.size)
         for cells in self.cells:
             cells.of(field)[:, :3] = at_points[self.mesh.triangles[cells.batch.triangles]]
@@ -142,13 +142,13 @@ class Space:
     def piecewise(
         self, field: Floats, stream: Floats | None = None, unknowns: int = 0
     ) -> Piecewise:
-        """For sampling, and without the space's quadrature."""
+        """Return a field in a form that can be sampled and does not keep the quadrature data."""
         stream = np.zeros(self.size) if stream is None else stream
         patches = (Patch(self.mesh, c.batch, c.of(field), c.of(stream)) for c in self.cells)
         return Piecewise(self.mesh, self.degree, tuple(patches), unknowns)
 
     def wall_load(self, g: Floats) -> Floats:
-        """∮gφ ds, where g has one value on each of the mesh's boundary curves."""
+        """Return the load ∮gφ ds, where g has one value on each boundary curve of the mesh."""
         mesh, load = self.mesh, np.zeros(self.size)
         for cells in self.cells:
             row, edge = (mesh.neighbours[cells.batch.triangles] < 0).nonzero()

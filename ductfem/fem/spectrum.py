@@ -1,4 +1,4 @@
-"""The eigenvalues λ of  −∇²θ = λ c θ, by Lanczos's method from the load c."""
+"""The eigenvalues λ of  −∇²θ = λ c θ, by the Lanczos method, starting from the load c."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -16,18 +16,18 @@ _STEPS_PER_SHIFT, _MOST_SHIFTS = 14, 6
 
 
 class Ritz(NamedTuple):
-    """`values` rise. `shares` is how much of ∫c each holds."""
+    """The Ritz values in rising order. `shares` is the part of ∫c that each Ritz vector holds."""
 
     values: Floats
     shares: Floats
-    lowest: Floats  # the first one's field
-    doubt: float  # of the first value, absolute
+    lowest: Floats  # the Ritz vector of the lowest value
+    doubt: float  # the residual bound on the absolute error of the lowest value
 
 
 def lanczos(
     space: Space, solve: Solver, c: Weight, start: Floats, steps: int, enough: float = 0
 ) -> Ritz:
-    """It stops once the least value's doubt is within the share `enough` of it."""
+    """Take up to `steps` steps, or stop once the lowest value has the relative error `enough`."""
     modes, loads = Modes(solve, space.size), list[Floats]()
     newest = modes.add(start[None])
     while True:
@@ -35,26 +35,30 @@ def lanczos(
         known = modes.fields
         inverse, vectors = np.linalg.eigh(np.array(loads) @ known.T)
         newest = modes.add(loads[-1][None])
-        leak = abs(newest[0] @ loads[-1] * vectors[-1, -1]) if len(newest) else 0
-        # Some eigenvalue lies this near, however close together they are.
-        doubt = float(leak / inverse[-1] ** 2)
-        if len(loads) == steps or not len(newest) or doubt <= enough / inverse[-1]:
+        residual = abs(newest[0] @ loads[-1] * vectors[-1, -1]) if len(newest) else 0
+        # Some eigenvalue lies within this distance, however clustered the eigenvalues are.
+        error = float(residual / inverse[-1] ** 2)
+        if len(loads) == steps or not len(newest) or error <= enough / inverse[-1]:
             break
     kept = (inverse > 1e-14 * inverse[-1]).nonzero()[0][::-1]
     shares = ((known @ start) @ vectors[:, kept]) ** 2 / inverse[kept]
-    return Ritz(1 / inverse[kept], shares, vectors[:, -1] @ known, doubt)
+    return Ritz(1 / inverse[kept], shares, vectors[:, -1] @ known, error)
 
 
-def least_eigenvalue(space: Space, solve: Solver, held: Mask, c: Weight, tol: float) -> Ritz:
-    """In a slot or a bundle many lie close together, and a shift to just below them parts them."""
-    found, shift = lanczos(space, solve, c, space.load(c), _STEPS_PER_SHIFT, tol), 0.0
+def least_eigenvalue(space: Space, solve: Solver, walls: Mask, c: Weight, tol: float) -> Ritz:
+    """Find the lowest eigenvalue to the relative error `tol`, by shift and invert.
+
+    In a slot or a rod bundle the lowest eigenvalues are clustered. A shift to just below them
+    separates them. `solve` is the unshifted solver, whose Dirichlet curves are `walls`.
+    """
+    ritz, shift = lanczos(space, solve, c, space.load(c), _STEPS_PER_SHIFT, tol), 0.0
     for _ in range(_MOST_SHIFTS):
-        value = shift + float(found.values[0])
-        if found.doubt <= tol * value:
+        value = shift + float(ritz.values[0])
+        if ritz.doubt <= tol * value:
             break
-        shift, start = max(value - 3 * found.doubt, shift), found.lowest
+        shift, start = max(value - 3 * ritz.doubt, shift), ritz.lowest
         mass = (-shift * matrix for matrix in space.mass(c))
-        solve = Operator(space, space.stiffness(), mass).solver(held)
+        solve = Operator(space, space.stiffness(), mass).solver(walls)
         load = space.load(lambda cells: c(cells) * cells.values(start))  # noqa: B023
-        found = lanczos(space, solve, c, load, _STEPS_PER_SHIFT, tol * value / (value - shift))
-    return found._replace(values=found.values + shift)
+        ritz = lanczos(space, solve, c, load, _STEPS_PER_SHIFT, tol * value / (value - shift))
+    return ritz._replace(values=ritz.values + shift)

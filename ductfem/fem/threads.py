@@ -1,4 +1,4 @@
-"""Keep BLAS on one thread: waking others costs more than they save on matrices this small."""
+"""Keep BLAS on one thread. On matrices this small, more threads cost more than they save."""
 
 import threading
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ def _libraries() -> list[LibController]:
 
 @contextmanager
 def single_threaded() -> Iterator[None]:
-    """The setting is the whole process's, so the last of concurrent users restores it."""
+    """Limit BLAS to one thread in the whole process, until the last concurrent user leaves."""
     global _users
     with _lock:
         if _users == 0:
@@ -32,5 +32,6 @@ def single_threaded() -> Iterator[None]:
     finally:
         with _lock:
             _users -= 1
-            for library, count in _before if _users == 0 else ():
-                library.set_num_threads(count)
+            if _users == 0:
+                for library, count in _before:
+                    library.set_num_threads(count)

@@ -6,7 +6,7 @@ import os
 from ductfem.base.errors import DuctError
 
 _VARIABLE = "DUCTFEM_WORK_LIMIT"
-# Triangles × degree² in one pass. All passes get three times that.
+# One pass may use this many triangles × degree². All passes together may use three times as many.
 USUAL_WORK = 4_000_000
 HOW_TO_RAISE = f"set the environment variable {_VARIABLE}=4 for four times the usual work"
 
@@ -18,5 +18,5 @@ def work_limit(share: float = 1) -> int:
     except ValueError:
         factor = math.nan
     if not 0 < factor <= 1000:
-        raise DuctError(f"{_VARIABLE} is {text!r}. Give a multiple of the usual work, such as 4.")
+        raise DuctError(f"{_VARIABLE} is {text!r}. Give a factor above 0 and at most 1000.")
     return math.ceil(share * factor * USUAL_WORK)

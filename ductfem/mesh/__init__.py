@@ -1,36 +1,36 @@
 r"""Curved triangles that fill a section exactly.
 
-`generate` turns an outline into a `Layout` of points, `delaunay` joins them into a `Mesh`, and
-`improve` adds points until it is fit. The fluid is to the left of every boundary curve.
+`generate` turns an outline into a `Layout` of points. `delaunay` joins these into a `Mesh`, and
+`improve` adds points until it is good enough. The fluid is to the left of every boundary curve.
 
-              2             A triangle's *edge* k runs anticlockwise from vertex k to vertex k + 1.
-             / \            Edge k of triangle t is *side* 3t + k, so an inner edge is two sides,
-    edge 2  /   \  edge 1   each the other's *opposite*. Its *tail* and *head* are its ends, and the
-           /     \          angle across the triangle from it is its *facing* angle. Boundary curve
-          0-------1         i starts at point i, and is exactly one side.
+              2             *Edge* k of a triangle runs anticlockwise from vertex k to vertex k + 1.
+             / \            A *side* is a half-edge: edge k of triangle t is side 3t + k. An inner
+    edge 2  /   \  edge 1   edge has two sides, each the other's *opposite*. A side runs from its
+           /     \          *tail* to its *head*, and the angle opposite it is its *facing* angle.
+          0-------1         Boundary curve i starts at point i, and is exactly one side.
             edge 0
 
-          o---o---o         o  the ring: points at the corner's *reach*
+          o---o---o         o  a *ring* of points, whose radius is the corner's *reach*
           | \ | / |         *  a *singular* point, which is vertex 0 of each triangle round it
           o---*---o=====    =  walls
           | / ‖
           o---o    solid    The triangles at * are its *fan*. They are the corner elements of
               ‖             `fem.graded`.
 
-joint       where two curves of the outline meet. It is *rough* if it is worth a fan, and a *kink*
-            if it is nearly straight
-exponent    the solution goes as r^exponent at a joint: π/angle, or half that beside a free edge
-facts       what is known at each point, as listed in `layout.POINT_FACTS`
-clearance   how far from a point the solution stays smooth. It limits the edges that end there
-depth       the hydraulic diameter
-chord       the straight line between a curve's ends. Only chords are triangulated
-sliver      the area between a curve and its chord
-sound       of a mesh: every map has a good Jacobian, and no triangle has two singular points
-fit         sound, and fine enough for the tolerance
-hugging     of an inner side: it runs close along a wall, which is then split in its place
-layers      rows of points put behind a wall of many short edges
-pinched     of a point: walls touch there, so the boundary visits it more than once
-face        one side of a fin. The two are separate boundary curves, with their points in common
-cut, tip    the short curve that closes off a cusp, and the part beyond it that is not meshed
-bridge      in `fem.fluxes`: a chain of triangles that carries a flux from one loop to another
+The code also uses these terms.
+
+joint       A point where two curves of the outline meet. It is *rough* if it needs a fan, and it
+            is a *kink* if it is nearly straight.
+exponent    Near a joint the solution varies as r^exponent. The exponent is π/angle, or half of
+            that where a wall meets a shear-free edge.
+facts       The attributes of each point, which `layout.POINT_FACTS` lists.
+clearance   The distance from a point within which the solution is smooth. It is the mesh size
+            function: it limits the length of the edges that end at the point.
+chord       The straight line between the ends of a curve. Only chords are triangulated.
+sliver      The area between a curve and its chord.
+valid       In a valid mesh, every map has a good Jacobian and no triangle has two singular points.
+layers      Rows of points that are put beside a wall with many short edges.
+pinched     A point is pinched if walls touch there, so that the boundary visits it more than once.
+face        One side of a fin. The two faces are separate boundary curves that share their points.
+cut, tip    The cut is a short line that closes off a cusp. The tip beyond it is not meshed.
 """

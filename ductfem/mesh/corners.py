@@ -1,4 +1,4 @@
-"""Which joints of the outline get corner elements, and the fans of points round them."""
+"""Choose the joints that get corner elements, and put a fan of points round each."""
 
 from dataclasses import replace
 
@@ -10,27 +10,28 @@ from ductfem.mesh.layout import Layout
 from ductfem.mesh.mesh import NEXT, PREVIOUS, Mesh
 from ductfem.mesh.spacing import well_spaced
 
-# A corner element's error is set by how near its far edge passes to the corner.
+# A fan's triangles are at most this wide. The error of a corner element depends on how near its far
+# edge passes to the corner.
 _FAN_ANGLE = np.radians(68)
-# Shares of a fan's radius: the clearance at its corner, and the spacing of the ring's points.
+# The clearance at a corner and the spacing of its ring are these fractions of the fan's radius.
 _CORNER_CLEARANCE, _RING_SPACING = 0.4, 0.55
-# Two fans share a point on an edge if less than this much of the smaller would lie between them.
+# Two fans share a point on an edge if the gap between them is below this fraction of the smaller.
 _MERGE_BELOW = 0.7
 
 
-def corner_errors(outline: Outline, joints: Joints, degree: int, depth: float) -> Floats:
-    """The error in Q, roughly, that each joint would cause among ordinary elements.
+def corner_errors(outline: Outline, joints: Joints, degree: int, D_h: float) -> Floats:
+    """Estimate the error in Q that each joint would cause without corner elements.
 
-    `depth` is the hydraulic diameter. A term c·r^a on an element of size h costs about
-    c²·h^2a·degree^(−4a); its size follows from the mean wall shear, depth/4.
+    A singular term c·r^a on an element of size h causes an error of about c²·h^2a·degree^(−4a). The
+    size of the term follows from the mean wall shear, which is D_h/4.
     """
     length = abs(outline.curves.chord)
-    size = np.minimum(np.maximum(length, length[outline.preceding]), depth)
+    size = np.minimum(np.maximum(length, length[outline.preceding]), D_h)
     exponent = np.minimum(joints.exponent, 8)
     kink = np.minimum(abs(exponent - 1), 1) ** 2 * (1.5 / degree**2) ** (2 * exponent)
     kink *= np.maximum(exponent - 1, 1) ** (3 * exponent)
     bend = np.minimum(joints.curvature_jump * size, 1) ** 2 * (1.5 / degree**2) ** 4
-    return np.asarray((depth / 4 * size) ** 2 * (kink + bend))
+    return np.asarray((D_h / 4 * size) ** 2 * (kink + bend))
 
 
 def _distance_to_segment(point: Points, start: Points, chord: Points) -> Floats:
@@ -39,7 +40,7 @@ def _distance_to_segment(point: Points, start: Points, chord: Points) -> Floats:
 
 
 def fan_radii(mesh: Mesh, singular: Mask) -> Floats:
-    """For each point, how far a fan can reach before it meets another fan or a wall."""
+    """Return how far a fan at each point can reach before it meets another fan or a wall."""
     radius = np.full(len(mesh.points), np.inf)
     tail, head = mesh.triangles, mesh.triangles[:, NEXT]
     length, share = abs(mesh.sides), np.where(singular, 0.5, 0.7)
@@ -51,9 +52,8 @@ def fan_radii(mesh: Mesh, singular: Mask) -> Floats:
     # A corner may lie right on the chord of a wall that is still far away.
     if len(close := (gap < 1e-3 * length[outer]).nonzero()[0]):
         walls, points = mesh.boundary.curves[tail[outer][close]], mesh.points[facing[close]]
-        gap[close] = np.maximum(
-            gap[close], abs(walls.at(walls.parameter_nearest(points)) - points) / 2
-        )
+        distance = abs(walls.at(walls.parameter_nearest(points)) - points)
+        gap[close] = np.maximum(gap[close], distance / 2)
     np.minimum.at(radius, facing, 0.6 * gap)
     return radius
 
@@ -68,9 +68,8 @@ def with_fans(layout: Layout, corners: Ints, radius: Floats) -> Layout:
     sectors = np.ceil(angle / _FAN_ANGLE).astype(int)
     owner, rank = expand(np.maximum(sectors - 1, 0))
     leaving = boundary.curves[corners]
-    along = (
-        leaving.end_frames()[0][:, 0] if leaving.bend.size else leaving.chord / abs(leaving.chord)
-    )
+    chord = leaving.chord
+    along = leaving.end_frames()[0][:, 0] if leaving.bend.size else chord / abs(chord)
     turn = np.exp(1j * (angle / sectors)[owner] * (rank + 1))
     ring = (leaving.start[owner] + (along * radius)[owner] * turn).astype(complex)
 

@@ -11,13 +11,14 @@ from ductfem.mesh.layout import Layout
 from ductfem.mesh.mesh import NEXT, PREVIOUS, Mesh
 
 _MAX_REPAIRS = 40
-# Shares of an edge by which points that coincide are parted. Beside a wall, only a short step fits.
+# Coincident points are moved apart by one of these fractions of an edge. Beside a wall, only a
+# short step fits.
 _PARTING_STEPS = (1e-4, 1e-7, 1e-10)
 _TURNS = np.array([[0, 1, 2], NEXT, PREVIOUS])
 
 
 class MeshingError(Exception):
-    """No sound triangles could be made near `point`, or none within the limit on their number."""
+    """Meshing failed near `point`. If that is None, there is no one place to blame."""
 
     def __init__(self, point: complex | None = None) -> None:
         super().__init__(point)
@@ -25,7 +26,7 @@ class MeshingError(Exception):
 
 
 def _distinct_points(layout: Layout, step: float) -> Points:
-    """Where walls touch, each visit steps a little into its own corner of the fluid."""
+    """Return the points, with each pinched one moved a little into its own corner of the fluid."""
     points = layout.points
     pinched = layout.facts["pinched"].nonzero()[0]
     if len(pinched):
@@ -36,8 +37,8 @@ def _distinct_points(layout: Layout, step: float) -> Points:
     return points
 
 
-def _attempt(layout: Layout, step: float) -> tuple[Layout, Mesh] | None:
-    """None if the chords cross or nest differently from their curves."""
+def _try_triangulation(layout: Layout, step: float) -> tuple[Layout, Mesh] | None:
+    """Triangulate once. Return None if the chords cross, or nest differently from their curves."""
     count, following = len(layout.cut), layout.boundary.following
     engine = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
@@ -50,9 +51,9 @@ def _attempt(layout: Layout, step: float) -> tuple[Layout, Mesh] | None:
     except RuntimeError:
         return None
     engine.erase_outer_triangles_and_holes()
-    found = engine.triangles_array()
-    triangles = found["vertices"].astype(np.intp)
-    neighbours = found["neighbors"].astype(np.int32).astype(np.intp)
+    result = engine.triangles_array()
+    triangles = result["vertices"].astype(np.intp)
+    neighbours = result["neighbors"].astype(np.int32).astype(np.intp)
 
     outer = neighbours < 0
     tail, head = triangles[outer], triangles[:, NEXT][outer]
@@ -71,10 +72,11 @@ def _attempt(layout: Layout, step: float) -> tuple[Layout, Mesh] | None:
     return layout, Mesh(layout.points, triangles, neighbours, layout.boundary, layout.cut, singular)
 
 
-def _with_slivers_cleared(layout: Layout) -> Layout:
-    """Split each curve whose chord passes the wrong side of a point, level with that point.
+def _clear_slivers(layout: Layout) -> Layout:
+    """Split each curve that has a boundary point in its sliver, level with that point.
 
-    Chords of curves that do not cross can only cross in that way. Inner points there are dropped.
+    This is the only way in which chords can cross when their curves do not. Inner points are
+    dropped if they lie in a sliver or repeat another point.
     """
     curves, points = layout.boundary.curves, layout.points
     margin = 8 * EPSILON
@@ -88,14 +90,14 @@ def _with_slivers_cleared(layout: Layout) -> Layout:
     trapped = (height * np.sign(bulge) >= -margin) & (abs(height) <= abs(bulge) + margin)
     trapped &= (t > 0) & (t < 1)
 
-    keep = np.ones(len(points), dtype=bool)
+    keep = np.zeros(len(points), dtype=bool)
+    keep[np.unique(points, return_index=True)[1]] = True
     keep[point[trapped]] = False
     keep[: len(curves)] = True
-    keep[len(curves) :] &= _first_of_its_kind(points)[len(curves) :]
     trapped &= (point < len(curves)) & near.curved
     point, curve, near = point[trapped], curve[trapped], near[trapped]
     if keep.all() and not len(curve):
-        # What remains is chords that coincide, or that cross beside a point where walls touch.
+        # The only other causes are chords that coincide, or that cross beside a pinched point.
         pinched = layout.facts["pinched"][: len(curves)]
         suspect = (curves.curved & (pinched | pinched[layout.boundary.following])).nonzero()[0]
         if not len(suspect):
@@ -107,20 +109,14 @@ def _with_slivers_cleared(layout: Layout) -> Layout:
     return layout.split(curve[middlemost], t[middlemost])
 
 
-def _first_of_its_kind(points: Points) -> np.ndarray:
-    first = np.zeros(len(points), dtype=bool)
-    first[np.unique(points, return_index=True)[1]] = True
-    return first
-
-
 def triangulate(layout: Layout) -> tuple[Layout, Mesh]:
-    """The mesh, and the layout as it had to be changed to get one."""
+    """Return the layout, with any repairs that it needed, and its mesh."""
     most = 20 * len(layout.cut) + 10_000
     for _ in range(_MAX_REPAIRS):
         if len(layout.cut) > most:
             break
         for step in _PARTING_STEPS if layout.facts["pinched"].any() else _PARTING_STEPS[:1]:
-            if result := _attempt(layout, step):
+            if result := _try_triangulation(layout, step):
                 return result
-        layout = _with_slivers_cleared(layout)
+        layout = _clear_slivers(layout)
     raise MeshingError

@@ -1,4 +1,4 @@
-"""From an outline of unit size to a first mesh, and from a mesh to a finer one."""
+"""Generate the initial mesh of an outline of unit size, and refine a mesh."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ from ductfem.geometry.outline import Joints, Outline
 from ductfem.mesh.corners import corner_errors, fan_radii, with_fans
 from ductfem.mesh.cusps import Tip, trim_cusps
 from ductfem.mesh.delaunay import MeshingError, triangulate
-from ductfem.mesh.improve import CLEARANCE_PER_LENGTH, improved
+from ductfem.mesh.improve import CLEARANCE_PER_LENGTH, improve
 from ductfem.mesh.layers import with_layers
 from ductfem.mesh.layout import Layout, plain_facts
 from ductfem.mesh.mesh import Mesh
@@ -20,20 +20,22 @@ from ductfem.mesh.mesh import Mesh
 # A quarter circle, which leans 45° from its chord, is still one edge.
 _MAX_LEAN = np.radians(46)
 _MAX_SPEED_RATIO = 2.2
-# The most that an edge turns on a rod, and on the other walls of a section with rods.
+# An edge turns by at most these angles on a rod, and on the other walls of a section with rods.
 _ROD_TURN, _FACING_TURN = np.radians([31, 46])
-# A speck that turns right by this many radians is a tip, and none shorter than this can be meshed.
+# A tiny curve is the tip of a thin solid if it turns right by the first value, in radians. It
+# cannot be meshed if it is shorter than the second.
 _TIP_TURN, _FINEST_TIP = 0.05, 1e-11
-# What a corner's fan and the grading round it add, as measured on jagged outlines.
+# A fan and the grading round it add this many triangles, as measured on jagged outlines.
 _TRIANGLES_PER_CORNER = 16
-# A kink whose exponent is this near 1 needs a clearance of one edge, and a slighter one more.
+# The clearance of a kink, in edge lengths, is about this value divided by |exponent − 1|.
 _KINK_PER_EDGE = 5e-3
-# Heat and drag reach farther into a cusp than the flow does, so less of it is cut off.
-_OTHER_TIPS = 1e-10
-# A triangle with more length² than this over its area is slender.
+# Heat and drag reach farther into a cusp than the flow does, so their cusps are trimmed as if the
+# tolerance were this small.
+_CUSP_TOL_OF_OTHER_FIELDS = 1e-10
+# A triangle is slender if (longest edge)²/area exceeds this.
 _SLENDER = 12
-# The lowest exponent of what is left of a field, once its jump at a joint is taken out.
-_BESIDE_A_JUMP = 0.5
+# Once a field's jump at a joint is subtracted, the rest has at least this exponent.
+_EXPONENT_AT_JUMP = 0.5
 
 
 class Detail(Enum):
@@ -46,26 +48,27 @@ class Detail(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Meshing:
-    """A mesh, what it takes to refine it, and how it differs from the outline."""
+    """A mesh, the layout that is needed to refine it, and its differences from the outline."""
 
     layout: Layout
     mesh: Mesh
     tips: tuple[Tip, ...]
-    flattened: Points  # where a bend into the fluid was made straight
+    flattened: Points  # the tips of thin solids that were straightened
 
     @property
     def lowest_exponent(self) -> float:
-        """Where only the curvature jumps, the solution goes as r² log r."""
+        """The lowest exponent of any fan. A jump in curvature gives r² log r, and counts as 2."""
         exponents = self.layout.facts["exponent"][self.mesh.singular]
         return float(np.where(abs(exponents - 1) < 1e-9, 2, exponents).min(initial=np.inf))
 
 
-def _evenly_split(layout: Layout, slack: float, follow_tips: bool) -> tuple[Layout, Points]:
-    """Halve curves until each turns little and is traced at a steady speed.
+def _split_uneven_curves(layout: Layout, slack: float, follow_tips: bool) -> tuple[Layout, Points]:
+    """Halve curves until each turns little and has a nearly uniform parametric speed.
 
-    A Bézier with a doubled control point stalls there, so its last speck is made straight. The
-    tip of a thin solid looks alike, and to Q it is, but it turns and its shear peaks. Also gives
-    the tips that were made straight.
+    A Bézier curve with a doubled control point has zero speed there, so its last tiny piece is
+    straightened. The tip of a thin solid looks the same and matters as little to Q. But the wall
+    shear peaks there, so `follow_tips` keeps it curved. The tips that were straightened are also
+    returned.
     """
     flattened = [np.zeros(0, dtype=complex)]
     while layout.boundary.curves.bend.size:
@@ -76,30 +79,30 @@ def _evenly_split(layout: Layout, slack: float, follow_tips: bool) -> tuple[Layo
         uneven |= abs(np.angle(tangents)).max(axis=1) > _MAX_LEAN
         # A loop needs three chords, and two curves must not share one.
         corner = layout.facts["pinched"]
-        shares = curves.curved & corner & corner[layout.boundary.following]
+        same_chord = curves.curved & corner & corner[layout.boundary.following]
         if layout.has_fins:
             ends = np.sort(np.c_[curves.start, curves.end], axis=1)
             _, which, count = np.unique(ends, axis=0, return_inverse=True, return_counts=True)
-            shares &= count[which.ravel()] > 1 + (layout.boundary.other_face >= 0)
-        uneven |= shares
+            same_chord &= count[which.ravel()] > 1 + (layout.boundary.other_face >= 0)
+        uneven |= same_chord
         loop = layout.boundary.loop
         uneven |= curves.curved & (np.bincount(loop)[loop] < 3)
         if not uneven.any():
             break
-        speck = uneven & (curves.sag() < slack) & (speed.min(axis=1) < 0.01)
-        if speck.any():
+        tiny = uneven & (curves.sag() < slack) & (speed.min(axis=1) < 0.01)
+        if tiny.any():
             leaving, arriving = curves.end_frames()[0].T
-            tip = speck & (np.angle(arriving / leaving) < -_TIP_TURN)
-            speck &= ~(follow_tips & tip & (abs(curves.chord) > _FINEST_TIP))
-            flattened.append(curves.start[tip & speck])
-            layout = replace(layout, boundary=Outline(curves.straightened_where(speck), loop))
-        halve = (uneven & ~speck).nonzero()[0]
+            tip = tiny & (np.angle(arriving / leaving) < -_TIP_TURN)
+            tiny &= ~(follow_tips & tip & (abs(curves.chord) > _FINEST_TIP))
+            flattened.append(curves.start[tip & tiny])
+            layout = replace(layout, boundary=Outline(curves.straightened_where(tiny), loop))
+        halve = (uneven & ~tiny).nonzero()[0]
         layout = layout.split(halve, np.full(len(halve), 0.5))
     return layout, np.concatenate(flattened)
 
 
 def _bend_clearance(boundary: Outline) -> Floats:
-    """At each boundary point, about the radius of the tighter of its two curves."""
+    """Return the clearance at each boundary point, about the smaller radius of its two curves."""
     curves = boundary.curves
     if not curves.bend.size:
         return np.full(len(curves), np.inf)
@@ -110,8 +113,8 @@ def _bend_clearance(boundary: Outline) -> Floats:
     return np.asarray(np.minimum(radius, radius[boundary.preceding]))
 
 
-def _round_rods(layout: Layout) -> Layout:
-    """The solution changes fast round a rod, and then along the walls that face it too."""
+def _split_round_rods(layout: Layout) -> Layout:
+    """Split the curves of rods and of the walls that face them, where the solution varies fast."""
     curves = layout.boundary.curves
     if not curves.bend.size:
         return layout
@@ -125,7 +128,7 @@ def _round_rods(layout: Layout) -> Layout:
 
 
 def _rough_joints(errors: Floats, budget: float, most: int) -> Mask:
-    """The worst joints, at most `most`, so that the errors of the rest fit in the budget."""
+    """Mark up to `most` of the worst joints, so that the errors of the rest fit in the budget."""
     order = errors.argsort()
     rough = np.zeros(len(errors), dtype=bool)
     rough[order[errors[order].cumsum() > budget][::-1][:most]] = True
@@ -141,16 +144,16 @@ def generate(
     detail: Detail = Detail.FLOW_RATE,
     joints_of: Callable[[Outline], Joints] | None = None,
 ) -> Meshing:
-    """A mesh of at most about `most` triangles, meant to meet `tol` at this degree.
+    """Generate a mesh of up to about `most` triangles that should meet `tol` at this degree.
 
-    `joints_of` is for a field that is rough in other places than the velocity. Where it gives the
-    exponent 0 the field jumps, and such a joint always gets a fan.
+    Give `joints_of` for a field whose singularities differ from those of the velocity. An exponent
+    of 0 from it means that the field jumps, and such a joint always gets a fan.
     """
     area, lengths = float(outline.loop_areas.sum()), outline.lengths
-    depth = 4 * area / float(lengths[~outline.curves.free].sum())
+    D_h = 4 * area / float(lengths[~outline.curves.free].sum())
     has_fins = bool((outline.other_face >= 0).any())
     # At this width the shear and the velocity in a tip are below the fields' own tolerance.
-    width = depth * min(tol, _OTHER_TIPS if joints_of else 1e-6) ** 0.5 / 2
+    width = D_h * min(tol, _CUSP_TOL_OF_OTHER_FIELDS if joints_of else 1e-6) ** 0.5 / 2
     outline, cut, tips = trim_cusps(outline, width)
     if has_fins and tips:
         outline, parent = match_fin_faces(outline)
@@ -159,20 +162,17 @@ def generate(
     joints, length = joints_of(outline) if joints_of else outline.joints, abs(outline.curves.chord)
     at_cut = cut | cut[outline.preceding]
     jumps = (joints.exponent == 0) & ~at_cut
-    joints = joints._replace(
-        exponent=np.where(joints.exponent == 0, _BESIDE_A_JUMP, joints.exponent)
-    )
-    errors = np.where(at_cut, 0, corner_errors(outline, joints, degree, depth))
-    # One corner of a long slot hardly changes Q, but may rule a temperature.
-    budget = tol * depth**2 / 32 * (min(area, depth**4 / area) if joints_of else area)
-    rough = jumps | _rough_joints(
-        errors, 0.3 * budget, max(0, most - 2 * len(cut)) // _TRIANGLES_PER_CORNER
-    )
+    exponent = np.where(joints.exponent == 0, _EXPONENT_AT_JUMP, joints.exponent)
+    joints = joints._replace(exponent=exponent)
+    errors = np.where(at_cut, 0, corner_errors(outline, joints, degree, D_h))
+    # One corner of a long slot hardly changes Q, but it may dominate a temperature field.
+    budget = tol * D_h**2 / 32 * (min(area, D_h**4 / area) if joints_of else area)
+    most_fans = max(0, most - 2 * len(cut)) // _TRIANGLES_PER_CORNER
+    rough = jumps | _rough_joints(errors, 0.3 * budget, most_fans)
 
-    # A slight kink is left to ordinary elements, of a size with the edges that meet there.
-    slight = ~at_cut & (
-        corner_errors(outline, joints, 1, depth) > 1e-3 * budget * depth / len(errors)
-    )
+    # A slight kink gets ordinary elements, about as large as the edges that meet there.
+    linear_errors = corner_errors(outline, joints, 1, D_h)
+    slight = ~at_cut & (linear_errors > 1e-3 * budget * D_h / len(errors))
     edges = clipped(_KINK_PER_EDGE / np.maximum(abs(joints.exponent - 1), 1e-9), 2, 10)
     edges = np.where((joints.curvature_jump > 0) | (tol < 1e-7), 2, edges)
     clearance = np.where(slight, edges * np.minimum(length, length[outline.preceding]), np.inf)
@@ -180,10 +180,9 @@ def generate(
     bend = ~at_cut & (joints.exponent < 0.95)
     if detail is Detail.CORNERS:
         bend |= ~at_cut & (joints.exponent > 1.05)
-    facts = plain_facts(np.where(bend, np.minimum(clearance, depth / 2), clearance))
-    facts["exponent"] = np.where(
-        at_cut | (~rough & (errors < 1e-12 * budget)), np.nan, joints.exponent
-    )
+    facts = plain_facts(np.where(bend, np.minimum(clearance, D_h / 2), clearance))
+    negligible = at_cut | (~rough & (errors < 1e-12 * budget))
+    facts["exponent"] = np.where(negligible, np.nan, joints.exponent)
     facts["angle"] = joints.angle
     facts["reach"][rough] = 0
     for tip, index in zip(tips, cut.nonzero()[0], strict=True):
@@ -193,20 +192,20 @@ def generate(
     facts["pinched"][order[repeated]] = facts["pinched"][order[repeated + 1]] = True
 
     layout = Layout(outline, cut, np.zeros(0, dtype=complex), facts, has_fins)
-    slack = max(1e-3 * min(tol, 1e-6) * depth, 1e-16)
-    layout, flattened = _evenly_split(layout, slack, detail is Detail.TIPS)
+    slack = max(1e-3 * min(tol, 1e-6) * D_h, 1e-16)
+    layout, flattened = _split_uneven_curves(layout, slack, detail is Detail.TIPS)
     facts = layout.facts
     facts["clearance"] = np.minimum(facts["clearance"], _bend_clearance(layout.boundary))
-    layout = _round_rods(layout)
+    layout = _split_round_rods(layout)
     if rough.any():
         layout, mesh = triangulate(layout)
         corners = mesh.singular.nonzero()[0]
         layout = with_fans(layout, corners, fan_radii(mesh, mesh.singular)[corners])
-    return Meshing(*improved(with_layers(layout, depth), most), tips, flattened)
+    return Meshing(*improve(with_layers(layout, D_h), most), tips, flattened)
 
 
-def _quartered(layout: Layout, mesh: Mesh, triangles: Ints) -> Layout:
-    """With a point in the middle of each of their sides."""
+def _quarter(layout: Layout, mesh: Mesh, triangles: Ints) -> Layout:
+    """Add a point in the middle of each edge of these triangles."""
     sides = (3 * triangles[:, None] + np.arange(3)).ravel()
     sides = np.unique(np.minimum(sides, mesh.opposite_sides[sides]))
     tail, wall = mesh.triangles.ravel()[sides], mesh.opposite_sides[sides] == sides
@@ -217,9 +216,9 @@ def _quartered(layout: Layout, mesh: Mesh, triangles: Ints) -> Layout:
 
 
 def refined(meshing: Meshing, triangles: Ints, most: int, across: bool = False) -> Meshing:
-    """With these triangles made smaller, and corner elements at any joints that they touch.
+    """Make these triangles smaller, and put corner elements at any joints that they touch.
 
-    Slender ones get only shorter, unless they are to be split `across` too.
+    Slender triangles only get shorter, unless `across` asks to split them across their width too.
     """
     layout, mesh = meshing.layout, meshing.mesh
     slender = mesh.slender(_SLENDER)[triangles]
@@ -228,26 +227,24 @@ def refined(meshing: Meshing, triangles: Ints, most: int, across: bool = False) 
     triangles, to_quarter = triangles[~slender], triangles[slender]
     facts = layout.facts.copy()
     vertices, length = mesh.triangles[triangles], abs(mesh.sides[triangles])
-    clearance = facts["clearance"].copy()
     size = length.max(axis=1, keepdims=True).repeat(3, axis=1)
-    np.minimum.at(clearance, vertices, 0.3 * CLEARANCE_PER_LENGTH * size)
-    facts["clearance"] = clearance
+    np.minimum.at(facts["clearance"], vertices, 0.3 * CLEARANCE_PER_LENGTH * size)
 
     touched = np.zeros(len(facts), dtype=bool)
     touched[vertices] = True
     corners = (touched & np.isfinite(facts["exponent"])).nonzero()[0]
     layout = replace(layout, facts=facts)
     if len(to_quarter):
-        layout = _quartered(layout, mesh, to_quarter)
+        layout = _quarter(layout, mesh, to_quarter)
     if len(corners):
         singular = mesh.singular.copy()
         singular[corners] = True
         radius = np.maximum(fan_radii(mesh, singular)[corners], 1e-13)
-        # New points have no exponent, but shift the numbers of those that have.
-        before, now = (np.isfinite(f["exponent"]).nonzero()[0] for f in (facts, layout.facts))
+        # New points have no exponent, but they renumber the points that have one.
+        before, after = (np.isfinite(f["exponent"]).nonzero()[0] for f in (facts, layout.facts))
         radius *= np.where(mesh.singular[corners], 0.6, 1)
-        layout = with_fans(layout, now[before.searchsorted(corners)], radius)
-    layout, mesh = improved(layout, most)
+        layout = with_fans(layout, after[before.searchsorted(corners)], radius)
+    layout, mesh = improve(layout, most)
     if mesh.cut.sum() != len(meshing.tips):
         raise MeshingError
     return replace(meshing, layout=layout, mesh=mesh)

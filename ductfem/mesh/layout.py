@@ -1,4 +1,4 @@
-"""The points from which a mesh is triangulated, and what is known at each."""
+"""The points from which a mesh is triangulated, and their attributes."""
 
 from __future__ import annotations
 
@@ -11,15 +11,15 @@ from ductfem.geometry.outline import Outline
 
 POINT_FACTS = np.dtype(
     [
-        # How far the solution stays smooth around the point. Edges are sized by it.
+        # The solution is smooth within this distance of the point, which sets the mesh size.
         ("clearance", float),
-        # At a singular point, the radius of the fan of corner elements; otherwise infinite.
+        # This is the radius of the fan at a singular point, and infinite elsewhere.
         ("reach", float),
-        # At a joint of the outline, the r^exponent that the solution goes as; otherwise NaN.
+        # The solution varies as r^exponent at a joint of the outline. Elsewhere this is NaN.
         ("exponent", float),
-        # The angle across the fluid, at a boundary point.
+        # This is the interior angle at a boundary point.
         ("angle", float),
-        # Whether another boundary point lies at the same place.
+        # This is true if another boundary point lies at the same place.
         ("pinched", bool),
     ]
 )
@@ -28,6 +28,7 @@ _CROWDED = 0.3
 
 
 def plain_facts(clearance: Floats) -> np.ndarray:
+    """Return the attributes of ordinary points, which are neither joints nor pinched."""
     facts = np.zeros(len(clearance), dtype=POINT_FACTS)
     facts["clearance"], facts["reach"] = clearance, np.inf
     facts["exponent"], facts["angle"] = np.nan, np.pi
@@ -35,13 +36,13 @@ def plain_facts(clearance: Floats) -> np.ndarray:
 
 
 def _on_both_faces(boundary: Outline, index: Ints, t: Floats) -> tuple[Ints, Floats, Points]:
-    """The faces of a fin must share their points, or their chords would cross."""
+    """Repeat each split of a fin on its other face, so that the faces' chords cannot cross."""
     other = boundary.other_face[index]
     behind = (other >= 0) & (other < index)
     index, t = np.where(behind, other, index), np.where(behind, 1 - t, t)
     order = np.lexsort((t, index))
     index, t, other = index[order], t[order], boundary.other_face[index[order]]
-    # Both may ask for nearly the same point.
+    # The two faces may ask for nearly the same point, and then only one is kept.
     crowded = (np.diff(index) == 0) & (np.diff(t) < _CROWDED * np.minimum(t[1:], 1 - t[:-1]))
     kept = np.append(True, ~crowded) | (other < 0)
     index, t, other = index[kept], t[kept], other[kept]
@@ -51,7 +52,7 @@ def _on_both_faces(boundary: Outline, index: Ints, t: Floats) -> tuple[Ints, Flo
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`facts` has a row for the start of each boundary curve, then one for each inner point."""
+    """A boundary and inner points. `facts` has a row for each of `points`."""
 
     boundary: Outline
     cut: Mask
@@ -75,7 +76,7 @@ class Layout:
         return Layout(self.boundary, self.cut, inner, facts, self.has_fins)
 
     def split(self, index: Ints, t: Floats) -> Layout:
-        """With new points on boundary curves `index`, at parameters `t`."""
+        """Return a copy with new points on the boundary curves `index`, at the parameters `t`."""
         if not len(index):
             return self
         old, count = self.boundary, len(self.cut)

@@ -13,7 +13,7 @@ _NEWTON_STEPS = 25
 
 
 class Located(NamedTuple):
-    """For the points that lie in or beside the mesh."""
+    """The triangle and reference coordinates of each point that lies in or beside the mesh."""
 
     point: Ints
     triangle: Ints
@@ -29,7 +29,7 @@ def _into_triangle(xi: Floats, eta: Floats) -> tuple[Floats, Floats]:
 
 
 class Locator:
-    """Points up to `margin` outside the mesh count as on its boundary."""
+    """A search tree over a mesh. Points up to `margin` outside it count as on its boundary."""
 
     def __init__(self, mesh: Mesh, margin: float) -> None:
         self._mesh, self._margin = mesh, margin
@@ -39,7 +39,7 @@ class Locator:
         self._tree = BoxTree(hulls.reshape(len(mesh), -1)[self._order], margin)
 
     def _invert(self, triangle: Ints, goal: Points) -> tuple[Floats, Floats, Points, Points]:
-        """(ξ, η) and the map's slopes there. Outside a curved triangle they are extrapolated."""
+        """Return ξ, η, ∂z/∂ξ and ∂z/∂η by Newton's method. Outside a triangle, extrapolate."""
         mesh = self._mesh
         a, b = mesh.sides[triangle, 0], -mesh.sides[triangle, 2]
         xi, eta = cross(goal, b) / cross(a, b), cross(a, goal) / cross(a, b)
@@ -70,6 +70,5 @@ class Locator:
         depths *= cross(a, b)[:, None]
         best = best_in_group(point, depths.min(axis=1))
         best = best[depths[best].min(axis=1) >= -self._margin]
-        return Located(
-            point[best], triangle[best], *_into_triangle(xi[best], eta[best]), depths[best]
-        )
+        xi, eta = _into_triangle(xi[best], eta[best])
+        return Located(point[best], triangle[best], xi, eta, depths[best])

@@ -1,11 +1,11 @@
 """The map from the reference triangle to a curved one.
 
-        2               Reference point (ξ, η) has λ = (1 − ξ − η, ξ, η).
+        2               The barycentric coordinates of (ξ, η) are λ = (1 − ξ − η, ξ, η).
         | \\             Edge k runs from vertex k to vertex k + 1, anticlockwise.
         2   1
         |     \\         z = Σ λ_k z_k + Σ_edges 4 λ_a λ_b d(x)/(1 − x²),   x = λ_b − λ_a,
         0 --0-- 1
-                        where d is the departure from its chord of the edge from a to b.
+                        where d is the offset of the edge a→b from its chord.
 
 The quotient is a polynomial, so the map is smooth and puts each edge on its curve exactly.
 """
@@ -26,9 +26,10 @@ VERTICES = np.array([0, 1, 1j])
 
 
 def mapped(shape: Points, which: Ints, xi: Floats, eta: Floats) -> tuple[Points, Points, Points]:
-    """z, ∂z/∂ξ and ∂z/∂η of the maps shape[which] at (ξ, η); the last three broadcast together.
+    """Return z, ∂z/∂ξ and ∂z/∂η of the maps shape[which] at (ξ, η).
 
-    A row of `shape` has the three vertices, then the bend of each edge.
+    `which`, `xi` and `eta` broadcast together. A row of `shape` holds the three vertices, and then
+    the bend coefficients of each edge.
     """
     lam = (1 - xi - eta, xi, eta)
     first, second, third = shape[:, :3].T[:, which]
@@ -50,13 +51,13 @@ def mapped(shape: Points, which: Ints, xi: Floats, eta: Floats) -> tuple[Points,
 
 
 def blend(xi: Floats, eta: Floats) -> Floats:
-    """(3, coefficient, point): what each coefficient of a map adds to z, ∂z/∂ξ and ∂z/∂η."""
+    """Return the basis of the maps and its ξ and η derivatives, as (3, coefficient, point)."""
     unit: Any = np.eye(SHAPE_TERMS)
     return np.array([part.real for part in mapped(unit, np.arange(SHAPE_TERMS)[:, None], xi, eta)])
 
 
 def lattice(divisions: int) -> tuple[Floats, Floats]:
-    """(ξ, η) of evenly spaced points, row by row."""
+    """Return (ξ, η) of evenly spaced points in the reference triangle, row by row."""
     row, column = np.indices((divisions + 1, divisions + 1))
     inside = row + column <= divisions
     return column[inside] / divisions, row[inside] / divisions
@@ -66,6 +67,6 @@ _PROBES = blend(*lattice(6))[1:].astype(complex)
 
 
 def jacobian_ratio(shape: Points) -> Floats:
-    """The smallest Jacobian over the largest, for map coefficients (triangle, function)."""
+    """Return each map's smallest Jacobian determinant, divided by its largest."""
     determinant = cross(*shape @ _PROBES)
     return np.asarray(determinant.min(axis=1) / abs(determinant).max(axis=1))

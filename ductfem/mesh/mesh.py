@@ -16,9 +16,10 @@ _FROM_FIRST = np.array([1, -1])
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Point i < len(boundary.curves) is the start of boundary curve i; the rest are inside.
+    """A conforming mesh of triangles, whose boundary edges may be curved.
 
-    A triangle with a singular vertex has it first. Side 3t + k is edge k of triangle t.
+    Point i < len(boundary.curves) is the start of boundary curve i, and the other points are
+    inside. A triangle with a singular vertex has it first. Side 3t + k is edge k of triangle t.
     """
 
     points: Points
@@ -37,12 +38,12 @@ class Mesh:
 
     @cached_property
     def ends(self) -> Ints:
-        """(2, side): the tails and the heads."""
+        """The tail and the head of each side, with the shape (2, side)."""
         return np.array([self.triangles, self.triangles[:, NEXT]]).reshape(2, -1)
 
     @cached_property
     def sides(self) -> Points:
-        """(triangle, 3): the edges' chords."""
+        """The chord of each edge as a vector, with the shape (triangle, 3)."""
         return self.corners[:, NEXT] - self.corners
 
     @cached_property
@@ -59,7 +60,7 @@ class Mesh:
 
     @cached_property
     def opposite_sides(self) -> Ints:
-        """For each side, the same edge seen from the neighbour, or itself at the boundary."""
+        """The twin of each side in the neighbouring triangle. A boundary side is its own twin."""
         across = self.neighbours.ravel()
         back = self.neighbours[across] == np.arange(len(self)).repeat(3)[:, None]
         return np.where(across < 0, np.arange(len(across)), 3 * across + back.argmax(axis=1))
@@ -72,15 +73,15 @@ class Mesh:
 
     @cached_property
     def at_corner(self) -> Mask:
-        """Triangles whose first vertex is singular."""
+        """Whether each triangle's first vertex is singular."""
         return self.singular[self.triangles[:, 0]]
 
     def slender(self, ratio: float) -> Mask:
-        """Triangles with more length² than this over their area."""
+        """Mark the triangles in which (longest edge)²/area exceeds this ratio."""
         return np.asarray(abs(self.sides).max(axis=1) ** 2 > ratio * self.chord_areas)
 
     def shape(self, index: Ints) -> Points:
-        """(triangle, coefficient): the maps for `mapping.mapped`, relative to the first vertex."""
+        """Return the coefficients for `mapping.mapped`, relative to each first vertex."""
         shape = np.zeros((len(index), SHAPE_TERMS), dtype=complex)
         shape[:, 1:3] = self.sides[index, ::2] * _FROM_FIRST
         bend, outer = self.boundary.curves.bend, self.neighbours[index] < 0

@@ -1,4 +1,4 @@
-"""How near points are to each other, and thinning them out so that none crowds another."""
+"""Measure the distances between points, and thin out points that are too close together."""
 
 import numpy as np
 
@@ -17,10 +17,10 @@ def distance_to_nearest(targets: Points, points: Points) -> Floats:
 
 
 def well_spaced(points: Points, spacing: Floats) -> Ints:
-    """A subset in which no two are nearer than the smaller of their spacings."""
+    """Return the indices of a subset in which no two points are nearer than the smaller spacing."""
     index = spacing.argsort(kind="stable")
     if len(index) > _ALL_PAIRS_UP_TO:
-        # One point for each grid cell first, so that each has few rivals left.
+        # Keep one point in each grid cell first, so that each has few close neighbours left.
         level = np.floor(np.log2(spacing[index]))
         cell = np.floor(as_pairs(points[index]) / 2 ** level[:, None])
         key = cell[:, 0] + 1j * (cell[:, 1] + level / 128)

@@ -65,13 +65,13 @@ def test_the_command_says_which_walls_were_chosen(run):
 
 
 @pytest.mark.parametrize("degree", [2, 3, 5])
-@pytest.mark.parametrize("held", [True, False], ids=["Dirichlet", "Neumann"])
-def test_the_gap_is_at_least_the_error_and_falls_with_the_degree(degree, held):
+@pytest.mark.parametrize("dirichlet", [True, False], ids=["Dirichlet", "Neumann"])
+def test_the_gap_is_at_least_the_error_and_falls_with_the_degree(degree, dirichlet):
     """On an ellipse, v = x²/4 + y² − 1 is zero on the wall and has −∇²v = −5/2."""
     mesh = generate(geometry_of(shapes.ellipse(4, 2)).outline, degree=4, tol=1e-4, most=100).mesh
-    space, walls = Space(mesh, degree, 1.5, 2), np.full(len(mesh.cut), held)
+    space, walls = Space(mesh, degree, 1.5, 2), np.full(len(mesh.cut), dirichlet)
     operator = Operator(space, space.stiffness())
-    if held:
+    if dirichlet:
         source, flux, anchors = -2.5, None, None
         field = operator.solver(walls)(space.load(source))
         energy = 2.5 * math.pi

@@ -8,7 +8,7 @@ from scipy.special import i0, i1, jn_zeros
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from ductfem import shapes
-from ductfem.fem.linear import Elements, factorised, inverse_roots
+from ductfem.fem.linear import Elements, factorise, inverse_roots
 from ductfem.fem.modes import Modes
 from ductfem.fem.operator import Operator
 from ductfem.fem.space import Space
@@ -49,7 +49,7 @@ def test_a_weighted_stiffness(disc):
     assert solve(disc.load()) @ disc.load() == pytest.approx(total, rel=1e-6)
 
 
-def test_one_wall_held_and_one_loaded():
+def test_one_dirichlet_wall_and_one_neumann_wall():
     space = space_of(shapes.rectangle(2, 1))
     height = space.mesh.boundary.curves.at(np.array([[0.5]]))[:, 0].imag
     solve = Operator(space, space.stiffness(2)).solver(height < -0.499)
@@ -87,7 +87,7 @@ def test_fronts_solve_as_one_dense_matrix_does(depth):
         groups.append(Elements(roots @ roots.mT, number, rng.integers(0, 2**depth, len(number))))
         np.add.at(whole, (number[:, :, None], number[:, None]), groups[-1].matrices)
     right = rng.normal(size=(count + 1, 2))
-    found = factorised(groups, count, depth)(right)
+    found = factorise(groups, count, depth)(right)
     assert found[:-1] == pytest.approx(np.linalg.solve(whole[:-1, :-1], right[:-1]), abs=1e-12)
     assert not found[-1].any()
 
