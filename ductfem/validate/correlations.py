@@ -1,10 +1,11 @@
-"""Where our correlations are off: developing laminar friction, and turbulent rod bundles.
+"""Measure the errors of two correlations: developing laminar friction, and turbulent rod bundles.
 
-A case passes if it is within what the manual states, so these rows hold the manual to its word.
+A case passes if its error is within the limit that the manual states.
 """
 
 import math
 from itertools import groupby
+from typing import Literal
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from ductfem.validate.part import Check, Part, check
 _UNIT_FLUID = Fluid(1, 1)
 _LAMINAR_RE, _BUNDLE_RE = 1000, 50_000
 _PITCHES = (1.01, 1.02, 1.05, 1.1, 1.2, 1.33, 1.5)
-# In D_h: longer than any entrance.
+# This length, in hydraulic diameters, is longer than any entrance region.
 _LONG = 1e4
 
 
@@ -44,7 +45,7 @@ def developing_check(rows: list[tables.Row]) -> Check:
 def developing_friction() -> Part:
     by_section = groupby(tables.table("developing_friction"), tables.title)
     checks = [developing_check(list(rows)) for _, rows in by_section]
-    criterion = "friction is within 4%, or 12% in eccentric annuli; K_inf is up to 12% high"
+    criterion = "friction is within 4% (12% in eccentric annuli), and K_inf is up to 12% too high"
     return Part("developing", "Developing laminar friction", criterion, checks)
 
 
@@ -66,15 +67,13 @@ def _cheng_and_todreas(lattice: str, pitch: float) -> float:
 
 def bundle_check(lattice: str, pitch: float) -> Check:
     flow, measured = solve(bundle_cell(lattice, pitch)), _cheng_and_todreas(lattice, pitch)
+
+    def error_on(diameter: Literal["effective", "hydraulic"]) -> float:
+        duct = Duct(flow, length=_LONG * flow.D_h, diameter=diameter)
+        return duct.operate(_UNIT_FLUID, velocity=_BUNDLE_RE / flow.D_h).darcy_f / measured - 1
+
     with collected_warnings() as warnings:
-        on_D_eff, on_D_h = (
-            Duct(flow, length=_LONG * flow.D_h, diameter=diameter)
-            .operate(_UNIT_FLUID, velocity=_BUNDLE_RE / flow.D_h)
-            .darcy_f
-            / measured
-            - 1
-            for diameter in ("effective", "hydraulic")
-        )
+        on_D_eff, on_D_h = error_on("effective"), error_on("hydraulic")
     return check(
         f"{lattice}, pitch {pitch:g}",
         abs(on_D_eff) <= (0.26 if warnings else 0.105),
@@ -88,5 +87,5 @@ def bundle_check(lattice: str, pitch: float) -> Check:
 
 def rod_bundles() -> Part:
     checks = [bundle_check(kind, pitch) for kind in ("triangular", "square") for pitch in _PITCHES]
-    criterion = "on D_eff, friction is within 10%, or within 25% with a warning"
+    criterion = "friction based on D_eff is within 10%, or within 25% if there is a warning"
     return Part("bundles", "Turbulent rod bundles", criterion, checks)

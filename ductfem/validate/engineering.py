@@ -1,4 +1,4 @@
-"""Entrance lengths, textbook problems, and measured turbulent friction."""
+"""Check entrance lengths, textbook problems and measured turbulent friction."""
 
 from typing import Any
 
@@ -12,8 +12,6 @@ from ductfem.laminar.solve import solve
 from ductfem.validate import tables, textbook_networks, textbooks
 from ductfem.validate.part import Check, Part, check
 
-_SETTINGS = ("length", "roughness", "rise", "minor_loss")
-
 
 def entrance_check(row: tables.Row) -> Check:
     flow, Re = solve(tables.section_of(row)), float(row["Re"])
@@ -25,7 +23,7 @@ def entrance_check(row: tables.Row) -> Check:
         L_over_D_h=ours,
         reference=listed,
         source=row["source"],
-        # Released keys: this reference as L/(D_h Re), and a reference that is no longer used.
+        # These keys stay for readers of results.json. The first is the reference as L/(D_h Re).
         navier_stokes=listed / Re,
         spectral=None,
     )
@@ -33,31 +31,29 @@ def entrance_check(row: tables.Row) -> Check:
 
 def entrance() -> Part:
     checks = [entrance_check(row) for row in tables.table("entrance")]
-    criterion = "within 8% of Navier–Stokes, or 20% in the sensitive 6:1 and 8:1 rectangles"
+    criterion = "the length is within 8% of Navier–Stokes (20% in the sensitive 6:1 and 8:1 ducts)"
     return Part("entrance", "Entrance lengths", criterion, checks)
 
 
 def example_check(row: tables.Row) -> Check:
-    """Forwards, backwards, and for the size from a section three times too large."""
+    """Solve an example for its pressure drop, its flow rate and its size.
+
+    The search for the size starts from a section that is three times too large.
+    """
     fluid = Fluid(float(row["density"]), float(row["viscosity"]))
-    section, rate, drop = (
-        tables.section_of(row),
-        float(row["flow_rate"]),
-        float(row["pressure_drop"]),
-    )
-    settings: dict[str, Any] = {name: float(row[name]) for name in _SETTINGS}
-    duct, large = (
-        Duct(shape, diameter=row["diameter"], developing=False, **settings)
-        for shape in (section, section.scaled(3))
-    )
+    section = tables.section_of(row)
+    rate, drop = float(row["flow_rate"]), float(row["pressure_drop"])
+    settings: dict[str, Any] = {name: float(row[name]) for name in textbooks.SETTINGS}
+    settings |= {"diameter": row["diameter"], "developing": False}
+    duct, large = Duct(section, **settings), Duct(section.scaled(3), **settings)
     with collected_warnings():
         point = duct.operate(fluid, flow_rate=rate)
+        sized = large.sized(fluid, flow_rate=rate, pressure_drop=drop)
         ratios = {
             "pressure_drop": point.pressure_drop / drop,
             "darcy_f": point.darcy_f / float(row["darcy_f"]),
             "flow_rate": duct.operate(fluid, pressure_drop=drop).flow_rate / rate,
-            "size": large.sized(fluid, flow_rate=rate, pressure_drop=drop).section.D_h
-            / section.D_h,
+            "size": sized.section.D_h / section.D_h,
         }
     errors = {name: abs(ratio - 1) for name, ratio in ratios.items()}
     numbers = {"pressure_drop": point.pressure_drop, "darcy_f": point.darcy_f, "flow_rate": rate}
@@ -67,25 +63,22 @@ def example_check(row: tables.Row) -> Check:
 
 def worked_examples() -> Part:
     checks = [example_check(row) for row in tables.table("worked_examples")]
-    criterion = "the loss, the flow rate and the size are each within 1e-5"
+    criterion = "the pressure drop, the flow rate and the size are each within 1e-5"
     return Part("examples", "Worked examples", criterion, checks)
 
 
+def _largest_difference(ours: Any, listed: Any) -> float:
+    """Compare two numbers or lists. The difference is relative, or absolute where `listed` is 0."""
+    return float(np.max(abs(np.subtract(ours, listed)) / np.where(listed, np.abs(listed), 1)))
+
+
 def system_check(case: textbooks.Case) -> Check:
-    solver = (textbooks.SOLVERS | textbook_networks.SOLVERS)[case["solver"]]
+    """Compare a case with its recomputed answers, and find its worst printed answer."""
+    module = textbooks if hasattr(textbooks, case["solver"]) else textbook_networks
     with collected_warnings():
-        found = solver(case["inputs"])
-
-    def misses(listed: textbooks.Case) -> dict[str, float]:
-        """Relative, or absolute where the value is zero."""
-        return {
-            name: float(
-                np.max(abs(np.subtract(found[name], value)) / np.where(value, np.abs(value), 1))
-            )
-            for name, value in listed.items()
-        }
-
-    error, printed = max(misses(case["recomputed"]).values()), misses(case.get("printed", {}))
+        ours = getattr(module, case["solver"])(case["inputs"])
+    error = max(_largest_difference(ours[key], value) for key, value in case["recomputed"].items())
+    printed = {key: _largest_difference(ours[key], v) for key, v in case.get("printed", {}).items()}
     farthest = max(printed, key=printed.__getitem__, default=None)
     return check(
         case["name"],
@@ -93,14 +86,14 @@ def system_check(case: textbooks.Case) -> Check:
         error=error,
         figure=farthest,
         printed=farthest and case["printed"][farthest],
-        ductfem=farthest and found[farthest],
+        ductfem=farthest and ours[farthest],
         misprint=case.get("misprint", ""),
     )
 
 
 def systems() -> Part:
     checks = [system_check(case) for case in tables.cases("systems") if case.get("printed")]
-    return Part("systems", "Textbook systems", "every recomputed figure is within 1e-5", checks)
+    return Part("systems", "Textbook systems", "every recomputed answer is within 1e-5", checks)
 
 
 def measurements() -> Part:
@@ -116,10 +109,9 @@ def measurements() -> Part:
         for diameter in ("hydraulic", "effective"):
             friction = inside_of(Duct(flow, length=1, diameter=diameter)).passages.friction
             curves[name][diameter] = friction.times_Re(Re) / Re
-        on_D_h, on_D_eff = (
-            float((curves[name][key] / measured - 1).mean()) for key in ("hydraulic", "effective")
-        )
+        on_D_h = float((curves[name]["hydraulic"] / measured - 1).mean())
+        on_D_eff = float((curves[name]["effective"] / measured - 1).mean())
         passed = abs(on_D_eff) <= 0.02 and abs(on_D_eff) <= abs(on_D_h) + 1e-5
         checks.append(check(name, passed, points=len(Re), on_D_h=on_D_h, on_D_eff=on_D_eff))
-    criterion = "on D_eff, the mean error is within 2% and no worse than on D_h"
+    criterion = "the mean error with D_eff is within 2%, and is no larger than with D_h"
     return Part("measurements", "Measured turbulent friction", criterion, checks, curves)

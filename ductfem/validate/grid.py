@@ -1,10 +1,10 @@
-"""∇²u = −1 on one Cartesian grid, by Shortley and Weller's five-point formula.
+"""Solve ∇²u = −1 on one Cartesian grid, by Shortley and Weller's five-point formula.
 
-Along each axis, with arms a and b from a node to its neighbour or to a wall,
+Along each axis, let the arms a and b be the distances from a node to its neighbours or walls. Then
 
     u″ ≈ 2/(a + b) · [(u₊ − u)/a − (u − u₋)/b].
 
-Nodes are the centres of cells. A shear-free edge lies on cell faces, and acts as a mirror.
+The nodes are the centres of cells. A shear-free edge lies on cell faces, and acts as a mirror.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from ductfem.base.arrays import Floats, Ints, Mask, expand
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.roots import bracketed_root
 
-# A node this near a wall, in a section of unit size, is on it.
+# In a section of unit size, a node within this distance of a wall counts as on the wall.
 _ON_WALL = 1e-12
 
 
@@ -26,7 +26,7 @@ class GridSolution(NamedTuple):
 
 
 class _Arms(NamedTuple):
-    """The nodes in the fluid, along lines of one direction; the last three are (2, node)."""
+    """The fluid's nodes on the grid lines of one direction. The last three fields are (2, node)."""
 
     line: Ints
     place: Ints
@@ -36,16 +36,18 @@ class _Arms(NamedTuple):
 
 
 def _crossings(curves: Curves, lines: Floats) -> tuple[Ints, Floats, Mask]:
-    """Where the lines x = const meet the curves, sorted: the line, y, and whether shear-free."""
+    """Intersect the lines x = const with the curves.
+
+    Return each crossing's line, its y, and whether its curve is shear-free, sorted by line and y.
+    """
     index, t = curves.turning_points()
     pieces = curves.split(index, t)[0]
     low, high = np.sort([pieces.start.real, pieces.end.real], axis=0)
     first = lines.searchsorted(low)
     piece, rank = expand(lines.searchsorted(high) - first)
     line, met = first[piece] + rank, pieces[piece]
-    t = bracketed_root(
-        lambda t: met.at(t).real - lines[line], *np.outer([0, 1.0], np.ones(len(line)))
-    )
+    ends = np.zeros(len(line)), np.ones(len(line))
+    t = bracketed_root(lambda t: met.at(t).real - lines[line], *ends)
     y = met.at(t).imag
     order = np.lexsort((y, line))
     return line[order], y[order], met.free[order]
@@ -78,24 +80,23 @@ def solve_grid(curves: Curves, x_faces: Floats, y_faces: Floats) -> GridSolution
         return GridSolution(0, 0, 0)
     node, diagonal, weight, walls = np.arange(count), np.zeros(count), np.zeros(count), 0
     entries = []
-    for arms, own, step, faces in ((up, in_up, 1, x_faces), (right, in_right, len(y), y_faces)):
-        length = arms.length[:, own]
-        at_end, mirrored = arms.ends_on_edge[:, own], arms.mirrored[:, own]
+    for arms, shared, step, faces in ((up, in_up, 1, x_faces), (right, in_right, len(y), y_faces)):
+        length = arms.length[:, shared]
+        at_end, mirrored = arms.ends_on_edge[:, shared], arms.mirrored[:, shared]
         coefficient = np.where(mirrored, 0, 2 / (length * length.sum(axis=0)))
         diagonal += coefficient.sum(axis=0)
         for side, wanted in enumerate((keys - step, keys + step)):
             neighbour = np.minimum(keys.searchsorted(wanted), count - 1)
             real = ~at_end[side] & (keys[neighbour] == wanted)
             entries.append((node[real], neighbour[real], -coefficient[side, real]))
-        # The trapezoid rule along the lines and the midpoint rule across them, both ways.
-        weight += length.sum(axis=0) * np.diff(faces)[arms.line[own]] / 4
+        # Average over both directions the trapezoid rule along lines and the midpoint rule across.
+        weight += length.sum(axis=0) * np.diff(faces)[arms.line[shared]] / 4
         walls += int((at_end & ~mirrored).sum())
     rows, columns, values = map(np.concatenate, zip(*entries, (node, node, diagonal), strict=True))
     matrix = coo_array((values / diagonal[rows], (rows, columns)), shape=(count, count)).tocsc()
     try:
         factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
-    except RuntimeError:  # no wall crosses the grid's lines in some passage
+    except RuntimeError:  # The matrix is singular if no grid line meets a wall in some passage.
         return GridSolution(0, count, 0)
-    return GridSolution(
-        float(weight @ factors.solve(1 / diagonal)), count, 2 * count / max(walls, 1)
-    )
+    Q = float(weight @ factors.solve(1 / diagonal))
+    return GridSolution(Q, count, 2 * count / max(walls, 1))

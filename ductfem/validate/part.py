@@ -1,4 +1,4 @@
-"""What a part of the validation gives: its checks, and the curves for its figures."""
+"""One part of the validation, with its checks and the curves for its figures."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.poiseuille import poiseuille_number
 
-# One case: its "name", whether it "passed", and its numbers.
+# A check holds the "name" of one case, whether it "passed", and its numbers.
 Check = dict[str, Any]
 
 
@@ -22,15 +22,23 @@ class Part:
     def failures(self) -> list[str]:
         return [check["name"] for check in self.checks if not check["passed"]]
 
+    def record(self) -> dict[str, object]:
+        """Return this part's entry in results.json."""
+        about = {"title": self.title, "criterion": self.criterion}
+        return about | {"passed": not self.failures, "checks": self.checks}
+
 
 def check(name: str, passed: object, **numbers: object) -> Check:
     return {"name": name, "passed": bool(passed), **numbers}
 
 
-def enclosure(name: str, flow: Flow, Q: float, doubt: float, also: bool = True) -> Check:
-    """Whether the flow converged, and its bounds hold a value with this relative doubt."""
+def enclosure(name: str, flow: Flow, Q: float, uncertainty: float, also: bool = True) -> Check:
+    """Check that the flow converged and that its bounds contain Q.
+
+    `uncertainty` is the relative error of Q itself. The check also fails if `also` is false.
+    """
     low, high = flow.Q_bounds
-    inside = low <= Q * (1 + doubt) and Q * (1 - doubt) <= high
+    inside = low <= Q * (1 + uncertainty) and Q * (1 - uncertainty) <= high
     return check(
         name,
         inside and flow.converged and also,

@@ -1,4 +1,4 @@
-"""How fast both methods converge, and whether they agree."""
+"""Check how fast the finite elements and the finite differences converge, and that they agree."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from ductfem.laminar.poiseuille import Poiseuille
 from ductfem.laminar.solve import solve
 from ductfem.mesh.generate import generate
 from ductfem.validate import tables
-from ductfem.validate.comparison import compared
+from ductfem.validate.comparison import compare
 from ductfem.validate.differences import finite_differences
 from ductfem.validate.part import Check, Part, check
 
@@ -22,7 +22,7 @@ _DEGREES = range(2, 11)
 _LEAST_GAIN = 3.0
 _L_SHAPE = [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]
 
-# One of each named shape.
+# Every named shape has one case here.
 NAMED_CASES: dict[str, Callable[[], Section]] = {
     "circle": lambda: shapes.circle(1),
     "rectangle": lambda: shapes.rectangle(2, 1, corner_radius=0.2),
@@ -45,7 +45,7 @@ NAMED_CASES: dict[str, Callable[[], Section]] = {
 }
 
 
-def _known(name: str) -> tuple[Section, float]:
+def _section_and_Q(name: str) -> tuple[Section, float]:
     if name == "L-shape":
         row = next(row for row in tables.table("independent") if row["name"] == "l_shape")
         return tables.section_of(row), float(row["Q"])
@@ -54,15 +54,15 @@ def _known(name: str) -> tuple[Section, float]:
 
 
 def degree_check(name: str) -> Check:
-    """On one mesh, the bounds must close by a steady factor for each degree."""
-    section, Q = _known(name)
+    """Check that on one mesh each further degree narrows the bounds by a steady factor."""
+    section, Q = _section_and_Q(name)
     domain = Domain.of(section, 1e-8)
     meshing = generate(domain.outline, degree=8, tol=1e-8, most=10_000)
     with single_threaded():
-        found = [Poiseuille(domain, meshing, degree).bounds for degree in _DEGREES]
-    widths, true = np.array([bounds.error for bounds in found]), Q / domain.frame.scale**4
-    enclosed = all(b.lower <= true * (1 + 1e-10) and true * (1 - 1e-10) <= b.upper for b in found)
-    # An algebraic rate would fade, so the late degrees must gain as well as the early ones.
+        series = [Poiseuille(domain, meshing, degree).bounds for degree in _DEGREES]
+    widths, true = np.array([bounds.error for bounds in series]), Q / domain.frame.scale**4
+    enclosed = all(b.lower <= true * (1 + 1e-10) and true * (1 - 1e-10) <= b.upper for b in series)
+    # Algebraic convergence would slow down, so the high degrees are tested apart from the low.
     early, late = (widths[[0, 4]] / widths[[4, 8]]) ** (1 / 4)
     return check(
         f"finite elements, {name}",
@@ -74,17 +74,16 @@ def degree_check(name: str) -> Check:
 
 
 def grid_check(name: str) -> Check:
-    section, Q = _known(name)
-    with single_threaded():
-        found = finite_differences(section, 2 * _NODES)
-    order = found.order or math.nan
+    section, Q = _section_and_Q(name)
+    result = finite_differences(section, 2 * _NODES)
+    order = result.order or math.nan
     # A re-entrant corner lowers the order, to 4/3 on fine grids.
     expected = 0.8 < order < 1.6 if name == "L-shape" else abs(order - 2) < 0.15
     return check(
         f"finite differences, {name}",
-        expected and abs(found.Q / Q - 1) <= found.error,
-        steps=[nodes for nodes, _ in found.grids],
-        errors=[abs(value / Q - 1) for _, value in found.grids],
+        expected and abs(result.Q / Q - 1) <= result.error,
+        steps=[nodes for nodes, _ in result.grids],
+        errors=[abs(value / Q - 1) for _, value in result.grids],
         order=order,
     )
 
@@ -92,26 +91,25 @@ def grid_check(name: str) -> Check:
 def convergence() -> Part:
     checks = [degree_check(name) for name in ("eccentric annulus", "L-shape")]
     checks += [grid_check(name) for name in ("ellipse", "eccentric annulus", "L-shape")]
-    criterion = "elements gain threefold or more a degree; differences are of order 2 if smooth"
+    criterion = "each degree divides the error by 3 or more, or the grids show the expected order"
     return Part("convergence", "Convergence, each method against itself", criterion, checks)
 
 
 def agreement_check(name: str) -> Check:
     flow = solve(NAMED_CASES[name]())
-    found = compared(flow, _NODES)
+    second = compare(flow, _NODES)
     return check(
         name,
-        found.agrees,
+        second.agrees,
         fRe_bounds=flow.fRe_bounds,
-        differences_fRe=found.fRe or math.nan,
-        stated_error=found.error or math.nan,
-        difference=abs((found.Q or math.nan) / flow.Q - 1),
-        order=found.order,
+        differences_fRe=second.fRe or math.nan,
+        stated_error=second.error or math.nan,
+        difference=abs((second.Q or math.nan) / flow.Q - 1),
+        order=second.order,
     )
 
 
 def agreement() -> Part:
-    criterion = "the two methods agree within the error that the differences state"
-    return Part(
-        "differences", "Finite differences", criterion, list(map(agreement_check, NAMED_CASES))
-    )
+    checks = [agreement_check(name) for name in NAMED_CASES]
+    criterion = "the two methods agree within the estimated error of the finite differences"
+    return Part("differences", "Finite differences", criterion, checks)

@@ -1,4 +1,4 @@
-"""The solver against closed forms, printed tables and NGSolve."""
+"""Check the laminar solver against closed forms, printed tables and NGSolve."""
 
 import math
 from collections.abc import Callable
@@ -13,13 +13,13 @@ from ductfem.laminar.flow import Flow
 from ductfem.laminar.shear import WallShear, is_corner
 from ductfem.laminar.solve import solve
 from ductfem.validate import tables
-from ductfem.validate.comparison import compared
+from ductfem.validate.comparison import compare
 from ductfem.validate.part import Check, Part, check, enclosure
 
 TOLERANCES = (1e-6, 1e-9)
-# The references' own errors: the last of 15 digits, and what NGSolve's values are good to.
-_EXACT_DOUBT, _NGSOLVE_DOUBT = 1e-14, 1e-10
-# Enough for the three or four digits of a printed table.
+# These are the relative errors of the references. The closed forms are listed to 15 digits.
+_EXACT_ERROR, _NGSOLVE_ERROR = 1e-14, 1e-10
+# This many nodes are enough for the three or four digits of a printed table.
 _TABLE_NODES = 20_000
 
 FIELD_CASES: dict[str, Callable[[], exact.ExactFlow]] = {
@@ -38,25 +38,24 @@ def closed_form_check(row: tables.Row, tol: float) -> Check:
     form, listed = tables.closed_form(row), float(row["Q"])
     assert form
     flow = solve(tables.section_of(row), tol=tol)
-    return enclosure(
-        tables.title(row), flow, listed, _EXACT_DOUBT, abs(form.Q / listed - 1) < 1e-12
-    )
+    formula_matches = abs(form.Q / listed - 1) < 1e-12
+    return enclosure(tables.title(row), flow, listed, _EXACT_ERROR, formula_matches)
 
 
 def closed_forms() -> Part:
     checks = [closed_form_check(row, tol) for row in tables.table("exact") for tol in TOLERANCES]
-    criterion = "the exact Q lies inside bounds that are within tol, at 1e-6 and 1e-9"
+    criterion = "the bounds meet tol and contain the exact Q, at tol = 1e-6 and 1e-9"
     return Part("closed_forms", "Closed forms", criterion, checks)
 
 
 def ngsolve_check(row: tables.Row, tol: float) -> Check:
     flow = solve(tables.section_of(row), tol=tol)
-    return enclosure(tables.title(row), flow, float(row["Q"]), _NGSOLVE_DOUBT)
+    return enclosure(tables.title(row), flow, float(row["Q"]), _NGSOLVE_ERROR)
 
 
 def ngsolve() -> Part:
     checks = [ngsolve_check(row, tol) for row in tables.table("independent") for tol in TOLERANCES]
-    criterion = "NGSolve's Q lies inside bounds that are within tol, at 1e-6 and 1e-9"
+    criterion = "the bounds meet tol and contain NGSolve's Q, at tol = 1e-6 and 1e-9"
     return Part("ngsolve", "NGSolve", criterion, checks)
 
 
@@ -76,8 +75,8 @@ def field_check(name: str, form: exact.ExactFlow, tol: float) -> tuple[Check, Fl
     for wall in flow.wall_shear():
         clear = _clear_of_corners(flow, wall)
         true = form.wall_shear(wall.x[clear], wall.y[clear])
-        misses = abs(wall.tau[clear] - true) / np.maximum(true, flow.tau_mean)
-        shear = float(np.max([shear, *misses]))
+        errors = abs(wall.tau[clear] - true) / np.maximum(true, flow.tau_mean)
+        shear = float(np.max([shear, *errors]))
     balance = abs(sum(wall.force for wall in flow.wall_shear()) / flow.area - 1)
     passed = velocity <= math.sqrt(tol) and shear <= 10 * math.sqrt(tol) and balance <= 1e-8
     passed = passed and (np.isnan(ours) == np.isnan(theirs)).all()
@@ -85,7 +84,7 @@ def field_check(name: str, form: exact.ExactFlow, tol: float) -> tuple[Check, Fl
 
 
 def _overlay(flow: Flow, form: exact.ExactFlow) -> dict[str, Floats]:
-    """The velocity on the upright line through its peak, and the shear along the walls."""
+    """Sample the velocity on the vertical line through its peak, and the shear along the walls."""
     y, x = np.linspace(*flow.section.bounds[1::2], 201), flow.u_max_at[0]
     walls = flow.wall_shear()
     starts = np.cumsum([0, *(wall.length for wall in walls)])
@@ -102,15 +101,15 @@ def _overlay(flow: Flow, form: exact.ExactFlow) -> dict[str, Floats]:
 def fields() -> Part:
     checks, curves = [], {}
     for name, make in FIELD_CASES.items():
-        found, flow = field_check(name, form := make(), DEFAULT_TOL)
-        checks.append(found)
+        result, flow = field_check(name, form := make(), DEFAULT_TOL)
+        checks.append(result)
         curves[name] = _overlay(flow, form)
-    criterion = "velocity within 1e-3 of its peak, wall shear within 1e-2, forces within 1e-8"
+    criterion = "the error is within 1e-3 in velocity, 1e-2 in wall shear and 1e-8 in total force"
     return Part("fields", "Velocity and wall shear", criterion, checks, curves)
 
 
 def published_check(row: tables.Row) -> Check:
-    """An entry that is not our value rounded is the table's error only if a witness agrees."""
+    """Compare fRe with a printed value. If they differ, a second method must confirm ours."""
     flow, printed = solve(tables.section_of(row), tol=1e-9), float(row["fRe"])
     unit = 10.0 ** -len(row["fRe"].partition(".")[2])
     agrees = abs(printed - flow.fRe) <= unit / 2
@@ -118,20 +117,14 @@ def published_check(row: tables.Row) -> Check:
     if agrees:
         return check(tables.title(row), True, **numbers)
     if form := tables.closed_form(row):
-        witness, value, doubt = "closed form", form.fRe, _EXACT_DOUBT
+        method, value, error = "closed form", form.fRe, _EXACT_ERROR
     else:
-        found = compared(flow, _TABLE_NODES)
-        witness, value, doubt = "finite differences", found.fRe or math.nan, found.error or 0
-    confirms = abs(value / flow.fRe - 1) <= doubt + flow.error
+        second = compare(flow, _TABLE_NODES)
+        method, value, error = "finite differences", second.fRe or math.nan, second.error or 0
+    confirms = abs(value / flow.fRe - 1) <= error + flow.error
     confirms = confirms and abs(value - flow.fRe) < abs(value - printed)
-    return check(
-        tables.title(row),
-        confirms,
-        **numbers,
-        witness=witness,
-        witness_fRe=value,
-        witness_error=doubt,
-    )
+    numbers |= {"witness": method, "witness_fRe": value, "witness_error": error}
+    return check(tables.title(row), confirms, **numbers)
 
 
 def published() -> Part:

@@ -1,4 +1,4 @@
-"""The whole validation: its steps and their results."""
+"""The steps of the whole validation, and their results."""
 
 from __future__ import annotations
 
@@ -9,15 +9,7 @@ from dataclasses import dataclass
 from importlib import metadata
 
 from ductfem.base.version import VERSION
-from ductfem.validate import (
-    correlations,
-    engineering,
-    families,
-    rates,
-    references,
-    rheology,
-    transport,
-)
+from ductfem.validate import correlations, engineering, families, rates, references, transport
 from ductfem.validate.part import Part
 from ductfem.validate.tables import SOURCES
 
@@ -35,7 +27,7 @@ def steps() -> list[Callable[[], Part]]:
         references.ngsolve,
         transport.heat,
         transport.sliding_walls,
-        rheology.non_newtonian_flows,
+        transport.non_newtonian_flows,
         engineering.entrance,
         correlations.developing_friction,
         engineering.worked_examples,
@@ -46,8 +38,8 @@ def steps() -> list[Callable[[], Part]]:
 
 
 def versions() -> dict[str, str]:
-    own = {"ductfem": VERSION, "Python": platform.python_version()}
-    return own | {name: metadata.version(name) for name in _LIBRARIES}
+    first = {"ductfem": VERSION, "Python": platform.python_version()}
+    return first | {name: metadata.version(name) for name in _LIBRARIES}
 
 
 def provenance() -> str:
@@ -69,13 +61,6 @@ class Results:
         return not any(part.failures for part in self.parts.values())
 
     def record(self) -> dict[str, object]:
-        parts = {
-            key: {
-                "title": p.title,
-                "criterion": p.criterion,
-                "passed": not p.failures,
-                "checks": p.checks,
-            }
-            for key, p in self.parts.items()
-        }
+        """Return the contents of results.json."""
+        parts = {key: part.record() for key, part in self.parts.items()}
         return {"passed": self.passed, "versions": versions(), "sources": SOURCES, "parts": parts}

@@ -1,7 +1,8 @@
-"""The reference tables in `data`, whose sources are in `SOURCES`."""
+"""Read the reference tables in the folder `data`. Their sources are in `data/sources.toml`."""
 
 import csv
 import json
+import tomllib
 from importlib import resources
 from typing import Any
 
@@ -10,45 +11,20 @@ from ductfem.geometry.section import Section
 
 Row = dict[str, str]
 
-SOURCES = {
-    "exact": "The closed forms of F. M. White, Viscous Fluid Flow, chapter 3, evaluated in "
-    "30-digit arithmetic.",
-    "published": "Darcy fRe as printed in F. M. White, Fluid Mechanics, Tables 6.3 and 6.4, and "
-    "in Çengel & Turner, Fundamentals of Thermal-Fluid Sciences, Table 14-1.",
-    "independent": "NGSolve 6.2.2608 at order 11 to 13, good to 1e-10.",
-    "worked_examples": "Problems from the same books by White and by Çengel & Turner, "
-    "recomputed in SI with the fluids library.",
-    "measured_friction": "Friction measured by R. G. Huebscher (1947), from Andrew Trettel's "
-    "shear layer data compilation (github.com/atrettel/sheardata, CC BY 4.0).",
-    "entrance": "OpenFOAM v1912 (simpleFoam, second order) from a uniform inlet, with 18 to 33 "
-    "graded cells across each symmetric part and 108 along; good to 5%. The 8:1 value is "
-    "extrapolated from 16.7 on 18 cells and 15.5 on 25. Durst, Ray, Ünsal and Bayoumi (2005) "
-    "fitted their own Navier–Stokes solutions to 3%.",
-    "developing_friction": "The boundary-layer equations, marched from a uniform inlet: by finite "
-    "volumes for pipes, plates and concentric annuli, and by NGSolve for the rest. The two methods "
-    "agree to 0.3% on an annulus that both solved.",
-    "rod_bundles": "Cheng and Todreas's (1986) fit of measured friction in the interior "
-    "subchannels of bare rod bundles. The coefficients are those of Tables 9.5a and 9.5b in "
-    "Todreas and Kazimi, Nuclear Systems I (2021), as given in ADWallFrictionChengMaterial of "
-    "Idaho National Laboratory's MOOSE (github.com/idaholab/moose).",
-    "heat": "NGSolve at order 7 with graded corners, and for sliding walls at order 10. Closed "
-    "forms and handbook values are Shah and London's (1978).",
-    "non_newtonian": "NGSolve, by Newton's method on the energy with the law regularised to 1e-6. "
-    "Each value's doubt is its change between two resolutions.",
-    "systems": "Examples and problems from Potter et al., Mechanics of Fluids, chapter 7; Çengel "
-    "& Turner, chapter 14; and course notes after Denn and after White. Each was recomputed from "
-    "the book's formulas with Colebrook's equation in place of the chart.",
-}
+
+def _read(file_name: str) -> str:
+    return (resources.files(__package__) / "data" / file_name).read_text(encoding="utf-8")
+
+
+SOURCES: dict[str, str] = tomllib.loads(_read("sources.toml"))
 
 
 def table(name: str) -> list[Row]:
-    text = (resources.files(__package__) / "data" / f"{name}.csv").read_text(encoding="utf-8")
-    return list(csv.DictReader(text.splitlines()))
+    return list(csv.DictReader(_read(f"{name}.csv").splitlines()))
 
 
 def cases(name: str) -> list[dict[str, Any]]:
-    text = (resources.files(__package__) / "data" / f"{name}.json").read_text(encoding="utf-8")
-    return list(json.loads(text))
+    return list(json.loads(_read(f"{name}.json")))
 
 
 def parameters(row: Row) -> dict[str, float]:
@@ -57,6 +33,7 @@ def parameters(row: Row) -> dict[str, float]:
 
 
 def title(row: Row) -> str:
+    """Return the name of a row's case, or make one from its shape and dimensions."""
     if "name" in row:
         return row["name"].replace("_", " ")
     values = parameters(row)
@@ -72,10 +49,11 @@ def title(row: Row) -> str:
 
 
 def section_of(row: Row) -> Section:
+    """Build a row's section from its path, its named shape, or a case of independent.csv."""
     if "path" in row:
         return shapes.path(row["path"])
     if not hasattr(shapes, row["shape"]):
-        return section_of(next(own for own in table("independent") if own["name"] == row["shape"]))
+        return section_of(next(r for r in table("independent") if r["name"] == row["shape"]))
     section: Section = getattr(shapes, row["shape"])(**parameters(row))
     return section.with_fins([row["fins"]]) if row.get("fins") else section
 

@@ -1,6 +1,7 @@
-"""The textbooks' cases that need a `Network`, in the manner of `textbooks`."""
+"""Solve the textbook problems that need a `Network`. See `textbooks` for the conventions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from ductfem import shapes
@@ -14,7 +15,10 @@ _OPEN = Node(pressure=0)
 
 
 def _in_series(fluid: Fluid, first: Node, last: Node, *stages: Sequence[Duct | Pump]) -> Any:
-    """Each stage is links in parallel. Node k leads to the links "k.0", "k.1" and so on."""
+    """Solve stages in series, where each stage is a list of links in parallel.
+
+    The links that leave node k are named "k.0", "k.1" and so on.
+    """
     nodes = {str(k): Node() for k in range(len(stages))} | {"0": first, str(len(stages)): last}
     links = {
         f"{k}.{n}": (str(k), str(k + 1), part)
@@ -30,13 +34,16 @@ def _tank(height: float) -> Node:
 
 def _branches(state: Any, stage: int) -> Case:
     points = [point for name, point in state.links.items() if name.startswith(f"{stage}.")]
-    found = {name: [getattr(point, name) for point in points] for name in ("darcy_f", "Re")}
-    return found | {"branch_flows": [p.flow_rate for p in points], "head_loss": points[0].head_loss}
+    answers = {name: [getattr(point, name) for point in points] for name in ("darcy_f", "Re")}
+    return answers | {
+        "branch_flows": [p.flow_rate for p in points],
+        "head_loss": points[0].head_loss,
+    }
 
 
 def parallel(case: Case) -> Case:
     if "pipes" not in case:
-        # With equal f, a pipe is a fitting whose K goes as L/D.
+        # If f is the same in both, each pipe acts as a fitting whose K is proportional to L/D.
         L, D = case.get("length_A_over_B", 1), case.get("diameter_A_over_B", 1)
         pipes = [Duct(shapes.circle(d), length=0, minor_loss=K) for d, K in ((D, L / D), (1, 1))]
         first, second = _branches(_in_series(WATER, _tank(1), _OPEN, pipes), 0)["branch_flows"]
@@ -46,33 +53,32 @@ def parallel(case: Case) -> Case:
         inlet = _tank(pipes[0].operate(fluid, flow_rate=case["flow_A"]).head_loss)
     else:
         inlet = Node(outflow=-case["flow_rate"])
-    found = _branches(_in_series(fluid, inlet, _OPEN, pipes), 0)
-    return found | {"flow_B": found["branch_flows"][1]}
+    answers = _branches(_in_series(fluid, inlet, _OPEN, pipes), 0)
+    return answers | {"flow_B": answers["branch_flows"][1]}
 
 
 def pumped(case: Case) -> Case:
-    """Up to a tank, through one pipe or several."""
+    """Pump up to a tank, through one pipe or several in parallel."""
     pipes, top = case.get("pipes", [case]), _tank(case["lift"])
     curve, power = case.get("pump_curve"), case.get("electric_power")
     pump, fluid = Pump(curve=curve, power=power, efficiency=case["efficiency"]), fluid_of(pipes[0])
     state = _in_series(fluid, _OPEN, top, [pump], [duct_of(pipe) for pipe in pipes])
-    at, found = state.links["0.0"], _branches(state, 1)
-    found |= {"flow_rate": at.flow_rate, "pump_head": at.head, "shaft_power": at.power}
+    at, answers = state.links["0.0"], _branches(state, 1)
+    answers |= {"flow_rate": at.flow_rate, "pump_head": at.head, "shaft_power": at.power}
     if "pump_curve" in case:
         lost = duct_of(case).operate(fluid, flow_rate=0.17).head_loss
-        found |= {"darcy_f": found["darcy_f"][0], "system_head_at_0_17": case["lift"] + lost}
+        answers |= {"darcy_f": answers["darcy_f"][0], "system_head_at_0_17": case["lift"] + lost}
     elif case["lift"]:
         bare = _in_series(fluid, _OPEN, top, [pump])
-        found["flow_rate_without_friction"] = bare.links["0.0"].flow_rate
-    return found
+        answers["flow_rate_without_friction"] = bare.links["0.0"].flow_rate
+    return answers
 
 
 def fouling(case: Case) -> Case:
     fluid, count = fluid_of(case["clean"]), case["tubes"]
     clean, fouled = ([duct_of(case[key])] * count for key in ("clean", "fouled"))
-    before = _in_series(fluid, _OPEN, _OPEN, [Pump(flow_rate=case["flow_rate"])], clean).links[
-        "0.0"
-    ]
+    pump = Pump(flow_rate=case["flow_rate"])
+    before = _in_series(fluid, _OPEN, _OPEN, [pump], clean).links["0.0"]
     after = _in_series(fluid, _OPEN, _OPEN, [Pump(power=before.power)], fouled).links["0.0"]
     return {
         "pressure_drop": before.pressure_rise,
@@ -82,7 +88,7 @@ def fouling(case: Case) -> Case:
 
 
 def series(case: Case) -> Case:
-    """Down from a tank, with a pump or a turbine at the end if the flow is given."""
+    """Drain a tank through pipes in series, and through a pump or turbine if the flow is given."""
     pipes, top = case.get("pipes", [case]), _tank(case.get("head") or case["fall"])
     stages: list[list[Any]] = [[duct_of(pipe)] for pipe in pipes]
     if "flow_rate" in case:
@@ -104,9 +110,8 @@ def pumped_out(case: Case) -> Case:
     if "free_flow_rate" in case:
         free = Duct(outlet.section, length=0, minor_loss="exit")
         fan = Pump(power=free.operate(fluid, flow_rate=case["free_flow_rate"]).power)
-        return {
-            "flow_rate": _in_series(fluid, _OPEN, _OPEN, [fan], [outlet]).links["0.0"].flow_rate
-        }
+        state = _in_series(fluid, _OPEN, _OPEN, [fan], [outlet])
+        return {"flow_rate": state.links["0.0"].flow_rate}
     pump = Pump(flow_rate=case["velocity"] * outlet.section.area)
     state = _in_series(fluid, _tank(case["head"]), _OPEN, [outlet], [pump])
     at = state.links["1.0"]
@@ -138,22 +143,15 @@ def cavitation(case: Case) -> Case:
         narrow = duct_of(second | {"diameter": diameter}, **changes)
         return _in_series(fluid, *ends, [duct_of(first)], [narrow])
 
-    def least(**changes: Any) -> float:
-        return brentq(
-            lambda D: state(D, **changes).grade_lines().hydraulic[-1] - boiling, 0.08, 0.1
-        )
+    def head_above_boiling(diameter: float, **changes: Any) -> float:
+        return float(state(diameter, **changes).grade_lines().hydraulic[-1] - boiling)
 
+    with_contraction = partial(head_above_boiling, minor_loss={"contraction": duct_of(first)})
     stock = state(0.1)
     return {
         "darcy_f_A": stock.links["0.0"].darcy_f,
-        "least_diameter_B": least(),
-        "least_diameter_B_with_K_from_Cc": least(minor_loss={"contraction": duct_of(first)}),
+        "least_diameter_B": brentq(head_above_boiling, 0.08, 0.1),
+        "least_diameter_B_with_K_from_Cc": brentq(with_contraction, 0.08, 0.1),
         "EGL_end_of_B_100mm": float(stock.grade_lines().energy[-1]),
         "HGL_end_of_B_100mm": float(stock.grade_lines().hydraulic[-1]),
     }
-
-
-SOLVERS: dict[str, Callable[[Case], Case]] = {
-    solver.__name__: solver
-    for solver in (parallel, pumped, fouling, series, pumped_out, branching, cavitation)
-}

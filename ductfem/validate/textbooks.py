@@ -1,10 +1,10 @@
-"""The textbooks' systems of ducts, each solved through the public classes.
+"""Solve the textbook problems in `data/systems.json` through the public classes.
 
-A solver takes a case's inputs, and gives figures under the names that the case uses.
+A case's "solver" names a function here or in `textbook_networks`. That function takes the case's
+inputs, and returns its answers under the names that the case uses.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 from ductfem import shapes
@@ -21,6 +21,7 @@ Case = dict[str, Any]
 
 _POINT = ("flow_rate", "velocity", "Re", "darcy_f", "head_loss", "pressure_drop", "power")
 _GIVENS = ("flow_rate", "velocity", "pressure_drop", "head_loss")
+SETTINGS = ("length", "roughness", "rise", "minor_loss")
 WATER = Fluid(1000, 1e-3)
 
 
@@ -39,41 +40,39 @@ def _section(case: Case) -> Section:
 
 
 def duct_of(case: Case, **changes: Any) -> Duct:
-    """The books take the hydraulic diameter."""
-    own: Case = {
-        key: case[key] for key in ("length", "roughness", "rise", "minor_loss") if key in case
-    }
-    settings: Case = {"diameter": "hydraulic", **own, **changes}
+    """Build a case's duct. Its friction is based on the hydraulic diameter, as in the books."""
+    settings: Case = {key: case[key] for key in SETTINGS if key in case}
+    settings |= {"diameter": "hydraulic", **changes}
     return Duct(_section(case), **settings)
 
 
 def jet(case: Case) -> Duct:
-    """A pipe of constant f that ends in a jet is one fitting."""
+    """Return one fitting that stands for a pipe of constant f and the jet at its end."""
     pipe = case.get("darcy_f", 0) * case.get("length", 0) / case["diameter"]
     return Duct(_section(case), length=0, minor_loss=[case["K"], pipe, "exit"])
 
 
 def duct(case: Case) -> Case:
-    fluid, own, given = fluid_of(case), duct_of(case), {k: case[k] for k in _GIVENS if k in case}
+    fluid, pipe, given = fluid_of(case), duct_of(case), {k: case[k] for k in _GIVENS if k in case}
     if len(given) == 2:
-        own, given = own.sized(fluid, **given), {"flow_rate": case["flow_rate"]}
-        case = case | {"diameter": own.section.D_h}
-    point = own.operate(fluid, **given)
+        pipe, given = pipe.sized(fluid, **given), {"flow_rate": case["flow_rate"]}
+        case = case | {"diameter": pipe.section.D_h}
+    point = pipe.operate(fluid, **given)
 
-    def under(**changes: Any) -> Any:
+    def point_with(**changes: Any) -> Any:
         return duct_of(case, **changes).operate(fluid, **given)
 
-    found = {name: getattr(point, name) for name in (*_POINT, "wall_shear", "sublayer")}
-    found |= {
-        "diameter": own.section.D_h,
+    answers = {name: getattr(point, name) for name in (*_POINT, "wall_shear", "sublayer")}
+    answers |= {
+        "diameter": pipe.section.D_h,
         "u_tau": point.friction_velocity,
-        "roughness_plus": 5 * own.roughness / (point.sublayer or math.inf),
-        "darcy_f_on_D_eff": (on_D_eff := under(diameter="effective")).darcy_f,
+        "roughness_plus": 5 * pipe.roughness / (point.sublayer or math.inf),
+        "darcy_f_on_D_eff": (on_D_eff := point_with(diameter="effective")).darcy_f,
         "pressure_drop_on_D_eff": on_D_eff.pressure_drop,
-        "haaland_f": under(friction="haaland").darcy_f,
-        "fanning_blasius": under(friction="blasius").fanning_f,
-        "smooth_f": under(roughness=0).darcy_f,
-        "equivalent_length": own.minor_loss * own.section.D_h / point.darcy_f,
+        "haaland_f": point_with(friction="haaland").darcy_f,
+        "fanning_blasius": point_with(friction="blasius").fanning_f,
+        "smooth_f": point_with(roughness=0).darcy_f,
+        "equivalent_length": pipe.minor_loss * pipe.section.D_h / point.darcy_f,
         "z1": case.get("z2", 0) + point.head_loss,
         "p_tank": case.get("p_outlet", 0) + point.pressure_drop,
         "time": case.get("volume", 0) / point.flow_rate,
@@ -82,12 +81,12 @@ def duct(case: Case) -> Case:
         "n": point.darcy_f**-0.5,
     }
     if "gap" in case:
-        ratio = own.flow.velocity(0, 0.005 - case["gap"] / 2) / own.flow.u_mean
-        found["u_at_5mm"] = point.velocity * float(ratio)
+        ratio = pipe.flow.velocity(0, 0.005 - case["gap"] / 2) / pipe.flow.u_mean
+        answers["u_at_5mm"] = point.velocity * float(ratio)
     elif point.regime == "turbulent":
-        axis = own.section.D_h / 2
-        found |= {f"u_max_{law}_law": float(point.profile(axis, law)) for law in ("log", "power")}
-    return found
+        axis = pipe.section.D_h / 2
+        answers |= {f"u_max_{law}_law": float(point.profile(axis, law)) for law in ("log", "power")}
+    return answers
 
 
 def _smooth_f(section: Section, Re: float) -> float:
@@ -112,9 +111,8 @@ def viscometer(case: Case) -> Case:
     resistance = solve(_section(case)).resistance(viscosity=1, length=case["length"])
     if "levels" in case:
         tank, fall = math.pi / 4 * case["tank_diameter"] ** 2, case["levels"][0] / case["levels"][1]
-        return {
-            "kinematic_viscosity": GRAVITY * case["time"] / (tank * resistance * math.log(fall))
-        }
+        kinematic = GRAVITY * case["time"] / (tank * resistance * math.log(fall))
+        return {"kinematic_viscosity": kinematic}
     viscosity = case["density"] * GRAVITY * case["head"] / (resistance * case["flow_rate"])
     return {"viscosity": viscosity} | duct(case | {"viscosity": viscosity})
 
@@ -137,7 +135,7 @@ def couette(case: Case) -> Case:
     gap, speed, fluid = case["gap"], case["wall_speed"], Fluid(1, case["viscosity"])
     plates = Duct(shapes.parallel_plates(gap), length=1)
     slides: Case = {"moving": "top", "wall_speed": speed}
-    # The fixed wall has no shear once the sliding one bears the whole pressure force.
+    # The fixed wall has no shear when the sliding wall carries the whole pressure force.
     free, loaded = (plates.operate(fluid, pressure_drop=drop, **slides) for drop in (0, -1))
     assert free.wall_force is not None
     assert loaded.wall_force is not None
@@ -172,28 +170,26 @@ def area_change(case: Case) -> Case:
 
 
 def open_channel(case: Case) -> Case:
-    by_manning, by_darcy = (
-        Channel(_section(case), slope=case["slope"], **law).operate(
-            fluid_of(case), depth=case["depth"]
-        )
-        for law in ({"manning": case["manning_n"]}, {"roughness": case["roughness"]})
-    )
-    return field_values(by_darcy) | {
-        "manning_flow": by_manning.flow_rate,
-        "chezy_C": by_manning.chezy,
-    }
+    def state(**law: Any) -> Any:
+        channel = Channel(_section(case), slope=case["slope"], **law)
+        return channel.operate(fluid_of(case), depth=case["depth"])
+
+    manning, darcy = state(manning=case["manning_n"]), state(roughness=case["roughness"])
+    return field_values(darcy) | {"manning_flow": manning.flow_rate, "chezy_C": manning.chezy}
 
 
 def economic(case: Case) -> Case:
     price = case["hours"] * case["price_per_kWh"] / 1000 / case["efficiency"]
     costs = {"capital": case["capital_per_m_year_at_1m"], "exponent": case["exponent"]}
-    found, fluid, rate = {}, fluid_of(case), case["flow_rate"]
+    answers, fluid, rate = {}, fluid_of(case), case["flow_rate"]
     for law in ("blasius", "colebrook"):
         metre = duct_of(case, length=1, friction=law)
         best = metre.economic(fluid, flow_rate=rate, power_cost=price, **costs)
-        found[f"diameter_{law}"] = best.section.D_h
+        answers[f"diameter_{law}"] = best.section.D_h
     capital = costs["capital"] * best.section.D_h ** costs["exponent"]
-    return found | {"cost_per_m_year": capital + price * best.operate(fluid, flow_rate=rate).power}
+    return answers | {
+        "cost_per_m_year": capital + price * best.operate(fluid, flow_rate=rate).power
+    }
 
 
 def tank(case: Case) -> Case:
@@ -209,20 +205,3 @@ def tank(case: Case) -> Case:
         "time_to_empty": 2 * volume / first.flow_rate,
         "equivalent_diameter": hole.section.D_h,
     }
-
-
-SOLVERS: dict[str, Callable[[Case], Case]] = {
-    solver.__name__: solver
-    for solver in (
-        duct,
-        by_reynolds,
-        laminar_profile,
-        viscometer,
-        cylinders,
-        couette,
-        area_change,
-        open_channel,
-        economic,
-        tank,
-    )
-}

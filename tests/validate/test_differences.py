@@ -2,14 +2,14 @@ import pytest
 
 from ductfem import DuctWarning, cross_check, exact, shapes, solve
 from ductfem.validate import rates
-from ductfem.validate.differences import extrapolated, finite_differences
+from ductfem.validate.differences import extrapolate, finite_differences
 
 
 @pytest.mark.parametrize("form", [exact.circle(1), exact.ellipse(3, 1), exact.annulus(2, 1, 0.3)])
 def test_second_order_on_smooth_sections(form):
-    found = finite_differences(form.section.rotated(20), 30_000)
-    assert found.order == pytest.approx(2, abs=0.15)
-    assert abs(found.Q / form.Q - 1) <= found.error < 3e-4
+    result = finite_differences(form.section.rotated(20), 30_000)
+    assert result.order == pytest.approx(2, abs=0.15)
+    assert abs(result.Q / form.Q - 1) <= result.error < 3e-4
 
 
 def test_every_named_shape_has_a_case():
@@ -18,12 +18,12 @@ def test_every_named_shape_has_a_case():
 
 def test_shear_free_edges_are_mirrors():
     quarter = shapes.sector(1, 90).shear_free(through=((0, 0), (1, 1)))
-    found = finite_differences(quarter.shear_free(through=((0, 0), (1, -1))), 20_000)
-    assert abs(4 * found.Q / exact.circle(2).Q - 1) <= found.error < 3e-4
+    result = finite_differences(quarter.shear_free(through=((0, 0), (1, -1))), 20_000)
+    assert abs(4 * result.Q / exact.circle(2).Q - 1) <= result.error < 3e-4
 
 
 def test_extrapolation_uses_the_observed_order():
-    limit, _, order = extrapolated([5 + 2.0 ** (-1.5 * level) for level in range(4)])
+    limit, _, order = extrapolate([5 + 2.0 ** (-1.5 * level) for level in range(4)])
     assert (limit, order) == pytest.approx((5, 1.5))
 
 

@@ -1,7 +1,14 @@
-"""The validation report."""
+"""Write the validation report.
+
+Each part of the validation gets a paragraph, its figures and a table. The paragraphs and captions
+are in validation.toml. A table has one row for each check, which a function here formats.
+"""
 
 import io
-from collections.abc import Callable, Iterator, Sequence
+import tomllib
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib import resources
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +27,11 @@ from ductfem.validate.suite import Results, provenance
 from ductfem.validate.tables import SOURCES
 
 _TITLE = "Validation of ductfem"
+# These columns hold words, and are aligned left. The others hold numbers.
+_TEXT_COLUMNS = {"case", "source", "limit is", "evidence", "against", "quantity", "note", "result"}
+
+# A row maps the heading of each column to the text of its cell.
+Row = dict[str, str]
 
 
 def verdict(results: Results) -> str:
@@ -29,10 +41,12 @@ def verdict(results: Results) -> str:
 
 
 def summary_rows(results: Results) -> list[tuple[str, str, str]]:
-    return [
-        (p.title, f"{len(p.checks) - len(p.failures)} of {len(p.checks)}", _word(not p.failures))
-        for p in results.parts.values()
-    ]
+    return [(part.title, *_score(part)) for part in results.parts.values()]
+
+
+def _score(part: Part) -> tuple[str, str]:
+    total = len(part.checks)
+    return f"{total - len(part.failures)} of {total}", _word(not part.failures)
 
 
 def _word(passed: bool) -> str:
@@ -40,251 +54,169 @@ def _word(passed: bool) -> str:
 
 
 def _picture(name: str, caption: str, figure: Figure) -> Picture:
-    """Render a chart with a palette, which makes its file a third of the size."""
+    """Render a figure with a palette, which makes its file a third of the size."""
     image, small = Image.open(io.BytesIO(render(figure, "png", 130))), io.BytesIO()
     image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(small, "png", optimize=True)
     return Picture(name, caption, small.getvalue())
 
 
-def _table(part: Part, head: str, align: str, cells: Callable[[Check], Sequence[str]]) -> Table:
-    rows = [(check["name"], *cells(check), _word(check["passed"])) for check in part.checks]
-    failed = [number for number, check in enumerate(part.checks) if not check["passed"]]
-    return Table(("case", *head.split("|"), "result"), f"l{align}l", rows, failed)
+def _cells(check: Check, spec: str, **keys: str) -> Row:
+    """Format several numbers alike. Each keyword is a key of the check, and gives its heading."""
+    return {heading: format(check[key], spec) for key, heading in keys.items()}
 
 
-def _enclosures(part: Part, reference: str, digits: int) -> Table:
-    def cells(check: Check) -> Sequence[str]:
-        widths = (f"{check[key]:.1e}" for key in ("half_width", "true_error"))
-        value = f"{check['reference_fRe']:#.{digits}g}"
-        return f"{check['tol']:.0e}", value, *outward(*check["fRe_bounds"]), *widths
-
-    return _table(
-        part, f"tol|{reference}|lower bound|upper bound|half-width|true error", "rrrrrr", cells
-    )
+def _bounds_row(check: Check, reference: str, digits: int) -> Row:
+    low, high = outward(*check["fRe_bounds"])
+    row = {"tol": f"{check['tol']:.0e}", reference: f"{check['reference_fRe']:#.{digits}g}"}
+    row |= {"lower bound": low, "upper bound": high}
+    return row | _cells(check, ".1e", half_width="half-width", true_error="true error")
 
 
-def _closed_forms(part: Part) -> Iterator[Block]:
-    yield (
-        "The solver knows none of these formulas. Each is evaluated here and also matches its "
-        "30-digit value to 1e-12. fRe is Darcy's on D_h; errors are relative. An annulus is "
-        "named by its core over its pipe, and its eccentricity e."
-    )
-    caption = (
-        "A point above the line would be a bound that excludes the true value. Ellipses lie just "
-        "under it, because one of their bounds is nearly exact."
-    )
-    yield _picture("bounds", caption, charts.enclosures_figure(part))
-    yield _enclosures(part, "exact fRe", 14)
+def _fields_row(check: Check) -> Row:
+    return _cells(check, ".1e", velocity_error="velocity", shear_error="shear", balance="force")
 
 
-def _fields(part: Part) -> Iterator[Block]:
-    yield (
-        "At the default tolerance. The velocity's error is over its peak, on a grid across the "
-        "section. The shear's is over the larger of its mean and its local value, farther than "
-        "D_h/20 from a corner. The walls' forces must add up to the area."
-    )
-    caption = "Velocity on the upright line through its peak."
-    yield _picture("velocity", caption, charts.overlays_figure(part, "velocity"))
-    caption = "Wall shear, wall after wall. At the apex of the 270° sector it is infinite."
-    yield _picture("shear", caption, charts.overlays_figure(part, "shear"))
-    keys = ("velocity_error", "shear_error", "balance")
-    yield _table(part, "velocity|wall shear|forces", "rrr", lambda c: [f"{c[k]:.1e}" for k in keys])
+def _printed_error(check: Check) -> float:
+    return float(float(check["printed"]) / check["fRe"] - 1)
 
 
-def _published(part: Part) -> Iterator[Block]:
-    def cells(check: Check) -> Sequence[str]:
-        evidence = "agrees"
-        if not check["agrees"]:
-            value = estimated(check["witness_fRe"], max(check["witness_error"], 1e-6))
-            evidence = f"differs; {check['witness']}: {value}"
-        difference = f"{float(check['printed']) / check['fRe'] - 1:+z.2%}"
-        return check["source"], check["printed"], f"{check['fRe']:.4f}", difference, evidence
-
-    differing = [number for number, check in enumerate(part.checks) if not check["agrees"]]
-    worst = max(part.checks, key=lambda check: abs(float(check["printed"]) / check["fRe"] - 1))
-    yield (
-        f"{len(differing)} of the {len(part.checks)} printed values are not the converged value "
-        f"rounded; the farthest is {worst['printed']} for {worst['fRe']:.3f}. For each of them the "
-        "evidence is a closed form, or finite differences where there is none."
-    )
-    table = _table(part, "source|printed|ductfem|table's error|evidence", "lrrrl", cells)
-    yield table._replace(marked=[*table.marked, *differing])
+def _published_row(check: Check) -> Row:
+    evidence = "agrees"
+    if not check["agrees"]:
+        value = estimated(check["witness_fRe"], max(check["witness_error"], 1e-6))
+        evidence = f"differs; {check['witness']}: {value}"
+    row = {"source": check["source"], "printed": check["printed"], "ductfem": f"{check['fRe']:.4f}"}
+    return row | {"table's error": f"{_printed_error(check):+z.2%}", "evidence": evidence}
 
 
-def _families(part: Part) -> Iterator[Block]:
-    caption = (
-        "Left and middle: fRe of five families. An annulus nears the pipe's 64 only as the "
-        "logarithm of its core. Right: the gain in flow when the core is off centre."
-    )
-    yield _picture("families", caption, charts.families_figure(part))
-    yield _table(
-        part,
-        "ductfem|limit|which is",
-        "rrl",
-        lambda c: (f"{c['value']:.4g}", f"{c['limit']:.4g}", c["meaning"]),
-    )
+def _families_row(check: Check) -> Row:
+    return _cells(check, ".4g", value="ductfem", limit="limit") | {"limit is": check["meaning"]}
 
 
-def _convergence(part: Part) -> Iterator[Block]:
-    def cells(check: Check) -> Sequence[str]:
-        rate = (
-            f"÷{check['gain']:.1f} a degree" if "gain" in check else f"order {check['order']:.2f}"
-        )
-        return rate, f"{check['errors'][0]:.1e}", f"{check['errors'][-1]:.1e}"
-
-    caption = (
-        "The elements converge exponentially, also at the L-shape's re-entrant corner. "
-        "That corner lowers the order of the differences."
-    )
-    yield _picture("convergence", caption, charts.convergence_figure(part))
-    yield _table(part, "observed rate|first error|last error", "rrr", cells)
+def _convergence_row(check: Check) -> Row:
+    first, *_, last = (f"{error:.1e}" for error in check["errors"])
+    return {"observed rate": charts.observed_rate(check), "first error": first, "last error": last}
 
 
-def _differences(part: Part) -> Iterator[Block]:
-    def cells(check: Check) -> Sequence[str]:
-        errors = (f"{check[key]:.1e}" for key in ("stated_error", "difference"))
-        order = f"{check['order']:.2f}" if check["order"] else "unsteady"
-        return bounded(*check["fRe_bounds"]), f"{check['differences_fRe']:.7g}", order, *errors
-
-    yield (
-        "Shortley–Weller differences on four Cartesian grids, extrapolated at the order that they "
-        "show. They share only the geometry with the finite elements. One case of each named shape."
-    )
-    yield _table(part, "elements|differences|order|stated error|difference", "rrrrr", cells)
+def _differences_row(check: Check) -> Row:
+    return {
+        "finite elements": bounded(*check["fRe_bounds"]),
+        "finite differences": f"{check['differences_fRe']:.7g}",
+        "order": f"{check['order']:.2f}" if check["order"] else "unsteady",
+        **_cells(check, ".1e", stated_error="estimated error", difference="difference"),
+    }
 
 
-def _ngsolve(part: Part) -> Iterator[Block]:
-    yield "Sections with no closed form. NGSolve's own error of 1e-10 is allowed for."
-    yield _enclosures(part, "NGSolve's fRe", 11)
+def _comparison_row(check: Check) -> Row:
+    difference = abs(check["ductfem"] / check["reference"] - 1)
+    row = {"against": check["against"], "quantity": check["figure"]}
+    row |= _cells(check, ".10g", ductfem="ductfem", reference="reference")
+    return row | {"difference": f"{difference:.0e}", "allowed": f"{check['allowed']:.0e}"}
 
 
-def _comparisons(part: Part) -> Iterator[Block]:
-    def cells(check: Check) -> Sequence[str]:
-        ours, listed = check["ductfem"], check["reference"]
-        numbers = f"{ours:.10g}", f"{listed:.10g}", f"{abs(ours / listed - 1):.0e}"
-        return check["against"], check["figure"], *numbers, f"{check['allowed']:.0e}"
-
-    yield "Of each case, the figure that comes nearest to its limit is shown."
-    yield _table(part, "against|figure|ductfem|reference|difference|allowed", "llrrrr", cells)
+def _entrance_row(check: Check) -> Row:
+    difference = check["L_over_D_h"] / check["reference"] - 1
+    row = _cells(check, ".3g", L_over_D_h="ductfem", reference="Navier–Stokes")
+    return row | {"difference": f"{difference:+z.1%}", "source": check["source"]}
 
 
-def _entrance(part: Part) -> Iterator[Block]:
-    def cells(check: Check) -> Sequence[str]:
-        ours, listed = check["L_over_D_h"], check["reference"]
-        return f"{ours:.3g}", f"{listed:.3g}", f"{ours / listed - 1:+z.1%}", check["source"]
-
-    yield (
-        "L/D_h from a uniform inlet to 99% at the fastest point. At Re = 10 most of the length is "
-        "Durst's own creeping limit, so those rows check only how it is blended with L_plus."
-    )
-    yield _table(part, "ductfem|Navier–Stokes|difference|source", "rrrl", cells)
+def _examples_row(check: Check) -> Row:
+    row = _cells(check, ".6g", flow_rate="flow (m³/s)", pressure_drop="Δp (Pa)", darcy_f="Darcy f")
+    return row | {"largest error": f"{max(check['errors'].values()):.0e}", "note": check["printed"]}
 
 
-def _examples(part: Part) -> Iterator[Block]:
-    def cells(check: Check) -> Sequence[str]:
-        numbers = (f"{check[key]:.6g}" for key in ("flow_rate", "pressure_drop", "darcy_f"))
-        return *numbers, f"{max(check['errors'].values()):.0e}", check["printed"]
-
-    yield "Each is solved for the loss, the flow rate and the size, against its recomputed answer."
-    yield _table(
-        part, "flow (m³/s)|drop (Pa)|Darcy f|largest error|printed in the book", "rrrrl", cells
-    )
+def _span(values: float | list[float]) -> str:
+    """Write a number, or the first and the last of a list of numbers."""
+    first, last = (f"{value:.4g}" for value in np.ravel(values)[[0, -1]])
+    return first if first == last else f"{first} to {last}"
 
 
-def _systems(part: Part) -> Iterator[Block]:
-    def cells(check: Check) -> Sequence[str]:
-        pair = (np.ravel(check[key]) for key in ("printed", "ductfem"))
-        printed, ours = (" to ".join(dict.fromkeys(f"{v:.4g}" for v in a[[0, -1]])) for a in pair)
-        misprint = check["misprint"] and f"misprint: {check['misprint']}"
-        return f"{check['error']:.0e}", check["figure"].replace("_", " "), printed, ours, misprint
-
-    yield (
-        "Ducts, fittings, networks, pumps, channels and wall laws. Of each case, the printed "
-        "figure that is farthest from ours is shown, in SI. Readings of a chart are up to 6% off."
-    )
-    table = _table(part, "largest error|figure|printed|ductfem|note", "rlrrl", cells)
-    misprinted = [number for number, check in enumerate(part.checks) if check["misprint"]]
-    yield table._replace(marked=[*table.marked, *misprinted])
+def _systems_row(check: Check) -> Row:
+    return {
+        "largest error": f"{check['error']:.0e}",
+        "quantity": check["figure"].replace("_", " "),
+        "printed": _span(check["printed"]),
+        "ductfem": _span(check["ductfem"]),
+        "note": f"misprint: {check['misprint']}" if check["misprint"] else "",
+    }
 
 
-def _measurements(part: Part) -> Iterator[Block]:
-    yield (
-        "D_eff is a correlation. These data do not show that it always beats D_h, and in the open "
-        "rod bundles below it does not."
-    )
-    yield _picture("measurements", "Smooth ducts.", charts.measurements_figure(part))
-    yield _table(
-        part,
-        "measurements|mean error on D_h|mean error on D_eff",
-        "rrr",
-        lambda c: (str(c["points"]), f"{c['on_D_h']:+.1%}", f"{c['on_D_eff']:+.1%}"),
-    )
+def _measurements_row(check: Check) -> Row:
+    errors = _cells(check, "+.1%", on_D_h="mean error with D_h", on_D_eff="mean error with D_eff")
+    return {"measurements": str(check["points"])} | errors
 
 
-def _developing(part: Part) -> Iterator[Block]:
-    def cells(check: Check) -> Sequence[str]:
-        K_inf, listed = check["K_inf"], check["reference_K_inf"]
-        errors = (f"{error:+z.1%}" for error in check["errors"])
-        return *errors, f"{K_inf:.3f}", f"{listed:.3f}", f"{K_inf / listed - 1:+z.1%}"
-
-    stations = [f"{x:g}" for x in part.checks[0]["x_plus"]]
-    yield (
-        "The first columns give the error of the apparent friction that the setting 'developing' "
-        "uses, at each distance x/(D_h Re) from the inlet. The others compare the Hagenbach factor."
-    )
-    head = "|".join([*stations, "K_inf", "reference", "error"])
-    yield _table(part, head, "r" * (len(stations) + 3), cells)
+def _developing_row(check: Check) -> Row:
+    row = {f"{x:g}": f"{e:+z.1%}" for x, e in zip(check["x_plus"], check["errors"], strict=True)}
+    row |= _cells(check, ".3f", K_inf="K_inf", reference_K_inf="reference")
+    return row | {"error": f"{check['K_inf'] / check['reference_K_inf'] - 1:+z.1%}"}
 
 
-def _bundles(part: Part) -> Iterator[Block]:
-    def cells(check: Check) -> Sequence[str]:
-        errors = (f"{check[key]:+z.1%}" for key in ("on_D_eff", "on_D_h"))
-        warned = "yes" if check["warned"] else "no"
-        return f"{check['beta']:.2f}", f"{check['reference']:.4f}", *errors, warned
-
-    yield (
-        "Smooth rods at Re = 50,000, with the pitch in rod diameters. The friction factor from "
-        "Colebrook's equation is compared with Cheng and Todreas's fit of measurements. A section "
-        "whose laminar beta is above 1.45 gets a warning."
-    )
-    head = "beta|Darcy f of the fit|error on D_eff|error on D_h|warning"
-    yield _table(part, head, "rrrrl", cells)
+def _bundles_row(check: Check) -> Row:
+    row = {"beta": f"{check['beta']:.2f}", "Darcy f of the fit": f"{check['reference']:.4f}"}
+    row |= _cells(check, "+z.1%", on_D_eff="error with D_eff", on_D_h="error with D_h")
+    return row | {"note": "warning" if check["warned"] else ""}
 
 
-_SECTIONS = {
-    "closed_forms": _closed_forms,
-    "fields": _fields,
-    "published": _published,
-    "families": _families,
-    "convergence": _convergence,
-    "differences": _differences,
-    "ngsolve": _ngsolve,
-    "heat": _comparisons,
-    "sliding": _comparisons,
-    "non_newtonian": _comparisons,
-    "entrance": _entrance,
-    "examples": _examples,
-    "systems": _systems,
-    "measurements": _measurements,
-    "developing": _developing,
-    "bundles": _bundles,
+_ROWS: dict[str, Callable[[Check], Row]] = {
+    "closed_forms": partial(_bounds_row, reference="exact fRe", digits=14),
+    "fields": _fields_row,
+    "published": _published_row,
+    "families": _families_row,
+    "convergence": _convergence_row,
+    "differences": _differences_row,
+    "ngsolve": partial(_bounds_row, reference="NGSolve's fRe", digits=11),
+    "heat": _comparison_row,
+    "sliding": _comparison_row,
+    "non_newtonian": _comparison_row,
+    "entrance": _entrance_row,
+    "examples": _examples_row,
+    "systems": _systems_row,
+    "measurements": _measurements_row,
+    "developing": _developing_row,
+    "bundles": _bundles_row,
 }
 
 
+def _stands_out(check: Check) -> bool:
+    """Return whether a check failed, or shows that a book prints a wrong value."""
+    return not check["passed"] or not check.get("agrees", True) or bool(check.get("misprint"))
+
+
+def _table(part: Part) -> Table:
+    cells = _ROWS[part.key]
+    rows = [{"case": c["name"], **cells(c), "result": _word(c["passed"])} for c in part.checks]
+    head = list(rows[0])
+    align = "".join("l" if heading in _TEXT_COLUMNS else "r" for heading in head)
+    marked = [number for number, check in enumerate(part.checks) if _stands_out(check)]
+    return Table(head, align, [[row[heading] for heading in head] for row in rows], marked)
+
+
+def _paragraph(part: Part, text: str) -> str:
+    """Fill in the numbers that a part's paragraph quotes."""
+    if part.key != "published":
+        return text
+    differing = sum(not check["agrees"] for check in part.checks)
+    worst = max(part.checks, key=lambda check: abs(_printed_error(check)))
+    return text.format(differing=differing, total=len(part.checks), **worst)
+
+
 def _blocks(results: Results) -> Iterator[Block]:
+    text = tomllib.loads((resources.files(__package__) / "validation.toml").read_text("utf-8"))
     parts = list(results.parts.values())
     yield Verdict(verdict(results), results.passed)
-    rows = [
-        (row[0], p.criterion, *row[1:]) for row, p in zip(summary_rows(results), parts, strict=True)
-    ]
+    rows = [(part.title, part.criterion, *_score(part)) for part in parts]
     failing = [number for number, part in enumerate(parts) if part.failures]
-    yield Table(("against", "a case passes if", "passed", "result"), "llrl", rows, failing)
-    yield "Made by 'ductfem validate'. Every number is computed in that run, or has a source below."
+    yield Table(("part", "a case passes if", "passed", "result"), "llrl", rows, failing)
+    yield text["introduction"]
     for part in parts:
         yield Heading(part.title)
         if part.failures:
             yield Verdict(f"{counted(len(part.failures), 'check')} failed.", good=False)
-        yield from _SECTIONS[part.key](part)
+        yield _paragraph(part, text["paragraphs"][part.key])
+        for name, figure in charts.figures(part).items():
+            yield _picture(name, text["captions"][name], figure)
+        yield _table(part)
     yield Heading("Sources and versions")
     sources = [(name.replace("_", " "), source) for name, source in SOURCES.items()]
     yield Table(("values", "source"), "ll", sources)
