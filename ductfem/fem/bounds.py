@@ -41,11 +41,8 @@ def _integrals(patch: Patch, extra: int) -> Floats:
     on = table(patch.batch.element, extra)
     _, determinant, velocity, gradient, stress = patch.sample(on)
     difference = stress - gradient
-    integrands = (
-        2 * velocity - dot(gradient, gradient),
-        dot(stress, stress),
-        dot(difference, difference),
-    )
+    primal = 2 * velocity - dot(gradient, gradient)
+    integrands = primal, dot(stress, stress), dot(difference, difference)
     return np.array([(f * determinant) @ on.weight for f in integrands])
 
 
@@ -82,11 +79,8 @@ def enclose(fields: Piecewise, *, beyond_mesh: float = 0) -> Bounds:
     # The three sums are independent, so the widest interval also covers a fault in one of them.
     lower, upper = min(lower, upper - gap), max(upper, lower + gap)
 
-    margin = (
-        _wall_allowance(fields, parts, upper)
-        + _SUM_ROUNDING * upper
-        + float(quadrature_error.sum())
-    )
+    margin = _wall_allowance(fields, parts, upper) + _SUM_ROUNDING * upper
+    margin += float(quadrature_error.sum())
     lower, upper = max(lower - margin, 0.0), upper + margin + beyond_mesh
     gaps = parts[2] + 2 * quadrature_error
     allowance = max(upper - lower - float(gaps.sum()), 0.0)

@@ -16,7 +16,7 @@ from ductfem.fem.operator import Operator
 from ductfem.fem.space import Cells, Space
 
 # A law takes |x|². It returns the secant modulus W′/|x| and the local power W″/(W′/|x|).
-Law = Callable[[Floats], tuple[Floats, Floats]]
+EnergyLaw = Callable[[Floats], tuple[Floats, Floats]]
 # A constraint takes an operator, and returns a solver that keeps the field's boundary conditions.
 Constraint = Callable[[Operator], Callable[[Floats], Floats]]
 
@@ -70,7 +70,7 @@ class Descent(NamedTuple):
 class _Line(NamedTuple):
     """The energy along x + t dx. `square`, `along` and `across` are x·x, x·dx and dx·dx."""
 
-    law: Law
+    law: EnergyLaw
     weights: Floats
     square: Floats
     along: Floats
@@ -100,10 +100,10 @@ def _step_length(slope_at: Callable[[float], float], first: float) -> float:
     return low
 
 
-def minimised(
+def minimise(
     points: AtPoints,
     constraint: Constraint,
-    law: Law,
+    law: EnergyLaw,
     start: Descent,
     *,
     load: Floats | None = None,

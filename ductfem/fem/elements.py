@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Points, cross, dot
-from ductfem.fem.reference import Element, Table, straight_integrals, table
+from ductfem.fem.reference import Element, Tabulation, straight_integrals, table
 from ductfem.mesh.mesh import Mesh
 
 # Curved triangles get this many more quadrature points in each direction than straight ones. The
@@ -46,7 +46,7 @@ def batches(mesh: Mesh, degree: int, family: float) -> Iterator[Batch]:
             yield Batch(element, curved, index[at : at + size])
 
 
-def geometry(mesh: Mesh, batch: Batch, on: Table) -> Geometry:
+def geometry(mesh: Mesh, batch: Batch, on: Tabulation) -> Geometry:
     if batch.curved:
         shape = mesh.shape(batch.triangles)
         offset, a, b = z = np.empty((3, len(shape), len(on.xi)), dtype=complex)
@@ -82,7 +82,7 @@ class Tensor(NamedTuple):
         return np.asarray(half * z + self.deviator / (2 * half) * z.conj())
 
 
-def stiffness(on: Table, map_: Geometry, k: Tensor | Floats | float) -> Floats:
+def stiffness(on: Tabulation, map_: Geometry, k: Tensor | Floats | float) -> Floats:
     """Return ∫∇φ·k∇ψ for each triangle, given a positive k at each quadrature point."""
     _, a, b, determinant = map_
     if isinstance(k, Tensor):

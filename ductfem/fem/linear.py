@@ -130,7 +130,7 @@ def _fronts(groups: Sequence[Elements], count: int, depth: int) -> tuple[Ints, l
         part, unknown = np.divmod(keys, width)
         is_pivot = level_of[unknown] == level
         sizes = np.bincount(part, minlength=2 ** (depth - level))
-        pivot_counts = np.bincount(part[is_pivot], minlength=len(sizes))
+        counts = np.bincount(part[is_pivot], minlength=len(sizes))
         starts = sizes.cumsum() - sizes
         places -= starts[part[places]]
         if level:
@@ -138,9 +138,7 @@ def _fronts(groups: Sequence[Elements], count: int, depth: int) -> tuple[Ints, l
         else:
             matrices = _first_fronts(groups, places, sizes.tolist())
         schur = []
-        for matrix, start, size in zip(
-            matrices, starts.tolist(), pivot_counts.tolist(), strict=True
-        ):
+        for matrix, start, size in zip(matrices, starts.tolist(), counts.tolist(), strict=True):
             if size:
                 rest = unknown[start + size : start + len(matrix)]
                 factor, coupling, matrix = _eliminate(matrix, size)
@@ -161,9 +159,7 @@ def factorise(groups: Sequence[Elements], count: int, depth: int) -> LinearSolve
     if depth:
         rank, fronts = _fronts(groups, count, depth)
     else:
-        whole = reduce(
-            iadd, (_assemble(matrices, number, count + 1) for matrices, number, _ in groups)
-        )
+        whole = reduce(iadd, (_assemble(g.matrices, g.number, count + 1) for g in groups))
         rank, none = np.arange(count + 1), np.zeros(0, dtype=int)
         fronts = [_Front(slice(count), none, _factor(whole[:-1, :-1]), np.zeros((count, 0)))]
 

@@ -18,7 +18,7 @@ def _prolongation(low: Element, high: Element) -> Floats:
     return np.asarray(coefficients.T)
 
 
-def raised(field: Floats, low: Space, high: Space) -> Floats:
+def prolong(field: Floats, low: Space, high: Space) -> Floats:
     """Write a field of the lower space in the shape functions of the higher one."""
     result = np.empty(high.size)
     for family in (None, low.family):

@@ -45,12 +45,13 @@ class Operator:
         self.shared *= space.signs[:, :, None]
         self.shared *= space.signs[:, None, :]
 
-    def solver(self, curves: Mask, points: Ints | None = None) -> Solver:
+    def solver(self, curves: Mask, points: Ints | None = None) -> DirichletSolver:
         """Return a solver with zero Dirichlet data on these boundary curves and at these points.
 
         Without a mass term, each passage needs at least one such curve or point.
         """
-        return Solver(self, dirichlet_numbering(self.space.mesh, self.space.degree, curves, points))
+        numbering = dirichlet_numbering(self.space.mesh, self.space.degree, curves, points)
+        return DirichletSolver(self, numbering)
 
     def condense(self, load: Floats) -> Floats:
         """Condense loads onto the shared functions, as (triangle, shared function, load)."""
@@ -66,9 +67,8 @@ class Operator:
         space, local = self.space, np.empty(self.space.signs.shape)
         for cells in space.cells:
             local[cells.batch.triangles] = cells.of(field)[:, : 3 * space.degree]
-        residual = (
-            self.condense(load)[:, :3] - self.shared[:, :3] @ (local * space.signs)[:, :, None]
-        )
+        internal = self.shared[:, :3] @ (local * space.signs)[:, :, None]
+        residual = self.condense(load)[:, :3] - internal
         return sums_by(space.mesh.triangles, residual, len(space.mesh.points))
 
     def recover(self, shared: Floats, load: Floats | None = None) -> Floats:
@@ -83,7 +83,7 @@ class Operator:
         return field
 
 
-class Solver:
+class DirichletSolver:
     """A factorised operator. Call it with one load or several to get their fields."""
 
     def __init__(self, operator: Operator, numbering: Numbering) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Mask, Points
 from ductfem.fem.elements import Batch, geometry
-from ductfem.fem.reference import Table
+from ductfem.fem.reference import Tabulation
 from ductfem.mesh.mesh import NEXT, Mesh
 
 
@@ -37,7 +37,7 @@ class Patch:
         batch = self.batch._replace(triangles=self.batch.triangles[rows])
         return Patch(self.mesh, batch, self.values[rows], self.stream[rows])
 
-    def sample(self, on: Table) -> Sample:
+    def sample(self, on: Tabulation) -> Sample:
         offset, a, b, determinant = geometry(self.mesh, self.batch, on)
         a, b = a / determinant, b / determinant
         gradient = 1j * a * (self.values @ on.d_eta) - 1j * b * (self.values @ on.d_xi)

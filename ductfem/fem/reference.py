@@ -55,7 +55,7 @@ class Element:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Tabulation:
     """A quadrature rule, and an element's functions on it with the shape (function, point)."""
 
     xi: Floats
@@ -70,9 +70,9 @@ class Table:
         return blend(self.xi, self.eta)
 
 
-def tabulate(element: Element, xi: Floats, eta: Floats, weight: Floats | None = None) -> Table:
+def tabulate(element: Element, xi: Floats, eta: Floats, weight: Floats | None = None) -> Tabulation:
     weight = np.zeros(len(xi)) if weight is None else weight
-    return Table(xi, eta, weight, element.values(xi, eta).copy(), *element.slopes(xi, eta))
+    return Tabulation(xi, eta, weight, element.values(xi, eta).copy(), *element.slopes(xi, eta))
 
 
 def square_rules(element: Element, extra: int) -> tuple[Rule, Rule]:
@@ -84,7 +84,7 @@ def square_rules(element: Element, extra: int) -> tuple[Rule, Rule]:
 
 
 @cache
-def table(element: Element, extra: int) -> Table:
+def table(element: Element, extra: int) -> Tabulation:
     """Tabulate on a rule that is exact for straight triangles, plus `extra` points each way.
 
     The triangle is a square that is collapsed at the first vertex: ξ = r(1 − s), η = rs.
@@ -96,7 +96,7 @@ def table(element: Element, extra: int) -> Table:
 
 
 @cache
-def table_on(element: Element, other: Element, extra: int) -> Table:
+def table_on(element: Element, other: Element, extra: int) -> Tabulation:
     """Tabulate an element on the quadrature rule of another."""
     on = table(other, extra)
     return on if element == other else tabulate(element, on.xi, on.eta, on.weight)

@@ -20,7 +20,7 @@ from ductfem.fem.dissection import Parts, dissect
 from ductfem.fem.elements import ROUGH_EXTRA, Batch, Geometry, Tensor
 from ductfem.fem.numbering import edge_signs
 from ductfem.fem.piecewise import Patch, Piecewise
-from ductfem.fem.reference import Element, Table, edge_table, straight_integrals, table
+from ductfem.fem.reference import Element, Tabulation, edge_table, straight_integrals, table
 from ductfem.mesh.mesh import Mesh
 
 
@@ -39,7 +39,7 @@ class Cells:
         return self.extra + (ROUGH_EXTRA if self.batch.curved else 1)
 
     @cached_property
-    def rule(self) -> Table:
+    def rule(self) -> Tabulation:
         return table(self.batch.element, self.points_beyond)
 
     @cached_property

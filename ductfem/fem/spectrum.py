@@ -7,7 +7,7 @@ import numpy as np
 
 from ductfem.base.arrays import Floats, Mask
 from ductfem.fem.modes import Modes
-from ductfem.fem.operator import Operator, Solver
+from ductfem.fem.operator import DirichletSolver, Operator
 from ductfem.fem.space import Cells, Space
 
 Weight = Callable[[Cells], Floats]
@@ -25,7 +25,7 @@ class Ritz(NamedTuple):
 
 
 def lanczos(
-    space: Space, solve: Solver, c: Weight, start: Floats, steps: int, enough: float = 0
+    space: Space, solve: DirichletSolver, c: Weight, start: Floats, steps: int, enough: float = 0
 ) -> Ritz:
     """Take up to `steps` steps, or stop once the lowest value has the relative error `enough`."""
     modes, loads = Modes(solve, space.size), list[Floats]()
@@ -45,7 +45,9 @@ def lanczos(
     return Ritz(1 / inverse[kept], shares, vectors[:, -1] @ known, error)
 
 
-def least_eigenvalue(space: Space, solve: Solver, walls: Mask, c: Weight, tol: float) -> Ritz:
+def least_eigenvalue(
+    space: Space, solve: DirichletSolver, walls: Mask, c: Weight, tol: float
+) -> Ritz:
     """Find the lowest eigenvalue to the relative error `tol`, by shift and invert.
 
     In a slot or a rod bundle the lowest eigenvalues are clustered. A shift to just below them

@@ -7,7 +7,7 @@ import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Mask, cross, run_starts
 from ductfem.fem.piecewise import Piecewise
-from ductfem.fem.reference import Element, Table, tabulate
+from ductfem.fem.reference import Element, Tabulation, tabulate
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.gauss import gauss_rule
 from ductfem.geometry.outline import Outline
@@ -30,7 +30,7 @@ class BoundarySamples(NamedTuple):
 
 
 @cache
-def _edge_table(element: Element, count: int) -> tuple[Floats, Table]:
+def _edge_table(element: Element, count: int) -> tuple[Floats, Tabulation]:
     """Return parameters along each of the three edges, and the shape functions there."""
     t = np.tile(np.linspace(0, 1, count), (3, 1))
     if element.family is not None:

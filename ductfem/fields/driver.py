@@ -13,7 +13,7 @@ from ductfem.fem.work import work_limit
 from ductfem.fields.domain import Domain
 from ductfem.fields.problem import Plan, Problem, Shortfall, affordable_degree
 from ductfem.mesh.delaunay import MeshingError
-from ductfem.mesh.generate import Meshing, refined
+from ductfem.mesh.generate import Meshing, refine_mesh
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem)
 
@@ -69,7 +69,7 @@ def _next_step(
             return meshing, min(highest, math.ceil(degree * math.exp(gain / slow_rate)))
     if local:
         raised = min(raised, degree + needed // 3)
-    meshing = refined(meshing, shortfall.triangles, limit // raised**2, plan.across)
+    meshing = refine_mesh(meshing, shortfall.triangles, limit // raised**2, plan.across)
     return meshing, min(raised, affordable_degree(len(meshing.mesh), limit))
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ductfem.base.arrays import EPSILON, Floats, Ints, Mask, best_in_group, sums_by
 from ductfem.fem.duality import DualProblem, product_bound
-from ductfem.fem.operator import Solver
+from ductfem.fem.operator import DirichletSolver
 from ductfem.fem.space import Cells, Coefficient
 from ductfem.fem.spectrum import least_eigenvalue
 from ductfem.fields.domain import CHOSEN
@@ -63,17 +63,17 @@ class DevelopedHeat(Problem):
         return heated
 
     @cached_property
-    def _no_slip(self) -> tuple[Solver, DualProblem]:
+    def _no_slip(self) -> tuple[DirichletSolver, DualProblem]:
         return self.laplacian.solver(self.walls), DualProblem(self.laplacian, self.walls)
 
     @cached_property
-    def _isothermal(self) -> tuple[Solver, DualProblem]:
+    def _isothermal(self) -> tuple[DirichletSolver, DualProblem]:
         if (self.heated == self.walls).all():
             return self._no_slip
         return self.laplacian.solver(self.heated), DualProblem(self.laplacian, self.heated)
 
     @property
-    def solver(self) -> Solver:
+    def solver(self) -> DirichletSolver:
         """The solver for temperatures that are zero on the heated walls."""
         return self._isothermal[0]
 

@@ -18,7 +18,7 @@ from ductfem.fem.work import work_limit
 from ductfem.fields.boundary import arc_lengths, sample_boundary
 from ductfem.fields.problem import affordable_degree
 from ductfem.heat.developed import DevelopedHeat
-from ductfem.mesh.generate import refined
+from ductfem.mesh.generate import refine_mesh
 
 _NEAR_INLET, _STEPS = 1e-4, 60
 # The heated layer is resolved once two degrees differ by less than this near the inlet.
@@ -69,7 +69,7 @@ def thermal_entrance(problem: DevelopedHeat) -> Graetz:
         if change < _RESOLVED or len(meshing.mesh) * degree**2 > limit / 4:
             break
         beside = meshing.mesh.boundary_sides[trial.heated] // 3
-        meshing = refined(meshing, np.unique(beside), limit // degree**2)
+        meshing = refine_mesh(meshing, np.unique(beside), limit // degree**2)
     if change > 5 * _RESOLVED:
         warn(
             f"The solver reached its work limit, so Nu_mean may be {change:.0%} off near the inlet."

@@ -11,7 +11,7 @@ import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, dot, sums_by
 from ductfem.fem.piecewise import Patch
-from ductfem.fem.reference import Element, Table, tabulate
+from ductfem.fem.reference import Element, Tabulation, tabulate
 from ductfem.fem.space import Space
 from ductfem.mesh.mapping import lattice
 
@@ -28,7 +28,7 @@ _COARSE, _FINE = 8, 24
 
 
 @cache
-def _on_lattice(element: Element, divisions: int) -> Table:
+def _on_lattice(element: Element, divisions: int) -> Tabulation:
     xi, eta = lattice(divisions)
     # A corner element has no slope at its first vertex.
     return tabulate(element, np.maximum(xi, 1e-6 * (eta == 0)), eta)

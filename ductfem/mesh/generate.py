@@ -215,7 +215,7 @@ def _quarter(layout: Layout, mesh: Mesh, triangles: Ints) -> Layout:
     return layout.split(tail[wall], np.full(wall.sum(), 0.5))
 
 
-def refined(meshing: Meshing, triangles: Ints, most: int, across: bool = False) -> Meshing:
+def refine_mesh(meshing: Meshing, triangles: Ints, most: int, across: bool = False) -> Meshing:
     """Make these triangles smaller, and put corner elements at any joints that they touch.
 
     Slender triangles only get shorter, unless `across` asks to split them across their width too.

@@ -13,8 +13,8 @@ import numpy as np
 
 from ductfem.base.arrays import EPSILON, Floats, Points, dot
 from ductfem.fem.bounds import WALL_ROUNDING, Bounds
-from ductfem.fem.convex import AtPoints, Descent, minimised, tangent
-from ductfem.fem.operator import Operator, Solver
+from ductfem.fem.convex import AtPoints, Descent, minimise, tangent
+from ductfem.fem.operator import DirichletSolver, Operator
 from ductfem.fem.piecewise import Patch, Piecewise
 from ductfem.fem.reference import table_on
 from ductfem.fem.space import Space
@@ -104,7 +104,7 @@ class PowerLaw(Rheology):
         space, n = self._spaces[0], self.index
         points, load = AtPoints(space), space.load(self.gradient)
 
-        def no_slip(operator: Operator) -> Solver:
+        def no_slip(operator: Operator) -> DirichletSolver:
             return operator.solver(self.walls)
 
         # The first step is taken from the shear rate that the stress implies.
@@ -121,7 +121,7 @@ class PowerLaw(Rheology):
             load + space.flux_load(points.by_cells((power - 1) * secant * rate))
         )
         start = Descent(first, points.gradients(first), np.inf)
-        descent = minimised(
+        descent = minimise(
             points, no_slip, law, start, load=load, tol=self._iteration_tol, most_steps=_MOST_STEPS
         )
         return space.piecewise(descent.field)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ductfem.base.arrays import Floats
-from ductfem.fem.convex import AtPoints, Descent, Law, minimised
+from ductfem.fem.convex import AtPoints, Descent, EnergyLaw, minimise
 from ductfem.fem.graded import family_between
 from ductfem.fem.operator import Operator
 from ductfem.fem.space import Space
@@ -46,6 +46,6 @@ class Stresses:
         space = self.points.space
         return self.of(self._gradient * stream_function(Operator(space, space.stiffness())))
 
-    def least(self, law: Law, start: Descent, tol: float, most_steps: int) -> Descent:
+    def least(self, law: EnergyLaw, start: Descent, tol: float, most_steps: int) -> Descent:
         solver = self._streams.solver
-        return minimised(self.points, solver, law, start, tol=tol, most_steps=most_steps)
+        return minimise(self.points, solver, law, start, tol=tol, most_steps=most_steps)

@@ -23,10 +23,10 @@ import numpy as np
 
 from ductfem.base.arrays import Floats, Points, dot
 from ductfem.fem.convex import AtPoints, Descent
-from ductfem.fem.nested import raised
+from ductfem.fem.nested import prolong
 from ductfem.fem.operator import Operator
 from ductfem.fem.piecewise import Patch, Piecewise
-from ductfem.fem.reference import Element, Table, table, tabulate
+from ductfem.fem.reference import Element, Tabulation, table, tabulate
 from ductfem.fem.space import Space
 from ductfem.fields.problem import Estimate, Plan, Shortfall, affordable_degree
 from ductfem.laminar.poiseuille import Poiseuille
@@ -64,7 +64,7 @@ def _law(m: float, Y: float, rounding: float, square: Floats) -> tuple[Floats, F
 
 
 @cache
-def _up_to_the_edges(element: Element) -> Table:
+def _up_to_the_edges(element: Element) -> Tabulation:
     return tabulate(element, *lattice(_LATTICE))
 
 
@@ -203,7 +203,7 @@ class Yielding(Rheology):
         high = self._stresses(self.degree, family)
         points, space = high.points, high.points.space
         rough, rounding, _ = self._sharpen(low, low.newtonian(), _FIRST_ROUNDING)
-        start = high.of(raised(rough.field, low.points.space, space))
+        start = high.of(prolong(rough.field, low.points.space, space))
         fine, _, bias = self._sharpen(high, start, rounding * _SHARPENING)
 
         (before, work, apart), (_, checked, _) = (
@@ -236,7 +236,7 @@ class Yielding(Rheology):
         degree = min(_VELOCITY_DEGREE, affordable_degree(len(low.mesh), _VELOCITY_WORK))
         stresses = self._stresses(max(degree, self.degree), low.family, 4)
         points, space = stresses.points, stresses.points.space
-        rate = self.shear_rate(-1j * stresses.of(raised(stream, low, space)).x)
+        rate = self.shear_rate(-1j * stresses.of(prolong(stream, low, space)).x)
         usual = (points.weights @ abs(rate) ** 2) / (points.weights @ abs(rate) + 1e-300)
         viscosity = 1 / (abs(rate) / (usual + 1e-300) + _RIGID)
         operator = Operator(space, space.stiffness(points.by_cells(viscosity)))

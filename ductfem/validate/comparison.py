@@ -83,7 +83,7 @@ def cross_check(flow: Flow) -> CrossCheck:
     -------
     CrossCheck
         The second values of Q and fRe, with an estimate of their relative error, and whether they
-        agree with the flow's bounds. The error is typically 1e-5 to 1e-3, and is always below 3%.
+        agree with the flow's bounds. The error is typically 1e-5 to 1e-4, and is always below 3%.
 
     Raises
     ------

@@ -10,7 +10,7 @@ from sections import HARD, L_SHAPE, random_section
 
 from ductfem import shapes
 from ductfem.fields.domain import Domain
-from ductfem.mesh.generate import generate, refined
+from ductfem.mesh.generate import generate, refine_mesh
 from ductfem.mesh.mapping import lattice, mapped
 
 # Each section has its area from a formula, or None where the outline's own must serve.
@@ -38,7 +38,7 @@ def case(request):
     section = make()
     outline, frame = unit_outline(section)
     first = generate(outline, degree=6, tol=1e-6, most=100_000)
-    finer = refined(first, np.arange(0, len(first.mesh), 3), 100_000)
+    finer = refine_mesh(first, np.arange(0, len(first.mesh), 3), 100_000)
     assert len(finer.mesh) > len(first.mesh)
     return (first, finer), (area or section.area) / frame.scale**2
 
