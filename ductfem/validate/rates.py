@@ -91,7 +91,7 @@ def grid_check(name: str) -> Check:
 def convergence() -> Part:
     checks = [degree_check(name) for name in ("eccentric annulus", "L-shape")]
     checks += [grid_check(name) for name in ("ellipse", "eccentric annulus", "L-shape")]
-    criterion = "each degree divides the error by 3 or more, or the grids show the expected order"
+    criterion = "the mean gain per degree is at least threefold, or the grids show their order"
     return Part("convergence", "Convergence, each method against itself", criterion, checks)
 
 
