@@ -1,1 +1,1 @@
-"""Fluids, friction factors, and the loss of a duct in any regime."""
+"""Fluids, friction factors, ducts, channels and networks, in laminar or turbulent flow."""

@@ -1,4 +1,4 @@
-"""Look up a material or a fitting by the words of its name, in any order and never by likeness."""
+"""Look up a material or a fitting by name. Word order is free, but a typo is never guessed at."""
 
 import re
 from collections.abc import Collection
@@ -20,20 +20,20 @@ _SPELLINGS = {
 
 
 def _words(text: str) -> frozenset[str]:
-    found = (_SPELLINGS.get(word, word) for word in re.findall("[a-z]+|[0-9]+", text.lower()))
-    singular = (word.removesuffix("s") for word in found)
+    """Return the words of a name, each in the singular and in its standard spelling."""
+    singular = (word.removesuffix("s") for word in re.findall("[a-z]+|[0-9]+", text.lower()))
     return frozenset(_SPELLINGS.get(word, word) for word in singular)
 
 
-def entry_named(setting: str, name: str, noun: str, names: Collection[str]) -> str:
-    """The one of `names` that has just these words, or else the only one that has them all."""
+def look_up(setting: str, name: str, noun: str, names: Collection[str]) -> str:
+    """Return the name that has exactly these words, or else the only one that includes them."""
     wanted = _words(name)
-    fitting = [known for known in names if wanted == _words(known)]
-    fitting = fitting or [known for known in names if wanted and wanted <= _words(known)]
-    if len(fitting) != 1:
-        found = f"several {noun}s" if fitting else f"no {noun}"
+    matches = [known for known in names if wanted == _words(known)]
+    matches = matches or [known for known in names if wanted and wanted <= _words(known)]
+    if len(matches) != 1:
+        count = f"several {noun}s" if matches else f"no {noun}"
         raise DuctError(
-            f"{setting} is {name!r}, which names {found}. "
-            f"Give a number, or one of: {'; '.join(sorted(fitting or names))}."
+            f"{setting} is {name!r}, which names {count}. "
+            f"Give a number, or one of: {'; '.join(sorted(matches or names))}."
         )
-    return fitting[0]
+    return matches[0]

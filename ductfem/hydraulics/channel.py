@@ -1,9 +1,4 @@
-"""`Channel`: uniform flow with a free surface, where the loss per length is the slope S.
-
-Manning:  Q = A R^(2/3) √S/n,  with R = A/P.      Darcy:  S = f V²/(2g D_h).
-"""
-
-from __future__ import annotations
+"""`Channel`: uniform flow with a free surface, in which the head loss per length is the slope."""
 
 import math
 from dataclasses import dataclass, field
@@ -26,7 +21,7 @@ from ductfem.hydraulics.materials import material_manning
 from ductfem.laminar import regimes
 
 _GIVENS = {"depth": LENGTH, "flow_rate": FLOW_RATE}
-# In D_h: longer than any entrance.
+# A duct that is this many times as long as its D_h is far longer than its entrance.
 _ENDLESS = 1e6
 
 _TOO_MUCH = (
@@ -49,32 +44,108 @@ _POOLS = (
 
 @dataclass(frozen=True)
 class ChannelPoint:
-    """The state of a `Channel`, in SI."""
+    """The depth, flow rate and friction of a channel. `Channel.operate` returns one.
 
-    depth: float  # above the lowest point
+    Attributes
+    ----------
+    depth : float
+        The depth above the lowest point, in m.
+    flow_rate : float
+        The volume flow rate, in m³/s.
+    velocity : float
+        The mean velocity V, in m/s.
+    Froude : float
+        The Froude number V/√(g area/top_width). Above 1 the flow is supercritical.
+    area : float
+        The area of the flow, in m².
+    perimeter : float
+        The wetted perimeter, in m.
+    top_width : float
+        The width of the free surface, in m.
+    hydraulic_radius : float
+        R = area/perimeter, in m.
+    Re : float
+        The Reynolds number based on D_h = 4R.
+    regime : str
+        "laminar", "transitional" or "turbulent".
+    darcy_f : float
+        Darcy's friction factor.
+    manning : float
+        The value of Manning's n that gives this flow, in s/m^(1/3).
+    chezy : float
+        Chézy's coefficient C in V = C √(R S), in m^(1/2)/s.
+    wall_shear : float
+        The mean wall shear stress ρ g R S, in Pa.
+    section : Section
+        The part of the cross-section that is filled.
+
+    Examples
+    --------
+    A pipe that is half full has R = D/4.
+
+    >>> from ductfem import Channel, Fluid, shapes
+    >>> sewer = Channel(shapes.circle(1), slope=0.001, manning=0.015)
+    >>> point = sewer.operate(Fluid(1000, 1e-3), depth=0.5)
+    >>> round(point.hydraulic_radius, 4), round(point.top_width, 4)
+    (0.25, 1.0)
+    """
+
+    depth: float
     flow_rate: float
     velocity: float
-    Froude: float  # V/√(g area/top_width); above 1 the flow is supercritical
+    Froude: float
     area: float
-    perimeter: float  # wetted
-    top_width: float  # of the free surface
-    hydraulic_radius: float  # area/perimeter
-    Re: float  # on D_h, which is four times that
+    perimeter: float
+    top_width: float
+    hydraulic_radius: float
+    Re: float
     regime: str
     darcy_f: float
-    manning: float  # the n that gives this flow
-    chezy: float  # the C of V = C √(RS)
-    wall_shear: float  # the mean
-    section: Section = field(repr=False, compare=False)  # the part that is filled
+    manning: float
+    chezy: float
+    wall_shear: float
+    section: Section = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True, init=False, eq=False)
 class Channel:
-    """A long, straight channel or part-full pipe. Draw `section` up to its brim, with y up.
+    """A long, straight open channel, or a pipe that is partly full, in uniform flow.
 
-    Give `manning`, n in SI or a material's name, or else `roughness` for Darcy's form in any
-    regime. That takes `diameter` and `friction` as `Duct` does, but D_h unless told otherwise.
+    Give exactly one of `manning` and `roughness`. They choose between these two laws:
 
+        Q = A R^(2/3) √S/n (Manning),    S = f V²/(2g D_h) (Darcy)
+
+    A is the area of the flow, R = A/P its hydraulic radius, and D_h = 4R. Each parameter is also an
+    attribute.
+
+    Parameters
+    ----------
+    section : Section
+        The cross-section up to the top of its banks, in m, with y pointing up.
+    slope : float
+        The slope S, which is the fall divided by the length along the bed.
+    manning : float or str, optional
+        Manning's n in s/m^(1/3), or a material: "planed wood", "unplaned wood",
+        "finished concrete", "unfinished concrete", "concrete pipe", "sewer pipe", "iron", "brick",
+        "riveted steel", "corrugated metal", "straight earth", "stony earth", "rubble" or
+        "mountain stream".
+    roughness : float or str, optional
+        The wall roughness in m, or a material as for `Duct`.
+    diameter : {"hydraulic", "effective"}, default "hydraulic"
+        Whether the turbulent friction law uses D_h or D_eff. It applies only with `roughness`.
+    friction : {"colebrook", "haaland", "swamee-jain", "blasius"}, default "colebrook"
+        The turbulent friction law. It applies only with `roughness`.
+
+    Notes
+    -----
+    Manning's formula holds for rough turbulent flow. Darcy's holds in any regime.
+
+    References
+    ----------
+    The values of n are from Potter et al., Mechanics of Fluids, chapter 7.
+
+    Examples
+    --------
     >>> from ductfem import Channel, Fluid, shapes
     >>> sewer = Channel(shapes.circle(1), slope=0.001, manning=0.015)
     >>> round(sewer.operate(Fluid(1000, 1e-3), depth=0.4).flow_rate, 4)
@@ -117,7 +188,7 @@ class Channel:
             raise DuctError(f"manning is {self.manning:g}. Give n, as in 0.013, and not 1/n.")
 
     def _rate(self, fluid: Fluid, filled: Section) -> tuple[float, str]:
-        """And the regime."""
+        """Return the flow rate through the filled part of the section, and its regime."""
         if self.manning:
             parts = sum(part.area * (part.D_h / 4) ** (2 / 3) for part in filled.split())
             rate = parts * math.sqrt(self.slope) / self.manning
@@ -134,6 +205,7 @@ class Channel:
         return point.flow_rate, point.regime
 
     def _trial_rate(self, fluid: Fluid, depth: float) -> float:
+        """Return the flow rate without any warning. It is 0 if the roughness fills the flow."""
         filled = self.section.filled(depth)
         if (self.roughness or 0) >= max(part.D_h for part in filled.split()) / 2:
             return 0.0
@@ -159,11 +231,11 @@ class Channel:
         return depths[0]
 
     def _message(self, template: str, rates: list[float], depths: list[float]) -> InUnits:
+        """Fill a message with flow rates and then depths, in the units that the user chose."""
+
         def wording(display: Display) -> str:
-            echo_rate, echo_depth = (
-                display.unit(DISCHARGE).echo,
-                size_unit(self.section, display).echo,
-            )
+            echo_rate = display.unit(DISCHARGE).echo
+            echo_depth = size_unit(self.section, display).echo
             return template.format(*map(echo_rate, rates), *map(echo_depth, depths))
 
         return InUnits(wording)
@@ -171,6 +243,7 @@ class Channel:
     def _warn_of_shape(self, depth: float, pools: int) -> None:
         geometry = geometry_of(self.section)
         (low, high), curves = geometry.box, geometry.outline.curves
+        # `run` is positive along a floor, and negative along a roof.
         lowest, run = np.minimum(curves.start.imag, curves.end.imag) - low.imag, curves.chord.real
         flooded = ~(curves.curved | curves.free) & (lowest < depth * (1 - 1e-9))
         if (lid := flooded & (-run > (1 - 1e-9) * (high - low).real)).any():
@@ -180,14 +253,56 @@ class Channel:
         ledge = flooded & (lowest > depth / 2) & (abs(curves.chord.imag) < 0.1 * run)
         if run[ledge].sum() > run[flooded & (run > 0)].sum() / 4:
             warn(
-                "Shallow water on a flood plain drags the whole section down, so this flow rate is "
-                "too low. Solve the main channel and the plains apart, and add them up."
+                "Shallow water on a flood plain lowers the hydraulic radius, so this flow rate is "
+                "too low. Solve the main channel and each plain separately, and add the flow rates."
             )
 
     def operate(
         self, fluid: Fluid, *, depth: float | None = None, flow_rate: float | None = None
     ) -> ChannelPoint:
-        """The state at a depth, or at the lowest depth that carries a flow rate."""
+        """Compute the flow rate at a depth, or the normal depth of a flow rate.
+
+        Give exactly one of `depth` and `flow_rate`.
+
+        Parameters
+        ----------
+        fluid : Fluid
+            The liquid.
+        depth : float, optional
+            The depth above the lowest point, in m.
+        flow_rate : float, optional
+            The volume flow rate, in m³/s. If several depths carry it, the lowest is returned.
+
+        Returns
+        -------
+        ChannelPoint
+            The result. In turbulent flow it is only as accurate as n or the friction law. In
+            laminar flow, Darcy's law uses the computed fRe of the filled section.
+
+        Raises
+        ------
+        DuctError
+            If the depth is above the top of the section, or the flow rate is above its capacity.
+
+        Warns
+        -----
+        DuctWarning
+            If there are two normal depths, or Manning's formula is used below Re = 4000. There is
+            also a warning if the water forms separate pools, covers a flood plain, or rises above
+            the lower bank.
+
+        Examples
+        --------
+        A rectangular channel that is 2 m wide and 1 m deep has R = 0.5 m.
+
+        >>> from ductfem import Channel, Fluid, shapes
+        >>> flume = Channel(shapes.rectangle(2, 1.5), slope=0.0009, manning=0.015)
+        >>> water = Fluid(1000, 1e-3)
+        >>> round(flume.operate(water, depth=1).flow_rate, 3)
+        2.52
+        >>> round(flume.operate(water, flow_rate=2.52).depth, 3)
+        1.0
+        """
         check_fluid(fluid, "A channel")
         name, value = one_of(_GIVENS, depth=depth, flow_rate=flow_rate)
         positive(name, value)

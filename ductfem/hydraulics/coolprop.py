@@ -6,18 +6,11 @@ from functools import cache
 from importlib import resources
 
 from ductfem.base.errors import DuctError, warn
-from ductfem.hydraulics.properties import (
-    FREEZES,
-    NO_DATA,
-    Limit,
-    Properties,
-    saturation_limit,
-    warn_of_vapour,
-)
+from ductfem.hydraulics.properties import FREEZES, NO_DATA, Limit, Properties, warn_of_vapour
 
 LIQUID_PREFIX = "INCOMP::"
 _FRACTION = re.compile(r"(.*?)-?(\[[^\]]*\]|[0-9.]*%)")
-_SOUND_FRACTION = re.compile(r"-[0-9]+\.?[0-9]*%|\[[0-9]*\.?[0-9]+\]")
+_VALID_FRACTION = re.compile(r"-[0-9]+\.?[0-9]*%|\[[0-9]*\.?[0-9]+\]")
 
 
 class UnknownFluidError(Exception):
@@ -26,18 +19,21 @@ class UnknownFluidError(Exception):
 
 @cache
 def pure_fluids() -> list[str]:
-    """Return the names of its pure fluids, which are needed most where it is not installed."""
+    """Return the names of CoolProp's pure fluids, even if it is not installed."""
     return (resources.files(__package__) / "coolprop_names.txt").read_text("utf-8").split()
 
 
 def _check_fraction(name: str) -> None:
-    """CoolProp drops the fraction of any fluid but a solution, and makes one up if it has none."""
+    """Refuse a name whose fraction CoolProp would get wrong.
+
+    It ignores a fraction unless the fluid is a solution, and it invents one if a solution has none.
+    """
     from CoolProp.CoolProp import get_global_param_string
 
     known = get_global_param_string("incompressible_list_solution").split(",")
     match = _FRACTION.match(name)
     is_solution = (match[1] if match else name) in [LIQUID_PREFIX + each for each in known]
-    if match and not (is_solution and _SOUND_FRACTION.fullmatch(name, match.end(1))):
+    if match and not (is_solution and _VALID_FRACTION.fullmatch(name, match.end(1))):
         raise DuctError(
             f"CoolProp would ignore or misread the fraction in {name!r}. Name one of its solutions "
             "in water: INCOMP::MEA-40% is 40% ethanol by mass, INCOMP::MEG-30% ethylene glycol and "
@@ -48,7 +44,7 @@ def _check_fraction(name: str) -> None:
 
 
 def _warn_if_extrapolated(name: str, T: float, p: float) -> None:
-    """CoolProp extends a pure fluid's equation past its ends without a word."""
+    """Warn outside the range of a pure fluid's equation, where CoolProp silently extrapolates."""
     from CoolProp.CoolProp import PropsSI
 
     coldest, hottest, highest = (PropsSI(key, name) for key in ("Tmin", "Tmax", "pmax"))
@@ -70,7 +66,7 @@ def properties(name: str, T: float, p: float) -> Properties:
     _check_fraction(name)
     state, is_pure = ("T", T, "P", p, name), not name.startswith(LIQUID_PREFIX)
     try:
-        found = Properties(PropsSI("D", *state), PropsSI("V", *state))
+        values = {"density": PropsSI("D", *state), "viscosity": PropsSI("V", *state)}
     except ValueError as error:
         cause = str(error).partition(" : PropsSI")[0][:200]
         if "not found" in cause or "Initialize failed" in cause:
@@ -83,20 +79,18 @@ def properties(name: str, T: float, p: float) -> Properties:
         warn_of_vapour(name, T, p)
     if is_pure:
         _warn_if_extrapolated(name, T, p)
-        modulus = 1 / PropsSI("isothermal_compressibility", *state)
-        found = found._replace(speed_of_sound=PropsSI("A", *state), bulk_modulus=modulus)
+        values["bulk_modulus"] = 1 / PropsSI("isothermal_compressibility", *state)
+        values["speed_of_sound"] = PropsSI("A", *state)
     with suppress(ValueError):
-        found = found._replace(
-            conductivity=PropsSI("L", *state), heat_capacity=PropsSI("C", *state)
-        )
+        values.update(conductivity=PropsSI("L", *state), heat_capacity=PropsSI("C", *state))
     with suppress(ValueError):
         if not is_pure or PhaseSI(*state).endswith("liquid"):
-            found = found._replace(vapour_pressure=PropsSI("P", "T", T, "Q", 0, name))
-    return found
+            values["vapour_pressure"] = PropsSI("P", "T", T, "Q", 0, name)
+    return Properties(**values)
 
 
 def _boiling_point(name: str, T: float, p: float) -> float:
-    """Raise ValueError if the fluid does not boil at this pressure, or if that is not known."""
+    """Return the boiling point at p. Raise ValueError if there is none, or if it is not known."""
     from CoolProp.CoolProp import PropsSI
     from scipy.optimize import brentq
 
@@ -115,13 +109,10 @@ def _boiling_point(name: str, T: float, p: float) -> float:
 def limits(name: str, T: float, p: float) -> list[Limit]:
     from CoolProp.CoolProp import PropsSI
 
-    is_pure = not name.startswith(LIQUID_PREFIX)
-    found = [
-        Limit(PropsSI("Tmin", name), FREEZES if is_pure else NO_DATA),
-        Limit(PropsSI("Tmax", name), NO_DATA),
-    ]
+    when_cold = NO_DATA if name.startswith(LIQUID_PREFIX) else FREEZES
+    known = [Limit(PropsSI("Tmin", name), when_cold), Limit(PropsSI("Tmax", name), NO_DATA)]
     with suppress(ValueError):
-        found.append(Limit(PropsSI("T_freeze", "T", T, "P", p, name), FREEZES))
+        known.append(Limit(PropsSI("T_freeze", "T", T, "P", p, name), FREEZES))
     with suppress(ValueError):
-        found.append(saturation_limit(_boiling_point(name, T, p), T))
-    return found
+        known.append(Limit.of_saturation(_boiling_point(name, T, p), T))
+    return known

@@ -1,7 +1,4 @@
-"""`RotatingCylinders`: laminar flow between long, concentric cylinders that turn.
-
-v = A r + B/r,      B = (ω₁ − ω₂) r₁² r₂²/(r₂² − r₁²),      torque = 4πμLB
-"""
+"""`RotatingCylinders`: laminar flow between long, concentric cylinders that turn."""
 
 from __future__ import annotations
 
@@ -19,15 +16,41 @@ from ductfem.base.units import LENGTH, SPIN
 from ductfem.base.values import finite, plain_numbers, positive
 from ductfem.hydraulics.fluid import Fluid, check_fluid
 
-# Taylor's limit for a narrow gap. A wide gap, or turning opposite ways, bears more.
+# Vortices form from this Taylor number in a narrow gap. They form later in a wide gap, and if the
+# cylinders turn in opposite directions.
 _VORTICES_FROM = 1708
-# Speed times gap over ν, at which a sheared gap turns turbulent even without vortices.
+# A sheared gap turns turbulent at this value of speed · gap/ν, even without vortices.
 _TURBULENT_FROM = 1500
 
 
 @dataclass(frozen=True)
 class RotatingCylinders:
-    """A viscometer, or a journal without load. The ends are ignored."""
+    """Two long, concentric cylinders that turn, as in a viscometer or an unloaded journal bearing.
+
+    With the radii r₁ < r₂ and the angular speeds ω₁ and ω₂, laminar flow has
+
+        v = A r + B/r,    B = (ω₁ − ω₂) r₁² r₂²/(r₂² − r₁²),    torque = 4π μ L B.
+
+    Parameters
+    ----------
+    inner_diameter : float
+        The diameter of the inner cylinder, in m.
+    outer_diameter : float
+        The inside diameter of the outer cylinder, in m.
+    length : float
+        The wetted length L, in m.
+
+    Notes
+    -----
+    The drag of the ends is left out, so the length should be much greater than the gap.
+
+    Examples
+    --------
+    >>> from ductfem import Fluid, RotatingCylinders
+    >>> cup = RotatingCylinders(0.078, 0.08, length=0.25)
+    >>> round(cup.operate(Fluid(850, 0.1), inner_speed=40).torque, 4)
+    0.3871
+    """
 
     inner_diameter: float
     outer_diameter: float
@@ -43,7 +66,35 @@ class RotatingCylinders:
             )
 
     def operate(self, fluid: Fluid, *, inner_speed: float, outer_speed: float = 0) -> Rotation:
-        """The speeds are in rad/s."""
+        """Compute the torque and the power at given speeds.
+
+        Parameters
+        ----------
+        fluid : Fluid
+            The fluid in the gap.
+        inner_speed : float
+            The angular speed of the inner cylinder, in rad/s.
+        outer_speed : float, default 0
+            The angular speed of the outer cylinder, in rad/s.
+
+        Returns
+        -------
+        Rotation
+            The result, which is exact for laminar flow between cylinders without ends.
+
+        Warns
+        -----
+        DuctWarning
+            If Taylor vortices would form, which happens from a Taylor number of 1708, or if the
+            flow may be turbulent. The true torque is then higher.
+
+        Examples
+        --------
+        >>> from ductfem import Fluid, RotatingCylinders
+        >>> cup = RotatingCylinders(0.078, 0.08, length=0.25)
+        >>> round(cup.operate(Fluid(850, 0.1), inner_speed=40).power, 2)
+        15.49
+        """
         check_fluid(fluid, "RotatingCylinders")
         inner, outer = _speed("inner_speed", inner_speed), _speed("outer_speed", outer_speed)
         r1, r2 = self.inner_diameter / 2, self.outer_diameter / 2
@@ -52,7 +103,8 @@ class RotatingCylinders:
         torque, Re = 2 * math.pi * r1**2 * self.length * shear, abs(inner) * r1 * gap / nu
         Taylor = Re**2 * gap / r1
 
-        # Turning the same way steadies the flow, and wholly once ω r² rises outwards (Rayleigh).
+        # An outer cylinder that turns the same way makes the flow more stable. No vortices form
+        # at all if ω r² rises outwards, which is Rayleigh's criterion.
         ratio = max(outer / inner, 0) if inner else 0
         if Taylor * (1 - ratio * (r2 / r1) ** 2) * (1 + ratio) > _VORTICES_FROM:
             warn(
@@ -60,7 +112,9 @@ class RotatingCylinders:
                 "a narrow gap, and the torque is then higher than this."
             )
         elif (sheared := abs(inner - outer) * r2 * gap / nu) > _TURBULENT_FROM:
-            warn(f"At a Reynolds number of {sheared:.4g} the gap may be turbulent, and drag more.")
+            warn(
+                f"At Re = {sheared:.4g} the flow may be turbulent, with a higher torque than this."
+            )
         return Rotation(self, inner, outer, torque, torque * (inner - outer), shear, Re, Taylor)
 
 
@@ -72,23 +126,69 @@ def _speed(name: str, value: float) -> float:
 
 @dataclass(frozen=True)
 class Rotation:
-    """The state of `RotatingCylinders`, in SI."""
+    """The flow between rotating cylinders. `RotatingCylinders.operate` returns one.
+
+    Attributes
+    ----------
+    cylinders : RotatingCylinders
+        The cylinders.
+    inner_speed, outer_speed : float
+        Their angular speeds, in rad/s.
+    torque : float
+        The torque that keeps the inner cylinder turning, in N m. The outer one needs the opposite.
+    power : float
+        The power that is lost in the fluid, in W.
+    wall_shear : float
+        The shear stress on the inner cylinder, in Pa.
+    Re : float
+        The Reynolds number |ω₁| r₁ gap/ν.
+    Taylor : float
+        The Taylor number Re² gap/r₁.
+
+    Examples
+    --------
+    >>> from ductfem import Fluid, RotatingCylinders
+    >>> cylinders = RotatingCylinders(0.02, 0.04, length=0.5)
+    >>> rotation = cylinders.operate(Fluid(1000, 0.1), inner_speed=10)
+    >>> round(rotation.Re, 6), round(rotation.Taylor, 6)
+    (10.0, 100.0)
+    """
 
     cylinders: RotatingCylinders
     inner_speed: float
     outer_speed: float
-    torque: float  # that keeps the inner one turning; the outer one needs the opposite
-    power: float  # lost in the fluid
-    wall_shear: float  # on the inner one
-    Re: float  # the inner one's surface speed times the gap, over ν
-    Taylor: float  # Re² gap/r₁
+    torque: float
+    power: float
+    wall_shear: float
+    Re: float
+    Taylor: float
 
     def velocity(self, r: ArrayLike) -> Floats:
-        """The speed round the axis at radius r; NaN outside the gap."""
+        """Return the velocity around the axis, v = A r + B/r.
+
+        Parameters
+        ----------
+        r : array_like
+            The distances from the axis, in m.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The velocity, in m/s. It is NaN outside the gap.
+
+        Examples
+        --------
+        At each wall, the fluid moves with the wall.
+
+        >>> from ductfem import Fluid, RotatingCylinders
+        >>> cylinders = RotatingCylinders(0.02, 0.04, length=0.5)
+        >>> rotation = cylinders.operate(Fluid(1000, 0.1), inner_speed=10)
+        >>> rotation.velocity([0.01, 0.02]).round(6).tolist()
+        [0.1, 0.0]
+        """
         r1, r2 = self.cylinders.inner_diameter / 2, self.cylinders.outer_diameter / 2
         r = plain_numbers("r", r, LENGTH)
         r = np.where((r >= r1 * (1 - 1e-12)) & (r <= r2 * (1 + 1e-12)), r, np.nan)
         share = (r1 / r) ** 2 * (r2 - r) * (r2 + r) / ((r2 - r1) * (r2 + r1))
-        return np.asarray(r * (self.outer_speed + (self.inner_speed - self.outer_speed) * share))[
-            ()
-        ]
+        angular_speed = self.outer_speed + (self.inner_speed - self.outer_speed) * share
+        return np.asarray(r * angular_speed)[()]

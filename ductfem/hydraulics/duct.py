@@ -1,11 +1,10 @@
-"""`Duct`: the loss, the flow rate or the size, from  Δp = (f L/D_h + ΣK) ρV²/2 + ρ g rise."""
+"""`Duct`: the pressure drop, the flow rate or the size of a straight duct."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import InitVar, dataclass, replace
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 
@@ -19,17 +18,17 @@ from ductfem.fields.result import section_of, solution_of
 from ductfem.geometry.section import Section, check_metres, geometry_of, with_source
 from ductfem.geometry.walls import Walls, wall_list
 from ductfem.heat.transfer import heat_transfer
-from ductfem.hydraulics.dragged import dragged_point
-from ductfem.hydraulics.economy import cheapest_scale
 from ductfem.hydraulics.exchange import HeatExchange, heat_exchange
 from ductfem.hydraulics.fittings import Fitting, MinorLoss, fittings_of, total_K
 from ductfem.hydraulics.fluid import Fluid, check_fluid
 from ductfem.hydraulics.friction import LAWS
 from ductfem.hydraulics.materials import material_roughness
-from ductfem.hydraulics.non_newtonian import NonNewtonianRun
-from ductfem.hydraulics.parallel import Parallel, no_resistance, where_one
+from ductfem.hydraulics.model import DuctModel
+from ductfem.hydraulics.non_newtonian import NonNewtonianDuct
+from ductfem.hydraulics.parallel import Parallel, solve_ratio
 from ductfem.hydraulics.point import OperatingPoint
-from ductfem.hydraulics.state import Run
+from ductfem.hydraulics.sizing import cheapest_scale
+from ductfem.hydraulics.sliding_walls import sliding_point
 from ductfem.laminar.flow import Flow, scaled_flow
 from ductfem.laminar.sliding import Sliding, sliding
 from ductfem.laminar.solve import solve
@@ -49,14 +48,14 @@ SETTINGS = ("length", "roughness", "rise", "minor_loss", "diameter", "developing
 
 
 def section_in_metres(owner: str, given: object) -> Section:
-    """Of a section or a flow."""
+    """Return the section of a Section or a Flow, and refuse it if its unit is unknown."""
     section = section_of(owner, given)
     check_metres(section)
     return section
 
 
 def check_diameter(diameter: object, name: str = "diameter") -> str:
-    """Many users take this setting for the duct's size, so a number gets its own advice."""
+    """Check the setting `diameter`, and explain it to a user who mistakes it for the size."""
     if re.match(r"\s*[0-9.]", str(diameter)):
         raise DuctError(
             f"{name} is {diameter!r}, but it does not set the size. It chooses which diameter the "
@@ -74,14 +73,55 @@ def roughness_of(given: float | str) -> float:
 
 @dataclass(frozen=True, init=False, eq=False)
 class Duct:
-    """A straight run of one section, which is solved once, when it is first needed.
+    """A straight duct of constant cross-section, in laminar, transitional or turbulent flow.
 
-    `length`, `rise` (outlet above inlet) and `roughness` are metres; roughness may also be the
-    name of a material. `minor_loss` is ΣK, or a list of numbers, fittings' names, and changes such
-    as {"expansion": section}. Turbulent `friction` is "colebrook", "haaland", "swamee-jain" or
-    "blasius", on the `diameter` "effective" or "hydraulic". `developing` adds the extra loss of a
-    short laminar duct.
-    Separate passages are ducts in parallel, each with its own D_h, D_eff, regime and ΣK.
+        Δp = (f L/D_h + ΣK) ρV²/2 + ρ g rise
+
+    V is the flow rate divided by the true area, and f is Darcy's friction factor. The section is
+    solved once, when it is first needed. The settings are also attributes, and
+    `dataclasses.replace` makes a changed copy.
+
+    Parameters
+    ----------
+    section_or_flow : Section or Flow
+        The cross-section, in m. Give the result of `solve` to reuse it, or to choose its tolerance.
+    length : float
+        The length L, in m. It may be 0, for fittings alone.
+    roughness : float or str, default 0
+        The wall roughness in m, or a material: "PVC", "copper", "stainless", "galvanised",
+        "aluminium", "commercial steel", "wrought iron", "rubber", "smooth", or a name in the
+        `fluids` library's table of clean pipes.
+    rise : float, default 0
+        The height of the outlet above the inlet, in m.
+    minor_loss : float, str, dict or list, default 0
+        The sum ΣK of the loss coefficients, or a list of its parts. A part is a number, a fitting
+        such as "4 threaded elbows", or a sudden change such as ``{"expansion": section}`` or
+        ``{"contraction": section}``. The attribute holds the sum.
+    diameter : {"effective", "hydraulic"}, default "effective"
+        Whether the turbulent friction law uses D_eff or D_h. This does not set the size.
+    developing : bool, default False
+        Whether to add the extra loss of the laminar entrance region, which matters in a short duct.
+    friction : {"colebrook", "haaland", "swamee-jain", "blasius"}, default "colebrook"
+        The turbulent friction law.
+    section : Section or Flow, optional
+        Another name for the first parameter. The attribute holds the `Section`.
+
+    Notes
+    -----
+    The regime depends on Re_eff = 64 Re/fRe. Up to 2300 the flow is laminar, and f = fRe/Re. From
+    4000 it is turbulent. In between, f follows a straight line on the Moody chart.
+
+    Separate passages act as ducts in parallel. Each has its own D_h, D_eff and regime, and each has
+    the whole ΣK.
+
+    References
+    ----------
+    The effective diameter follows White, Fluid Mechanics. The friction of developing flow is from
+    Shah (1978). The fittings are from Çengel & Turner, Hooper (1981) and Potter et al.
+
+    Examples
+    --------
+    Water flows at 10 L/s through an annulus of commercial steel.
 
     >>> from ductfem import Duct, Fluid, shapes
     >>> duct = Duct(shapes.annulus(0.1, 0.06), length=30, roughness=4.6e-5)
@@ -97,7 +137,9 @@ class Duct:
     diameter: str
     developing: bool
     friction: str
-    _as_round: ClassVar[bool] = False
+    # These have no annotation, so that they are not fields of the dataclass.
+    _as_round = False
+    _fittings = tuple[Fitting, ...]()
     # dataclasses.replace hands this to the copy, which then keeps the fittings and the solution.
     _original: InitVar[Duct | None] = property(lambda self: self)  # noqa: RUF009
 
@@ -117,7 +159,8 @@ class Duct:
     ) -> None:
         if section is not None and section_or_flow is not None:
             raise DuctError("The duct's section is given twice. Give it once.")
-        given, fittings = section_or_flow if section is None else section, fittings_of(minor_loss)
+        given = section_or_flow if section is None else section
+        fittings = fittings_of(minor_loss)
         if _original and minor_loss is _original.minor_loss:
             fittings = _original._fittings
         if _original and given is _original.section and is_solved(_original):
@@ -139,8 +182,8 @@ class Duct:
         )
         if isinstance(given, Flow):
             initialise(self, flow=given)
-        is_known = _original and (_original.rise, _original.length) == (self.rise, self.length)
-        if abs(self.rise) > self.length * (1 + 1e-9) and not is_known:
+        has_warned = _original and (_original.rise, _original.length) == (self.rise, self.length)
+        if abs(self.rise) > self.length * (1 + 1e-9) and not has_warned:
             warn(f"The rise, {self.rise:g} m, is more than the length, {self.length:g} m.")
 
     def __getstate__(self) -> State:
@@ -151,54 +194,47 @@ class Duct:
     def __setstate__(self, state: State) -> None:
         version_of(state)
         fittings = state.get("fittings", [("", state["minor_loss"])])
-        initialise(
-            self,
-            **{"friction": "colebrook"} | {n: state[n] for n in ("flow", *SETTINGS) if n in state},
-            section=state["flow"].section if "flow" in state else state["section"],
-            _fittings=tuple(Fitting(*fitting) for fitting in fittings),
-        )
+        saved = {name: state[name] for name in ("flow", *SETTINGS) if name in state}
+        initialise(self, **{"friction": "colebrook"} | saved)
+        section = state["flow"].section if "flow" in state else state["section"]
+        initialise(self, section=section, _fittings=tuple(Fitting(*item) for item in fittings))
 
     @cached_property
     def flow(self) -> Flow:
-        """The laminar solution of its section."""
+        """The fully developed laminar solution of the section, with its fRe and D_eff.
+
+        It is computed when it is first needed, unless the duct was built from a `Flow`.
+        """
         return solve(self.section)
 
     @cached_property
-    def _fittings(self) -> tuple[Fitting, ...]:
-        return ()
+    def _model(self) -> DuctModel:
+        return model_of(self, self.flow, self.rise)
 
     @cached_property
-    def _run(self) -> Run:
-        return run_of(self, self.flow, self.rise, self._as_round)
-
-    @cached_property
-    def _drags(self) -> dict[tuple[str, ...], Sliding]:
+    def _slidings(self) -> dict[tuple[str, ...], Sliding]:
+        """This caches the solutions for sliding walls, by the names of those walls."""
         return {}
 
     @cached_property
     def _flow_curves(self) -> dict[float, FlowCurve]:
-        """By the index. They hold for any size."""
+        """This caches non-Newtonian flow curves, by the flow index. They hold for any size."""
         return {}
 
-    def _non_newtonian(self, fluid: NonNewtonian) -> NonNewtonianRun:
-        section = None if self._run.as_round else self.section
+    def _non_newtonian(self, fluid: NonNewtonian) -> NonNewtonianDuct:
+        section = None if self._as_round else self.section
         curve = self._flow_curves.setdefault(fluid.index, FlowCurve(section, fluid.index))
-        return NonNewtonianRun(self._run, fluid, curve)
+        return NonNewtonianDuct(self._model, fluid, curve)
 
-    def _enlarged(self, scale: float) -> Parallel:
-        own, section = self._run.passages, self.section
-        K = total_K(self._fittings, section.area * scale**2, section.D_h * scale)
-        return replace(own, area=own.area * scale**2, D_h=own.D_h * scale, minor_loss=K)
-
-    def _scaled(self, scale: float, fluid: AnyFluid, flow_rate: float) -> Duct:
-        section, source = self.section.scaled(scale), geometry_of(self.section).source
-        if source:
-            section = with_source(
-                section, source._replace(name=f"{source.name}, times {scale:.4g}")
-            )
+    def _scaled_copy(self, scale: float, fluid: AnyFluid, flow_rate: float) -> Duct:
+        """Return a scaled copy without solving again, and issue its warnings at this flow rate."""
+        section = self.section.scaled(scale)
+        if source := geometry_of(self.section).source:
+            name = f"{source.name}, times {scale:.4g}"
+            section = with_source(section, source._replace(name=name))
         duct = replace(self, section=scaled_flow(self.flow, section, scale))  # type: ignore[arg-type]
         duct._flow_curves.update(self._flow_curves)
-        duct.operate(fluid, flow_rate=flow_rate)  # for its warnings
+        duct.operate(fluid, flow_rate=flow_rate)
         return duct
 
     def operate(
@@ -213,31 +249,72 @@ class Duct:
         moving: Walls | None = None,
         wall_speed: float | None = None,
     ) -> OperatingPoint:
-        """The state at exactly one given: m³/s, m/s, Pa with the rise, m without it, or kg/s.
+        """Compute the operating point from a flow rate or from a loss.
 
-        In laminar flow, the walls named `moving` may slide towards the outlet at `wall_speed`.
-        A `NonNewtonian` fluid is taken as laminar, with a warning where it would not be.
+        Give exactly one of `flow_rate`, `velocity`, `pressure_drop`, `head_loss` and `mass_flow`.
+
+        Parameters
+        ----------
+        fluid : Fluid or NonNewtonian
+            The fluid. The flow of a non-Newtonian fluid is always computed as laminar.
+        flow_rate : float, optional
+            The volume flow rate, in m³/s. It is negative from the outlet to the inlet.
+        velocity : float, optional
+            The mean velocity, in m/s.
+        pressure_drop : float, optional
+            The pressure at the inlet minus that at the outlet, in Pa. If it is less than
+            ρ g rise, the flow runs backwards, unless a check valve stops it.
+        head_loss : float, optional
+            The head lost to friction and fittings, in m. It does not include the rise.
+        mass_flow : float, optional
+            The mass flow rate, in kg/s.
+        moving : str or list of str, optional
+            The names of walls that slide along the duct. The fluid must be Newtonian, and its flow
+            is computed as laminar.
+        wall_speed : float, optional
+            The speed of those walls towards the outlet, in m/s. Give it together with `moving`.
+
+        Returns
+        -------
+        OperatingPoint
+            The result. Developed laminar friction is as accurate as `flow`. Turbulent friction is
+            a correlation, which is up to 25% too high in a section with narrow corners or gaps.
+
+        Raises
+        ------
+        DuctError
+            If not exactly one quantity is given, or the roughness would fill the duct.
+
+        Warns
+        -----
+        DuctWarning
+            If the flow is transitional, the duct is short, a friction law or a fitting is outside
+            its range, or a gas would be compressed or would slip at the walls. There is also a
+            warning if a flow that is computed as laminar would not be laminar.
+
+        Examples
+        --------
+        Hagen and Poiseuille's law gives V = Δp D²/(32 μ L) for a round pipe.
+
+        >>> from ductfem import Duct, Fluid, shapes
+        >>> duct = Duct(shapes.circle(0.01), length=10)
+        >>> round(duct.operate(Fluid(1000, 1e-3), pressure_drop=320).velocity, 4)
+        0.1
         """
         if moving is not None or not isinstance(fluid, NonNewtonian):
             check_fluid(fluid, "A duct with a sliding wall")
         if (moving is None) != (wall_speed is None):
             raise DuctError("Give moving and wall_speed together (--moving, --wall-speed).")
-        name, value = one_of(
-            GIVENS,
-            flow_rate=flow_rate,
-            velocity=velocity,
-            pressure_drop=pressure_drop,
-            head_loss=head_loss,
-            mass_flow=mass_flow,
-        )
+        values = flow_rate, velocity, pressure_drop, head_loss, mass_flow
+        name, value = one_of(GIVENS, **dict(zip(GIVENS, values, strict=True)))
         if isinstance(fluid, NonNewtonian):
             return self._non_newtonian(fluid).point(name, value)
         if moving is None:
-            return self._run.point(fluid, name, value)
+            return self._model.point(fluid, name, value)
         speed, names = finite("wall_speed", wall_speed, units.VELOCITY), wall_list(moving)
-        if names not in self._drags:
-            self._drags[names] = sliding(self.section, moving=names, tol=self.flow.tol)
-        return dragged_point(self._run, self._drags[names], speed, fluid, name, value)
+        if names not in self._slidings:
+            self._slidings[names] = sliding(self.section, moving=names, tol=self.flow.tol)
+        return sliding_point(self._model, self._slidings[names], speed, fluid, name, value)
 
     def sized(
         self,
@@ -247,46 +324,106 @@ class Duct:
         pressure_drop: float | None = None,
         head_loss: float | None = None,
     ) -> Duct:
-        """The duct of the same shape and length that carries `flow_rate` at the given loss."""
+        """Return a duct of the same shape and length that carries a flow rate at a given loss.
+
+        Give exactly one of `pressure_drop` and `head_loss`. The section is scaled, and is not
+        solved again. The roughness stays the same, and the K of each fitting follows the new size.
+
+        Parameters
+        ----------
+        fluid : Fluid or NonNewtonian
+            The fluid.
+        flow_rate : float
+            The volume flow rate, in m³/s.
+        pressure_drop : float, optional
+            The pressure drop, in Pa. It includes ρ g rise.
+        head_loss : float, optional
+            The head loss, in m. It does not include the rise.
+
+        Returns
+        -------
+        Duct
+            The duct of the required size. Its accuracy and its warnings are those of `operate`.
+
+        Raises
+        ------
+        DuctError
+            If the rise leaves no pressure for friction, or the duct has no length and no fittings.
+
+        Examples
+        --------
+        In laminar flow a round pipe needs D⁴ = 128 μ L Q/(π Δp).
+
+        >>> from ductfem import Duct, Fluid, shapes
+        >>> duct = Duct(shapes.circle(1), length=10)
+        >>> pipe = duct.sized(Fluid(900, 0.1), flow_rate=1e-4, pressure_drop=1e4)
+        >>> round(pipe.section.D_h, 5)
+        0.02526
+        """
         if not isinstance(fluid, NonNewtonian):
             check_fluid(fluid, "sized")
         given = one_of(GIVENS, pressure_drop=pressure_drop, head_loss=head_loss)
-        loss, rate = self._run.given_loss(fluid, *given), finite("flow_rate", flow_rate, FLOW_RATE)
+        loss = self._model.given_loss(fluid.density, *given)
+        rate = finite("flow_rate", flow_rate, FLOW_RATE)
         if not rate or not loss or (rate > 0) != (loss > 0):
             raise DuctError(
                 f"No size carries {rate:g} m³/s with {loss:g} Pa left for friction after the "
                 "rise. Give a flow rate and a loss that are both above zero."
             )
-        if not (self.length or self.minor_loss):
-            raise no_resistance()
+        self._model.passages.check_resistance()
         if isinstance(fluid, NonNewtonian):
-            scale = self._non_newtonian(fluid).scale_for(abs(rate), abs(loss), self._enlarged)
-            return self._scaled(scale, fluid, rate)
-        with np.errstate(all="ignore"):
-            scale = where_one(lambda s: self._enlarged(s).capacity(fluid, abs(rate), abs(loss)), 1)
-        return self._scaled(scale, fluid, rate)
+            scale = self._non_newtonian(fluid).scale_for(abs(rate), abs(loss))
+        else:
+            passages = self._model.scaled_passages
+            with np.errstate(all="ignore"):
+                scale = solve_ratio(lambda s: passages(s).capacity(fluid, abs(rate), abs(loss)), 1)
+        return self._scaled_copy(scale, fluid, rate)
 
     def economic(
         self, fluid: Fluid, *, flow_rate: float, capital: float, exponent: float, power_cost: float
     ) -> Duct:
-        """The duct of this shape with the least  capital·(D_h/1 m)^exponent + power_cost·power.
+        """Return the duct of the same shape and length that has the least total cost.
 
-        Both costs are for the whole duct and one span of time; `power_cost` is for each watt.
+            cost = capital · (D_h/1 m)^exponent + power_cost · power
+
+        Both costs must be for the whole duct and for the same period, such as one year.
+
+        Parameters
+        ----------
+        fluid : Fluid
+            The fluid.
+        flow_rate : float
+            The volume flow rate, in m³/s.
+        capital : float
+            The cost of the duct if its D_h were 1 m, in any currency.
+        exponent : float
+            The power of D_h with which that cost grows.
+        power_cost : float
+            The cost of each watt that is lost to friction and fittings, in the same currency.
+
+        Returns
+        -------
+        Duct
+            The cheapest duct. Its accuracy and its warnings are those of `operate`.
+
+        Examples
+        --------
+        For laminar flow in a round pipe, and the exponent 1, the best diameter is given by
+        D⁵ = 512 μ L Q² power_cost/(π capital).
+
+        >>> from ductfem import Duct, Fluid, shapes
+        >>> duct, oil = Duct(shapes.circle(1), length=10), Fluid(900, 0.1)
+        >>> pipe = duct.economic(oil, flow_rate=1e-4, capital=100, exponent=1, power_cost=1)
+        >>> round(pipe.section.D_h, 4)
+        0.0277
         """
         check_fluid(fluid, "economic")
         rate, exponent = positive("flow_rate", flow_rate, FLOW_RATE), positive("exponent", exponent)
         price = positive("power_cost", power_cost) / positive("capital", capital)
-        if not (self.length or self.minor_loss):
-            raise no_resistance()
-
-        def running(scale: float) -> float:
-            passages = self._enlarged(scale)
-            loss = passages.losses(fluid, passages.speeds_at_rate(fluid, rate))[0]
-            return price * rate * float(loss)
-
+        self._model.passages.check_resistance()
         with np.errstate(all="ignore"):
-            scale = cheapest_scale(lambda scale: (scale * self.section.D_h) ** exponent, running)
-        return self._scaled(scale, fluid, rate)
+            scale = cheapest_scale(self._model, fluid, rate, exponent, price)
+        return self._scaled_copy(scale, fluid, rate)
 
     def heat(
         self,
@@ -349,32 +486,32 @@ def is_solved(duct: Duct) -> bool:
     return "flow" in duct.__dict__
 
 
-def run_of(duct: Duct, flow: Flow, rise: float, as_round: bool = False) -> Run:
-    """On a flow that others may share."""
-    developing = duct.developing and duct.length > 0
+def model_of(duct: Duct, flow: Flow, rise: float) -> DuctModel:
+    """Build a duct's model. A network gives the rise, and a flow that several ducts may share."""
+    developing, as_round = duct.developing and duct.length > 0, duct._as_round
     if as_round or duct.section.passages == 1:
         area, D_h, fRe = np.array([[flow.area], [flow.D_h], [64 if as_round else flow.fRe]])
         K_inf = np.array([flow.K_inf]) if developing else None
     else:
-        own, scale = solution_of(flow).passages, solution_of(flow).frame.scale
-        area, D_h, fRe = own.area * scale**2, own.D_h * scale, own.fRe
-        K_inf = own.K_inf if developing else None
+        each, scale = solution_of(flow).passages, solution_of(flow).frame.scale
+        area, D_h, fRe = each.area * scale**2, each.D_h * scale, each.fRe
+        K_inf = each.K_inf if developing else None
     law, effective = LAWS[duct.friction], duct.diameter == "effective"
     settings = duct.length, duct.roughness, duct.minor_loss
     passages = Parallel(area, D_h, fRe, K_inf, law, effective, *settings)
-    return Run(flow, passages, rise, duct._fittings, as_round)
+    return DuctModel(flow, passages, rise, duct._fittings, as_round)
 
 
 def on_D_h_alone(duct: Duct) -> Duct:
-    """As a round-pipe calculator would see it: 64/Re, and the turbulent law on D_h."""
+    """Return the duct as a round-pipe calculator sees it, with fRe = 64 and so D_eff = D_h."""
     return _RoundPipe(duct.section, _original=duct, **{n: getattr(duct, n) for n in SETTINGS})
 
 
-def inside_of(duct: Duct) -> Run:
-    return duct._run
+def inside_of(duct: Duct) -> DuctModel:
+    return duct._model
 
 
 def outlet_loss(duct: Duct) -> float:
-    """The part of its K that sits at its outlet."""
+    """Return the part of a duct's ΣK that is at its outlet."""
     area = duct.section.area
-    return total_K((f for f in duct._fittings if f.is_last(area)), area, duct.section.D_h)
+    return total_K((f for f in duct._fittings if f.is_at_outlet(area)), area, duct.section.D_h)

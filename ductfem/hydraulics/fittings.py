@@ -1,4 +1,4 @@
-"""`Fittings`: what loses K ρV²/2 in a duct, at that duct's own velocity.
+"""Fittings, each of which loses the pressure K ρV²/2 at the velocity V of its duct.
 
 The coefficients are for turbulent flow in round pipes, and may differ twofold between makers.
 """
@@ -8,13 +8,13 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from ductfem.base.errors import DuctError
+from ductfem.base.errors import DuctError, warn
 from ductfem.base.units import METRES
 from ductfem.base.values import is_quantity, non_negative
 from ductfem.geometry.section import Section
-from ductfem.hydraulics.catalogue import entry_named
+from ductfem.hydraulics.catalogue import look_up
 
-# Çengel & Turner, Fundamentals of Thermal-Fluid Sciences, chapter 14.
+# These values of K are from Çengel & Turner, Fundamentals of Thermal-Fluid Sciences, chapter 14.
 _FIXED = {
     "protruding inlet": 0.8,
     "sharp inlet": 0.5,
@@ -33,7 +33,7 @@ _FIXED = {
     "open angle valve": 5.0,
     "swing check valve": 2.0,
 }
-# The fluids library's names for Hooper's (1981), whose K depends on the size.
+# The K of these depends on the size (Hooper 1981). The values are their names in `fluids`.
 _BY_SIZE = {
     "long radius 90 elbow": "Elbow, 90°, Long-radius (R/D = 1.5), All types",
     "45 elbow": "Elbow, 45°, Standard (R/D = 1), All types",
@@ -44,54 +44,53 @@ _BY_SIZE = {
     "open diaphragm valve": "Valve, Diaphragm, Dam type",
     "lift check valve": "Valve, Check, Lift",
 }
-# His factor 1 + 1 in/D has no limit, and would give K = 10 for an elbow of 0.5 mm.
-SMALLEST_FITTING = METRES["in"] / 4
-_MEANT = {"inlet": "sharp inlet", "gate valve": "open gate valve"}
+# Hooper's factor 1 + 1 in/D has no limit, and would give K = 10 for an elbow of 0.5 mm.
+_SMALLEST = METRES["in"] / 4
+_ALIASES = {"inlet": "sharp inlet", "gate valve": "open gate valve"}
 _CHANGES = ("expansion", "contraction")
-# A count, unless it is the angle of an elbow.
+# A number before a name is a count, unless it is the angle of an elbow.
 _COUNTED = re.compile(r"\s*(?:([0-9]{1,6})\s*[x×*]|(?!(?:45|90|180)\b)([0-9]{1,6})\s)\s*(.*)", re.S)
 
 MinorLoss = float | str | Mapping[str, Section] | Iterable[float | str | Mapping[str, Section]]
 
 
 class Fitting(NamedTuple):
-    name: str  # empty for a bare K
-    amount: float  # that K, how many there are, or the area beyond a change of section
+    """One item of a duct's minor loss.
+
+    For a plain number, `name` is empty and `amount` is K. For a named fitting, `amount` is how many
+    there are. For an expansion or a contraction, it is the area of the other section.
+    """
+
+    name: str
+    amount: float
 
     def K(self, area: float, D_h: float) -> float:
         if self.name in _CHANGES:
             small, large = sorted((area, self.amount))
-            return _sudden(self.name, small / large) * (area / small) ** 2
+            return _sudden_K(self.name, small / large) * (area / small) ** 2
         if self.name in _BY_SIZE:
             from fluids.fittings import Hooper2K
 
-            each = Hooper2K(
-                max(D_h, SMALLEST_FITTING) / METRES["in"], math.inf, name=_BY_SIZE[self.name]
-            )
-            return self.amount * float(each)
+            inches = max(D_h, _SMALLEST) / METRES["in"]
+            return self.amount * float(Hooper2K(inches, math.inf, name=_BY_SIZE[self.name]))
         return self.amount * _FIXED.get(self.name, 1)
 
-    def is_last(self, area: float) -> bool:
-        """Whether it sits at the duct's outlet."""
+    def is_at_outlet(self, area: float) -> bool:
         if self.name in _CHANGES:
             return (self.name == "expansion") == (self.amount > area)
         return self.name == "exit"
 
     @property
-    def has_direction(self) -> bool:
-        return bool(re.search("inlet|exit", self.name)) or self.name in _CHANGES
-
-    @property
     def is_check_valve(self) -> bool:
         return "check" in self.name and self.amount > 0
 
-    @property
-    def depends_on_size(self) -> bool:
-        return self.name in _BY_SIZE
 
+def _sudden_K(change: str, ratio: float) -> float:
+    """Return K at the velocity of the smaller duct, whose area is `ratio` times the larger's.
 
-def _sudden(change: str, ratio: float) -> float:
-    """K at the smaller duct's velocity: Borda and Carnot's, past Potter's vena contracta."""
+    An expansion has Borda and Carnot's loss. A contraction has the same loss after its vena
+    contracta, whose area is from Potter et al.
+    """
     from fluids.fittings import diffuser_sharp
 
     if change == "expansion":
@@ -114,8 +113,8 @@ def _fitting(item: object) -> Fitting:
     counted = _COUNTED.fullmatch(item)
     count, name = (int(counted[1] or counted[2]), counted[3]) if counted else (1, item)
     name = re.sub(r"(?i)\bdeg(rees?)?\b", "", name)
-    known = entry_named("minor_loss", name, "fitting", [*_FIXED, *_BY_SIZE, *_MEANT])
-    return Fitting(_MEANT.get(known, known), count)
+    known = look_up("minor_loss", name, "fitting", [*_FIXED, *_BY_SIZE, *_ALIASES])
+    return Fitting(_ALIASES.get(known, known), count)
 
 
 def fittings_of(given: MinorLoss) -> tuple[Fitting, ...]:
@@ -126,3 +125,27 @@ def fittings_of(given: MinorLoss) -> tuple[Fitting, ...]:
 
 def total_K(fittings: Iterable[Fitting], area: float, D_h: float) -> float:
     return math.fsum(fitting.K(area, D_h) for fitting in fittings)
+
+
+def warn_of_fittings(
+    fittings: tuple[Fitting, ...], D_h: float, regime: str, velocity: float
+) -> None:
+    """Warn if the coefficients are used in laminar flow, in a tiny duct or in backward flow."""
+    names = [fitting.name for fitting in fittings if fitting.name]
+    if regime == "laminar" and names:
+        warn(
+            "The flow is laminar, but the fittings' coefficients are for turbulent flow in round "
+            "pipes. They may lose several times as much."
+        )
+    if D_h < _SMALLEST and (by_size := [name for name in names if name in _BY_SIZE]):
+        warn(
+            f"The loss coefficient of the {by_size[0]} is for pipe fittings, and is not "
+            f"extrapolated below {_SMALLEST * 1000:g} mm. The value at that size is used, and may "
+            "be off by a factor of 2. Give the maker's K as a number if you have it."
+        )
+    if velocity >= 0:
+        return
+    if valves := [fitting.name for fitting in fittings if fitting.is_check_valve]:
+        warn(f"The flow runs backwards, which the {valves[0]} would not allow. Check its sign.")
+    elif directed := [name for name in names if re.search("inlet|exit", name) or name in _CHANGES]:
+        warn(f"The flow runs backwards, but the K of the {directed[0]} is for forward flow.")

@@ -9,32 +9,33 @@ from ductfem.base import units
 from ductfem.base.errors import DuctError
 from ductfem.base.frozen import initialise
 from ductfem.base.pickles import FIRST_RELEASE, State, version_of, versioned
-from ductfem.base.units import DENSITY, PRESSURE, TEMPERATURE, VISCOSITY
 from ductfem.base.values import non_negative, positive
 from ductfem.hydraulics.substances import properties
 from ductfem.rheology.fluid import NonNewtonian
 
 ATMOSPHERE, ROOM, GRAVITY = 101_325.0, 293.15, 9.80665
-# In kg/m³ and Pa·s: no liquid but hydrogen and helium is both this light and this thin.
+# Hydrogen and helium are the only liquids below both this density and this viscosity, in SI.
 _DENSEST_GAS, _THICKEST_GAS = 400, 1e-4
-# Of air at 20 °C: the speed of sound, and the pressure over the density.
+# These are the speed of sound and RT = p/ρ for air at 20 °C.
 _AIR_SOUND, _AIR_RT = 343.0, 84_150.0
 
 
 class Elasticity(NamedTuple):
-    sound: float  # its speed
-    stiffness: float  # ρ dp/dρ at constant temperature, which for an ideal gas is its pressure
+    """How compressible a fluid is. `guessed` is true if the values are assumed from air."""
+
+    speed_of_sound: float
+    bulk_modulus: float
     guessed: bool = False
 
 
 def _optional() -> Any:
-    """Declare a property that a fluid need not have, and that does not tell two fluids apart."""
+    """Declare an optional property, which is ignored when fluids are compared or printed."""
     return field(default=None, repr=False, compare=False, kw_only=True)
 
 
 _POSITIVE = {
-    "density": DENSITY,
-    "viscosity": VISCOSITY,
+    "density": units.DENSITY,
+    "viscosity": units.VISCOSITY,
     "conductivity": units.CONDUCTIVITY,
     "heat_capacity": units.HEAT_CAPACITY,
     "speed_of_sound": units.VELOCITY,
@@ -42,7 +43,7 @@ _POSITIVE = {
     "temperature": units.TEMPERATURE,
     "pressure": units.PRESSURE,
 }
-# A pickle that has no version holds these under private names, in pairs.
+# A pickle from the first release holds these properties in pairs, under private names.
 _PAIRS = {
     "_thermal": ("conductivity", "heat_capacity"),
     "_elasticity": ("speed_of_sound", "bulk_modulus"),
@@ -51,10 +52,45 @@ _PAIRS = {
 
 @dataclass(frozen=True)
 class Fluid:
-    """A Newtonian fluid, with its `density` in kg/m³ and its dynamic `viscosity` in Pa·s.
+    """An incompressible Newtonian fluid.
 
-    The other properties are optional, and `Fluid.named` fills in those that are known. They are in
-    SI, pressures are absolute, and `bulk_modulus` is ρ dp/dρ at constant temperature.
+    Only the density and the viscosity are required, and only they count when fluids are compared.
+    `Fluid.named` looks up the other properties. Each parameter is also an attribute, and
+    `dataclasses.replace` makes a changed copy.
+
+    Parameters
+    ----------
+    density : float
+        The density, in kg/m³.
+    viscosity : float
+        The dynamic viscosity, in Pa·s.
+    conductivity : float, optional
+        The thermal conductivity, in W/(m K). Heat transfer needs it.
+    heat_capacity : float, optional
+        The specific heat capacity at constant pressure, in J/(kg K). Heat transfer needs it.
+    vapour_pressure : float, optional
+        The absolute vapour pressure, in Pa. A network uses it to warn of cavitation.
+    speed_of_sound : float, optional
+        The speed of sound, in m/s. With `bulk_modulus`, it is used to warn of compressibility.
+    bulk_modulus : float, optional
+        The isothermal bulk modulus ρ dp/dρ, in Pa. For an ideal gas it equals the pressure.
+    name : str, optional
+        The name under which the properties were looked up.
+    temperature : float, optional
+        The temperature at which the properties hold, in K.
+    pressure : float, optional
+        The absolute pressure at which the properties hold, in Pa.
+
+    Notes
+    -----
+    A fluid below 400 kg/m³ and 0.1 mPa·s counts as a gas. Without a speed of sound and a bulk
+    modulus, its warnings assume that it is air of that density at 20 °C.
+
+    Examples
+    --------
+    >>> from ductfem import Fluid
+    >>> Fluid(870, 0.05)
+    Fluid(density=870.0, viscosity=0.05)
     """
 
     density: float
@@ -69,16 +105,12 @@ class Fluid:
     pressure: float | None = _optional()
 
     def __post_init__(self) -> None:
-        checked = {
-            name: positive(name, value, dimension)
-            for name, dimension in _POSITIVE.items()
-            if (value := getattr(self, name)) is not None or name in ("density", "viscosity")
-        }
-        if self.vapour_pressure is not None:
-            checked["vapour_pressure"] = non_negative(
-                "vapour_pressure", self.vapour_pressure, PRESSURE
-            )
-        initialise(self, **checked)
+        for name, dimension in _POSITIVE.items():
+            if (value := getattr(self, name)) is not None or name in ("density", "viscosity"):
+                initialise(self, **{name: positive(name, value, dimension)})
+        if (vapour := self.vapour_pressure) is not None:
+            vapour = non_negative("vapour_pressure", vapour, units.PRESSURE)
+            initialise(self, vapour_pressure=vapour)
 
     def __getstate__(self) -> State:
         return versioned(**asdict(self))
@@ -92,17 +124,55 @@ class Fluid:
 
     @classmethod
     def named(cls, name: str, *, temperature: float = ROOM, pressure: float = ATMOSPHERE) -> Fluid:
-        """The fluid of this name, at a temperature in K and an absolute pressure in Pa.
+        """Look up a fluid's properties by its name.
 
-        Any but water and air is CoolProp's, and needs the extra `coolprop`.
+        Parameters
+        ----------
+        name : str
+            "water", "air", or the name of a fluid in CoolProp, such as "R134a". A mixture must be
+            one of CoolProp's solutions with its fraction, such as "INCOMP::MEG-30%". CoolProp is
+            installed by the extra `coolprop`.
+        temperature : float, default 293.15
+            The temperature, in K.
+        pressure : float, default 101325
+            The absolute pressure, in Pa.
 
-        >>> round(Fluid.named("water").density, 1)
-        998.2
+        Returns
+        -------
+        Fluid
+            The fluid, with every property that is known for it. The others are None.
+
+        Raises
+        ------
+        DuctError
+            If the name is unknown, there are no data for this state, or CoolProp is needed but is
+            not installed.
+
+        Warns
+        -----
+        DuctWarning
+            If a liquid would be a vapour or a solid in this state, or its data are extrapolated.
+
+        Notes
+        -----
+        Water from 273.15 to 1173.15 K and air from 150 to 2000 K need no CoolProp, up to 100 MPa.
+
+        References
+        ----------
+        Water follows the IAPWS equations, and air those of Lemmon et al. Both come from the
+        `chemicals` library.
+
+        Examples
+        --------
+        >>> from ductfem import Fluid
+        >>> water = Fluid.named("water")
+        >>> round(water.density, 1), round(water.viscosity, 6)
+        (998.2, 0.001002)
         """
-        temperature = positive("temperature", temperature, TEMPERATURE)
-        pressure = positive("pressure", pressure, PRESSURE)
+        temperature = positive("temperature", temperature, units.TEMPERATURE)
+        pressure = positive("pressure", pressure, units.PRESSURE)
         known = properties(name, temperature, pressure)._asdict()
-        # CoolProp gives zero for what it does not know of a liquid.
+        # CoolProp gives zero for a property of a liquid that it does not know.
         known |= {key: None for key in _POSITIVE.keys() & known if not (known[key] or 0) > 0}
         return cls(**known, name=name, temperature=temperature, pressure=pressure)
 
@@ -112,7 +182,7 @@ def is_gas(fluid: Fluid) -> bool:
 
 
 def elasticity_of(fluid: Fluid) -> Elasticity | None:
-    """None for a liquid. A gas that has only a density and a viscosity is taken for air."""
+    """Return the fluid's elasticity. If that is unknown, assume air for a gas, or return None."""
     if fluid.speed_of_sound and fluid.bulk_modulus:
         return Elasticity(fluid.speed_of_sound, fluid.bulk_modulus)
     if is_gas(fluid):

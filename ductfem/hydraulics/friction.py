@@ -10,13 +10,14 @@ import numpy as np
 from ductfem.base.arrays import Floats
 from ductfem.laminar.regimes import blend
 
-# Fitted so that Shah's correlation with Lundgren's K_inf stays within 2% of his own constants.
+# This is fitted so that Shah's correlation, with Lundgren's K_inf, stays within 2% of what his
+# own constants give.
 _SHAH_FIT = 0.55
 _TWO_LOG_E = 2 / math.log(10)
 
 
 def shah(fRe: Floats, K_inf: Floats, inverse_x: Floats) -> Floats:
-    """The apparent f·Re of a short duct (Shah 1978), for 1/x = D_h Re/L.
+    """Return the apparent f·Re of a short duct (Shah 1978), for 1/x = D_h Re/L.
 
     f_app Re = 13.76/√x + (K_inf/x + fRe − 13.76/√x) / (1 + C/x²)
     """
@@ -26,7 +27,7 @@ def shah(fRe: Floats, K_inf: Floats, inverse_x: Floats) -> Floats:
 
 
 def colebrook(Re: Floats, relative_roughness: Floats) -> Floats:
-    """The f of 1/√f = −2 log₁₀(roughness/3.7 + 2.51/(Re √f)), in closed form by Wright's ω."""
+    """Solve 1/√f = −2 log₁₀(roughness/3.7 + 2.51/(Re √f)) for f, with Wright's ω function."""
     from scipy.special import wrightomega
 
     scaled = Re / (2.51 * _TWO_LOG_E)
@@ -46,8 +47,8 @@ def blasius(Re: Floats, _: Floats) -> Floats:
     return 0.316 * Re**-0.25
 
 
-class Law(NamedTuple):
-    """A turbulent friction factor, and the most that it was made for."""
+class TurbulentLaw(NamedTuple):
+    """A turbulent friction factor, with the highest Re and relative roughness that it covers."""
 
     author: str
     f: Callable[[Floats, Floats], Floats]
@@ -57,25 +58,26 @@ class Law(NamedTuple):
 
 # The fluids library has these for one number at a time, which is too slow for a network.
 LAWS = {
-    "colebrook": Law("Colebrook", colebrook, 1e8, 0.05),
-    "haaland": Law("Haaland", haaland, 1e8, 0.05),
-    "swamee-jain": Law("Swamee-Jain", swamee_jain, 3e8, 0.01),
-    "blasius": Law("Blasius", blasius, 1e5, 0),
+    "colebrook": TurbulentLaw("Colebrook", colebrook, 1e8, 0.05),
+    "haaland": TurbulentLaw("Haaland", haaland, 1e8, 0.05),
+    "swamee-jain": TurbulentLaw("Swamee-Jain", swamee_jain, 3e8, 0.01),
+    "blasius": TurbulentLaw("Blasius", blasius, 1e5, 0),
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Friction:
-    """The friction law of each passage of a duct. Its Re and its ratios are on its own D_h."""
+    """The friction factor of each passage of a duct. Re and the ratios use that passage's D_h."""
 
     fRe: Floats
-    law: Law
-    on_effective: bool  # whether the law gets D_eff, as White advises, or D_h
+    law: TurbulentLaw
+    on_effective: bool  # If this is true, the law uses D_eff, as White advises, and not D_h.
     relative_roughness: Floats
     relative_length: Floats
-    K_inf: Floats | None = None  # given where the flow develops along the duct
+    K_inf: Floats | None = None  # This is None unless the flow develops along the duct.
 
     def law_arguments(self, Re: Floats) -> tuple[Floats, Floats]:
+        """Return the Reynolds number and the relative roughness for the turbulent law."""
         ratio = 64 / self.fRe if self.on_effective else 1
         return Re * ratio, self.relative_roughness / ratio
 
@@ -92,5 +94,5 @@ class Friction:
         return np.maximum(f * Re, self.laminar(Re))
 
     def times_Re(self, Re: Floats) -> Floats:
-        """f·Re, which unlike f is finite at rest."""
+        """Return f·Re, which is finite at rest, although f is not."""
         return blend(Re, self.fRe, laminar=self.laminar, turbulent=self._turbulent)

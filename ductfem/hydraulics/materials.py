@@ -3,10 +3,10 @@
 from functools import cache
 
 from ductfem.base.errors import warn
-from ductfem.hydraulics.catalogue import entry_named
+from ductfem.hydraulics.catalogue import look_up
 
-# In mm, where the fluids library's table has none: from White, Çengel & Turner and Potter et al.
-# PVC and aluminium count as drawn tubing.
+# These roughnesses, in mm, are missing from the fluids library's table. They come from White,
+# Çengel & Turner and Potter et al. PVC and aluminium count as drawn tubing.
 _ROUGHNESS = {
     "Commercial steel": 0.046,
     "Wrought iron": 0.046,
@@ -19,9 +19,9 @@ _ROUGHNESS = {
     "PVC": 0.0015,
     "Smooth": 0.0,
 }
-# A word that two entries share, and the one that it means alone.
-_MEANT = {"galvanized": "Galvanized iron"}
-# Potter et al., Mechanics of Fluids, chapter 7.
+# Two entries have this word in their names. By itself it means the one given here.
+_ALIASES = {"galvanized": "Galvanized iron"}
+# These values of n are from Potter et al., Mechanics of Fluids, chapter 7.
 _MANNING = {
     "planed wood": 0.012,
     "unplaned wood": 0.013,
@@ -49,13 +49,13 @@ def _roughnesses() -> dict[str, float]:
 
 
 def material_roughness(name: str) -> tuple[str, float]:
-    """The material's full name, and its roughness in m."""
-    known = entry_named("roughness", name, "material", [*_roughnesses(), *_MEANT])
-    known = _MEANT.get(known, known)
+    """Return the material's full name, and its roughness in m."""
+    known = look_up("roughness", name, "material", [*_roughnesses(), *_ALIASES])
+    known = _ALIASES.get(known, known)
     if known == "Steel":
-        warn("'Steel' is smooth, drawn tubing. For ordinary pipe give 'commercial steel'.")
+        warn("'Steel' means smooth, drawn tubing. For ordinary pipe, give 'commercial steel'.")
     return known, float(_roughnesses()[known])
 
 
 def material_manning(name: str) -> float:
-    return _MANNING[entry_named("manning", name, "material", _MANNING)]
+    return _MANNING[look_up("manning", name, "material", _MANNING)]

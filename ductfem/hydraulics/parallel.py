@@ -1,6 +1,4 @@
-"""Passages side by side, each a duct of its own that loses  (f L/D_h + ΣK) ρV²/2,  all alike."""
-
-from __future__ import annotations
+"""Parallel passages, which all lose the same pressure (f L/D_h + ΣK) ρV²/2."""
 
 import math
 from collections.abc import Callable
@@ -8,14 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ductfem.base.arrays import Floats
 from ductfem.base.errors import DuctError
 from ductfem.geometry.roots import bracketed_root
 from ductfem.hydraulics.fluid import Fluid
-from ductfem.hydraulics.friction import Friction, Law
+from ductfem.hydraulics.friction import Friction, TurbulentLaw, shah
+from ductfem.laminar.regimes import effective_Re, regimes
 
-# How far a search may go from its first guess, as a logarithm.
+# A search stops widening once its logarithm is this far from that of its first guess.
 _SEARCH_REACH = 100
 
 
@@ -23,14 +23,8 @@ def out_of_range() -> DuctError:
     return DuctError("The numbers are too large or too small to compute with. Check their units.")
 
 
-def no_resistance() -> DuctError:
-    return DuctError(
-        "The duct has no length and no minor loss, so it loses nothing. Give one of them."
-    )
-
-
-def where_one(ratio: Callable[[float], float], guess: float) -> float:
-    """The positive argument at which a rising, positive function is 1."""
+def solve_ratio(ratio: Callable[[float], float], guess: float) -> float:
+    """Solve ratio(x) = 1 for x > 0. The function must be positive, and must rise with x."""
     from scipy.optimize import brentq
 
     def miss(log: float) -> float:
@@ -47,13 +41,17 @@ def where_one(ratio: Callable[[float], float], guess: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Parallel:
-    """Arrays have an entry for each passage. Speeds, rates and losses are not negative."""
+    """The passages of a duct, with one entry for each in every array.
+
+    A speed is a passage's mean velocity. Speeds, flow rates and losses are never negative, and a
+    loss is a pressure.
+    """
 
     area: Floats
     D_h: Floats
     fRe: Floats
-    K_inf: Floats | None  # given where the flow develops along the duct
-    law: Law
+    K_inf: Floats | None  # This is None unless the flow develops along the duct.
+    law: TurbulentLaw
     on_effective: bool
     length: float | Floats
     roughness: float | Floats
@@ -66,6 +64,13 @@ class Parallel:
 
     def reynolds(self, fluid: Fluid, speeds: Floats) -> Floats:
         return fluid.density * speeds * self.D_h / fluid.viscosity
+
+    def regimes(self, Re: Floats) -> NDArray[np.str_]:
+        return regimes(effective_Re(Re, self.fRe))
+
+    def entrance_share(self, K_inf: Floats, Re: Floats) -> Floats:
+        """Return the share that the entrance adds to each passage's laminar friction."""
+        return shah(self.fRe, K_inf, Re * self.D_h / self.length) / self.fRe - 1
 
     def wall_shears(self, fluid: Fluid, speeds: Floats) -> Floats:
         fRe = self.friction.times_Re(self.reynolds(fluid, speeds))
@@ -85,10 +90,13 @@ class Parallel:
     def resistance_at_rest(self, fluid: Fluid) -> float:
         return fluid.viscosity * float(self.length) / float(2 * self.D_h**2 / self.fRe @ self.area)
 
+    def check_resistance(self) -> None:
+        if not (self.length or self.minor_loss):
+            raise DuctError("The duct has no length and no minor loss. Give it one of them.")
+
     def speeds_at_loss(self, fluid: Fluid, loss: float) -> Floats:
         if not self.length:
-            if not self.minor_loss:
-                raise no_resistance()
+            self.check_resistance()
             return np.full(len(self.area), math.sqrt(2 * loss / fluid.density / self.minor_loss))
         creeping: Floats = 2 * loss * self.D_h**2 / (self.fRe * fluid.viscosity * self.length)
         if not loss:
@@ -107,14 +115,14 @@ class Parallel:
         even = np.full(len(self.area), rate / self.area.sum())
         if len(even) == 1 or not rate or not self.length:
             return even
-        loss = where_one(
+        loss = solve_ratio(
             lambda loss: float(self.speeds_at_loss(fluid, loss) @ self.area) / rate,
             guess=float(self.losses(fluid, even)[self.area.argmax()]),
         )
         return self.speeds_at_loss(fluid, loss)
 
     def capacity(self, fluid: Fluid, rate: float, loss: float) -> float:
-        """A ratio that rises with the size, and is 1 where this rate has this loss."""
+        """Return a ratio that rises with the size, and is 1 if this flow rate has this loss."""
         if len(self.area) == 1:
             return loss / float(self.losses(fluid, rate / self.area)[0])
         return float(self.speeds_at_loss(fluid, loss) @ self.area) / rate

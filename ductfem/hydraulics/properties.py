@@ -1,12 +1,12 @@
-"""What is known of a fluid that has a name."""
+"""The properties of a named fluid, and the temperatures at which it changes its phase."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ductfem.base.errors import warn
 
 
 class Properties(NamedTuple):
-    """At one temperature and pressure, in SI. The fields are those of `Fluid`."""
+    """The fields of `Fluid` at one temperature and pressure, in SI."""
 
     density: float
     viscosity: float
@@ -17,18 +17,19 @@ class Properties(NamedTuple):
     bulk_modulus: float | None = None
 
 
-class Limit(NamedTuple):
-    """A temperature past which a fluid, at its pressure, is no longer as it was."""
-
-    temperature: float
-    change: str  # as in "water boils"
-
-
 FREEZES, BOILS, CONDENSES, NO_DATA = "freezes", "boils", "condenses", "leaves the range of its data"
 
 
-def saturation_limit(saturation: float, T: float) -> Limit:
-    return Limit(saturation, BOILS if saturation > T else CONDENSES)
+class Limit(NamedTuple):
+    """A temperature at which a fluid changes its phase, or at which its data end."""
+
+    temperature: float
+    change: str  # This is the verb for a message, as in "water boils".
+
+    @classmethod
+    def of_saturation(cls, saturation: float, T: float) -> Self:
+        """Return the limit at the saturation temperature, for a fluid that is at T."""
+        return cls(saturation, BOILS if saturation > T else CONDENSES)
 
 
 def warn_of_vapour(name: str, T: float, p: float) -> None:

@@ -1,4 +1,4 @@
-"""Look up a fluid by its name. Water and air are built in, and all else is CoolProp's."""
+"""Look up a fluid by its name. Water and air are built in, and others come from CoolProp."""
 
 import re
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from ductfem.base.wording import suggestion
 from ductfem.hydraulics import coolprop, water_and_air
 from ductfem.hydraulics.properties import Limit, Properties
 
-# A plain name, or one of CoolProp's brines, such as INCOMP::MEG-30%.
+# This matches a plain name, or one of CoolProp's solutions, such as INCOMP::MEG-30%.
 _NAME = re.compile(r"(INCOMP::)?[\w()\-\[\].%]+")
 
 
@@ -26,6 +26,7 @@ _BUILT_IN = {
 
 
 def _built_in(name: str, T: float, p: float) -> _BuiltIn | None:
+    """Return the built-in equations for a fluid, or None if none covers this state."""
     source = _BUILT_IN.get(name.lower())
     if source and source.temperatures[0] <= T <= source.temperatures[1]:
         return source if 1 <= p <= water_and_air.HIGHEST_PRESSURE else None
@@ -70,14 +71,12 @@ def properties(name: str, T: float, p: float) -> Properties:
         raise _without_coolprop(name, T, p) from None
 
 
-def limit_passed(name: str, T: float, p: float, other: float) -> Limit | None:
+def first_limit(name: str, T: float, p: float, other: float) -> Limit | None:
     """Return the first limit that the fluid meets on its way from T to the other temperature."""
     source = _built_in(name, T, p)
     limits = source.limits(T, p) if source else coolprop.limits(name, T, p)
-    low, high = sorted((T, other))
-    passed = [
-        each for each in limits if low <= each.temperature <= high and each.temperature != other
-    ]
     if other > T:
-        passed = [each for each in passed if each.temperature > T]
-    return min(passed, key=lambda each: abs(each.temperature - T), default=None)
+        passed = [limit for limit in limits if T < limit.temperature < other]
+    else:
+        passed = [limit for limit in limits if other < limit.temperature <= T]
+    return min(passed, key=lambda limit: abs(limit.temperature - T), default=None)

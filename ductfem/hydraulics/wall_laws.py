@@ -4,7 +4,7 @@ With y⁺ = y u_τ/ν, the constants are those of Potter et al., Mechanics of Fl
 
     u/u_τ = y⁺ in the sublayer,  2.44 ln y⁺ + 4.9 if smooth,  2.44 ln(y/e) + 8.5 if rough,
 
-and 0.8 more on the axis. The joins between those zones are our own.
+The wake adds 0.8 on the axis. The joins between those zones are our own.
 """
 
 import math
@@ -15,14 +15,14 @@ from ductfem.base.arrays import Floats
 
 SUBLAYER = 5.0
 _SLOPE, _SMOOTH, _ROUGH, _WAKE = 2.44, 4.9, 8.5, 0.8
-# In wall units: where the log law begins, and the roughness that makes a wall fully rough.
+# The log law begins at the first y⁺. A wall is fully rough from the second, as a roughness e⁺.
 _LOG_FROM, _FULLY_ROUGH = 30.0, 70.0
-# Of the radius.
+# The wake begins at this share of the radius from the wall.
 _WAKE_FROM = 0.15
 
 
 def log_law(y_plus: Floats, radius_plus: float, roughness_plus: float) -> Floats:
-    """u/u_τ."""
+    """Return u/u_τ. All three lengths are in wall units, ν/u_τ."""
     log = np.log(np.maximum(y_plus, SUBLAYER))
     zone = np.log([SUBLAYER, _LOG_FROM])
     buffer = np.interp(log, zone, [SUBLAYER, _SLOPE * zone[1] + _SMOOTH])
@@ -36,6 +36,6 @@ def log_law(y_plus: Floats, radius_plus: float, roughness_plus: float) -> Floats
 
 
 def power_law(share_of_radius: Floats, darcy_f: float) -> Floats:
-    """u/V = (n + 1)(2n + 1)/2n² · (y/r)^(1/n), with n = 1/√f."""
+    """Return u/V = (n + 1)(2n + 1)/(2n²) · (y/r)^(1/n), with n = 1/√f."""
     m = math.sqrt(darcy_f)
     return (1 + m) * (2 + m) / 2 * share_of_radius**m

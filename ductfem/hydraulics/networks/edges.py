@@ -1,8 +1,8 @@
-"""A network as arrays: an edge for each passage of each duct, and one for each running pump."""
+"""A network as arrays, with an edge for each passage of each duct and for each running pump."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,55 +11,53 @@ from ductfem.base.arrays import Floats, Ints
 from ductfem.hydraulics.fluid import GRAVITY, Fluid
 from ductfem.hydraulics.networks.parts import Pump, curve_range, head_at
 from ductfem.hydraulics.parallel import Parallel
-from ductfem.hydraulics.state import Run
 
-# The first step takes each duct's resistance at this speed, and a pump's flow at this head.
+# The first step takes each duct's resistance at this speed, in m/s. It takes the flow of a pump of
+# given power at this head, in m.
 _USUAL_SPEED, _USUAL_HEAD = 0.3, 10.0
 # A bare fitting has no resistance at rest, so its slope is taken at no less than this speed.
 _SLOWEST = 1e-20
+# Slopes are finite differences with this relative step.
 _NUDGE = 1e-7
-# The least slope of a pump's curve, over its highest head divided by its highest flow rate.
+# The slope of a pump's curve is taken as at least this share of (highest head)/(highest flow rate).
 _FLATTEST = 1e-7
 
 
 class Bank(NamedTuple):
-    """Equal pumps between the same two nodes."""
+    """A group of equal pumps between the same two nodes."""
 
     pump: Pump
     names: list[str]
 
 
-def _joined(parts: Sequence[Parallel]) -> Parallel:
-    """Of ducts with the same laws."""
-    sizes, values = [len(part.area) for part in parts], {}
+def _concatenate(parts: Sequence[Parallel]) -> Parallel:
+    """Join the passages of ducts that have the same friction laws."""
+    sizes, joined = [len(part.area) for part in parts], {}
     for field in fields(Parallel):
-        own = [getattr(part, field.name) for part in parts]
-        if isinstance(own[0], np.ndarray):
-            values[field.name] = np.concatenate(own)
-        else:
-            values[field.name] = np.repeat(own, sizes) if isinstance(own[0], float) else own[0]
-    return Parallel(**values)  # type: ignore[arg-type]
+        values = [getattr(part, field.name) for part in parts]
+        if isinstance(values[0], np.ndarray):
+            joined[field.name] = np.concatenate(values)
+        elif isinstance(values[0], float):
+            joined[field.name] = np.repeat(values, sizes)
+    return replace(parts[0], **joined)  # type: ignore[arg-type]
 
 
 class Passages:
-    """Those of all ducts. `span` gives each duct's, by its name."""
+    """The passages of all ducts in one array. `span[name]` is the slice of one duct."""
 
-    def __init__(self, runs: Mapping[str, Run]) -> None:
+    def __init__(self, ducts: Mapping[str, Parallel]) -> None:
         alike = defaultdict(list)
-        for name, run in runs.items():
-            own = run.passages
-            alike[own.law, own.on_effective, own.K_inf is None].append(name)
+        for name, duct in ducts.items():
+            alike[duct.law, duct.on_effective, duct.K_inf is None].append(name)
         self.span: dict[str, slice] = {}
         self._groups: list[tuple[slice, Parallel]] = []
-        self.count = 0
+        end = 0
         for names in alike.values():
-            start = self.count
+            start = end
             for name in names:
-                self.span[name] = slice(self.count, self.count + len(runs[name].passages.area))
-                self.count = self.span[name].stop
-            self._groups.append(
-                (slice(start, self.count), _joined([runs[name].passages for name in names]))
-            )
+                self.span[name] = slice(end, end + len(ducts[name].area))
+                end = self.span[name].stop
+            self._groups.append((slice(start, end), _concatenate([ducts[name] for name in names])))
         self.area = np.concatenate([[], *(group.area for _, group in self._groups)])
 
     def head_losses(self, fluid: Fluid, speeds: Floats) -> Floats:
@@ -68,10 +66,10 @@ class Passages:
 
 
 class Edges:
-    """The head that each edge loses at a flow rate. `link` indexes `names`.
+    """The head that each edge loses at a flow rate. Edge k belongs to the link `names[link[k]]`.
 
     Shut ducts are left out. Equal pumps between the same nodes are one edge, and share its flow
-    equally: on a flat or rising curve, nothing else would settle how they share it.
+    equally. On a flat or rising curve, nothing else would decide how they share it.
     """
 
     def __init__(
@@ -79,7 +77,7 @@ class Edges:
     ) -> None:
         self._passages, self._banks, self._fluid = passages, pumps, fluid
         self._weight = fluid.density * GRAVITY
-        self._is_open = np.ones(passages.count, dtype=bool)
+        self._is_open = np.ones(len(passages.area), dtype=bool)
         for name in passages.span.keys() & shut:
             self._is_open[passages.span[name]] = False
         spans = {name: span for name, span in passages.span.items() if name not in shut}
@@ -97,7 +95,7 @@ class Edges:
 
     def in_passages(self, flows: Floats) -> Floats:
         """Return the flow in every duct's passages, the shut ones included."""
-        rates = np.zeros(self._passages.count)
+        rates = np.zeros(len(self._passages.area))
         rates[self._is_open] = flows[: len(self._area)]
         return rates
 
@@ -112,13 +110,13 @@ class Edges:
         return np.concatenate([np.copysign(friction, rates)[self._is_open], np.negative(heads)])
 
     def slopes(self, flows: Floats) -> Floats:
-        own, pumped = np.split(flows, [len(self._area)])
-        at = np.concatenate([np.maximum(abs(own), _SLOWEST * self._area), pumped])
-        nudge = _NUDGE * np.concatenate([at[: len(own)], abs(pumped) + 1e-6 * self._usual])
-        return self._not_flat((self.losses(at + nudge) - self.losses(at)) / nudge)
-
-    def _not_flat(self, slopes: Floats) -> Floats:
-        """Newton's method needs some slope in a loop of two pumps, where both curves are flat."""
+        """Return the derivative of each edge's loss with respect to its flow rate."""
+        in_ducts, pumped = np.split(flows, [len(self._area)])
+        in_ducts = np.maximum(abs(in_ducts), _SLOWEST * self._area)
+        at = np.concatenate([in_ducts, pumped])
+        nudge = _NUDGE * np.concatenate([in_ducts, abs(pumped) + 1e-6 * self._usual])
+        slopes: Floats = (self.losses(at + nudge) - self.losses(at)) / nudge
+        # Newton's method needs some slope in a loop of two pumps whose curves are both flat.
         for edge, (pump, _) in enumerate(self._banks, len(self._area)):
             if pump.curve:
                 least = _FLATTEST * np.abs(pump.curve)[:, 1].max() / curve_range(pump.curve)[1]

@@ -1,59 +1,86 @@
-"""The grade lines: the head of the fluid along a path of links, with and without its velocity's."""
+"""The energy and hydraulic grade lines along a path of links."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ductfem.base.arrays import Floats
 from ductfem.base.errors import DuctError
-from ductfem.base.wording import suggestion
 from ductfem.hydraulics.duct import Duct, outlet_loss
 from ductfem.hydraulics.fluid import GRAVITY
-from ductfem.hydraulics.networks.graph import Link
+from ductfem.hydraulics.networks.graph import Link, link_names
+from ductfem.hydraulics.networks.parts import Node
+from ductfem.hydraulics.networks.states import LinkState, NodeState
 from ductfem.hydraulics.point import OperatingPoint
 
 
 class GradeLines(NamedTuple):
-    """In m. A step, as at a fitting or a pump, has two points at one distance."""
+    """The grade lines along a path of links. `NetworkState.grade_lines` returns them.
+
+    The four arrays have one entry for each point. A step, as at a fitting or a pump, has two points
+    at the same distance.
+
+    Attributes
+    ----------
+    distance : numpy.ndarray
+        The distance along the path, in m.
+    elevation : numpy.ndarray
+        The height of the path, in m.
+    hydraulic : numpy.ndarray
+        The hydraulic grade line, elevation + static pressure/(ρg), in m.
+    energy : numpy.ndarray
+        The energy grade line, which is higher by V²/(2g), in m.
+
+    Examples
+    --------
+    >>> from ductfem import Duct, Fluid, Network, Node, shapes
+    >>> nodes = {"top": Node(elevation=2, pressure=0), "bottom": Node(pressure=0)}
+    >>> links = {"tube": ("top", "bottom", Duct(shapes.circle(1e-3), length=10))}
+    >>> lines = Network(nodes, links).operate(Fluid(1000, 1e-3)).grade_lines()
+    >>> lines.distance.tolist(), lines.energy.tolist()
+    ([0.0, 0.0, 10.0, 10.0], [2.0, 2.0, 0.0, 0.0])
+    """
 
     distance: Floats
     elevation: Floats
-    hydraulic: Floats  # elevation + static pressure/ρg
-    energy: Floats  # that plus V²/2g
+    hydraulic: Floats
+    energy: Floats
 
 
-class Inside(NamedTuple):
-    """The energy head just within a duct's start and end, past the fittings there."""
+class Interior(NamedTuple):
+    """A duct between its fittings. `energy` has the energy head at each end, by the node's name."""
 
-    start: float
-    end: float
+    length: float
+    energy: dict[str, float]
     velocity_head: float
 
 
-def inside(
-    duct: Duct, point: OperatingPoint, heads: Sequence[float], given: Sequence[bool]
-) -> Inside:
-    """`heads` are those of its two nodes, and `given` tells whether their pressures are.
+def interior(
+    link: Link, point: LinkState, nodes: Mapping[str, Node], states: Mapping[str, NodeState]
+) -> Interior | None:
+    """Return the heads just inside the ends of a duct, or None for a pump.
 
-    An exit or an expansion is at the outlet, and so is the first 1 of K where the duct ends in a
-    given pressure. The other losses come first, which gives the lowest pressures.
+    Exits and expansions are placed at the outlet. Where the duct ends at a given pressure, up to
+    K = 1 of its minor loss is placed there as an exit loss. The other losses are placed at the
+    inlet, which gives the lowest pressures.
     """
-    K, way = duct.minor_loss, 1 if point.velocity >= 0 else -1
-    last = outlet_loss(duct) if way > 0 else 0
-    last = max(last, min(K, 1)) if given[way > 0] else last
-    velocity_head = point.velocity**2 / (2 * GRAVITY)
-    start, end = ((last - K) * velocity_head, last * velocity_head)[::way]
-    return Inside(heads[0] + start, heads[1] + end, velocity_head)
+    if not isinstance(duct := link.part, Duct) or not isinstance(point, OperatingPoint):
+        return None
+    is_forward, kinetic = point.velocity >= 0, point.velocity**2 / (2 * GRAVITY)
+    inlet, outlet = (link.start, link.end) if is_forward else (link.end, link.start)
+    outlet_K = outlet_loss(duct) if is_forward else 0
+    if nodes[outlet].pressure is not None:
+        outlet_K = max(outlet_K, min(duct.minor_loss, 1))
+    at_inlet = states[inlet].head - (duct.minor_loss - outlet_K) * kinetic
+    at_outlet = states[outlet].head + outlet_K * kinetic
+    return Interior(duct.length, {inlet: at_inlet, outlet: at_outlet}, kinetic)
 
 
 def nodes_along(links: Mapping[str, Link], path: Sequence[str]) -> list[str]:
-    """One more than the links, which may point either way."""
-    if not path:
+    """Return the nodes along a path, in order. Each link may point either way."""
+    if not link_names("The path", path, links):
         raise DuctError("The path has no links. Give their names, in order.")
-    for name in path:
-        if name not in links:
-            raise DuctError(f"The path has {name!r}, which is no link.{suggestion(name, links)}")
     longest: list[str] = []
     for first in links[path[0]][:2]:
         nodes = [first]
@@ -68,31 +95,25 @@ def nodes_along(links: Mapping[str, Link], path: Sequence[str]) -> list[str]:
     return longest
 
 
-class Stop(NamedTuple):
-    """A node on a path."""
-
-    elevation: float
-    head: float
-    is_given: bool
-
-
-def grade_lines(stops: Sequence[Stop], ducts: Sequence[tuple[float, Inside] | None]) -> GradeLines:
-    """`ducts` has each link's length and its inside in the path's direction, or None for a pump."""
-
-    def points() -> Iterator[tuple[float, float, float, float]]:
-        distance = 0.0
-        for stop, before, after in zip(stops, [None, *ducts], [*ducts, None], strict=True):
-            if before:
-                distance, (_, end, kinetic) = distance + before[0], before[1]
-                yield distance, stop.elevation, end - kinetic, end
-            moving = after or before
-            kinetic = 0 if stop.is_given or not moving else moving[1].velocity_head
-            yield distance, stop.elevation, stop.head - kinetic, stop.head
-            if after:
-                start, _, kinetic = after[1]
-                yield distance, stop.elevation, start - kinetic, start
-
-    table = np.array(list(points()))
+def grade_lines(
+    stops: list[str],
+    ducts: list[Interior | None],
+    nodes: Mapping[str, Node],
+    states: Mapping[str, NodeState],
+) -> GradeLines:
+    """Join the heads at the nodes `stops` to those inside the ducts between them."""
+    rows, distance = [], 0.0
+    for name, before, after in zip(stops, [None, *ducts], [*ducts, None], strict=True):
+        # Each point is an energy head and a velocity head. At a given pressure the fluid is still.
+        duct = (after or before) if nodes[name].pressure is None else None
+        points = [(states[name].head, duct.velocity_head if duct else 0)]
+        if before:
+            distance += before.length
+            points.insert(0, (before.energy[name], before.velocity_head))
+        if after:
+            points.append((after.energy[name], after.velocity_head))
+        rows += [(distance, nodes[name].elevation, head - v, head) for head, v in points]
+    table = np.array(rows)
     table = table[np.append(True, np.diff(table, axis=0).any(axis=1))]
     table.setflags(write=False)
     return GradeLines(*table.T)

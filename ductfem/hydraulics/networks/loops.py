@@ -1,8 +1,8 @@
-"""A graph as a spanning tree and one loop for each other edge, its *chord*.
+"""Split a graph into a spanning tree and loops. Each edge outside the tree is the chord of a loop.
 
-Node 0 is the root. Any flows on the chords, with the tree carrying the rest, balance every node.
-The tree takes the edges of least resistance, so each loop is ruled by its own chord. That keeps a
-capillary and a main in one network from losing each other's digits.
+Node 0 is the root. Whatever the chords carry, the tree can carry the rest so that every node
+balances. The tree takes the edges of least resistance, so the chord has the highest resistance in
+its loop. This keeps the small flow of a capillary accurate beside the large flow of a main.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from ductfem.base.arrays import Floats, Ints, best_in_group, inverse
 
 
 def _least_tree(count: int, tail: Ints, head: Ints, resistance: Floats) -> tuple[Ints, Ints]:
-    """The nodes from the root outwards, and each node's edge towards the root."""
+    """Return the nodes from the root outwards, and each node's edge towards the root."""
     order = resistance.argsort(kind="stable")
     rank, low, high = inverse(order), np.minimum(tail, head), np.maximum(tail, head)
     least = best_in_group(low * count + high, -rank.astype(float))
@@ -28,27 +28,32 @@ def _least_tree(count: int, tail: Ints, head: Ints, resistance: Floats) -> tuple
 
 
 class Loops:
-    """`members` is (loop, edge): 1 where an edge runs the way of its loop's chord, −1 against."""
+    """The loops of a graph with `count` nodes, whose edges run from `tail` to `head`.
+
+    `members` has the shape (loop, edge). It is 1 where an edge runs round a loop in the direction
+    of its chord, and −1 where it runs the other way.
+    """
 
     def __init__(self, count: int, tail: Ints, head: Ints, resistance: Floats) -> None:
         outwards, inward = _least_tree(count, tail, head, resistance)
         self._edges, self._nodes, self._inward = len(tail), outwards[1:].tolist(), inward
-        # 1 where a node's edge runs away from the root.
+        # This is 1 where a node's edge runs away from the root, and −1 where it runs towards it.
         self._sense = np.where(head[inward] == np.arange(count), 1.0, -1.0)
         self._parent = np.where(self._sense > 0, tail[inward], head[inward])
         self.chords = np.setdiff1d(np.arange(len(tail)), inward[1:])
 
+        # Walk up the tree from both ends of every chord, until the two walks meet.
         depth = self._from_root(np.ones(count))
         loop = np.arange(len(self.chords))
-        found = [(loop, self.chords, np.ones(len(loop)))]
+        entries = [(loop, self.chords, np.ones(len(loop)))]
         back, ahead = tail[self.chords], head[self.chords]
         while (apart := back != ahead).any():
             loop, back, ahead = loop[apart], back[apart], ahead[apart]
             behind = depth[back] > depth[ahead]
             node = np.where(behind, back, ahead)
-            found.append((loop, inward[node], np.where(behind, 1, -1) * self._sense[node]))
+            entries.append((loop, inward[node], np.where(behind, 1, -1) * self._sense[node]))
             back, ahead = np.where(behind, [self._parent[node], ahead], [back, self._parent[node]])
-        rows, columns, signs = map(np.concatenate, zip(*found, strict=True))
+        rows, columns, signs = map(np.concatenate, zip(*entries, strict=True))
         self.members = csr_array((signs, (rows, columns)), shape=(len(self.chords), len(tail)))
 
     def _from_root(self, steps: Floats) -> Floats:
@@ -58,17 +63,17 @@ class Loops:
         return np.array(sums)
 
     def least_through(self, values: Floats) -> Floats:
-        """For each edge, the least value of the loops through it; the greatest if it is in none."""
+        """Return the least value of the loops through each edge, or the greatest if it has none."""
         least = np.full(self._edges, values.max())
         np.minimum.at(least, self.members.indices, values.repeat(np.diff(self.members.indptr)))
         return least
 
-    def falls(self, losses: Floats) -> Floats:
-        """For each node, the sum of the losses on the way from the root."""
+    def head_drops(self, losses: Floats) -> Floats:
+        """Return the sum of the losses on the way from the root to each node."""
         return self._from_root(self._sense * losses[self._inward])
 
-    def supplying(self, outflows: Floats) -> Floats:
-        """The flows by which the tree alone would feed the nodes."""
+    def tree_flows(self, outflows: Floats) -> Floats:
+        """Return the flows by which the tree alone would feed the nodes."""
         beyond, parent = outflows.tolist(), self._parent.tolist()
         for node in reversed(self._nodes):
             beyond[parent[node]] += beyond[node]

@@ -21,20 +21,18 @@ from ductfem.base.values import non_negative
 from ductfem.base.wording import suggestion
 from ductfem.hydraulics.duct import Duct
 from ductfem.hydraulics.fluid import ATMOSPHERE, Fluid, check_fluid
-from ductfem.hydraulics.networks import grades
-from ductfem.hydraulics.networks.grades import GradeLines, Inside
-from ductfem.hydraulics.networks.graph import Graph, Link
-from ductfem.hydraulics.networks.operating import operated
+from ductfem.hydraulics.networks.grades import GradeLines, grade_lines, interior, nodes_along
+from ductfem.hydraulics.networks.graph import Graph, Link, link_names
+from ductfem.hydraulics.networks.operating import network_states
 from ductfem.hydraulics.networks.parts import Node, Pump
-from ductfem.hydraulics.networks.solver import Solver
+from ductfem.hydraulics.networks.solver import NetworkSolver
 from ductfem.hydraulics.networks.states import ByName, LinkState, NodeState
-from ductfem.hydraulics.point import OperatingPoint
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def _link(name: str, given: Sequence[object], nodes: Mapping[str, Node]) -> Link:
+def _checked_link(name: str, given: Sequence[object], nodes: Mapping[str, Node]) -> Link:
     if not (isinstance(given, Sequence) and len(given) == 3 and isinstance(given[2], Duct | Pump)):
         raise DuctError(f"Link {name!r} is {given!r}. Give (from, to, a Duct or a Pump).")
     link = Link(*given)  # type: ignore[arg-type]
@@ -46,29 +44,47 @@ def _link(name: str, given: Sequence[object], nodes: Mapping[str, Node]) -> Link
     if link.start == link.end:
         raise DuctError(f"Link {name!r} leads from {link.start!r} to itself. Add a second node.")
     rise = nodes[link.end].elevation - nodes[link.start].elevation
-    if (own := getattr(link.part, "rise", 0)) and not math.isclose(own, rise, rel_tol=1e-6):
+    if (stated := getattr(link.part, "rise", 0)) and not math.isclose(stated, rise, rel_tol=1e-6):
         raise DuctError(
-            f"Link {name!r} has a rise of {own:g} m, but its nodes' elevations give {rise:g} m. "
+            f"Link {name!r} has a rise of {stated:g} m, but its nodes' elevations give {rise:g} m. "
             "Leave the rise out, or correct the elevations."
         )
     return link
 
 
-def _link_names(setting: str, given: Iterable[str], links: Mapping[str, Link]) -> tuple[str, ...]:
-    names = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
-    for name in names:
-        if not isinstance(name, Hashable) or name not in links:
-            raise DuctError(f"{setting} has {name!r}, which is no link.{suggestion(name, links)}")
-    return names
-
-
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Network:
-    """`nodes` are by name, and so are `links`: each (from, to, a `Duct` or a `Pump`).
+    """Ducts and pumps that are joined at nodes, in any layout and in any mix of regimes.
 
-    The nodes' elevations give each duct's rise. Velocity heads at junctions are dropped. `closed`
-    names the links that are shut, and `one_way` those that pass no flow backwards. Pumps, and ducts
-    with a check valve among their fittings, are always one-way.
+    Each parameter is also a read-only attribute.
+
+    Parameters
+    ----------
+    nodes : dict of Node
+        The nodes, by name. Each connected part needs at least one node with a given pressure.
+    links : dict of (str, str, Duct or Pump)
+        The links, by name. Each is (first node, second node, part), and its flow rate is positive
+        from the first node to the second. The nodes' elevations give each duct's rise.
+    closed : list of str, optional
+        The names of links that are shut.
+    one_way : list of str, optional
+        The names of links that pass no flow backwards. Pumps are always one-way, and so are ducts
+        with a check valve among their fittings.
+
+    Raises
+    ------
+    DuctError
+        If a link names an unknown node, a part has no given pressure, or nothing resists the flow
+        round a loop.
+
+    Notes
+    -----
+    Velocity heads at junctions are left out. Give an "exit" fitting to a duct that ends in a tank
+    or in a free jet.
+
+    Examples
+    --------
+    One tube feeds two equal tubes in parallel, so it takes two thirds of the laminar pressure drop.
 
     >>> from ductfem import Duct, Fluid, Network, Node, shapes
     >>> tube = Duct(shapes.circle(1e-3), length=1)
@@ -93,17 +109,17 @@ class Network:
     ) -> None:
         for noun, given in (("nodes", nodes), ("links", links)):
             if not isinstance(given, Mapping) or not given:
-                raise DuctError(f"The network has no {noun} by name. Give some, each with a name.")
+                raise DuctError(f"The network has no named {noun}. Give a dictionary of them.")
         for name, node in nodes.items():
             if not isinstance(node, Node):
                 raise DuctError(f"Node {name!r} is {node!r}. Give a ductfem.Node.")
-        checked = {name: _link(name, link, nodes) for name, link in links.items()}
+        checked = {name: _checked_link(name, link, nodes) for name, link in links.items()}
         initialise(
             self,
             nodes=ByName("node", nodes),
             links=ByName("link", checked),
-            closed=_link_names("closed", closed, checked),
-            one_way=_link_names("one_way", one_way, checked),
+            closed=link_names("closed", closed, checked),
+            one_way=link_names("one_way", one_way, checked),
         )
         Graph(self.nodes, self.links, self.closed).check()
 
@@ -122,39 +138,98 @@ class Network:
         Network.__init__(self, state["nodes"], state["links"], **valves)
 
     @cached_property
-    def _solver(self) -> Solver:
+    def _solver(self) -> NetworkSolver:
         graph = Graph(self.nodes, self.links, self.closed)
-        return Solver(graph, self.links, set(self.one_way))
+        return NetworkSolver(graph, self.links, set(self.one_way))
 
     def operate(
         self, fluid: Fluid, *, vapour_pressure: float | None = None, atmosphere: float = ATMOSPHERE
     ) -> NetworkState:
-        """The steady flow. The two absolute pressures serve only to warn of cavitation.
+        """Compute the steady flow rates and pressures.
 
-        A fluid that was given by name knows its own vapour pressure.
+        Parameters
+        ----------
+        fluid : Fluid
+            The fluid.
+        vapour_pressure : float, optional
+            The absolute vapour pressure, in Pa. By default it is the fluid's own, or else 0. It is
+            used only to warn of cavitation.
+        atmosphere : float, default 101325
+            The absolute pressure of the air outside, in Pa. It too is used only for that warning.
+
+        Returns
+        -------
+        NetworkState
+            The result. The flows balance at every node to rounding, and the heads round every loop
+            to 1e-12 of its losses. Each duct's loss is as accurate as that of `Duct.operate`.
+
+        Raises
+        ------
+        DuctError
+            If there is no steady flow, for example because the outflows would drive a pump
+            backwards.
+
+        Warns
+        -----
+        DuctWarning
+            If a pump is shut or is off its curve, a liquid would cavitate or is drawn off below
+            atmospheric pressure, or closed links cut off some nodes. Each duct also has the
+            warnings of `Duct.operate`.
+
+        Examples
+        --------
+        Hagen and Poiseuille's law gives V = Δp D²/(32 μ L) for a round tube.
+
+        >>> from ductfem import Duct, Fluid, Network, Node, shapes
+        >>> nodes = {"in": Node(pressure=3200), "out": Node(pressure=0)}
+        >>> links = {"tube": ("in", "out", Duct(shapes.circle(1e-3), length=1))}
+        >>> state = Network(nodes, links).operate(Fluid(1000, 1e-3))
+        >>> round(state.links["tube"].velocity, 4)
+        0.1
         """
         check_fluid(fluid, "A network")
         if vapour_pressure is None:
             vapour_pressure = fluid.vapour_pressure or 0
         vapour = non_negative("vapour_pressure", vapour_pressure, PRESSURE)
         ambient = non_negative("atmosphere", atmosphere, PRESSURE)
-        return NetworkState(self, fluid, *operated(self._solver, fluid, vapour, ambient))
+        return NetworkState(self, fluid, *network_states(self._solver, fluid, vapour, ambient))
 
 
 def system_heads(network: Network, fluid: Fluid, pump: str, rates: Floats) -> Floats:
-    """The head that a pump would need at each flow rate; NaN where that rate cannot be."""
+    """Return the head that a pump would need at each flow rate, or NaN if it is not possible."""
     solver, heads = network._solver, np.full(len(rates), np.nan)
-    if not solver.graph.adrift({*solver.graph.given_rates(), pump}):
+    if not solver.graph.unreached({*solver.graph.given_rates(), pump}):
         for k, rate in enumerate(rates.tolist()):
             with suppress(DuctError):
-                heads[k] = solver.lift(solver.balance(fluid, {pump: rate}), pump)
+                heads[k] = solver.head_rise(solver.balance(fluid, {pump: rate}), pump)
     return heads
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class NetworkState(Result):
-    """By name, `links` has each duct's `OperatingPoint` and each pump's `PumpState`, and `nodes`
-    each `NodeState`. A flow rate is positive from a link's first node to its second.
+    """The flow rates and pressures in a network. `Network.operate` returns one.
+
+    Attributes
+    ----------
+    network : Network
+        The network.
+    fluid : Fluid
+        The fluid.
+    links : mapping
+        Each duct's `OperatingPoint` and each pump's `PumpState`, by name. A flow rate is positive
+        from a link's first node to its second. The pressure drop of a shut duct is the one that its
+        valve holds.
+    nodes : mapping
+        Each node's `NodeState`, by name.
+
+    Examples
+    --------
+    >>> from ductfem import Duct, Fluid, Network, Node, shapes
+    >>> nodes = {"in": Node(pressure=3200), "out": Node(pressure=0)}
+    >>> links = {"tube": ("in", "out", Duct(shapes.circle(1e-3), length=1))}
+    >>> state = Network(nodes, links).operate(Fluid(1000, 1e-3))
+    >>> round(state.links["tube"].Re), state.nodes["in"].pressure
+    (100, 3200.0)
     """
 
     network: Network
@@ -169,45 +244,87 @@ class NetworkState(Result):
         )
 
     def __getstate__(self) -> State:
-        own = {"network": self.network, "fluid": self.fluid}
-        return versioned(**own, links=dict(self.links), nodes=dict(self.nodes))
+        links, nodes = dict(self.links), dict(self.nodes)
+        return versioned(network=self.network, fluid=self.fluid, links=links, nodes=nodes)
 
     def __setstate__(self, state: State) -> None:
         version_of(state)
         links, nodes = ByName("link", state["links"]), ByName("node", state["nodes"])
         initialise(self, network=state["network"], fluid=state["fluid"], links=links, nodes=nodes)
 
-    def _inside(self, name: str, start: str) -> tuple[float, Inside] | None:
-        link, point = self.network.links[name], self.links[name]
-        ends, duct = link[:2], link.part
-        if not isinstance(duct, Duct) or not isinstance(point, OperatingPoint):
-            return None
-        given = [self.network.nodes[end].pressure is not None for end in ends]
-        found = grades.inside(duct, point, [self.nodes[end].head for end in ends], given)
-        return duct.length, found if start == ends[0] else Inside(found.end, found.start, found[2])
-
     def grade_lines(self, links: Sequence[str] | None = None) -> GradeLines:
-        """Along these links, in order, or else along the largest flow from where most enters."""
-        path = chosen_path(self, links)
-        names = grades.nodes_along(self.network.links, path)
-        given = [self.network.nodes[name].pressure is not None for name in names]
-        stops = [
-            grades.Stop(self.nodes[name].elevation, self.nodes[name].head, is_given)
-            for name, is_given in zip(names, given, strict=True)
-        ]
-        return grades.grade_lines(stops, list(map(self._inside, path, names)))
+        """Return the energy and hydraulic grade lines along a path.
+
+        Parameters
+        ----------
+        links : list of str, optional
+            The names of the links along the path, in order. By default the path starts where the
+            most flow enters, and follows the largest flow.
+
+        Returns
+        -------
+        GradeLines
+            The distance, the elevation and both heads at each point, in m.
+
+        Raises
+        ------
+        DuctError
+            If a name is unknown, or the links do not follow one another.
+
+        Notes
+        -----
+        Exits and expansions are placed at a duct's outlet. Where a duct ends at a given pressure,
+        up to K = 1 of its minor loss is placed there as an exit loss. All other fittings are placed
+        at the inlet, which gives the lowest pressures.
+
+        Examples
+        --------
+        The energy head starts at p/(ρg).
+
+        >>> from ductfem import Duct, Fluid, Network, Node, shapes
+        >>> nodes = {"in": Node(pressure=3200), "out": Node(pressure=0)}
+        >>> links = {"tube": ("in", "out", Duct(shapes.circle(1e-3), length=1))}
+        >>> state = Network(nodes, links).operate(Fluid(1000, 1e-3))
+        >>> print(f"{state.grade_lines(['tube']).energy[0]:.4f}")
+        0.3263
+        """
+        path, network = chosen_path(self, links), self.network
+        stops, nodes = nodes_along(network.links, path), network.nodes
+        ducts = [interior(network.links[n], self.links[n], nodes, self.nodes) for n in path]
+        return grade_lines(stops, ducts, nodes, self.nodes)
 
     def plot(self, links: Sequence[str] | None = None) -> Figure:
-        """A matplotlib figure of the grade lines, and of each pump's curve against the system's."""
+        """Draw the grade lines along a path, and each pump's curve against the system's curve.
+
+        Parameters
+        ----------
+        links : list of str, optional
+            The names of the links along the path, in order. By default the path starts where the
+            most flow enters, and follows the largest flow.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which is not shown.
+
+        Examples
+        --------
+        >>> from ductfem import Duct, Fluid, Network, Node, shapes
+        >>> nodes = {"in": Node(pressure=3200), "out": Node(pressure=0)}
+        >>> links = {"tube": ("in", "out", Duct(shapes.circle(1e-3), length=1))}
+        >>> state = Network(nodes, links).operate(Fluid(1000, 1e-3))
+        >>> figure = state.plot()
+        """
         return self._plot(links)
 
 
 def chosen_path(state: NetworkState, links: Sequence[str] | None) -> list[str]:
-    return _main_path(state) if links is None else [links] if isinstance(links, str) else [*links]
+    """Return the given links as a list, or else the path of the largest flow.
 
-
-def _main_path(state: NetworkState) -> list[str]:
-    """From where most flow enters, or from the tank of a closed loop, down the largest flows."""
+    That path starts where the most flow enters. In a closed loop it starts at the tank.
+    """
+    if links is not None:
+        return [links] if isinstance(links, str) else [*links]
     onward: dict[str, list[tuple[float, str, str]]] = {name: [] for name in state.nodes}
     for name, (start, end, _) in state.network.links.items():
         if rate := state.links[name].flow_rate:
@@ -215,9 +332,7 @@ def _main_path(state: NetworkState) -> list[str]:
     largest = max(state.links, key=lambda name: abs(state.links[name].flow_rate))
     node = min(state.nodes, key=lambda name: state.nodes[name].outflow)
     if -state.nodes[node].outflow <= 1e-9 * abs(state.links[largest].flow_rate):
-        tanks = [
-            n for n, own in state.network.nodes.items() if own.pressure is not None and onward[n]
-        ]
+        tanks = [n for n in onward if onward[n] and state.network.nodes[n].pressure is not None]
         node = (tanks or [state.network.links[largest].start])[0]
     path = []
     while ways := onward.pop(node, None):

@@ -1,12 +1,11 @@
-"""The flows at which every node balances and the losses round every loop add up to its drive.
+"""Find the flows at which every node balances and the heads round every loop add up to zero.
 
-They minimise the sum of each edge's ∫loss dQ less the drives' work, so Newton's method with a
-search along each step finds them. Nothing is returned until every loop has been seen to close.
+These flows minimise the sum over the edges of ∫(loss − drive) dQ, so Newton's method with a line
+search finds them. A result is returned only after every loop has been checked.
 """
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,19 +15,25 @@ from scipy.sparse.linalg import LinearOperator, cg, splu
 from ductfem.base.arrays import EPSILON, Floats, Ints
 from ductfem.hydraulics.networks.loops import Loops
 
-# A loop is closed within this share of its own losses. The second is of the network's largest.
+# A loop is closed once its residual is below the first share of its own losses, plus the second
+# share of the largest loss in the network.
 _CLOSED, _NOTHING = 1e-12, 1e-32
-# Of the largest loss or drive: rounding excuses no larger miss than this.
+# Rounding never excuses a residual above this share of the largest loss or drive.
 _MOST_EXCUSED = 1e-6
+# These limit the Newton steps, the trials in a line search, and the conjugate gradient iterations.
 _MOST_STEPS, _MOST_TRIALS, _MOST_GRADIENTS = 100, 60, 2000
-# Of the resistance of any loop through an edge: so little more on that edge changes no step.
+# An edge's resistance is raised to this share of that of its loops, which hardly changes a step.
 _NEGLIGIBLE = 1e-8
 # The tree is chosen again after these steps, as the resistances become known.
 _NEW_TREE_AFTER = (1, 4, 12, 30)
 
 
 class System(NamedTuple):
-    """Node 0 stands for all whose head is given. `drive` is the fall of those along each edge."""
+    """The equations of a network, whose edges run from the nodes `tail` to the nodes `head`.
+
+    Node 0 stands for all nodes whose head is given. `drive` is the given head at each edge's start
+    minus that at its end, where a head that is not given counts as 0.
+    """
 
     tail: Ints
     head: Ints
@@ -48,6 +53,7 @@ class UnsolvedError(Exception):
 
 
 def _step_by_nodes(system: System, loops: Loops, slopes: Floats, miss: Floats) -> Floats:
+    """Return the Newton step of the chords' flows, by solving for the heads at the nodes."""
     edges, push = np.arange(len(slopes)), np.zeros(len(slopes))
     push[loops.chords] = -miss
     ends = np.concatenate([system.tail, system.head]), np.tile(edges, 2)
@@ -62,10 +68,10 @@ def _step_by_nodes(system: System, loops: Loops, slopes: Floats, miss: Floats) -
 
 
 def _step(system: System, loops: Loops, slopes: Floats, miss: Floats, allowed: Floats) -> Floats:
-    """The change of the chords' flows that would close the loops if the losses were linear.
+    """Return the change of the chords' flows that would close the loops if the losses were linear.
 
-    The nodes' matrix is sparse, but loses its digits where resistances differ by 1e12 or so. The
-    loops' matrix is then near its diagonal, which suits conjugate gradients.
+    The nodes' matrix is sparse, but it is inaccurate if resistances differ by a factor of about
+    1e12. The loops' matrix is then nearly diagonal, which suits conjugate gradients.
     """
     members, across = loops.members, loops.members.T
     each_loop = abs(members) @ abs(slopes)
@@ -85,38 +91,35 @@ def _step(system: System, loops: Loops, slopes: Floats, miss: Floats, allowed: F
     return np.asarray(scale * cg(matrix, -scale * miss, rtol=1e-9, maxiter=_MOST_GRADIENTS)[0])
 
 
-def _rate(
-    system: System, members: csr_array, flows: Floats, change: Floats, noise: Floats, length: float
+def _step_length(
+    system: System, members: csr_array, flows: Floats, change: Floats, miss: Floats, noise: Floats
 ) -> float:
-    """Of the sum that is minimised, along a step. The rounding of large loops would hide small."""
-    miss = members @ system.losses(flows + length * (members.T @ change)) - members @ system.drive
-    return float(change @ np.where(abs(miss) <= noise, 0, miss))
-
-
-def _step_length(rate: Callable[[float], float], at_start: float) -> float:
-    """Roughly where a rising `rate` passes zero; Newton's 1 if that will do."""
+    """Return roughly the multiple of a step that reaches the minimum. Newton's 1 is tried first."""
     low, high, length = 0.0, np.inf, 1.0
+    along, drives = members.T @ change, members @ system.drive
     for _ in range(_MOST_TRIALS):
-        found = rate(length)
-        if abs(found) <= 0.2 * abs(at_start):
+        trial = members @ system.losses(flows + length * along) - drives
+        # Closed loops are left out, or the rounding of large loops would hide the small ones.
+        slope = change @ np.where(abs(trial) <= noise, 0, trial)
+        if abs(slope) <= 0.2 * abs(change @ miss):
             break
-        low, high = (length, high) if found < 0 else (low, length)
+        low, high = (length, high) if slope < 0 else (low, length)
         length = 2 * low if np.isinf(high) else (low + high) / 2 if low else high / 8
     return length
 
 
-def balanced(system: System) -> tuple[Floats, Floats]:
-    """Each edge's flow, and each node's head."""
+def solve_flows(system: System) -> tuple[Floats, Floats]:
+    """Return each edge's flow rate and each node's head."""
     count, slopes = len(system.outflows), system.usual_slopes
     if not len(slopes):
         return np.zeros(0), np.zeros(count)
     loops = Loops(count, system.tail, system.head, abs(slopes))
-    base, circling = loops.supplying(system.outflows), np.zeros(len(loops.chords))
+    base, circling = loops.tree_flows(system.outflows), np.zeros(len(loops.chords))
     for step in range(_MOST_STEPS):
         if step in _NEW_TREE_AFTER:
             flows = base + loops.members.T @ circling
             loops = Loops(count, system.tail, system.head, abs(system.slopes(flows)))
-            base, circling = loops.supplying(system.outflows), flows[loops.chords]
+            base, circling = loops.tree_flows(system.outflows), flows[loops.chords]
         members, sizes = loops.members, abs(loops.members)
         flows, noise = base + members.T @ circling, EPSILON * (abs(base) + sizes.T @ abs(circling))
         losses, drives = system.losses(flows), members @ system.drive
@@ -124,17 +127,18 @@ def balanced(system: System) -> tuple[Floats, Floats]:
         miss = members @ losses - drives
         allowed = sizes @ (_CLOSED * abs(losses) + 4 * noise * abs(slopes) * bool(step))
         allowed += _NOTHING * abs(losses).max(initial=0)
-        # Where a flow runs away, its rounding would excuse any miss.
+        # If a flow grew without limit, its rounding would excuse any residual.
         allowed = np.minimum(allowed, _MOST_EXCUSED * abs(np.append(losses, drives)).max())
         if not np.isfinite(miss).all():
             break
         unclosed = abs(miss) > allowed
         if not unclosed.any():
-            return np.where(abs(flows) > 4 * noise, flows, 0), -loops.falls(losses - system.drive)
+            heads = -loops.head_drops(losses - system.drive)
+            return np.where(abs(flows) > 4 * noise, flows, 0), heads
 
         miss = miss * unclosed
         change = _step(system, loops, slopes, miss, allowed)
-        rate = partial(_rate, system, members, flows, change, allowed)
-        circling = circling + change * (_step_length(rate, change @ miss) if step else 1)
+        length = _step_length(system, members, flows, change, miss, allowed) if step else 1
+        circling = circling + change * length
     worst = np.nan_to_num(abs(miss) / allowed, nan=np.inf).argmax()
     raise UnsolvedError(int(loops.chords[worst]), flows)

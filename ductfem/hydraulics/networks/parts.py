@@ -1,6 +1,4 @@
-"""`Node` and `Pump`: what a network has beside its ducts."""
-
-from __future__ import annotations
+"""`Node` and `Pump`: the parts of a network other than its ducts."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,13 +7,14 @@ import numpy as np
 
 from ductfem.base import units
 from ductfem.base.errors import DuctError, warn
-from ductfem.base.frozen import field_values, initialise
+from ductfem.base.frozen import initialise
 from ductfem.base.units import FLOW_RATE, LENGTH, NUMBER, POWER, Dimension
 from ductfem.base.values import finite, in_si
 from ductfem.hydraulics.fluid import ATMOSPHERE
 
 Curve = tuple[tuple[float, float], ...]
 PUMP_GIVENS = {"head": LENGTH, "power": POWER, "flow_rate": FLOW_RATE}
+# A pump of given power that would exceed this pressure, in Pa, has stalled.
 _HIGHEST_PRESSURE = 1e10
 # A higher speed than this is surely in rpm or per cent.
 _HIGHEST_SPEED = 5
@@ -23,9 +22,33 @@ _HIGHEST_SPEED = 5
 
 @dataclass(frozen=True, kw_only=True)
 class Node:
-    """A junction or a reservoir. It has a gauge `pressure`, or an `outflow` that is 0 unless told.
+    """A junction, a reservoir or an outlet of a `Network`.
 
-    An inflow is a negative outflow.
+    Give a `pressure` or an `outflow`, and the other is computed. With neither, the node is a plain
+    junction. Each parameter is also an attribute.
+
+    Parameters
+    ----------
+    elevation : float, default 0
+        The height of the node, in m.
+    pressure : float, optional
+        The gauge pressure, in Pa. It is 0 where the node is open to the air.
+    outflow : float, optional
+        The flow rate that leaves the network here, in m³/s. An inflow is negative. The outflow is
+        delivered whatever the pressure is.
+
+    Warns
+    -----
+    DuctWarning
+        If the pressure is one atmosphere, which suggests that it was meant as an absolute pressure.
+
+    Examples
+    --------
+    The surface of an open tank, 12 m up:
+
+    >>> from ductfem import Node
+    >>> Node(elevation=12, pressure=0)
+    Node(elevation=12.0, pressure=0.0, outflow=None)
     """
 
     elevation: float = 0.0
@@ -34,7 +57,7 @@ class Node:
 
     def __post_init__(self) -> None:
         if self.pressure is not None and self.outflow is not None:
-            raise DuctError("A node has a pressure and an outflow. Give one; the other is found.")
+            raise DuctError("A node has a pressure and an outflow. Give only one of them.")
         initialise(self, elevation=finite("elevation", self.elevation, LENGTH))
         if self.pressure is not None:
             initialise(self, pressure=finite("pressure", self.pressure, units.PRESSURE))
@@ -52,6 +75,7 @@ def warn_of_gauge(pressure: float) -> None:
 
 
 def _curve(name: str, points: object, noun: str, kind: Dimension, fewest: int) -> Curve:
+    """Check a list of (flow rate, value), and return it in SI, sorted by the flow rate."""
     try:
         pairs = [(rate, value) for rate, value in points]  # type: ignore[attr-defined]
     except (TypeError, ValueError):
@@ -69,15 +93,47 @@ def _curve(name: str, points: object, noun: str, kind: Dimension, fewest: int) -
 
 @dataclass(frozen=True, kw_only=True)
 class Pump:
-    """A pump or a fan, or with a negative head a turbine. It never runs backwards.
+    """A pump, a fan or a turbine in a `Network`. It never runs backwards.
 
-    Give one of a `curve` of (flow rate, head), joined by straight lines, a constant `head`, a shaft
-    `power` or a `flow_rate`. `efficiency` is a share of 1, or a curve of (flow rate, share).
+    Give exactly one of `curve`, `head`, `power` and `flow_rate`. Each parameter is also an
+    attribute.
 
-    A curve of one point is a duty point. It stands for the parabola that has 4/3 of that head at no
-    flow, and no head at twice that flow. `speed` is the pump's speed over the one that these values
-    are for. By the affinity laws, flow rates go as the speed, heads as its square and powers as its
-    cube.
+    Parameters
+    ----------
+    curve : list of (float, float), optional
+        Points (flow rate in m³/s, head in m), which are joined by straight lines. Beyond its ends
+        the curve is extended, with a warning. A single point (Q₀, H₀) is a duty point, and stands
+        for the parabola H = H₀ (4 − (Q/Q₀)²)/3.
+    head : float, optional
+        A constant head, in m. It is negative for a turbine.
+    power : float, optional
+        A constant power at the shaft, in W. It must be positive.
+    flow_rate : float, optional
+        A constant flow rate, in m³/s. If the network would drive more, this acts as a turbine.
+    efficiency : float or list of (float, float), default 1
+        The efficiency, above 0 and up to 1, or points (flow rate in m³/s, efficiency).
+    speed : float, default 1
+        The pump's speed divided by the speed that the other values are for, up to 5.
+
+    Notes
+    -----
+    By the affinity laws, flow rates are proportional to the speed, heads to its square, and powers
+    to its cube.
+
+    References
+    ----------
+    The parabola of a duty point is the one that EPANET uses.
+
+    Examples
+    --------
+    A head of 25 m is halfway between the first two points of this curve.
+
+    >>> from ductfem import Fluid, Network, Node, Pump
+    >>> pump = Pump(curve=[(0, 30), (0.02, 20), (0.03, 5)])
+    >>> nodes = {"well": Node(pressure=0), "tank": Node(elevation=25, pressure=0)}
+    >>> state = Network(nodes, {"pump": ("well", "tank", pump)}).operate(Fluid(1000, 1e-3))
+    >>> round(state.links["pump"].flow_rate, 6)
+    0.01
     """
 
     curve: Sequence[Sequence[float]] | None = None
@@ -88,21 +144,17 @@ class Pump:
     speed: float = 1.0
 
     def __post_init__(self) -> None:
-        values = field_values(self)
-        given = [name for name in ("curve", *PUMP_GIVENS) if values[name] is not None]
+        given = [name for name in ("curve", *PUMP_GIVENS) if getattr(self, name) is not None]
         if len(given) != 1:
             got = " and ".join(given) or "none"
-            raise DuctError(f"Give a pump one of curve, head, power and flow_rate; got {got}.")
-        if self.curve is not None:
+            raise DuctError(f"Give a pump one of curve, head, power and flow_rate. It got {got}.")
+        if self.curve is None:
+            [name] = given
+            initialise(self, **{name: finite(name, getattr(self, name), PUMP_GIVENS[name])})
+        else:
             initialise(self, curve=_curve("curve", self.curve, "A head", LENGTH, fewest=1))
             if len(self.curve) == 1 and min(self.curve[0]) <= 0:
-                raise DuctError(
-                    "A curve of one point is a duty point. Give a positive flow rate and head."
-                )
-        else:
-            initialise(
-                self, **{name: finite(name, values[name], PUMP_GIVENS[name]) for name in given}
-            )
+                raise DuctError("A lone point is a duty point. Give a positive flow rate and head.")
         if self.power is not None and self.power <= 0:
             raise DuctError(
                 f"power is {self.power:g}, but must be positive. A turbine yields one power at two "
@@ -113,8 +165,8 @@ class Pump:
         initialise(self, efficiency=self._checked_efficiency(), speed=finite("speed", self.speed))
         if not 0 < self.speed <= _HIGHEST_SPEED:
             raise DuctError(
-                f"speed is {self.speed:g}. Give the pump's speed over its rated speed, such as "
-                "0.9. To switch a pump off, close its link."
+                f"speed is {self.speed:g}. Give the pump's speed divided by its rated speed, such "
+                "as 0.9. To switch a pump off, close its link."
             )
 
     def _checked_efficiency(self) -> float | Curve:
@@ -123,6 +175,7 @@ class Pump:
         plain = plain if isinstance(plain, list | tuple) else in_si("efficiency", plain, NUMBER)
         if isinstance(plain, Iterable) and not isinstance(plain, str):
             given = _curve("efficiency", plain, "An efficiency", NUMBER, fewest=2)
+            # The efficiency may be 0 at no flow, unless the pump has a given power.
             shares = [share for rate, share in given if rate or share or self.power]
         else:
             shares = [given := finite("efficiency", plain)]
@@ -132,9 +185,9 @@ class Pump:
 
 
 def at_speed(pump: Pump) -> Pump:
-    """Return the pump that does at speed 1 what this one does at its speed.
+    """Apply the affinity laws, and return an equivalent pump whose `speed` is 1.
 
-    The functions below take such a pump.
+    The functions below need such a pump, because they ignore `speed`.
     """
     if (speed := pump.speed) == 1:
         return pump
@@ -162,12 +215,12 @@ def efficiency_at(pump: Pump, rate: float) -> float:
 
 
 def head_at(pump: Pump, rate: float, weight: float) -> float:
-    """For any pump but one of a given flow rate, and any rate: past its ends, a curve goes on.
+    """Return the head at any flow rate, even beyond the ends of the curve. `weight` is ρg.
 
-    `weight` is ρg.
+    This does not apply to a pump of given flow rate.
     """
     if pump.power:
-        # Below the flow at which no fluid could bear the head, this is its tangent.
+        # The head would be infinite at no flow, so below the stall it follows its tangent.
         least = pump.power / _HIGHEST_PRESSURE
         at = max(rate, least)
         return efficiency_at(pump, at) * pump.power / (weight * at) * (2 - min(rate / least, 1))
@@ -186,5 +239,5 @@ def head_at(pump: Pump, rate: float, weight: float) -> float:
 
 
 def is_stalled(pump: Pump, rate: float) -> bool:
-    """Whether a given power has nowhere to go."""
+    """Return whether a pump of given power passes too little flow to deliver that power."""
     return pump.power is not None and rate * _HIGHEST_PRESSURE <= pump.power

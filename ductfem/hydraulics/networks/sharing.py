@@ -1,4 +1,4 @@
-"""One solve for all the ducts that have the same section."""
+"""Solve a section only once for all the ducts that have it."""
 
 from collections.abc import Iterator, Sequence
 
@@ -15,6 +15,7 @@ _MANY = 50
 
 
 def _key(section: Section, any_size: bool) -> tuple[object, ...]:
+    """Return a key that ignores the section's position, and with `any_size` its size too."""
     outline = geometry_of(section).outline
     curves = outline.curves
     numbers = np.concatenate([curves.start - curves.start[0], curves.bend.ravel()])
@@ -24,7 +25,7 @@ def _key(section: Section, any_size: bool) -> tuple[object, ...]:
 
 
 def shared_flows(ducts: Sequence[Duct]) -> Iterator[Flow]:
-    """A flow for each. It has the right figures, but its fields may be those of a moved copy."""
+    """Yield each duct's flow. Its numbers are right, but its fields may be of a moved copy."""
     sections = {duct.section for duct in ducts if not is_solved(duct)}
     keys = {section: _key(section, any_size=False) for section in sections}
     if len(set(keys.values())) > _MANY:
@@ -38,6 +39,6 @@ def shared_flows(ducts: Sequence[Duct]) -> Iterator[Flow]:
             first.setdefault(keys.get(section), duct.flow)
         elif section not in known:
             model = first[keys[section]]
-            solution_of(model).entrances  # noqa: B018  (found once, so that the copies share it)
+            solution_of(model).entrances  # noqa: B018  (It is computed here so that copies share it.)
             known[section] = scaled_flow(model, section, section.D_h / model.D_h)
         yield known[section]

@@ -1,10 +1,8 @@
 """The states of a network's nodes and pumps."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import TypeVar
 
 from ductfem.base.wording import suggestion
 from ductfem.hydraulics.point import OperatingPoint
@@ -12,8 +10,8 @@ from ductfem.hydraulics.point import OperatingPoint
 Item = TypeVar("Item")
 
 
-class ByName(Mapping[str, Item], Generic[Item]):
-    """A dictionary that cannot be changed."""
+class ByName(Mapping[str, Item]):
+    """A read-only dictionary, which suggests the nearest name if a key is missing."""
 
     def __init__(self, noun: str, items: Mapping[str, Item]) -> None:
         self._noun, self._items = noun, dict(items)
@@ -41,23 +39,72 @@ class ByName(Mapping[str, Item], Generic[Item]):
 
 @dataclass(frozen=True)
 class NodeState:
-    """In SI. Velocity heads at junctions are dropped, so `head` is elevation + pressure/ρg."""
+    """The head and the pressure at a node. `NetworkState.nodes` has one for each node.
+
+    Attributes
+    ----------
+    elevation : float
+        The height of the node, in m.
+    head : float
+        The head, elevation + pressure/(ρg), in m. Velocity heads at junctions are left out.
+    pressure : float
+        The gauge pressure, in Pa.
+    outflow : float
+        The flow rate that leaves the network here, in m³/s. It is negative where flow enters.
+
+    Examples
+    --------
+    >>> from ductfem import Fluid, Network, Node, Pump
+    >>> nodes = {"well": Node(pressure=0), "tank": Node(elevation=10, pressure=0)}
+    >>> links = {"pump": ("well", "tank", Pump(flow_rate=0.01, efficiency=0.5))}
+    >>> state = Network(nodes, links).operate(Fluid(1000, 1e-3))
+    >>> state.nodes["tank"]
+    NodeState(elevation=10.0, head=10.0, pressure=0.0, outflow=0.01)
+    """
 
     elevation: float
     head: float
-    pressure: float  # gauge
-    outflow: float  # what leaves the network here; negative where it enters
+    pressure: float
+    outflow: float
 
 
 @dataclass(frozen=True)
 class PumpState:
-    """In SI. A turbine has a negative head and negative powers."""
+    """The operating point of a pump. `NetworkState.links` has one for each pump.
+
+    A turbine has a negative head and negative powers.
+
+    Attributes
+    ----------
+    flow_rate : float
+        The flow rate Q, in m³/s.
+    head : float
+        The head H that the pump adds, in m. For a shut pump it is the head that stands against it.
+    pressure_rise : float
+        ρ g H, in Pa.
+    useful_power : float
+        The power ρ g Q H that the fluid receives, in W.
+    power : float
+        The power at the shaft, in W.
+    efficiency : float
+        The efficiency at this flow rate, from 0 to 1.
+
+    Examples
+    --------
+    >>> from ductfem import Fluid, Network, Node, Pump
+    >>> nodes = {"well": Node(pressure=0), "tank": Node(elevation=10, pressure=0)}
+    >>> links = {"pump": ("well", "tank", Pump(flow_rate=0.01, efficiency=0.5))}
+    >>> state = Network(nodes, links).operate(Fluid(1000, 1e-3))
+    >>> pump = state.links["pump"]
+    >>> pump.head, round(pump.useful_power), round(pump.power)
+    (10.0, 981, 1961)
+    """
 
     flow_rate: float
     head: float
-    pressure_rise: float  # ρg·head
-    useful_power: float  # given to the fluid
-    power: float  # at the shaft
+    pressure_rise: float
+    useful_power: float
+    power: float
     efficiency: float
 
 

@@ -1,0 +1,204 @@
+"""Compute a duct's `OperatingPoint` from the speed in each passage, and issue its warnings."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from ductfem.base.arrays import Floats, Ints
+from ductfem.base.errors import DuctError, collected_warnings, warn
+from ductfem.fields.result import solution_of
+from ductfem.geometry.section import geometry_of
+from ductfem.hydraulics import cautions
+from ductfem.hydraulics.fittings import Fitting, total_K, warn_of_fittings
+from ductfem.hydraulics.fluid import GRAVITY, Fluid
+from ductfem.hydraulics.parallel import Parallel, out_of_range
+from ductfem.hydraulics.point import OperatingPoint
+from ductfem.hydraulics.wall_laws import SUBLAYER
+from ductfem.laminar.flow import Flow
+from ductfem.laminar.regimes import REGIMES, effective_Re
+
+# An entrance adds roughly this many velocity heads to a turbulent loss.
+_TURBULENT_ENTRANCE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class DuctModel:
+    """A duct whose section has been solved.
+
+    A `loss` is the pressure drop without the rise. `name` and `value` are the quantity that the
+    user gave to `Duct.operate`. With `as_round`, the duct is treated as a round pipe of its D_h.
+    """
+
+    flow: Flow
+    passages: Parallel
+    rise: float
+    fittings: tuple[Fitting, ...]
+    as_round: bool
+
+    @cached_property
+    def _order(self) -> Ints:
+        """These indices put the passages in the order of `Section.split`."""
+        return geometry_of(self.flow.section).outline.largest_first()
+
+    @property
+    def has_check_valve(self) -> bool:
+        return any(fitting.is_check_valve for fitting in self.fittings)
+
+    def scaled_passages(self, scale: float) -> Parallel:
+        passages, section = self.passages, self.flow.section
+        area, D_h = passages.area * scale**2, passages.D_h * scale
+        K = total_K(self.fittings, section.area * scale**2, section.D_h * scale)
+        return replace(passages, area=area, D_h=D_h, minor_loss=K)
+
+    def given_loss(self, density: float, name: str, value: float) -> float:
+        weight = density * GRAVITY
+        return value * weight if name == "head_loss" else value - weight * self.rise
+
+    def given_rate(self, density: float, name: str, value: float) -> float | None:
+        """Convert the given quantity to a flow rate, or return None if it is a loss."""
+        per_rate = {"flow_rate": 1, "velocity": 1 / self.flow.area, "mass_flow": density}
+        return value / per_rate[name] if name in per_rate else None
+
+    def state(self, density: float, rate: float, loss: float) -> dict[str, Any]:
+        """Express a flow rate and a loss in each of the five quantities that a user can give."""
+        weight = density * GRAVITY
+        rates = {"flow_rate": rate, "mass_flow": rate * density, "velocity": rate / self.flow.area}
+        return rates | {"pressure_drop": loss + weight * self.rise, "head_loss": loss / weight}
+
+    def build_point(
+        self, state: dict[str, Any], density: float, shear: float, darcy_f: float, shares: Floats
+    ) -> OperatingPoint:
+        """Add the fields that follow in the same way for every kind of flow."""
+        return OperatingPoint(
+            **state,
+            darcy_f=darcy_f,
+            fanning_f=darcy_f / 4,
+            wall_shear=shear,
+            power=state["flow_rate"] * state["pressure_drop"] + 0.0,  # −0.0 + 0.0 is 0.0.
+            shares=tuple((shares[self._order] if len(shares) > 1 else shares).tolist()),
+            friction_velocity=math.sqrt(abs(shear) / density),
+        )
+
+    def point(self, fluid: Fluid, name: str, value: float) -> OperatingPoint:
+        """Return the operating point of a Newtonian fluid between fixed walls."""
+        with np.errstate(all="ignore"):
+            if (rate := self.given_rate(fluid.density, name, value)) is not None:
+                sign, speeds = rate, self.passages.speeds_at_rate(fluid, abs(rate))
+            else:
+                loss = self.given_loss(fluid.density, name, value)
+                if self.valve_shuts(loss):
+                    return self.shut_point(fluid, loss)
+                sign, speeds = loss, self.passages.speeds_at_loss(fluid, abs(loss))
+            point = self.point_at(fluid, speeds, sign, {name: value})
+            if point.velocity and self.passages.length and not self.as_round:
+                self.warn_if_short(fluid, speeds)
+            return point
+
+    def valve_shuts(self, loss: float) -> bool:
+        """Return whether a check valve shuts against this loss, and warn if it does."""
+        if shuts := loss < 0 and self.has_check_valve:
+            warn("The pressure would drive the flow backwards, so the check valve shuts.")
+        return shuts
+
+    def shut_point(self, fluid: Fluid, loss: float) -> OperatingPoint:
+        """Return the point at which nothing flows, and a valve holds this loss."""
+        return self.point_at(fluid, 0 * self.passages.area, 1, self.state(fluid.density, 0.0, loss))
+
+    def entrance_losses(self, fluid: Fluid, speeds: Floats) -> Floats:
+        """Return the pressure that each passage loses in its entrance, beyond developed flow."""
+        passages, Re = self.passages, self.passages.reynolds(fluid, speeds)
+        share = passages.entrance_share(solution_of(self.flow).entrances.passages.K_inf, Re)
+        laminar = share * self._laminar_gradients(fluid, speeds) * passages.length
+        turbulent = _TURBULENT_ENTRANCE * fluid.density * speeds**2 / 2
+        return np.where(passages.regimes(Re) == "laminar", laminar, turbulent)
+
+    def passage_regimes(self, fluid: Fluid, rate: float) -> dict[str, tuple[int, float]]:
+        """Return how many passages are in each regime, and their share of the flow."""
+        passages, speeds = self.passages, self.passages.speeds_at_rate(fluid, abs(rate))
+        regimes = passages.regimes(passages.reynolds(fluid, speeds))
+        rates = speeds * passages.area if speeds.any() else passages.area
+        return {
+            regime: (int(chosen.sum()), float(rates[chosen].sum() / rates.sum()))
+            for regime in reversed(REGIMES)
+            if (chosen := regimes == regime).any()
+        }
+
+    def warn_if_short(self, fluid: Fluid, speeds: Floats) -> None:
+        rates, Re = self.passages.area * speeds, self.passages.reynolds(fluid, speeds)
+        entrances = solution_of(self.flow).entrances
+        cautions.warn_if_short(self.passages, entrances, Re, rates / rates.sum())
+
+    def point_at(
+        self, fluid: Fluid, speeds: Floats, sign: float, given: dict[str, float]
+    ) -> OperatingPoint:
+        """Return the point at these speeds, with every warning except that of a short duct.
+
+        The values in `given` replace the computed ones, so that they keep every digit.
+        """
+        flow, passages, density = self.flow, self.passages, fluid.density
+        each_Re, each_shear = passages.reynolds(fluid, speeds), passages.wall_shears(fluid, speeds)
+        rate = math.copysign(speeds @ passages.area, sign)
+        loss = math.copysign(passages.losses_from(fluid, speeds, each_shear)[0], sign)
+        state = self.state(density, rate, loss) | given
+        velocity, drop = state["velocity"], state["pressure_drop"]
+        if not (each_Re.max() < 1e30 and math.isfinite(state["flow_rate"] * drop)):
+            raise out_of_range()
+        if passages.roughness >= passages.D_h.max() / 2 * (1 - 1e-12):
+            raise DuctError(
+                f"The roughness, {passages.roughness:g} m, would fill a duct whose D_h is "
+                f"{passages.D_h.max():g} m. Check its unit: a plain number is in metres."
+            )
+        # At rest, the shares are those of a very slow flow.
+        rates = passages.area * (speeds if rate else passages.D_h**2 / passages.fRe)
+        shares, regimes = rates / rates.sum(), passages.regimes(each_Re)
+        regime = max(REGIMES, key=lambda kind: shares @ (regimes == kind))
+        laminar = regimes == "laminar"
+
+        cautions.warn_of_air_column(fluid, self.rise)
+        if velocity and not self.as_round:
+            if passages.length:
+                cautions.warn_of_friction(passages, each_Re, shares)
+                cautions.warn_of_slip(fluid, passages.D_h, passages.fRe, shares)
+                if not laminar.all():
+                    cautions.warn_if_uneven(solution_of(flow).passages.beta, laminar, shares)
+            warn_of_fittings(self.fittings, flow.D_h, regime, velocity)
+            cautions.warn_if_compressible(fluid, float(speeds.max()), drop)
+
+        Re = density * abs(velocity) * flow.D_h / fluid.viscosity
+        shear = passages.mean_over_walls(each_shear)
+        darcy_f = 8 * shear / abs(velocity) / density / abs(velocity) if Re else math.inf
+        Re_eff = effective_Re(Re, 64 if self.as_round else flow.fRe)
+        state.update(Re=Re, Re_eff=Re_eff, regime=regime)
+        state["resistance"] = loss / rate if rate else passages.resistance_at_rest(fluid)
+        state["entrance_length"] = partial(self._entrance_length, each_Re)
+        if laminar.all():
+            state["peak_wall_shear"] = partial(self._peak_shear, fluid, speeds, sign)
+        else:
+            state["sublayer"] = SUBLAYER * fluid.viscosity / density / math.sqrt(shear / density)
+        if len(speeds) == 1:
+            is_round = abs(flow.perimeter / (math.pi * flow.D_h) - 1) < 1e-2
+            state["_wall"] = flow.D_h / 2, float(passages.roughness), is_round
+        return self.build_point(state, density, math.copysign(shear, velocity), darcy_f, shares)
+
+    def _entrance_length(self, each_Re: Floats) -> float:
+        if len(each_Re) > 1:
+            return solution_of(self.flow).entrances.longest(each_Re, self.passages.D_h)
+        with collected_warnings():
+            return self.flow.entrance_length(float(each_Re[0]))
+
+    def _laminar_gradients(self, fluid: Fluid, speeds: Floats) -> Floats:
+        """Return each passage's pressure gradient in fully developed laminar flow."""
+        return self.passages.fRe * fluid.viscosity * speeds / (2 * self.passages.D_h**2)
+
+    def _peak_shear(self, fluid: Fluid, speeds: Floats, sign: float) -> float:
+        gradients = self._laminar_gradients(fluid, speeds)
+        if self.as_round or not gradients.any():
+            return math.copysign(gradients[0] * self.flow.D_h / 4, sign)
+        if gradients.min() > (1 - 1e-9) * gradients.max():
+            return math.copysign(gradients[0] * self.flow.tau_max, sign)
+        # With minor losses, each passage has a different pressure gradient.
+        parts = zip(self.flow.section.split(), gradients[self._order], strict=True)
+        return math.copysign(max(G * Flow(part, self.flow.tol).tau_max for part, G in parts), sign)
