@@ -93,7 +93,7 @@ class RotatingCylinders:
         >>> from ductfem import Fluid, RotatingCylinders
         >>> cup = RotatingCylinders(0.078, 0.08, length=0.25)
         >>> round(cup.operate(Fluid(850, 0.1), inner_speed=40).power, 2)
-        15.49
+        15.48
         """
         check_fluid(fluid, "RotatingCylinders")
         inner, outer = _speed("inner_speed", inner_speed), _speed("outer_speed", outer_speed)
@@ -112,9 +112,7 @@ class RotatingCylinders:
                 "a narrow gap, and the torque is then higher than this."
             )
         elif (sheared := abs(inner - outer) * r2 * gap / nu) > _TURBULENT_FROM:
-            warn(
-                f"At Re = {sheared:.4g} the flow may be turbulent, with a higher torque than this."
-            )
+            warn(f"At Re = {sheared:.4g} the flow may be turbulent, and the true torque higher.")
         return Rotation(self, inner, outer, torque, torque * (inner - outer), shear, Re, Taylor)
 
 

@@ -28,21 +28,15 @@ class Elasticity(NamedTuple):
     guessed: bool = False
 
 
-def _optional() -> Any:
-    """Declare an optional property, which is ignored when fluids are compared or printed."""
-    return field(default=None, repr=False, compare=False, kw_only=True)
+def _optional(dimension: units.Dimension | None = None) -> Any:
+    """Declare an optional property, which is ignored when fluids are compared or printed.
+
+    If it has a dimension here, it is converted to SI and must be positive.
+    """
+    metadata = {"dimension": dimension}
+    return field(default=None, repr=False, compare=False, kw_only=True, metadata=metadata)
 
 
-_POSITIVE = {
-    "density": units.DENSITY,
-    "viscosity": units.VISCOSITY,
-    "conductivity": units.CONDUCTIVITY,
-    "heat_capacity": units.HEAT_CAPACITY,
-    "speed_of_sound": units.VELOCITY,
-    "bulk_modulus": units.PRESSURE,
-    "temperature": units.TEMPERATURE,
-    "pressure": units.PRESSURE,
-}
 # A pickle from the first release holds these properties in pairs, under private names.
 _PAIRS = {
     "_thermal": ("conductivity", "heat_capacity"),
@@ -95,19 +89,22 @@ class Fluid:
 
     density: float
     viscosity: float
-    conductivity: float | None = _optional()
-    heat_capacity: float | None = _optional()
+    conductivity: float | None = _optional(units.CONDUCTIVITY)
+    heat_capacity: float | None = _optional(units.HEAT_CAPACITY)
     vapour_pressure: float | None = _optional()
-    speed_of_sound: float | None = _optional()
-    bulk_modulus: float | None = _optional()
+    speed_of_sound: float | None = _optional(units.VELOCITY)
+    bulk_modulus: float | None = _optional(units.PRESSURE)
     name: str | None = _optional()
-    temperature: float | None = _optional()
-    pressure: float | None = _optional()
+    temperature: float | None = _optional(units.TEMPERATURE)
+    pressure: float | None = _optional(units.PRESSURE)
 
     def __post_init__(self) -> None:
-        for name, dimension in _POSITIVE.items():
-            if (value := getattr(self, name)) is not None or name in ("density", "viscosity"):
-                initialise(self, **{name: positive(name, value, dimension)})
+        initialise(self, density=positive("density", self.density, units.DENSITY))
+        initialise(self, viscosity=positive("viscosity", self.viscosity, units.VISCOSITY))
+        for each in fields(self):
+            value, dimension = getattr(self, each.name), each.metadata.get("dimension")
+            if value is not None and dimension:
+                initialise(self, **{each.name: positive(each.name, value, dimension)})
         if (vapour := self.vapour_pressure) is not None:
             vapour = non_negative("vapour_pressure", vapour, units.PRESSURE)
             initialise(self, vapour_pressure=vapour)
@@ -173,7 +170,7 @@ class Fluid:
         pressure = positive("pressure", pressure, units.PRESSURE)
         known = properties(name, temperature, pressure)._asdict()
         # CoolProp gives zero for a property of a liquid that it does not know.
-        known |= {key: None for key in _POSITIVE.keys() & known if not (known[key] or 0) > 0}
+        known |= {k: None for k, v in known.items() if k != "vapour_pressure" and not (v or 0) > 0}
         return cls(**known, name=name, temperature=temperature, pressure=pressure)
 
 

@@ -92,7 +92,7 @@ class Parallel:
 
     def check_resistance(self) -> None:
         if not (self.length or self.minor_loss):
-            raise DuctError("The duct has no length and no minor loss. Give it one of them.")
+            raise DuctError("The duct loses nothing. Give it a length or a minor loss.")
 
     def speeds_at_loss(self, fluid: Fluid, loss: float) -> Floats:
         if not self.length:

@@ -128,9 +128,8 @@ class Network:
 
     def __getstate__(self) -> State:
         links = {name: tuple(link) for name, link in self.links.items()}
-        return versioned(
-            nodes=dict(self.nodes), links=links, closed=self.closed, one_way=self.one_way
-        )
+        valves = {"closed": self.closed, "one_way": self.one_way}
+        return versioned(nodes=dict(self.nodes), links=links, **valves)
 
     def __setstate__(self, state: State) -> None:
         version_of(state)
@@ -239,9 +238,8 @@ class NetworkState(Result):
 
     def __repr__(self) -> str:
         inflow = sum(max(-node.outflow, 0) for node in self.nodes.values())
-        return (
-            f"NetworkState(links={len(self.links)}, nodes={len(self.nodes)}, inflow={inflow:.4g})"
-        )
+        counts = f"links={len(self.links)}, nodes={len(self.nodes)}"
+        return f"NetworkState({counts}, inflow={inflow:.4g})"
 
     def __getstate__(self) -> State:
         links, nodes = dict(self.links), dict(self.nodes)
