@@ -31,15 +31,11 @@ def estimated(value: float, error: float) -> str:
     return ("~" if digits < 2 else "") + significant(value, min(max(digits, 2), _MOST_DIGITS))
 
 
-def _common_digits(low: float, high: float) -> int:
-    """Return the most digits to which both bounds round alike. The true value does so too."""
-    alike = (d for d in range(_MOST_DIGITS, 0, -1) if f"{low:.{d - 1}e}" == f"{high:.{d - 1}e}")
-    return next(alike, 0)
-
-
 def bounded(low: float, high: float) -> str:
     """Write the value that lies between two bounds, correctly rounded."""
-    digits = _common_digits(low, high)
+    # Take the most digits to which both bounds round alike. The true value does so too.
+    alike = (d for d in range(_MOST_DIGITS, 0, -1) if f"{low:.{d - 1}e}" == f"{high:.{d - 1}e}")
+    digits = next(alike, 0)
     if digits < 2:
         return f"~{significant((low + high) / 2, 2)}"
     return significant(low, digits)

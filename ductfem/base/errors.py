@@ -40,6 +40,15 @@ class DuctWarning(UserWarning):
     """
 
 
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put the place in front of the message of any DuctError."""
+    try:
+        yield
+    except DuctError as error:
+        raise DuctError(f"{place}: {error}") from None
+
+
 # Cached properties call back through functools.
 _INSIDE = ("ductfem", "functools")
 

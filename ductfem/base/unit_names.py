@@ -58,6 +58,8 @@ _PREFIXES = ("", "pico", "nano", "micro", "milli", "centi", "deci", "deca", "hec
 _TAKE_LARGE_PREFIXES = ("pascal", "newton", "liter", "gram", "gallon")
 _CUSTOMARY = re.compile("barrel|gallon|foot|inch|yard|pound")
 _FACTOR = re.compile(r"(°?(?:[^\W\d²³]+(?:2[Oo])?))(?:(?:\^|\*\*)?(-?\d)|([²³]))?")
+# This matches a product or a quotient, once each factor has been replaced by a null character.
+_PRODUCT = re.compile(r"\(?\0\)?(?:[*/.·\- ]\(?\0\)?)*")
 _POWERS = {"²": "2", "³": "3"}
 # A temperature scale after a word or a sign for degrees, or by its full name.
 _DEGREE_WORD = r"(?:deg(?:ree)?s?[ ._]*|[°º˚] ?)"
@@ -132,9 +134,7 @@ def spelled_for_pint(unit: str) -> str | None:
 
     unit = re.sub(r"(?i)^(in|mm)[. ]*(w)\.?([gc])\.?$", r"\1\2\3", unit)
     unit = re.sub(r"(?i)^(in|mm)[. ]+(H2O|Hg)$", r"\1\2", unit)
-    if len(unit) > 60 or not re.fullmatch(
-        r"\(?\0\)?(?:[*/.·\- ]\(?\0\)?)*", _FACTOR.sub("\0", unit)
-    ):
+    if len(unit) > 60 or not _PRODUCT.fullmatch(_FACTOR.sub("\0", unit)):
         return None
     # Engineers write kg/m.s for kg/(m s).
     unit = re.sub(r"/([^/*()]+)$", r"/(\1)", unit)

@@ -112,11 +112,9 @@ def to_si(value: float, unit: str, dimension: Dimension) -> float | None:
         return None
     try:
         given = registry().Quantity(value, spelled)
-        return (
-            None
-            if has_angle(given) and dimension is not SPIN
-            else float(given.to(dimension.si).magnitude)
-        )
+        if has_angle(given) and dimension is not SPIN:
+            return None
+        return float(given.to(dimension.si).magnitude)
     except Exception:  # pint raises errors of many classes for text that it cannot parse
         return None
 

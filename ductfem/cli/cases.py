@@ -9,7 +9,7 @@ from typing import NamedTuple, cast
 from ductfem.base.errors import DuctError, collected_warnings
 from ductfem.base.wording import suggestion
 from ductfem.cli.places import read_walls
-from ductfem.cli.ranges import Listed, Range, values_of
+from ductfem.cli.ranges import values_of
 from ductfem.cli.sections import (
     NOT_NUMBERS,
     SectionOptions,
@@ -37,9 +37,9 @@ def _depth_key(shape: str | None) -> str:
     return "filled_depth" if shape and "depth" in parameters_of(shape) else "depth"
 
 
-def _axis(name: str, text: str, options: SectionOptions) -> Range | Listed:
+def _axis(name: str, text: str, options: SectionOptions) -> Sequence[object]:
     if name in NOT_NUMBERS:
-        return Listed([options.value(name, text)])
+        return [options.value(name, text)]
     return values_of(name, text, lambda part: cast(float, options.value(name, part)))
 
 
@@ -88,9 +88,9 @@ class Case:
         values, options = dict(self.values), self.options
         if options.depth is not None:
             options = replace(options, depth=f"{values.pop(_depth_key(self.shape))}m")
-        return (
-            options.shape(self.shape, values) if self.shape else options.file(str(values["file"]))
-        )
+        if self.shape:
+            return options.shape(self.shape, values)
+        return options.file(str(values["file"]))
 
 
 class Grid:
@@ -101,7 +101,7 @@ class Grid:
     ) -> None:
         self.wanted = wanted
         self.shape, self._options, self._tol = shape_named(words[0]), options, tol
-        self.axes: dict[str, Range | Listed] = {"file": Listed(words)}
+        self.axes: dict[str, Sequence[object]] = {"file": words}
         if self.shape:
             texts = assignments(self.shape, words[1:])
             self.axes = {name: _axis(name, text, options) for name, text in texts.items()}
@@ -110,17 +110,17 @@ class Grid:
             if not (self.shape or options.unit or re.search("(?i)[a-df-z]", depth)):
                 raise DuctError("--depth has no unit, and files may differ in theirs. Give one.")
             self.axes[_depth_key(self.shape)] = _axis("--depth", depth, options)
-        self.size = math.prod(axis.size for axis in self.axes.values())
+        self.size = math.prod(map(len, self.axes.values()))
 
     def indices(self, number: int) -> dict[str, int]:
         indices = {}
         for name, axis in reversed(self.axes.items()):
-            number, indices[name] = divmod(number, axis.size)
+            number, indices[name] = divmod(number, len(axis))
         return indices
 
     def __iter__(self) -> Iterator[Case]:
         for indices in map(self.indices, range(self.size)):
-            values = {name: axis.value(indices[name]) for name, axis in self.axes.items()}
+            values = {name: axis[indices[name]] for name, axis in self.axes.items()}
             yield Case(self.shape, values, self._options, self._tol, self.wanted)
 
 

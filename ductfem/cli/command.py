@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 
 import click
 
-from ductfem.base.display import Display
 from ductfem.base.errors import DuctError, collected_warnings
 from ductfem.base.paths import as_path
 from ductfem.base.progress import shown
@@ -29,8 +28,8 @@ JSON = inputs.switch("--json", "Print the answer as one JSON object, in SI units
 
 
 def save_option(formats: str) -> click.Option:
-    about = f"Save the answer. The name chooses the format: {formats}. You can repeat this option."
-    return inputs.text("--save", "FILE", about, multiple=True)
+    about = f"Save the answer. The name chooses the format: {formats}."
+    return inputs.repeatable("--save", "FILE", about)
 
 
 def check_apart(paths: Iterable[Path], sources: Iterable[str | None]) -> None:
@@ -63,12 +62,10 @@ class Command(click.Command):
         view: type[View[Any]] | None = None,
     ) -> None:
         if view:
-            formats = (
-                f"{' '.join(each.suffixes)} for {each.holds.format(view=view)}".removeprefix(
-                    " for "
-                )
-                for each in registry.formats_for(view)
-            )
+            formats = []
+            for each in registry.formats_for(view):
+                suffixes, holds = " ".join(each.suffixes), each.holds.format(view=view)
+                formats.append(f"{suffixes} for {holds}" if suffixes else holds)
             options = [*options, JSON, save_option("; ".join(formats))]
         super().__init__(function.__name__, params=list(options), help=inspect.getdoc(function))
         self._function, self._view = function, view
@@ -80,15 +77,15 @@ class Command(click.Command):
 
     def _respond(self, given: Inputs, warnings: list[str]) -> Answer:
         # The files are checked before any work is done, so that a mistyped name costs nothing.
-        targets = (
-            [registry.resolve(self._view, name) for name in given["save"]] if self._view else []
-        )
-        check_apart((path for _, path in targets), [*(given["words"] or ()), given["at"]])
+        view = self._view
+        targets = [registry.resolve(view, name) for name in given["save"]] if view else []
+        paths = [path for _, path in targets]
+        check_apart(paths, [*(given["words"] or ()), given["at"]])
         answer = self._function(given)
-        check_apart((path for _, path in targets), answer.files_read)
+        check_apart(paths, answer.files_read)
 
         # Costly values are computed here, and may warn, so this comes before the files are written.
-        as_json = bool(self._view and given["json"])
+        as_json = bool(view and given["json"])
         text = "\n".join(answer.heading()) if as_json else answer.text()
         if as_json or targets:
             answer.record()
@@ -105,15 +102,14 @@ class Command(click.Command):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
-        given = None
+        given = Inputs({}, ())
         with collected_warnings() as warnings:
             try:
                 given = Inputs(ctx.params, self.params)
                 status = self._respond(given, warnings).exit_status
             except DuctError as error:
                 warnings[:], status = [], 2
-                display = given.display if given else Display()
-                click.echo(f"Error: {display.message(error.args[0])}", err=True)
+                click.echo(f"Error: {given.display.message(error.args[0])}", err=True)
             except BrokenPipeError:
                 raise
             except MemoryError:
@@ -126,8 +122,6 @@ class Command(click.Command):
                 raise click.ClickException(f"Cannot write {place}: {error.strerror}.") from None
             finally:
                 for warning in warnings:
-                    click.echo(
-                        f"Warning: {given.display.message(warning) if given else warning}", err=True
-                    )
+                    click.echo(f"Warning: {given.display.message(warning)}", err=True)
         if status:
             ctx.exit(status)

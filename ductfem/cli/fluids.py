@@ -71,15 +71,9 @@ class _DiameterChoice(click.Choice[str]):
 
 def friction_options(diameter: str) -> list[click.Option]:
     about = "Which diameter the turbulent friction law uses. This is not the duct's size."
+    kind = _DiameterChoice(DIAMETERS)
     return [
-        text(
-            "--diameter",
-            None,
-            about,
-            type=_DiameterChoice(DIAMETERS),
-            default=diameter,
-            show_default=True,
-        ),
+        text("--diameter", None, about, type=kind, default=diameter, show_default=True),
         choice("--friction", LAWS, "colebrook", "The friction law for turbulent flow."),
     ]
 
@@ -106,8 +100,9 @@ def check_newtonian(given: Inputs, owner: str) -> None:
 
 def read_fluid(given: Inputs, **defaults: Any) -> Fluid:
     """Read a Newtonian fluid. `defaults` may have a default name and temperature."""
-    values = defaults | {key: given[key] for key in given.among(*FLUID_KEYS)}
-    if set(given.among(*FLUID_KEYS)) == {"density", "viscosity"}:
+    keys = given.among(*FLUID_KEYS)
+    values = defaults | given.pick(*keys)
+    if keys == ["density", "viscosity"]:
         typed = given.typed.get("viscosity")
         factor = values["density"] if typed and typed.dimension is units.KINEMATIC else 1
         fluid = Fluid(values["density"], values["viscosity"] * factor)

@@ -9,10 +9,7 @@ from ductfem.base import units
 from ductfem.base.display import Display
 from ductfem.base.units import Dimension, Typed
 
-_WALLS = (
-    "Give names such as bottom,left, or a place: x=X, y=Y, near=X,Y or through=X1,Y1,X2,Y2. "
-    "You can repeat this option."
-)
+_WALLS = "Give names such as bottom,left, or a place: x=X, y=Y, near=X,Y or through=X1,Y1,X2,Y2."
 
 
 class Number(click.Option):
@@ -32,13 +29,16 @@ def switch(flag: str, about: str) -> click.Option:
 
 
 def choice(flag: str, choices: Iterable[str], default: str | None, about: str) -> click.Option:
-    return text(
-        flag, None, about, type=click.Choice(list(choices)), default=default, show_default=True
-    )
+    kind = click.Choice(list(choices))
+    return text(flag, None, about, type=kind, default=default, show_default=True)
+
+
+def repeatable(flag: str, metavar: str, about: str) -> click.Option:
+    return text(flag, metavar, f"{about} You can repeat this option.", multiple=True)
 
 
 def walls(flag: str, about: str) -> click.Option:
-    return text(flag, "WALLS", f"{about} {_WALLS}", multiple=True)
+    return repeatable(flag, "WALLS", f"{about} {_WALLS}")
 
 
 US = switch("--us", "Answer in US units, whichever units were typed.")
@@ -70,6 +70,10 @@ class Inputs:
     def among(self, *names: str) -> list[str]:
         """Return those of these options that were given."""
         return [name for name in names if self[name] is not None]
+
+    def pick(self, *names: str) -> dict[str, Any]:
+        """Return the values of these options, by name."""
+        return {name: self[name] for name in names}
 
     def flag(self, name: str) -> str:
         return self._prefix + name.replace("_", "-") if self._prefix else name

@@ -4,12 +4,11 @@ import re
 import shlex
 import tomllib
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ductfem.base import units
-from ductfem.base.errors import DuctError
+from ductfem.base.errors import DuctError, within
 from ductfem.base.wording import suggestion
 from ductfem.cli import fluids
 from ductfem.cli.inputs import Inputs
@@ -39,14 +38,6 @@ class NetworkFile(NamedTuple):
     files: list[str]  # the network's file, and any words in it that may name other files
 
 
-@contextmanager
-def _within(place: str) -> Iterator[None]:
-    try:
-        yield
-    except DuctError as error:
-        raise DuctError(f"{place}: {error}") from None
-
-
 def _table(given: object, keys: Collection[str] | None = None) -> TomlTable:
     if not isinstance(given, dict):
         raise DuctError(f"Expected a table of key = value, but found {given!r:.60}.")
@@ -66,9 +57,9 @@ def _text(name: str, value: object) -> str:
 class _Reader:
     def __init__(self, document: TomlTable, folder: Path, fluid: Fluid, inputs: Inputs) -> None:
         self._folder, self._fluid, self._inputs = folder, fluid, inputs
-        with _within("[sections]"):
+        with within("[sections]"):
             self._named = _table(document.get("sections", {}))
-        with _within("[defaults]"):
+        with within("[defaults]"):
             self._defaults = _table(document.get("defaults", {}), _SHARED)
         self._sections: dict[str, Section] = {}
         self.words: list[str] = []
@@ -170,9 +161,8 @@ class _Reader:
 
     def node(self, given: object) -> Node:
         entries = _table(given, _NODE)
-        node = Node(
-            **{key: self._quantity(key, value, _NODE[key]) for key, value in entries.items()}
-        )
+        values = {key: self._quantity(key, value, _NODE[key]) for key, value in entries.items()}
+        node = Node(**values)
         # People who write these units mostly mean an absolute pressure.
         if node.pressure and re.search("(?i)atm|torr", str(entries["pressure"])):
             warn_of_gauge(node.pressure)
@@ -224,9 +214,9 @@ def _document(path: Path) -> TomlTable:
 
 def read_network(path: Path, given: Inputs) -> NetworkFile:
     """Read a network, and tell the command's inputs which units its file uses."""
-    with _within(str(path)):
+    with within(str(path)):
         document = _document(path)
-        with _within("[fluid]"):
+        with within("[fluid]"):
             entries = document.get("fluid", {})
             entries = {"name": entries} if isinstance(entries, str) else _table(entries)
             fluids.check_newtonian(Inputs(entries, ()), "A network")
@@ -239,14 +229,13 @@ def read_network(path: Path, given: Inputs) -> NetworkFile:
         given.typed, given.is_gas = inputs.typed, inputs.is_gas
         reader, parts = _Reader(document, path.parent, fluid, inputs), dict[str, TomlTable]()
         for noun, make in (("node", reader.node), ("link", reader.link)):
-            with _within(f"[{noun}s]"):
+            with within(f"[{noun}s]"):
                 named, parts[noun] = _table(document.get(f"{noun}s", {})), {}
             for name, entry in named.items():
-                with _within(f"{noun} {name!r}"):
+                with within(f"{noun} {name!r}"):
                     parts[noun][name] = make(entry)
         links = document.get("links", {})
         valves = {key: [name for name in links if links[name].get(key)] for key in _VALVES}
         network = Network(parts["node"], parts["link"], **valves)
-    return NetworkFile(
-        network, fluid, fluids.describe_fluid(fluid, inputs), limits, [str(path), *reader.words]
-    )
+    about_fluid = fluids.describe_fluid(fluid, inputs)
+    return NetworkFile(network, fluid, about_fluid, limits, [str(path), *reader.words])

@@ -1,12 +1,12 @@
 """`--passage`: keep one of a section's separate passages."""
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 
 from ductfem.base.digits import counted
 from ductfem.base.errors import DuctError, warn
+from ductfem.cli.places import read_length
 from ductfem.geometry.limits import place_text
 from ductfem.geometry.placed import Plane, Source
 from ductfem.geometry.section import Section, geometry_of
@@ -42,15 +42,15 @@ def _nearest(section: Section, coordinates: list[float], source: Source) -> int:
     return int(np.argmin(distances))
 
 
-def one_passage(
-    section: Section, text: str, length_of: Callable[[str], float], source: Source
-) -> tuple[Section, str]:
+def one_passage(section: Section, text: str, metres: float, source: Source) -> tuple[Section, str]:
     """Return the passage that the text names, and a note that says which it is."""
     passages = section.split()
     key, _, place = (part.strip() for part in text.partition("="))
     coordinates = re.findall(r"[^,;()\[\]\s]+(?:\s+[^\W\d]+)?", place)
     if key == "near" and len(coordinates) in (2, 3):
-        index = _nearest(section, list(map(length_of, coordinates)), source)
+        index = _nearest(
+            section, [read_length("--passage", c, metres) for c in coordinates], source
+        )
     elif re.fullmatch("[0-9]{1,9}", text.strip()) and 1 <= int(text) <= len(passages):
         index = int(text) - 1
         area = passages[index].area

@@ -3,9 +3,10 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import Any, NamedTuple, TypeVar
+from typing import TypeVar
 
 from ductfem.base.digits import DECIMAL
 from ductfem.base.display import Display, InUnits
@@ -19,28 +20,23 @@ Point = TypeVar("Point")
 _MOST_VALUES = 10**9
 
 
-class Range(NamedTuple):
+@dataclass(frozen=True)
+class _Range(Sequence[float]):
     """Evenly spaced values, which are worked out as they are needed."""
 
     start: float
     stop: float
     size: int
 
-    def value(self, index: int) -> float:
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, index: int) -> float:  # type: ignore[override]
+        if not 0 <= index < self.size:
+            raise IndexError(index)
         share = index / max(self.size - 1, 1)
         # Fifteen digits turn 0.30000000000000004 into 0.3.
         return float(f"{self.start * (1 - share) + self.stop * share:.15g}")
-
-
-class Listed(NamedTuple):
-    values: Sequence[Any]
-
-    @property
-    def size(self) -> int:
-        return len(self.values)
-
-    def value(self, index: int) -> Any:
-        return self.values[index]
 
 
 def with_shared_unit(text: str) -> str:
@@ -49,12 +45,10 @@ def with_shared_unit(text: str) -> str:
     return with_unit(*shared.groups()) if shared and is_unit(shared[2]) else text
 
 
-def values_of(name: str, text: str, parse: Callable[[str], float]) -> Range | Listed:
+def values_of(name: str, text: str, parse: Callable[[str], float]) -> Sequence[float]:
     text = with_shared_unit(text)
     parts = re.split("[,:]", text)[: 2 if ":" in text else None]
-    if re.fullmatch("[0-9]{1,3}(,[0-9]{3})+[^,:]*", text) and not text.endswith(
-        tuple("0123456789")
-    ):
+    if re.fullmatch("[0-9]{1,3}(,[0-9]{3})+[^,:]*[^,:0-9]", text):
         raise DuctError(
             f"{name} is {text!r}. Leave out a thousands separator, or give each a unit."
         )
@@ -64,12 +58,12 @@ def values_of(name: str, text: str, parse: Callable[[str], float]) -> Range | Li
             "write decimals with a point."
         )
     if ":" not in text:
-        return Listed([parse(part) for part in parts])
+        return list(map(parse, parts))
     *ends, count = text.split(":")
     is_count = count.isascii() and count.isdigit() and 0 < int(count[:12]) <= _MOST_VALUES
     if len(ends) != 2 or not is_count:
         raise DuctError(f"{name} is {text!r}. Give start:stop:count, such as 0.1:1:10, or a list.")
-    return Range(parse(ends[0]), parse(ends[1]), int(count))
+    return _Range(parse(ends[0]), parse(ends[1]), int(count))
 
 
 def _at_points(count: int, total: int, first: str, display: Display) -> str:
@@ -77,13 +71,13 @@ def _at_points(count: int, total: int, first: str, display: Display) -> str:
 
 
 def at_each_point(
-    axes: Mapping[str, Range | Listed], compute: Callable[..., Point], most: int
+    axes: Mapping[str, Sequence[float]], compute: Callable[..., Point], most: int
 ) -> list[Point]:
     """Call a function with every combination of values. Each kind of warning is given once."""
-    if (count := math.prod(axis.size for axis in axes.values())) > most:
+    if (count := math.prod(map(len, axes.values()))) > most:
         raise DuctError(f"That is {count:,} points. Give at most {most:,}.")
     points, by_kind = [], dict[str, list[str]]()
-    for values in product(*(map(axis.value, range(axis.size)) for axis in axes.values())):
+    for values in product(*axes.values()):
         with collected_warnings() as messages:
             points.append(compute(**dict(zip(axes, values, strict=True))))
         for message in messages:

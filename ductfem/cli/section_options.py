@@ -11,7 +11,7 @@ from ductfem import shapes
 from ductfem.base import units
 from ductfem.base.errors import DuctError
 from ductfem.base.paths import as_path
-from ductfem.cli.inputs import Inputs, choice, switch, text, walls
+from ductfem.cli.inputs import Inputs, choice, repeatable, switch, text, walls
 from ductfem.cli.places import read_walls
 from ductfem.cli.sections import SectionOptions, shape_named
 from ductfem.cli.words import join_units
@@ -29,12 +29,7 @@ READING = (
         "Where the fluid is. Give 'holes' if the drawing shows the metal, with the fluid in its "
         "holes. Give 'channel' if a table lists the ground across an open channel.",
     ),
-    text(
-        "--layer",
-        "NAME",
-        "Read only this layer or group. You can repeat this option.",
-        multiple=True,
-    ),
+    repeatable("--layer", "NAME", "Read only this layer or group."),
     switch("--ignore-open", "Skip the curves of a drawing that are not part of a closed loop."),
     text("--join", "GAP", "Close a drawing's gaps up to this width, such as 0.05mm."),
     choice("--decimal", DECIMALS, None, "The decimal mark of a table, if that is not clear."),
@@ -89,9 +84,8 @@ def read_section(given: Inputs, walls_option: str = "", **changes: Any) -> Given
     # The unit of a shape's sizes hints at the user's system of units.
     if is_shape and source.unit and source.unit != "m":
         given.typed.setdefault("section", units.Typed(source.metres, units.LENGTH, source.unit))
-    section, names = read_walls(
-        given.flag(walls_option), given[walls_option] or (), section, metres
-    )
+    texts = given[walls_option] or ()
+    section, names = read_walls(given.flag(walls_option), texts, section, metres)
     return GivenSection(section, names or None, metres)
 
 

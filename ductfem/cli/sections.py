@@ -143,21 +143,19 @@ class SectionOptions:
 
     def _finish(self, section: Section, source: Source, metres: float) -> Section:
         """Apply the options that follow reading. `metres` is the size of a number with no unit."""
+        notes = list(source.notes)
         if self.passage is not None:
-            section, note = one_passage(
-                section, self.passage, lambda text: read_length("--passage", text, metres), source
-            )
-            source = source._replace(notes=(*source.notes, note))
+            section, note = one_passage(section, self.passage, metres, source)
+            notes.append(note)
         elif self.slice is not None and section.passages > 1:
-            note = (
+            notes.append(
                 f"The slice has {section.passages} separate passages, which share the flow. To "
                 "keep one, add --passage 1 (the largest) or --passage near=X,Y."
             )
-            source = source._replace(notes=(*source.notes, note))
         if self.smooth is not None:
             section = section.smoothed(read_length("--smooth", self.smooth, metres))
             note = f"Smoothed within {self.smooth}. The bounds are those of the smoothed outline."
-            source = source._replace(notes=(*source.notes, note))
+            notes.append(note)
         for text in self.shear_free:
             place = read_place("--shear-free", text, metres)
             if place and "near" not in place:
@@ -169,8 +167,8 @@ class SectionOptions:
             depth = read_length("--depth", self.depth, metres)
             section = section.filled(depth)
             note = f"Filled to a depth of {depth / source.metres:g} {source.unit or ''}".strip()
-            source = source._replace(notes=(*source.notes, f"{note}."))
-        return with_source(section, source)
+            notes.append(f"{note}.")
+        return with_source(section, source._replace(notes=tuple(notes)))
 
     def shape(self, shape: str, values: Mapping[str, object], title: str = "") -> Section:
         section: Section = getattr(shapes, shape)(**values)

@@ -27,11 +27,9 @@ def with_unit(numbers: str, unit: str) -> str:
     if ":" in numbers:
         return numbers.replace(":", f"{unit}:")
     # 1,500 must not become a list of two numbers.
-    return (
-        numbers + unit
-        if _THOUSANDS.fullmatch(numbers)
-        else f"{unit},".join(numbers.split(",")) + unit
-    )
+    if _THOUSANDS.fullmatch(numbers):
+        return numbers + unit
+    return numbers.replace(",", f"{unit},") + unit
 
 
 def _is_unclear_pixel(words: Sequence[str]) -> bool:
@@ -44,12 +42,8 @@ def join_units(words: Sequence[str]) -> list[str]:
     for word in words:
         last = result[-1] if result else ""
         bare = _NUMBERS.fullmatch(last)
-        if (
-            bare
-            and bare[2].isdigit()
-            and re.match("[0-9]+/[0-9]", word)
-            and not os.path.exists(word)
-        ):
+        is_fraction = re.match("[0-9]+/[0-9]", word)
+        if bare and bare[2].isdigit() and is_fraction and not os.path.exists(word):
             result[-1] += f"-{word}"
         elif bare and _is_unit(word) and _is_unclear_pixel(result):
             result[-1] += word

@@ -34,6 +34,7 @@ EXACT = Accuracy("", lambda value, _: f"{value:.7g}")
 BOUNDED = Accuracy("bounded", _between_bounds)
 ESTIMATED = estimate("within the estimate `error`", lambda r: max(r.error, r.tol / 10))
 CORRELATED = Accuracy("that of the friction law", lambda v, _: digits.plain(v, 4))
+GIVEN = CORRELATED._replace(words="")
 
 
 class Quantity(NamedTuple):

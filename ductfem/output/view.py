@@ -53,10 +53,6 @@ class View(Generic[Shown]):
     declared: ClassVar[Sequence[Quantity]] = ()
 
     @property
-    def quantities(self) -> Sequence[Quantity]:
-        return self.declared
-
-    @property
     def section(self) -> Section | None:
         return getattr(self.result, "section", None)
 
@@ -70,7 +66,7 @@ class View(Generic[Shown]):
 
     def record(self) -> Record:
         """Return every quantity in SI, as JSON has it."""
-        return record_of(self.result, self.quantities)
+        return record_of(self.result, self.declared)
 
     def rows(self) -> Sequence[Record]:
         """Return the rows of a CSV file."""
@@ -78,7 +74,7 @@ class View(Generic[Shown]):
 
     def blocks(self, in_full: bool) -> list[Block]:
         """Return the tables and the notes for the screen, or `in_full` for a report."""
-        return [self.listing(self.result, self.quantities, in_full)]
+        return [self.listing(self.result, self.declared, in_full)]
 
     def listing(self, result: Any, quantities: Iterable[Quantity], in_full: bool) -> Table:
         """Return a table with a row for each quantity: its name, its value and its meaning."""

@@ -56,7 +56,7 @@ def _errors_named_for(file: Path) -> Iterator[None]:
 
 
 def _check_options_apply(request: Request) -> None:
-    family = _family(request.path)
+    family = family_of(request.path)
     if request.slice and family not in ("meshes", "pictures"):
         raise DuctError("Only a 3D mesh or a stack of pictures can be sliced. Leave slice out.")
     if request.pixel and (request.unit or family != "pictures"):
@@ -197,7 +197,7 @@ def read(
         # Absurd numbers overflow on their way to the builder, which refuses them.
         with np.errstate(all="ignore"):
             built, file_unit = reader.read(request)
-        outline = _holes_of(built) if region == "holes" else built.outline
+        outline = _holes_of(built) if request.holes else built.outline
         if request.fins:
             strokes = [split_until_tame(fin.moved(-built.origin), 0)[0] for fin in request.fins]
             strokes = [stroke[stroke.chord != 0] for stroke in strokes]
@@ -248,14 +248,6 @@ def read_points(path: AnyPath, unit: str | None, decimal: str | None) -> Nodes:
     return Nodes(np.asarray(nodes.points, dtype=float), given_unit or nodes.unit, nodes.triangles)
 
 
-def _family(path: AnyPath) -> str:
+def family_of(path: AnyPath) -> str:
     """Return the folder of the file's reader, or an empty string if it has no reader."""
     return SUFFIXES.get(as_path(path).suffix.lower(), "").partition(".")[0]
-
-
-def is_mesh(path: AnyPath) -> bool:
-    return _family(path) == "meshes"
-
-
-def is_table(path: AnyPath) -> bool:
-    return _family(path) == "tables"

@@ -15,7 +15,7 @@ from ductfem.hydraulics.channel import Channel
 from ductfem.hydraulics.friction import LAWS
 from ductfem.output.answer import Answer
 from ductfem.output.views.channel import ChannelView, Rating
-from ductfem.readers.dispatch import is_table
+from ductfem.readers.dispatch import family_of
 
 _MOST_POINTS = 1000
 
@@ -38,10 +38,11 @@ def channel(given: Inputs) -> Answer:
     if manning and not manning[0].isalpha():
         manning = units.quantity("--manning", manning, units.NUMBER)
     roughness = given["roughness"] and fluids.read_roughness(given, given["roughness"])[1]
-    is_survey = given["region"] == "inside" and not shape_named(first) and is_table(first)
-    region = "channel" if is_survey else given["region"]
+    region = given["region"]
+    if region == "inside" and not shape_named(first) and family_of(first) == "tables":
+        region = "channel"
     section, _, metres = read_section(given, region=region, depth=None)
-    laws = {key: given[key] for key in ("diameter", "friction")}
+    laws = given.pick("diameter", "friction")
     waterway = Channel(section, slope=given["slope"], manning=manning, roughness=roughness, **laws)
 
     parse = partial(fluids.read_flow_rate, given, "flow_rate", fluid)

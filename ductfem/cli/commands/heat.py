@@ -27,9 +27,7 @@ def _read_fluid(given: Inputs, inlet: float | None) -> Fluid:
     texts = given.texts if given["fluid"] else {**given.texts, "temperature": None}
     at_inlet = {} if inlet is None else {"temperature": inlet}
     fluid = fluids.read_fluid(Inputs(texts, fluids.NEWTONIAN), **at_inlet)
-    return replace(
-        fluid, **{key: given[key] for key in given.among("conductivity", "heat_capacity")}
-    )
+    return replace(fluid, **given.pick(*given.among("conductivity", "heat_capacity")))
 
 
 def heat(given: Inputs) -> Answer:
@@ -43,9 +41,9 @@ def heat(given: Inputs) -> Answer:
     ductfem heat plate.dxf --fluid water --flow-rate 50mL/min --length 8cm --wall-temperature 60C
     """
     fluids.check_newtonian(given, "Heat transfer")
-    inlet = (
-        given["temperature"] if given["inlet_temperature"] is None else given["inlet_temperature"]
-    )
+    inlet = given["inlet_temperature"]
+    if inlet is None:
+        inlet = given["temperature"]
     fluid = _read_fluid(given, inlet) if given.among(*_OF_A_STREAM) else None
     section, heated, _ = read_section(given, "heated")
     if fluid is None:

@@ -12,7 +12,7 @@ from ductfem.laminar.inlet import OFF_PLANE
 from ductfem.laminar.solve import solve
 from ductfem.output.answer import Answer
 from ductfem.output.views.inlet import InletView
-from ductfem.readers.dispatch import is_mesh, read_points
+from ductfem.readers.dispatch import family_of, read_points
 
 
 def _user_mesh(given: Inputs, section: Section) -> tuple[Floats, Ints | None, str]:
@@ -21,7 +21,7 @@ def _user_mesh(given: Inputs, section: Section) -> tuple[Floats, Ints | None, st
     points, named_unit, cells = read_points(path, given["at_unit"], given["decimal"])
     name, metres = named_unit or (geometry.source or Source())[1:3]
     points, about = points * metres, f"The points of {path} were read in {name}."
-    if is_mesh(path) and points.shape[1] == 3 and len(points):
+    if family_of(path) == "meshes" and points.shape[1] == 3 and len(points):
         plane = geometry.plane or Plane()
         off = abs(points @ plane.normal - plane.height)
         # In a 3D mesh, only the nodes on the inlet are meant.
@@ -50,7 +50,7 @@ def inlet(given: Inputs) -> Answer:
         )
     if given["at"]:
         at, cells, about = _user_mesh(given, section)
-    settings = {key: given[key] for key in ("flow_rate", "velocity", "rescale", "reverse")}
+    settings = given.pick("flow_rate", "velocity", "rescale", "reverse")
     profile = solve(section, tol=given["tol"]).inlet(at=at, cells=cells, **settings)
     saved = f"Saved {' and '.join(given['save'])}, in m and m/s."
     hint = saved if given["save"] else "Add --save to write the profile to a file."

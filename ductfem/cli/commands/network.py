@@ -33,9 +33,8 @@ def network(given: Inputs) -> Answer:
     if path:
         nodes_along(system.network.links, path)
     state = system.network.operate(system.fluid, **system.limits)
-    sizes = (
-        f"{given['file']}: {counted(len(state.links), 'link')}, {counted(len(state.nodes), 'node')}"
-    )
+    links, nodes = counted(len(state.links), "link"), counted(len(state.nodes), "node")
+    sizes = f"{given['file']}: {links}, {nodes}"
     view = NetworkStateView(state, given.display, path or None)
     return Answer([view], [sizes, system.about_fluid], files_read=system.files)
 

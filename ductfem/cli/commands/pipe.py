@@ -1,5 +1,6 @@
 """`ductfem pipe`."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -9,7 +10,7 @@ from ductfem.base.errors import DuctError
 from ductfem.cli import fluids
 from ductfem.cli.command import Command
 from ductfem.cli.inputs import TOL, US, Inputs, Number, switch, text, walls
-from ductfem.cli.ranges import Listed, Range, at_each_point, values_of
+from ductfem.cli.ranges import at_each_point, values_of
 from ductfem.cli.section_options import SECTION, read_section
 from ductfem.hydraulics.duct import GIVENS, SETTINGS, AnyFluid, Duct, inside_of, on_D_h_alone
 from ductfem.hydraulics.fluid import Fluid
@@ -30,7 +31,7 @@ _STATES = {
 }
 
 
-def _axes(given: Inputs, fluid: AnyFluid) -> dict[str, Range | Listed]:
+def _axes(given: Inputs, fluid: AnyFluid) -> dict[str, Sequence[float]]:
     """Read the values of the one quantity that is given, or of the two for sizing."""
     names = given.among(*_STATES)
     sizing = len(names) == 2 and "flow" in names[0] and names[1] in ("pressure_drop", "head_loss")
@@ -44,16 +45,14 @@ def _axes(given: Inputs, fluid: AnyFluid) -> dict[str, Range | Listed]:
     def parse(name: str, word: str) -> float:
         if name == "flow_rate":
             return fluids.read_flow_rate(given, name, fluid, word)
-        return given.parse(name, word, GIVENS[name]).value / (
-            fluid.density if "mass" in name else 1
-        )
+        value = given.parse(name, word, GIVENS[name]).value
+        return value / fluid.density if name == "mass_flow" else value
 
-    return {
-        name.replace("mass_flow", "flow_rate"): values_of(
-            given.flag(name), given[name], partial(parse, name)
-        )
-        for name in names
-    }
+    axes = {}
+    for name in names:
+        values = values_of(given.flag(name), given[name], partial(parse, name))
+        axes[name.replace("mass_flow", "flow_rate")] = values
+    return axes
 
 
 def _operate(duct: Duct, fluid: AnyFluid, **state: Any) -> Case:
@@ -99,7 +98,7 @@ def pipe(given: Inputs) -> Answer:
     ductfem pipe profile.dxf --length 30m --flow-rate 10L/s --fluid water --roughness PVC
     """
     axes = _axes(given, fluid := fluids.read_any_fluid(given))
-    settings = {name: given[name] for name in SETTINGS}
+    settings = given.pick(*SETTINGS)
     material, settings["roughness"] = fluids.read_roughness(given, given["roughness"])
     settings["minor_loss"] = fluids.read_minor_losses("--minor-loss", given["minor_loss"])
     section, moving, _ = read_section(given, "moving")

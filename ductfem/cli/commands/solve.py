@@ -41,11 +41,8 @@ def solve(given: Inputs) -> Answer:
     ductfem solve profile.dxf --region holes --tol 1e-9 --json
     """
     non_negative("--re", given["re"] or 0)
-    if given.among("length", "viscosity", "fluid") not in (
-        [],
-        ["length", "viscosity"],
-        ["length", "fluid"],
-    ):
+    names = given.among("length", "viscosity", "fluid")
+    if names not in ([], ["length", "viscosity"], ["length", "fluid"]):
         raise DuctError(
             f"For the resistance, give --length with either --viscosity or --fluid. {_HINT}"
         )
@@ -62,9 +59,7 @@ def solve(given: Inputs) -> Answer:
         views.append(extras.AddedSlidingView(dragged, display))
     if given["re"] is not None:
         views.append(extras.EntranceView(extras.Entrance(flow, given["re"]), display))
-    typed = ", ".join(
-        f"{name} {given.texts[name]}" for name in given.among("length", "viscosity", "fluid")
-    )
+    typed = ", ".join(f"{name} {given.texts[name]}" for name in names)
     return Answer(views, [typed] if typed else [], hints=[_HINT])
 
 

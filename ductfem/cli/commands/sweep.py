@@ -3,7 +3,7 @@
 import math
 import os
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import replace
@@ -37,7 +37,7 @@ class _Chart:
     """An even sample of the rows, against the parameter that has the most values."""
 
     def __init__(self, grid: Grid) -> None:
-        sizes = {name: axis.size for name, axis in grid.axes.items() if name not in NOT_NUMBERS}
+        sizes = {name: len(axis) for name, axis in grid.axes.items() if name not in NOT_NUMBERS}
         if not sizes:
             raise DuctError("A chart needs a parameter that is a number. Save a table instead.")
         self._grid, self.parameter = grid, max(reversed(sizes), key=sizes.__getitem__)
@@ -51,7 +51,7 @@ class _Chart:
     def add(self, number: int, row: Record) -> None:
         indices, curve, fRe = self._grid.indices(number), 0, row.get("fRe")
         for name in self._others:
-            curve = curve * self._grid.axes[name].size + indices[name]
+            curve = curve * len(self._grid.axes[name]) + indices[name]
         if not (curve % self._curve_step or indices[self.parameter] % self._point_step):
             label = ", ".join(f"{name}={row[name]:g}" for name in self._others)
             value = fRe if isinstance(fRe, float) else math.nan
@@ -90,7 +90,7 @@ class _Output:
         for file in self._files:
             with writing(file.target):
                 file.close(complete)
-        self._stdout.close(complete)
+        self._stdout.close()
 
     def where(self) -> str:
         """Say what became of the rows of a sweep that did not finish."""
@@ -104,20 +104,19 @@ class _Output:
 class _Tally:
     def __init__(self) -> None:
         self.done = 0
-        self.counts, self.first = {"message": 0, "warning": 0}, {"message": "", "warning": ""}
+        self.counts: Counter[str] = Counter()
+        self._first: Record = {}
 
     def add(self, row: Record) -> None:
         self.done += 1
-        for key in filter(row.get, self.counts):
+        for key in filter(row.get, ("warning", "message")):
             self.counts[key] += 1
-            self.first[key] = self.first[key] or str(row[key])
+            self._first.setdefault(key, row[key])
 
     def report(self) -> None:
         for key, verb in (("warning", "have warnings"), ("message", "failed")):
-            if self.counts[key]:
-                warn(
-                    f"{self.counts[key]} of {self.done} cases {verb}. The first: {self.first[key]}"
-                )
+            if count := self.counts[key]:
+                warn(f"{count} of {self.done} cases {verb}. The first: {self._first[key]}")
 
 
 def sweep(given: Inputs) -> Answer:
@@ -131,9 +130,8 @@ def sweep(given: Inputs) -> Answer:
     ductfem sweep rectangle width=1 height=0.1:1:10 --save table.csv --save chart.png
     ductfem sweep designs/*.dxf --jobs 4 --save table.json
     """
-    words, columns, scheduler, as_json = (
-        given[k] for k in ("words", "columns", "scheduler", "json")
-    )
+    words, columns = given["words"], given["columns"]
+    scheduler, as_json = given["scheduler"], given["json"]
     targets = (checked_target(name, (".csv", ".json", *PICTURE.suffixes)) for name in given["save"])
     check_apart(paths := list({os.path.realpath(path): path for path in targets}.values()), words)
     pictures = [path for path in paths if path.suffix.lower() in PICTURE.suffixes]

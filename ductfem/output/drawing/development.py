@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from ductfem.laminar.development import Development
 from ductfem.laminar.marching import DEVELOPED
-from ductfem.output.drawing.style import COLOURS, GREY, INK, dress, new_figure
+from ductfem.output.drawing.style import COLOURS, GREY, INK, add_legend, dress, new_figure
 
 
 def development_figure(development: Development) -> Figure:
@@ -23,5 +23,5 @@ def development_figure(development: Development) -> Figure:
         axes.plot(development.L_plus, level, "o", color=COLOURS[1], label=label)
         axes.set_xlim(0, x[-1])
         dress(axes, r"distance from the inlet, $x / (D_\mathrm{h}\,\mathrm{Re})$", name)
-        axes.legend(loc=place, frameon=False, fontsize=9)
+        add_legend(axes, loc=place)
     return figure

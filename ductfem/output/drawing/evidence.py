@@ -11,7 +11,7 @@ from ductfem.fields.result import solution_of
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.poiseuille import Pass
 from ductfem.output.drawing.section import one_panel
-from ductfem.output.drawing.style import COLOURS, GREY, dress, new_figure
+from ductfem.output.drawing.style import COLOURS, GREY, add_legend, dress, new_figure
 
 
 def mesh_figure(flow: Flow, display: Display) -> Figure:
@@ -37,5 +37,5 @@ def closing_figure(passes: Sequence[Pass], fRe_bounds: list[list[float]], tol: f
     for axes, label in ((bounds, r"$f\,\mathrm{Re}$"), (width, "half-width of the bounds")):
         dress(axes, "step", label)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.legend(frameon=False, fontsize=9)
+        add_legend(axes)
     return figure

@@ -11,7 +11,7 @@ from ductfem.hydraulics.duct import AnyFluid, Duct
 from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.laminar.regimes import REGIMES
-from ductfem.output.drawing.style import COLOURS, GREY, dress, new_figure, set_title
+from ductfem.output.drawing.style import COLOURS, GREY, add_legend, dress, new_figure, set_title
 
 
 def loss_figure(
@@ -30,13 +30,11 @@ def loss_figure(
     axes.plot(along / flow.size, drops / pressure.size, color=GREY, linewidth=1.2)
     for regime, colour in zip(REGIMES, (COLOURS[5], COLOURS[4], COLOURS[1]), strict=True):
         if in_regime := [point for point in points if point.regime == regime]:
-            x, y = np.transpose(
-                [(flow.of(p.flow_rate), pressure.of(p.pressure_drop)) for p in in_regime]
-            )
-            axes.plot(
-                x, y, "o", color=colour, label=regime, markersize=6 if len(points) < 50 else 3
-            )
+            x = [flow.of(point.flow_rate) for point in in_regime]
+            y = [pressure.of(point.pressure_drop) for point in in_regime]
+            size = 6 if len(points) < 50 else 3
+            axes.plot(x, y, "o", color=colour, label=regime, markersize=size)
     dress(axes, flow.label("flow rate"), pressure.label("pressure drop"))
-    axes.legend(frameon=False, fontsize=9)
+    add_legend(axes)
     set_title(figure, name, "")
     return figure

@@ -32,10 +32,8 @@ def _curve(passages: Parallel, low: float, high: float) -> tuple[Floats, Floats]
     least, most = (passages.losses(_UNIT_FLUID, speeds)[0] for speeds in ends)
     states = [passages.speeds_at_loss(_UNIT_FLUID, loss) for loss in np.geomspace(least, most, 200)]
     velocity = np.array(states) @ passages.area / area
-    shear = np.array(
-        [passages.mean_over_walls(passages.wall_shears(_UNIT_FLUID, s)) for s in states]
-    )
-    return velocity * D_h, 8 * shear / velocity**2
+    shears = [passages.mean_over_walls(passages.wall_shears(_UNIT_FLUID, s)) for s in states]
+    return velocity * D_h, 8 * np.array(shears) / velocity**2
 
 
 def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
@@ -55,7 +53,8 @@ def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
         axes.annotate(label, (high, f[-1]), fontsize=8, color=GREY, **place)  # type: ignore[arg-type]
     round_pipe = _curve(inside_of(on_D_h_alone(duct)).passages, low, high)
     axes.plot(*round_pipe, "--", color=COLOURS[5], linewidth=1.1, label=r"by $D_\mathrm{h}$ alone")
-    ratio = rf"$\varepsilon / D_\mathrm{{h}}$ = {duct.roughness / flow.D_h:.3g}"
+    symbol = r"$\varepsilon / D_\mathrm{h}$"
+    ratio = f"{symbol} = {duct.roughness / flow.D_h:.3g}"
     axes.plot(*_curve(passages, low, high), color=INK, linewidth=1.8, label=f"this duct, {ratio}")
     if point.Re:
         label = f"operating point: Re = {plain(point.Re, 4)}, $f$ = {point.darcy_f:.4g}"
@@ -67,9 +66,7 @@ def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
     axes.yaxis.set_minor_formatter(NullFormatter())
-    axes.text(
-        1.01, 1, r"$\varepsilon / D_\mathrm{h}$", transform=axes.transAxes, va="top", color=GREY
-    )
+    axes.text(1.01, 1, symbol, transform=axes.transAxes, va="top", color=GREY)
     axes.legend(loc="upper right", fontsize=9, framealpha=1, edgecolor=PALE)
     laminar_law = "laminar" if passages.K_inf is None else "at least Shah's friction, for"
     law = "eff" if passages.on_effective else "h"

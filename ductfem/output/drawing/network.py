@@ -13,7 +13,16 @@ from ductfem.hydraulics.networks.grades import nodes_along
 from ductfem.hydraulics.networks.network import NetworkState, chosen_path, system_heads
 from ductfem.hydraulics.networks.parts import Pump, at_speed, curve_range, head_at
 from ductfem.hydraulics.networks.states import PumpState
-from ductfem.output.drawing.style import COLOURS, GREY, INK, PALE, dress, literal, new_figure
+from ductfem.output.drawing.style import (
+    COLOURS,
+    GREY,
+    INK,
+    PALE,
+    add_legend,
+    dress,
+    literal,
+    new_figure,
+)
 
 _MOST_PUMPS, _MOST_NAMES = 3, 25
 
@@ -21,9 +30,8 @@ _MOST_PUMPS, _MOST_NAMES = 3, 25
 def _name_nodes(axes: Axes, state: NetworkState, path: Sequence[str], metres: float) -> None:
     """Name the nodes along the top. Those at one distance, as at a pump, share a label."""
     lengths = (getattr(state.network.links[name].part, "length", 0) / metres for name in path)
-    places = zip(
-        accumulate(lengths, initial=0), nodes_along(state.network.links, path), strict=True
-    )
+    nodes = nodes_along(state.network.links, path)
+    places = zip(accumulate(lengths, initial=0), nodes, strict=True)
     labels = {x: [str(name) for _, name in here] for x, here in groupby(places, lambda p: p[0])}
     if len(labels) <= _MOST_NAMES:
         top, names = axes.secondary_xaxis("top"), [", ".join(n)[:30] for n in labels.values()]
@@ -43,7 +51,7 @@ def _draw_grades(axes: Axes, state: NetworkState, path: Sequence[str], display: 
     axes.set_ylim(bottom=floor)
     _name_nodes(axes, state, path, length.size)
     dress(axes, length.label("distance along the path"), head.label("head"))
-    axes.legend(frameon=False, fontsize=9)
+    add_legend(axes)
 
 
 def _draw_pump(axes: Axes, state: NetworkState, name: str, at: PumpState, display: Display) -> None:
@@ -66,11 +74,10 @@ def _draw_pump(axes: Axes, state: NetworkState, name: str, at: PumpState, displa
     else:
         rates = rates[rates > 0.5 * at.flow_rate] if pump.power else rates
         heads = [head.of(head_at(pump, rate, weight)) for rate in rates]
-        is_extended = len(pump.curve or ()) > 1
-        style = (
-            {"color": GREY, "linestyle": ":"} if is_extended else {"color": INK, "label": "pump"}
-        )
-        axes.plot(rates / flow.size, heads, **style)  # type: ignore[arg-type]
+        if len(pump.curve or ()) > 1:
+            axes.plot(rates / flow.size, heads, color=GREY, linestyle=":")
+        else:
+            axes.plot(rates / flow.size, heads, color=INK, label="pump")
     if pump.curve:
         x, y = (np.array(pump.curve) / [flow.size, head.size]).T
         axes.plot(x, y, ".-", color=INK, label="pump" if len(x) > 1 else "duty point")
@@ -78,7 +85,7 @@ def _draw_pump(axes: Axes, state: NetworkState, name: str, at: PumpState, displa
     axes.plot(flow.of(at.flow_rate), head.of(at.head), "o", color=COLOURS[1], label=label)
     dress(axes, flow.label("flow rate"), head.label("head"))
     axes.set_title(literal(str(name)[:40]), fontsize=10)
-    axes.legend(frameon=False, fontsize=9)
+    add_legend(axes)
 
 
 def network_figure(state: NetworkState, links: Sequence[str] | None, display: Display) -> Figure:

@@ -12,7 +12,7 @@ from ductfem.base.display import FLOW_RATE, SHEAR, Display, typeset
 from ductfem.fields.result import solution_of
 from ductfem.geometry.section import geometry_of
 from ductfem.output.drawing.section import sample_for_picture
-from ductfem.output.drawing.style import COLOURS, GREY, set_title
+from ductfem.output.drawing.style import COLOURS, GREY, add_legend, set_title
 from ductfem.output.drawing.walls import draw_along_walls, panel_and_chart
 from ductfem.rheology.flow import NonNewtonianFlow, velocity_of
 
@@ -60,7 +60,7 @@ def rheology_figure(flow: NonNewtonianFlow, display: Display) -> Figure:
     usual = draw_along_walls(panel, chart, walls, curves, stress.label("wall shear"))
     if yields:
         chart.axhline(yields, color=GREY, linewidth=0.8, linestyle="--", label="yield stress")
-        chart.legend(frameon=False, fontsize=9, loc="lower right")
+        add_legend(chart, loc="lower right")
     chart.set_ylim(0, 1.3 * max(yields, usual) or 1)
     unit = display.unit(FLOW_RATE, abs(flow.flow_rate))
     rate = unit.after(estimated(unit.of(flow.flow_rate), max(flow.error, 1e-4)))

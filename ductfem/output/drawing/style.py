@@ -1,6 +1,7 @@
 """What all figures share: their colours, their titles and the look of their charts."""
 
 import textwrap
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -45,9 +46,8 @@ def literal(text: str) -> str:
 def set_title(figure: Figure, name: str, subtitle: str) -> None:
     """Set a title in the user's own words, above a subtitle that may hold formulas."""
     lines = textwrap.wrap(name, _TITLE_WIDTH, max_lines=2, placeholder=" …")
-    figure.suptitle(
-        "\n".join([*map(literal, lines), subtitle]).strip(), fontsize=11, linespacing=1.5
-    )
+    title = "\n".join([*map(literal, lines), subtitle]).strip()
+    figure.suptitle(title, fontsize=11, linespacing=1.5)
 
 
 def dress(axes: Axes, x: str, y: str) -> None:
@@ -55,3 +55,7 @@ def dress(axes: Axes, x: str, y: str) -> None:
     axes.set(xlabel=x, ylabel=y, axisbelow=True)
     axes.grid(color=PALE, linewidth=0.6)
     axes.spines[["top", "right"]].set_visible(False)
+
+
+def add_legend(axes: Axes, **place: Any) -> None:
+    axes.legend(frameon=False, fontsize=9, **place)

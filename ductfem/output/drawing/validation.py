@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from ductfem.output.drawing.style import COLOURS, GREY, INK, dress, new_figure
+from ductfem.output.drawing.style import COLOURS, GREY, INK, add_legend, dress, new_figure
 from ductfem.validate.part import Check, Part
 from ductfem.validate.references import TOLERANCES
 
@@ -67,9 +67,9 @@ def _families(part: Part) -> Figure:
     fine = np.linspace(0, 1, 50)
     eccentric.plot(fine, 1 + 1.5 * fine**2, "--", color=INK, linewidth=1, label="$1 + 1.5\\,e^2$")
     dress(eccentric, "eccentricity $e$", r"$Q / Q_\mathrm{concentric}$")
-    by_ratio.legend(frameon=False, fontsize=9, loc="center right", bbox_to_anchor=(1, 0.62))
-    by_angle.legend(frameon=False, fontsize=9, loc="center right")
-    eccentric.legend(frameon=False, fontsize=9)
+    add_legend(by_ratio, loc="center right", bbox_to_anchor=(1, 0.62))
+    add_legend(by_angle, loc="center right")
+    add_legend(eccentric)
     return figure
 
 
@@ -92,7 +92,7 @@ def _convergence(part: Part) -> Figure:
     dress(elements, "degree", "half-width of the bounds")
     dress(differences, "nodes", "true error of $Q$")
     for axes in figure.axes:
-        axes.legend(frameon=False, fontsize=9)
+        add_legend(axes)
     return figure
 
 
@@ -108,7 +108,7 @@ def _measurements(part: Part) -> Figure:
         axes.xaxis.set_minor_formatter(NullFormatter())
         dress(axes, r"Re based on $D_\mathrm{h}$", "")
     row[0].set_ylabel("Darcy $f$")
-    row[0].legend(frameon=False, fontsize=9)
+    add_legend(row[0])
     return figure
 
 

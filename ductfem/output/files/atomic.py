@@ -42,7 +42,7 @@ def _beside(path: Path) -> Path:
     return path.with_name(f".{secrets.token_hex(6)}{path.suffix.lower()}")
 
 
-def _check_writable(path: Path) -> None:
+def check_writable(path: Path) -> None:
     if path.exists() and not os.access(path, os.W_OK):
         raise PermissionError("it is read-only")
 
@@ -54,7 +54,7 @@ def replacing(target: Path) -> Iterator[Path]:
     scratch = _beside(real.with_name(target.name))
     with writing(target):
         try:
-            _check_writable(real)
+            check_writable(real)
             yield scratch
             if real.exists():
                 shutil.copymode(real, scratch)
@@ -75,7 +75,7 @@ def save_together(texts: Mapping[Path, str]) -> None:
     with writing(next(iter(texts)).parent):
         try:
             for path, text in zip(paths, texts.values(), strict=True):
-                _check_writable(path)
+                check_writable(path)
                 new[path].write_text(text, encoding="utf-8")
             for path, aside in old.items():
                 shutil.copymode(path, new[path])

@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from ductfem.output.files.atomic import writing
+from ductfem.output.files.atomic import check_writable, writing
 
 
 class GrowingFile:
@@ -16,9 +16,8 @@ class GrowingFile:
         self.target = self.path = Path(os.path.realpath(target)) if target.is_symlink() else target
         self._length, self._closing = 0, b""
         with writing(target):
+            check_writable(self.target)
             if self.target.exists():
-                if not os.access(self.target, os.W_OK):
-                    raise PermissionError("it is read-only")
                 names = (f".partial{number or ''}{target.suffix}" for number in count())
                 self.path = next(p for p in map(self.target.with_suffix, names) if not p.exists())
             self._file = self.path.open("xb", buffering=0)

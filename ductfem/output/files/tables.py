@@ -7,7 +7,9 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any, Protocol, TextIO
+from typing import Any, TextIO
+
+from ductfem.output.files.growing import GrowingFile
 
 Record = dict[str, Any]
 
@@ -41,10 +43,8 @@ def _line(cells: Iterable[object]) -> str:
 
 def csv_text(rows: Sequence[Record]) -> str:
     """Write a whole table, with a column for each key that holds single values."""
-    plain = (
-        key for row in rows for key, v in row.items() if not isinstance(v, tuple | list | dict)
-    )
-    keys = list(dict.fromkeys(plain))
+    items = (item for row in rows for item in row.items())
+    keys = dict.fromkeys(key for key, value in items if not isinstance(value, tuple | list | dict))
     return ",".join(keys) + "\n" + "".join(_line(map(row.get, keys)) for row in rows)
 
 
@@ -52,12 +52,6 @@ def discard_output(file: TextIO) -> None:
     """Drop what is left in a buffer, or Python would fail to write it again as it exits."""
     with suppress(OSError), open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), file.fileno())
-
-
-class Sink(Protocol):
-    def append(self, text: str, closing: str) -> None: ...
-
-    def close(self, complete: bool) -> None: ...
 
 
 class Stream:
@@ -85,14 +79,14 @@ class Stream:
             raise
         self._closing = closing
 
-    def close(self, complete: bool) -> None:
+    def close(self) -> None:
         self._file.write(self._closing)
 
 
 class CsvRows:
     """`columns` gives the names of each key's columns. A pair of values has two."""
 
-    def __init__(self, sink: Sink, columns: Mapping[str, Sequence[str]]) -> None:
+    def __init__(self, sink: Stream | GrowingFile, columns: Mapping[str, Sequence[str]]) -> None:
         self._sink, self._columns = sink, columns
         sink.append(",".join(name for names in columns.values() for name in names) + "\n", "")
 
@@ -108,7 +102,12 @@ class JsonRows:
     """A JSON list, with one object for each row."""
 
     def __init__(
-        self, sink: Sink, keys: Sequence[str], *, opening: str = "[", closing: str = "]"
+        self,
+        sink: Stream | GrowingFile,
+        keys: Sequence[str],
+        *,
+        opening: str = "[",
+        closing: str = "]",
     ) -> None:
         self._sink, self._closing, self._comma = sink, f"\n{closing}\n", ""
         self._keys = keys

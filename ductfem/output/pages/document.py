@@ -78,9 +78,8 @@ def abridge(block: Block) -> Block:
     """Cut a table that is too long for a notebook."""
     if not isinstance(block, Table) or len(block.rows) <= _MOST_ROWS_IN_A_NOTEBOOK + 1:
         return block
-    return block._replace(
-        rows=[*block.rows[: _MOST_ROWS_IN_A_NOTEBOOK + 1], "…" * len(block.align)]
-    )
+    rows = block.rows[: _MOST_ROWS_IN_A_NOTEBOOK + 1]
+    return block._replace(rows=[*rows, "…" * len(block.align)])
 
 
 def _html_text(text: str) -> str:
@@ -148,11 +147,7 @@ def _markdown_block(block: Block) -> str:
             return f"**{_escape_markdown(text)}**"
         case Table(head, align, rows, _):
             rule = ["--:" if side == "r" else "---" for side in align]
-            lines = [
-                map(_escape_markdown, head),
-                rule,
-                *(map(_escape_markdown, row) for row in rows),
-            ]
+            lines = [map(_escape_markdown, row) for row in (head, rule, *rows)]
             return "\n".join(f"| {' | '.join(line)} |" for line in lines)
         case Picture(name, caption, _):
             return f"![{name}]({name}.png)\n\n{_escape_markdown(caption)}"

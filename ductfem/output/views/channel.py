@@ -62,9 +62,8 @@ class ChannelView(View[Rating]):
     def blocks(self, in_full: bool) -> list[Block]:
         if len(points := self.result.points) == 1:
             return [self.listing(points[0], self.declared, in_full)]
-        return [
-            self.tabulation(points, [q for q in self.declared if in_full or q.name in _IN_A_TABLE])
-        ]
+        columns = [q for q in self.declared if in_full or q.name in _IN_A_TABLE]
+        return [self.tabulation(points, columns)]
 
     def figure(self) -> Any:
         from ductfem.output.drawing.channel import channel_figure

@@ -24,14 +24,11 @@ from ductfem.output.views.flow import FlowView
 from ductfem.output.views.non_newtonian_flow import NonNewtonianFlowView
 from ductfem.rheology.flow import non_newtonian
 
-PRESSURE_DROP = Quantity(
-    "pressure_drop", "inlet minus outlet pressure", display.PRESSURE, CORRELATED
-)
 # These are the fields of an OperatingPoint, in their order.
 POINT = (
     shared.FLOW_RATE,
     shared.VELOCITY,
-    PRESSURE_DROP,
+    Quantity("pressure_drop", "inlet minus outlet pressure", display.PRESSURE, CORRELATED),
     Quantity("head_loss", "loss to friction and fittings, as a head", display.HEAD, CORRELATED),
     shared.RE,
     Quantity("Re_eff", "Reynolds number based on D_eff, which sets the regime", PLAIN, CORRELATED),
@@ -49,12 +46,10 @@ POINT = (
     Quantity("peak_wall_shear", "peak wall shear", display.SHEAR, CORRELATED, costly=True),
     Quantity("wall_force", "force that moves the sliding walls", display.FORCE, CORRELATED),
 )
-_SIZES = [q._replace(accuracy=CORRELATED) for q in (shared.D_H, shared.AREA, shared.PERIMETER)]
-_OF_POINT = [*of_part("point", POINT), *of_part("duct.flow", _SIZES)]
+_OF_FLOW = (shared.D_H, shared.AREA, shared.PERIMETER, shared.FRE, shared.D_EFF)
+*_SIZES, _FRE, _D_EFF = of_part("duct.flow", [q._replace(accuracy=CORRELATED) for q in _OF_FLOW])
+_OF_POINT = [*of_part("point", POINT), *_SIZES]
 _SCALE = Quantity("scale", "factor by which the section was scaled", PLAIN, CORRELATED)
-_OF_SHAPE = of_part(
-    "duct.flow", [q._replace(accuracy=CORRELATED) for q in (shared.FRE, shared.D_EFF)]
-)
 _SETTINGS = details(
     Quantity("length", "length of the duct", display.LENGTH),
     Quantity("roughness", "roughness of the walls", display.SIZE),
@@ -98,12 +93,8 @@ class DuctView(View[Sequence[Case]]):
     def quantities(self) -> list[Quantity]:
         case = self.result[0]
         of_fluid = shared.NEWTONIAN if isinstance(case.fluid, Fluid) else shared.NON_NEWTONIAN
-        return [
-            *_of_case(case),
-            *_OF_SHAPE,
-            *of_part("fluid", of_fluid),
-            *of_part("duct", _SETTINGS),
-        ]
+        inputs = [*of_part("fluid", of_fluid), *of_part("duct", _SETTINGS)]
+        return [*_of_case(case), _FRE, _D_EFF, *inputs]
 
     def unit(self, quantity: Quantity, results: Iterable[Any]) -> Unit:
         if quantity.measure is not display.RESISTANCE:
@@ -145,9 +136,8 @@ class DuctView(View[Sequence[Case]]):
                 theirs += f"  ({change:+.1%})" if 5e-4 <= abs(change) < math.inf else ""
             rows.append((quantity.name, Numeric(quantity.text(case, unit)), Numeric(theirs)))
             if quantity.measure is display.RESISTANCE and unit.size != 1:
-                rows.append(
-                    ("", Numeric(quantity.text(case, Unit(quantity.measure.metric))), Numeric(""))
-                )
+                in_si = quantity.text(case, Unit(quantity.measure.metric))
+                rows.append(("", Numeric(in_si), Numeric("")))
         return Table(("", "this section", "by D_h alone" if other else ""), "lll", rows)
 
     def blocks(self, in_full: bool) -> list[Block]:
@@ -156,11 +146,9 @@ class DuctView(View[Sequence[Case]]):
         if len(self.result) > 1:
             columns = [q for q in shown if in_full or q.name in ("D_h", *_IN_A_CURVE.split())]
             return [self.tabulation(self.result, columns)]
-        brief = (
-            ("entrance_length", "D_h", "fRe", "D_eff")
-            if isinstance(case.fluid, Fluid)
-            else ("D_h",)
-        )
+        brief = ["D_h"]
+        if isinstance(case.fluid, Fluid):
+            brief += ["entrance_length", "fRe", "D_eff"]
         rest = [q for q in self.quantities if q not in shown and (in_full or q.name in brief)]
         blocks: list[Block] = [self._comparison(case, shown), self.listing(case, rest, in_full)]
         if self.round_pipe:
@@ -198,9 +186,8 @@ class DuctView(View[Sequence[Case]]):
         shear = max(points, key=lambda point: abs(point.flow_rate)).wall_shear
         with collected_warnings():  # The operating point has already had these warnings.
             flow = non_newtonian(duct.section, fluid, gradient=4 * shear / duct.section.D_h)
-        caption = (
-            f"The velocity and the wall shear{' at the highest flow rate' if points[1:] else ''}."
-        )
+        where = " at the highest flow rate" if len(points) > 1 else ""
+        caption = f"The velocity and the wall shear{where}."
         yield caption, NonNewtonianFlowView(flow, self.display).figure()
 
     def figure(self) -> Any:

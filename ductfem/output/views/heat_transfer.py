@@ -82,6 +82,5 @@ class HeatTransferView(View[HeatTransfer]):
             yield Picture.of(self.figure(condition), f"The temperature under {condition}.")
         yield "With the walls at one temperature, the mean Nusselt number over a length x is:"
         means = [f"{mean:.3g}" for mean in self.result.Nu_mean(_STATIONS)]
-        yield Table(
-            ("x/(D_h Re Pr)", *map("{:g}".format, _STATIONS)), "lrrrrr", [("Nu_mean", *means)]
-        )
+        head = ("x/(D_h Re Pr)", *map("{:g}".format, _STATIONS))
+        yield Table(head, "lrrrrr", [("Nu_mean", *means)])

@@ -6,10 +6,8 @@ import numpy as np
 
 from ductfem.laminar.inlet import Inlet
 from ductfem.output.files.tables import Record
-from ductfem.output.quantities import CORRELATED, FLOW_RATE, VELOCITY, Quantity
+from ductfem.output.quantities import FLOW_RATE, GIVEN, VELOCITY, Quantity
 from ductfem.output.view import MeshData, View, rows_from
-
-_GIVEN = CORRELATED._replace(words="")
 
 
 def _mean(inlet: Inlet) -> float:
@@ -30,9 +28,9 @@ class InletView(View[Inlet]):
     table_holds = "the points and their velocities"
     is_inlet = True
     declared = (
-        FLOW_RATE._replace(accuracy=_GIVEN),
-        Quantity("mean_velocity", VELOCITY.meaning, VELOCITY.measure, _GIVEN, read=_mean),
-        Quantity("peak_velocity", "highest velocity", VELOCITY.measure, _GIVEN, read=_peak),
+        FLOW_RATE._replace(accuracy=GIVEN),
+        Quantity("mean_velocity", VELOCITY.meaning, VELOCITY.measure, GIVEN, read=_mean),
+        Quantity("peak_velocity", "highest velocity", VELOCITY.measure, GIVEN, read=_peak),
         Quantity(
             "normal", "direction of the flow", read=lambda r: r.normal.tolist(), write=_normal
         ),

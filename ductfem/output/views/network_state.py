@@ -86,11 +86,10 @@ class NetworkStateView(View[NetworkState]):
 
         of_ducts = [q for q in _DUCT if q.name in _DUCT_ON_SCREEN]
         of_ducts[-1] = of_ducts[-1]._replace(read=regime)
+        of_pumps = [q for q in _PUMP if in_full or q.on_screen]
         tables = [
             self._table(("duct", "from", "to"), ducts, of_ducts),
-            self._table(
-                ("pump", "from", "to"), pumps, [q for q in _PUMP if in_full or q.on_screen]
-            ),
+            self._table(("pump", "from", "to"), pumps, of_pumps),
             self._table(("node",), {(name,): node for name, node in state.nodes.items()}, _NODE),
         ]
         return [table for table in tables if len(table.rows) > 1]

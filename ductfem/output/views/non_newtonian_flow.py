@@ -38,10 +38,9 @@ class NonNewtonianFlowView(View[NonNewtonianFlow]):
 
     def mesh(self) -> MeshData:
         samples = sample_for_file(velocity_of(self.result))
-        stress = (
-            sample_for_file(solution_of(self.result).stress_field()).flux * self.result.gradient
-        )
-        return quadratic_mesh(samples, velocity=samples.values, shear=abs(stress))
+        stress = sample_for_file(solution_of(self.result).stress_field())
+        shear = abs(stress.flux * self.result.gradient)
+        return quadratic_mesh(samples, velocity=samples.values, shear=shear)
 
     def figure(self) -> Any:
         from ductfem.output.drawing.rheology import rheology_figure

@@ -100,9 +100,7 @@ def assemble(
     if not drawn:
         raise DuctError("The drawing has no lines or curves. Draw the walls as closed loops.")
     request.record_edge_names({name for item in drawn for name in item.groups})
-    join = (
-        None if request.join is None else request.in_file_numbers("join", request.join, file_unit)
-    )
+    join = request.join and request.in_file_numbers("join", request.join, file_unit)
     mending = Mending(request.ignore_open, join)
     is_thin = [is_fin(*item.groups) and not _is_closed(item.curves) for item in drawn]
     try:
@@ -111,9 +109,8 @@ def assemble(
             fins = [item._replace(filled=False) for item in compress(drawn, is_thin)]
             # The open curves may also be the sides of a solid fin, which close with the walls.
             with suppress(DuctError):
-                return _build_outline(
-                    request, walls + fins, origin, mending._replace(ignore_open=False)
-                )
+                strict = mending._replace(ignore_open=False)
+                return _build_outline(request, walls + fins, origin, strict)
             request.fins += [item.curves.named(item.groups).moved(origin) for item in fins]
             drawn = walls
         return _build_outline(request, drawn, origin, mending)
@@ -144,9 +141,8 @@ def _build_outline(
         curves = curves.straightened_where(free & straight)
     if (free & ~straight).any():
         request.warn(CURVED_FREE)
-    strokes = _trim_free_lines(
-        _mark_overlaid_walls(Strokes(replace(curves, free=free & straight), stroke))
-    )
+    strokes = Strokes(replace(curves, free=free & straight), stroke)
+    strokes = _trim_free_lines(_mark_overlaid_walls(strokes))
     # The steps above renumber the strokes, so the filled ones are found by their first points.
     fills = [item.curves.start[0] for item in drawn if item.filled and not is_free(*item.groups)]
     first = run_starts(strokes.stroke)

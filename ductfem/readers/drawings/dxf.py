@@ -255,8 +255,9 @@ def read(request: Request) -> Reading:
         drawn.append(Stroke(piece.draw(plane.project(piece.vectors)).moved(shift), layers))
         check_count(count := count + len(drawn[-1].curves))
     code = document.header.get("$INSUNITS", 0) if states_unit else 0
-    if code and code not in _UNITS:
+    unit = _UNITS.get(code)
+    if code and not unit:
         request.require_unit(f"$INSUNITS {code}")
-    built = assemble(request, drawn, complex(plane.project(anchors[:1])[0]), _UNITS.get(code))
-    check_scale(request, built.outline, _UNITS.get(code))
-    return Reading(built, _UNITS.get(code))
+    built = assemble(request, drawn, complex(plane.project(anchors[:1])[0]), unit)
+    check_scale(request, built.outline, unit)
+    return Reading(built, unit)

@@ -106,7 +106,7 @@ def _bulge_polyline(entity: Any, rows: Floats, elevation: float, closed: bool) -
     anchor = np.array([*rows[0, :2], elevation]) @ axes
     if not parts:
         return Piece(anchor, np.c_[z.real, z.imag] @ axes[:2], primitives.polyline)
-    return Piece(anchor, size * axes[:2], lambda images: curves.mapped(images[0], images[1]))
+    return Piece(anchor, size * axes[:2], lambda images: curves.mapped(*images))
 
 
 def _light_polyline(entity: Any) -> Piece | None:
@@ -194,9 +194,8 @@ def _hatch(entity: Any) -> list[Piece | None]:
         if hasattr(path, "edges"):
             pieces += [_hatch_edge(edge, axes, height) for edge in path.edges]
         else:
-            pieces.append(
-                _bulge_polyline(entity, np.array(path.vertices, dtype=float), height, True)
-            )
+            rows = np.array(path.vertices, dtype=float)
+            pieces.append(_bulge_polyline(entity, rows, height, True))
     return pieces
 
 

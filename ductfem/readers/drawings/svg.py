@@ -4,7 +4,7 @@ import re
 
 from svgelements import Matrix
 
-from ductfem.base.errors import DuctError
+from ductfem.base.errors import DuctError, within
 from ductfem.readers.drawings.assembly import Stroke, assemble
 from ductfem.readers.drawings.scale import check_scale
 from ductfem.readers.drawings.svg_shapes import PIXEL, UNITS, fit_view_box, measure
@@ -28,7 +28,7 @@ def _page(attrs: dict[str, str]) -> tuple[Matrix, complex | None, Unit | None]:
     size = complex(*(0 if u == "%" else value * UNITS.get(u, PIXEL) / PIXEL for value, u in sides))
     fit, page = fit_view_box(attrs, size)
     scale = PIXEL / unit.metres if unit else 1 / fit.a
-    return Matrix(fit.a * scale, 0, 0, fit.d * scale, 0, 0), page or None, unit
+    return Matrix.scale(fit.a * scale, fit.d * scale), page or None, unit
 
 
 def _fills_page(shape: Stroke, matrix: Matrix, page: complex) -> bool:
@@ -66,15 +66,13 @@ def read(request: Request) -> Reading:
     root = parse_xml(text := decode_text(request.data), "SVG")
     if local_name(root.tag) != "svg":
         raise DuctError(f"The file holds <{local_name(root.tag)}>, not SVG. Export it as SVG.")
-    try:
+    with within("In the <svg>"):
         matrix, page, unit = _page(attributes(root))
-    except DuctError as error:
-        raise DuctError(f"In the <svg>: {error}") from None
     walker = Walker(root, request)
     shapes = list(walker.walk(root, Context(matrix, page)))
     shapes = _without_backgrounds(request, shapes, matrix, page)
-    drawn, styles = [shape for shape, _ in shapes], [style for _, style in shapes]
-    sizes = (style.get(name, "") for style in styles for name in ("r", "rx", "width", "x2"))
+    drawn = [shape for shape, _ in shapes]
+    sizes = (style.get(name, "") for _, style in shapes for name in ("r", "rx", "width", "x2"))
     if not unit and "viewBox" not in root.attrib and any(s.endswith(tuple(UNITS)) for s in sizes):
         unit = Unit("mm", 1e-3)
         drawn = [item._replace(curves=item.curves.times(PIXEL / unit.metres)) for item in drawn]

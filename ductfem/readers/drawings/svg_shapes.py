@@ -106,7 +106,7 @@ def strokes(tag: str, attrs: Mapping[str, str], page: complex | None) -> Path:
         values = numbers("points", attrs.get("points", ""))
         if len(values) % 2:
             raise DuctError("its points have an odd count of numbers. Give x and y for each.")
-        z = [complex(x, y) for x, y in zip(values[::2], values[1::2], strict=True)]
+        z = list(map(complex, values[::2], values[1::2]))
         return Path([primitives.polyline(z, close=tag == "polygon")] if z else [], 0)
     needed = {"rect": ("width", "height"), "circle": ("r",)}.get(tag, ())
     if missing := [name for name in needed if name not in attrs]:

@@ -85,10 +85,8 @@ class StyleSheet:
             for declared in (*self._matched.get(element, ()), self._inline[text]):
                 style |= declared[important]
         for name in (*_INHERITED, "display", "overflow"):
-            declared_value = (
-                style.pop(name, "inherit" if name in _INHERITED else "").strip().lower()
-            )
-            if value := outer.get(name, "") if declared_value == "inherit" else declared_value:
+            stated = style.pop(name, "inherit" if name in _INHERITED else "").strip().lower()
+            if value := outer.get(name, "") if stated == "inherit" else stated:
                 style[name] = value
         return style
 

@@ -52,7 +52,7 @@ def _offset(x: str, y: str, box: _Box) -> complex:
 
 def _about(matrix: Matrix, point: complex) -> Matrix:
     x, y = point.real, point.imag
-    return Matrix(1, 0, 0, 1, -x, -y) * matrix * Matrix(1, 0, 0, 1, x, y)
+    return Matrix.translate(-x, -y) * matrix * Matrix.translate(x, y)
 
 
 def _step(name: str, arguments: list[str], box: _Box) -> Matrix:
@@ -67,11 +67,11 @@ def _step(name: str, arguments: list[str], box: _Box) -> Matrix:
             return _step(name.removesuffix("y"), [neutral, y], box)
         case ("translate", [x, y]) | ("translate3d", [x, y, _]):
             shift = _offset(x, y, box)
-            return Matrix(1, 0, 0, 1, shift.real, shift.imag)
+            return Matrix.translate(shift.real, shift.imag)
         case "scale", [both]:
             return _step("scale", [both, both], box)
         case ("scale", [x, y]) | ("scale3d", [x, y, _]):
-            return Matrix(_factor(x), 0, 0, _factor(y), 0, 0)
+            return Matrix.scale(_factor(x), _factor(y))
         case "translatez" | "scalez", [_]:
             return Matrix()
         case "rotate" | "rotatez", [angle]:
@@ -81,7 +81,7 @@ def _step(name: str, arguments: list[str], box: _Box) -> Matrix:
         case "rotate3d", [x, y, z, angle] if _factor(x) == _factor(y) == 0 != _factor(z):
             return Matrix.rotate(math.copysign(1, _factor(z)) * _angle(angle))
         case "skew", [x, y]:
-            return Matrix(1, math.tan(_angle(y)), math.tan(_angle(x)), 1, 0, 0)
+            return Matrix.skew(_angle(x), _angle(y))
     raise ValueError(name)
 
 

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from svgelements import Matrix
 
-from ductfem.base.errors import DuctError
+from ductfem.base.errors import DuctError, within
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.limits import check_count
 from ductfem.geometry.path_data import count_commands
@@ -70,12 +70,10 @@ def _enter(tag: str, style: Style, outer: Context, used: bool) -> Context:
     viewports = outer.viewports
     if outer.depth and tag in ("use", "svg", "symbol"):
         x, y = (length(style, name, page) for name in ("x", "y"))
-        matrix = Matrix(1, 0, 0, 1, x, y) * matrix
+        matrix = Matrix.translate(x, y) * matrix
     if outer.depth and tag in ("svg", "symbol"):
-        stated = (style | (outer.style if used else {})).items()
-        box = {
-            name: text for name, text in stated if name in ("width", "height") and text != "auto"
-        }
+        stated = style | outer.style if used else style
+        box = {key: stated[key] for key in ("width", "height") if stated.get(key, "auto") != "auto"}
         if box or page or "viewBox" in style:
             box = {"width": "100%", "height": "100%"} | box
             size = complex(length(box, "width", page), length(box, "height", page))
@@ -213,14 +211,12 @@ class Walker:
             )
         markers = (value for name, value in style.items() if name.startswith("marker"))
         self.skipped["marker"] += any(value.startswith("url") for value in markers)
-        try:
+        label = f" id={attrs['id']!r}" if "id" in attrs else ""
+        with within(f"In a <{tag}{label}>"):
             context = _enter(tag, style, outer, used)
             context = context._replace(groups=outer.groups + (names if outer.depth else ()))
             if tag in SHAPES:
                 yield from self._shape(tag, style, context)
-        except DuctError as error:
-            name = f" id={attrs['id']!r}" if "id" in attrs else ""
-            raise DuctError(f"In a <{tag}{name}>: {error}") from None
         if tag == "use":
             yield from self.walk(self._target(element), context, used=True)
         elif tag not in SHAPES:

@@ -6,6 +6,7 @@ meshio is not used, because it refuses the usual plane elements and stops readin
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -70,11 +71,11 @@ def _cards(text: str) -> Iterator[_Card]:
     for number, line in _lines(text):
         if line.startswith("*"):
             yield card
-            keyword, *options = (part.partition("=") for part in _cells(line[1:]) or [""])
+            keyword, *options = (part.partition("=") for part in _cells(line[1:]))
             named = {_name(key): value.strip(' "') for key, _, value in options}
             card = _Card(number, " ".join(keyword[0].lower().split()), named, [])
         elif line:
-            card.rows.append((number, _cells(line.rstrip(", \t")) or [""]))
+            card.rows.append((number, _cells(line.rstrip(", \t"))))
     yield card
 
 
@@ -210,7 +211,7 @@ class _Deck:
     def _edges(self, tag: int) -> list[list[int]]:
         kind, nodes = self.elements[tag]
         corners = nodes[: 3 if kind == "triangle" else 4]
-        return [list(edge) for edge in zip(corners, corners[1:] + corners[:1], strict=True)]
+        return list(map(list, pairwise(corners + corners[:1])))
 
     def blocks(self) -> list[Block]:
         groups: dict[int, list[str]] = defaultdict(list)

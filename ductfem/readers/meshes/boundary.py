@@ -219,9 +219,8 @@ def outline_of(request: Request, points: Floats, blocks: list[Block]) -> Built:
     noise = (1e-7 if single else 1e-14) * abs(space[used]).max() + 1e-12 * extent
     noise = min(noise, 1e-6 * extent)
     curves = concatenate([_edge_curves(places[edges], noise) for edges in boundary])
-    curves = _mark_edges(
-        request, curves, _keys(np.c_[tail, head], len(places)), blocks, node, places
-    )
+    keys = _keys(np.c_[tail, head], len(places))
+    curves = _mark_edges(request, curves, keys, blocks, node, places)
     order, first = loops
     built = build(Strokes(curves[order], first), rounded=single)
     area = sum(area for _, area in cell_edges) + curves.sliver_areas().sum()

@@ -1,6 +1,7 @@
-"""The `Block` of cells that every mesh reader returns, and helpers for node numbers."""
+"""The `Block` of cells that every mesh reader returns, and helpers for node numbers and groups."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,12 @@ from numpy.typing import NDArray
 
 from ductfem.base.arrays import Floats, Ints
 from ductfem.base.errors import DuctError
-from ductfem.readers.request import Nodes
+from ductfem.readers.request import Nodes, Request
 
 # A compressed file may unpack to at most this many bytes.
 MAX_ARRAY_BYTES = 300_000_000
+REGION_KEYS = ("gmsh:physical", "CellEntityIds", "MaterialIDs", "medit:ref", "nastran:ref")
+_MOST_REGIONS = 200
 
 
 class Block(NamedTuple):
@@ -61,3 +64,28 @@ def nodes_of(points: Floats, blocks: Iterable[Block]) -> Nodes:
     # A cell that is in several groups is in several blocks.
     triangles = np.unique(np.sort(np.concatenate(parts)), axis=0) if parts else None
     return Nodes(points, triangles=triangles)
+
+
+def group_blocks(kind: str, nodes: Ints, data: Mapping[str, Floats]) -> Iterator[Block]:
+    """Split cells into groups by their region numbers.
+
+    For line cells, every other array also makes a group, of the cells where it is not zero.
+    """
+    key = next((key for key in REGION_KEYS if key in data), None)
+    if key and len(regions := np.unique(data[key])) <= _MOST_REGIONS:
+        yield from (Block(kind, nodes[data[key] == tag], (f"{tag:.15g}",)) for tag in regions)
+    else:
+        yield Block(kind, nodes)
+    for name, values in data.items() if kind.startswith("line") else ():
+        if name not in REGION_KEYS and values.any():
+            yield Block(kind, nodes[values != 0], (name,))
+
+
+def check_mentions(request: Request) -> None:
+    """Warn if the file has a shear-free name that marks no edge, such as a name on points."""
+    named = re.search(rb"(?i)\b(symmetry|free_surface)\b", request.data)
+    if named and not request.free_names:
+        request.warn(
+            f"The file mentions {named[0].decode()!r}, but no shear-free edge can be read from it, "
+            "so every edge is a wall. Mark those edges with shear_free (--shear-free)."
+        )

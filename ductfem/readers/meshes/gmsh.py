@@ -19,15 +19,18 @@ from ductfem.readers.meshes.cells import Block, node_lookup, nodes_of, whole_num
 from ductfem.readers.request import Nodes, Reading, Request, is_free, name_list
 from ductfem.readers.text import decode_text
 
-# For each of Gmsh's element types, this holds the kind, the dimension and the number of nodes.
-_TYPES = {15: ("vertex", 0, 1)}
-_TYPES |= {code: ("line", 1, n) for code, n in {1: 2, 8: 3, 26: 4, 27: 5, 28: 6}.items()}
-_TYPES |= {code: ("triangle", 2, n) for code, n in {2: 3, 9: 6, 21: 10, 23: 15, 25: 21}.items()}
-_TYPES |= {c: ("quad", 2, n) for c, n in {3: 4, 16: 8, 10: 9, 36: 16, 37: 25, 38: 36}.items()}
-_TYPES |= {code: ("tetra", 3, n) for code, n in {4: 4, 11: 10, 29: 20}.items()}
-_TYPES |= {code: ("hexahedron", 3, n) for code, n in {5: 8, 17: 20, 12: 27}.items()}
-_TYPES |= {code: ("wedge", 3, n) for code, n in {6: 6, 18: 15, 13: 18}.items()}
-_TYPES |= {code: ("pyramid", 3, n) for code, n in {7: 5, 19: 13, 14: 14}.items()}
+# For each kind of element and its dimension, this holds the number of nodes of each Gmsh type.
+_NODE_COUNTS = {
+    ("vertex", 0): {15: 1},
+    ("line", 1): {1: 2, 8: 3, 26: 4, 27: 5, 28: 6},
+    ("triangle", 2): {2: 3, 9: 6, 21: 10, 23: 15, 25: 21},
+    ("quad", 2): {3: 4, 16: 8, 10: 9, 36: 16, 37: 25, 38: 36},
+    ("tetra", 3): {4: 4, 11: 10, 29: 20},
+    ("hexahedron", 3): {5: 8, 17: 20, 12: 27},
+    ("wedge", 3): {6: 6, 18: 15, 13: 18},
+    ("pyramid", 3): {7: 5, 19: 13, 14: 14},
+}
+_TYPES = {code: (*kind, n) for kind, counts in _NODE_COUNTS.items() for code, n in counts.items()}
 _SECTION = re.compile(rb"\s*\$(\w+)[ \t\r]*\n")
 _INT, _SIZE, _REAL = "<i4", "<u8", "<f8"
 

@@ -14,7 +14,6 @@ import meshio
 import numpy as np
 
 _MEMORY = 8 * 2**30
-_MODULES = {"dolfin-xml": "dolfin"}
 
 
 def _arrays(mesh: Any, number: int) -> dict[str, Any]:
@@ -40,7 +39,7 @@ def main(path: Path, scratch: Path, seconds: int) -> None:
         resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
         resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
     name = meshio.extension_to_filetypes[path.suffix.lower()][-1]
-    mesh = getattr(meshio, _MODULES.get(name, name)).read(str(path))
+    mesh = getattr(meshio, name.replace("dolfin-xml", "dolfin")).read(str(path))
     if name == "nastran" and np.any(mesh.point_data.get("nastran:ref", 0)):
         raise ValueError("its nodes are in a local coordinate system")
     np.save(scratch / "points.npy", np.asarray(mesh.points, dtype=float))

@@ -1,7 +1,7 @@
 """Cut a 3D surface mesh or volume mesh with a plane, and build the outline of the cut."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import compress
 
 import numpy as np
@@ -19,12 +19,13 @@ from ductfem.readers.plane import extent_text, in_3d
 from ductfem.readers.request import Request, name_list
 
 # Each face of a cell is given by its corners, in order around it.
-_FACES = {
+_SOLIDS = {
     "tetra": ("012", "013", "123", "023"),
     "pyramid": ("0123", "014", "124", "234", "304"),
     "wedge": ("012", "345", "0143", "1254", "2035"),
     "hexahedron": ("0123", "4567", "0154", "1265", "2376", "3047"),
 }
+_FACES = _SOLIDS | {"triangle": ("012",), "quad": ("0123",), "quadrilateral": ("0123",)}
 # Single precision, as in an STL file, leaves this share of a coordinate uncertain.
 _ROUNDING = 2e-7
 # Points on a line are sorted along this direction, in which nobody would draw a wall.
@@ -37,14 +38,13 @@ def _polygons(request: Request, block: Block) -> list[Ints]:
     kind, nodes = re.sub("[0-9]+$|^vtk_lagrange_", "", block.kind.lower()), block.nodes
     if re.search("vertex|line|curve", kind):
         return []
-    whole = {"triangle": "012", "quad": "0123", "quadrilateral": "0123"}
     if kind == "polygon":
         return [nodes]
-    if kind not in _FACES and kind not in whole:
+    if kind not in _FACES:
         raise DuctError(
             f"Cells of the kind {block.kind!r} cannot be cut. Export the mesh's surface."
         )
-    faces = [list(map(int, face)) for face in _FACES.get(kind) or [whole[kind]]]
+    faces = [list(map(int, face)) for face in _FACES[kind]]
     warning = (
         "Cells were cut as if flat, without their middle nodes. Round the walls with --smooth."
     )
@@ -83,10 +83,10 @@ def _walls(
 
     The walls of a volume are the faces that belong to only one of its cells.
     """
-    solid = [any(map(block.kind.lower().startswith, _FACES)) for block in blocks]
+    solid = [block.kind.lower().startswith(tuple(_SOLIDS)) for block in blocks]
     picked = [s and request.picks(*block.groups) for s, block in zip(solid, blocks, strict=True)]
     names: dict[Edge, tuple[str, ...]] = defaultdict(tuple)
-    bounding: dict[Edge, int] = defaultdict(int)
+    bounding: Counter[Edge] = Counter()
     seen: set[tuple[int, ...]] = set()
     for block, is_solid, is_picked in zip(blocks, solid, picked, strict=True):
         sides = height[block.nodes] >= 0

@@ -16,8 +16,7 @@ import numpy as np
 from ductfem.base.arrays import Floats, Ints
 from ductfem.base.errors import DuctError
 from ductfem.readers.meshes.boundary import check_not_cut_off, outline_of
-from ductfem.readers.meshes.cells import Block, nodes_of
-from ductfem.readers.meshes.labels import check_mentions, group_blocks
+from ductfem.readers.meshes.cells import Block, check_mentions, group_blocks, nodes_of
 from ductfem.readers.request import Nodes, Reading, Request
 from ductfem.readers.text import cause_of, decode_text
 
@@ -126,29 +125,25 @@ def _su2_markers(request: Request, nodes: Ints, tags: Floats) -> Iterator[Block]
         yield Block("line", nodes[tags == tag], (name,))
 
 
-def _through_meshio(request: Request, data: bytes) -> tuple[Floats, list[Block]]:
-    with tempfile.TemporaryDirectory() as name:
-        folder, path, blocks = Path(name), request.path.absolute(), list[Block]()
-        if data != request.data:
-            (path := folder / f"mesh{request.suffix}").write_bytes(data)
-        _run_child(request, path, folder)
-        for number, kind in enumerate(json.loads((folder / "kinds.json").read_text())):
-            with np.load(folder / f"{number}.npz") as arrays:
-                blocks += _blocks(request, kind, arrays)
-        points = np.load(folder / "points.npy")
-    if points.ndim != 2 or points.shape[1] < 2:
-        raise _unreadable(request, "its arrays have the wrong shape")
-    return points[:, :3], blocks
-
-
 def _mesh(request: Request) -> tuple[Floats, list[Block]]:
     _check_whole(request, data := _contents(request))
     try:
-        return _through_meshio(request, data)
+        with tempfile.TemporaryDirectory() as name:
+            folder, path, blocks = Path(name), request.path.absolute(), list[Block]()
+            if data != request.data:
+                (path := folder / f"mesh{request.suffix}").write_bytes(data)
+            _run_child(request, path, folder)
+            for number, kind in enumerate(json.loads((folder / "kinds.json").read_text())):
+                with np.load(folder / f"{number}.npz") as arrays:
+                    blocks += _blocks(request, kind, arrays)
+            points = np.load(folder / "points.npy")
     except OSError as error:
         raise DuctError(
             f"A temporary file is needed to read this mesh: {error.strerror}."
         ) from None
+    if points.ndim != 2 or points.shape[1] < 2:
+        raise _unreadable(request, "its arrays have the wrong shape")
+    return points[:, :3], blocks
 
 
 def read(request: Request) -> Reading:

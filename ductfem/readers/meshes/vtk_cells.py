@@ -13,8 +13,7 @@ from ductfem.geometry.limits import check_count
 from ductfem.geometry.primitives import polyline
 from ductfem.readers.drawings.assembly import Stroke, assemble
 from ductfem.readers.meshes.boundary import outline_of
-from ductfem.readers.meshes.cells import Block, check_nodes
-from ductfem.readers.meshes.labels import check_mentions, group_blocks
+from ductfem.readers.meshes.cells import Block, check_mentions, check_nodes, group_blocks
 from ductfem.readers.plane import fit_plane
 from ductfem.readers.request import Reading, Request, is_free
 
@@ -43,7 +42,7 @@ class Cells(NamedTuple):
 class Piece(NamedTuple):
     points: Floats
     cells: Sequence[Cells]
-    data: dict[str, Floats]  # a number for each cell
+    data: dict[str, Floats]  # a row for each cell; only arrays of one component are used
 
 
 def grid_cells(counts: Sequence[int]) -> Cells:
@@ -60,14 +59,15 @@ def grid_cells(counts: Sequence[int]) -> Cells:
 
 def _blocks(piece: Piece, first_node: int) -> Iterator[Block]:
     types, sizes, nodes = (np.concatenate(part) for part in zip(*piece.cells, strict=True))
-    lengths = {len(types), len(sizes), *map(len, piece.data.values())}
+    scalars = {name: values for name, values in piece.data.items() if values.ndim == 1}
+    lengths = {len(types), len(sizes), *map(len, scalars.values())}
     if len(lengths) > 1 or sizes.sum() != len(nodes) or (sizes < 0).any():
         raise DuctError(
             "The arrays of cells differ in length, so the file is not whole. Save it again."
         )
     check_nodes(piece.points, nodes)
     starts = sizes.cumsum() - sizes
-    shown = piece.data.get(GHOSTS, 0 * types).astype(int) & _HIDDEN == 0
+    shown = scalars.get(GHOSTS, 0 * types).astype(int) & _HIDDEN == 0
     for code, size in np.unique(np.c_[types, sizes][shown], axis=0).tolist():
         if code not in _KINDS or _NODES.get(code, size) != size:
             raise DuctError(
@@ -81,7 +81,7 @@ def _blocks(piece: Piece, first_node: int) -> Iterator[Block]:
             columns = np.arange(2 if code == _POLYLINE else 3)
             owner, step = expand(np.full(len(cell), max(size - len(columns) + 1, 0)))
             cell, first = cell[owner], first[owner] + step
-        data = {name: values[cell] for name, values in piece.data.items()}
+        data = {name: values[cell] for name, values in scalars.items()}
         yield from group_blocks(_KINDS[code], nodes[first[:, None] + columns] + first_node, data)
 
 

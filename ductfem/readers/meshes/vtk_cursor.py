@@ -10,7 +10,7 @@ from ductfem.base.arrays import Floats
 from ductfem.readers.meshes.cells import whole_numbers
 from ductfem.readers.meshes.vtk_cells import Cells
 
-_SPACE = re.compile(rb"\s*")
+_NOT_SPACE = re.compile(rb"\S")
 _WORD_LINE = re.compile(rb"(?im)^[ \t]*(?!nan\b|inf(inity)?\b)[a-z_]")
 _TYPES = {"char": "i1", "short": "i2", "int": "i4", "long": "i8", "vtkidtype": "i4"}
 _TYPES |= {f"unsigned_{name}": f"u{code[1]}" for name, code in _TYPES.items()}
@@ -42,9 +42,8 @@ class Cursor:
         return self._line().decode(errors="replace").split()
 
     def _past_space(self) -> int:
-        space = _SPACE.match(self.data, self.at)
-        assert space
-        return space.end()
+        word = _NOT_SPACE.search(self.data, self.at)
+        return word.start() if word else len(self.data)
 
     def follows(self, keyword: str) -> bool:
         start = self._past_space()

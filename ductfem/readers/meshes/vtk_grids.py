@@ -8,8 +8,7 @@ import numpy as np
 from ductfem.base.arrays import Floats
 from ductfem.base.errors import DuctError
 from ductfem.geometry.limits import check_count
-from ductfem.readers.meshes.cells import MAX_ARRAY_BYTES
-from ductfem.readers.meshes.labels import REGION_KEYS
+from ductfem.readers.meshes.cells import MAX_ARRAY_BYTES, REGION_KEYS
 from ductfem.readers.meshes.vtk_cells import GHOSTS, Piece, grid_cells, reading_of
 from ductfem.readers.plane import extent_text, plane_across
 from ductfem.readers.request import Reading, Request, name_list
@@ -34,7 +33,7 @@ class Grid(NamedTuple):
         if math.prod(self.counts) * 24 > MAX_ARRAY_BYTES:
             raise DuctError(_TOO_LARGE)
         z, y, x = np.meshgrid(*self.axes[::-1], indexing="ij")
-        return np.stack([x.ravel(), y.ravel(), z.ravel()], axis=1)
+        return np.stack([x, y, z], axis=-1).reshape(-1, 3)
 
 
 def check_counts(counts: list[int]) -> None:
@@ -142,5 +141,4 @@ def grid_reading(request: Request, grid: Grid) -> Reading:
             f"The whole grid was taken as fluid: {name!r} may be a mask, but the grid is too "
             "uneven to read as a picture. Threshold it, and save the fluid's cells as .vtu."
         )
-    scalars = {name: values for name, values in grid.cell_data.items() if values.ndim == 1}
-    return reading_of(request, [Piece(grid.points(), [grid_cells(grid.counts)], scalars)])
+    return reading_of(request, [Piece(grid.points(), [grid_cells(grid.counts)], grid.cell_data)])

@@ -85,7 +85,7 @@ def _piece(cursor: Cursor, arrays: Arrays, by_type: dict[int, Cells]) -> Piece:
         lines = any(np.isin(part.types, (3, 4, 21, 35, 68)).any() for part in cells)
         if lines and not is_free(*data):
             raise
-    return Piece(arrays["POINTS"], cells, {name: a for name, a in data.items() if a.ndim == 1})
+    return Piece(arrays["POINTS"], cells, data)
 
 
 def parse(request: Request) -> Grid | list[Piece]:

@@ -93,10 +93,8 @@ def _piece(element: Element, arrays: _Arrays) -> Piece:
         if count := int(element.get(f"NumberOf{part}", 0)):
             parent = element.find(part)
             ends = arrays.named(parent, "offsets", count)
-            mixed = part == "Cells"
-            types = (
-                arrays.named(parent, "types", count) if mixed else np.full(count, POLYDATA[part])
-            )
+            code = POLYDATA.get(part)
+            types = np.full(count, code) if code else arrays.named(parent, "types", count)
             nodes = arrays.named(parent, "connectivity", int(ends[-1]))
             cells.append(Cells(types, np.diff(ends, prepend=0), nodes))
     if not cells:

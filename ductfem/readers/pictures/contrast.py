@@ -112,9 +112,8 @@ def _between_tones(pixels: Pixels, background: Floats, inside: Mask) -> Floats |
     if not np.quantile((samples - background) @ direction, 0.001) > 0.5:
         return None
     share = np.zeros(pixels.shape[:2], dtype=np.float32)
-    for channel, level, weight in zip(
-        np.moveaxis(pixels, -1, 0), background, direction, strict=True
-    ):
+    channels = np.moveaxis(pixels, -1, 0)
+    for channel, level, weight in zip(channels, background, direction, strict=True):
         share += (channel - float(level)) * float(weight)
     return share
 
@@ -123,9 +122,8 @@ def _slack(share: Floats, noise: float) -> Slack:
     """Return how far the edge may be smoothed, which is farther if it is blurred or noisy."""
     blur = float(np.count_nonzero(abs(share - 0.5) < 0.25) / (edge_pixels(share > 0.5) + 1))
     extra = min(max(blur - 0.5, 0), 3)
-    return Slack(
-        SLACK.distance + 0.3 * extra + 6 * noise * max(blur, 0.5), SLACK.blunting + 2 * extra
-    )
+    distance = SLACK.distance + 0.3 * extra + 6 * noise * max(blur, 0.5)
+    return Slack(distance, SLACK.blunting + 2 * extra)
 
 
 def _levels(signal: Floats) -> list[float]:

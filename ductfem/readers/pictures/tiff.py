@@ -62,9 +62,8 @@ def _stated_calibration(request: Request, file: Any) -> _Calibration:
     """
     if file.is_ome:
         elements = parse_xml(file.ome_metadata, "OME's XML").iter()
-        metadata = next(
-            (element.attrib for element in elements if local_name(element.tag) == "Pixels"), {}
-        )
+        pixels = (element.attrib for element in elements if local_name(element.tag) == "Pixels")
+        metadata = next(pixels, {})
         if "PhysicalSizeX" in metadata and "PhysicalSizeY" in metadata:
             sizes = [float(metadata.get(f"PhysicalSize{axis}", 1)) for axis in "XYZ"]
             names = [metadata.get(f"PhysicalSize{axis}Unit", "um") for axis in "XYZ"]

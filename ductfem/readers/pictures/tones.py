@@ -128,12 +128,12 @@ def fluid_in(request: Request, picture: Picture) -> tuple[Phase, str]:
     if pixels.dtype == bool:
         picture = picture._replace(pixels=(pixels := pixels.astype(np.uint8)))
         tone = tone or ((1.0,) if pixels.shape[2] == 1 else None)
-    if (pixels == pixels[0, 0]).all() and not isinstance(tone, tuple):
-        raise DuctError("The picture is blank: every pixel is alike. Give the fluid its own tone.")
     if isinstance(tone, tuple):
         labels = Labels(picture)
         phase, part = _of_labels(labels, labels.named(tone))
         part = part if request.tone else "the part that is True"
+    elif (pixels == pixels[0, 0]).all():
+        raise DuctError("The picture is blank: every pixel is alike. Give the fluid its own tone.")
     else:
         pixels, strays = without_strays(pixels)
         if strays:

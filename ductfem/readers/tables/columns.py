@@ -14,7 +14,6 @@ from ductfem.readers.tables.headers import (
     is_depth,
     is_elevation,
     lettered_axes,
-    named_axes,
     survey_axes,
     units_of,
 )
@@ -140,15 +139,6 @@ def _in_one_unit(
     return points * np.nan_to_num(metres / first.metres), first
 
 
-def _report_roughness(request: Request, name: str, column: list[str]) -> None:
-    values = first_few([cell for cell in dict.fromkeys(column) if cell], 4)
-    request.warn(
-        f"The column {name!r} ({values}) was not used: all walls get the one value of --manning "
-        "or --roughness. The flow rate varies as 1/n, so give the n of the wetted part, or solve "
-        "the parts separately."
-    )
-
-
 def _is_roughness(name: str, column: list[str]) -> bool:
     # A column named n may also number the points.
     is_numbering = name == "n" and "".join(column).isdigit()
@@ -170,7 +160,7 @@ def _chosen_axes(request: Request, headings: Headings) -> list[int]:
                 f"The column {headings[surveyed[1]][0]!r} was not used. If x and y are positions "
                 "on a map, add a column 'station' with the distance across the channel."
             )
-    return named_axes(headings)
+    return lettered or surveyed
 
 
 def table_of(request: Request, lines: list[Row], separator: str) -> Table:
@@ -193,7 +183,12 @@ def table_of(request: Request, lines: list[Row], separator: str) -> Table:
         elif _SHAPING_COLUMN.search(name) and "".join(column).strip("0.,"):
             request.warn(f"The column {name!r} was ignored, so all edges are straight.")
         elif _is_roughness(name, column):
-            _report_roughness(request, name, column)
+            values = first_few([cell for cell in dict.fromkeys(column) if cell], 4)
+            request.warn(
+                f"The column {name!r} ({values}) was not used: all walls get the one value of "
+                "--manning or --roughness. The flow rate varies as 1/n, so give the n of the "
+                "wetted part, or solve the parts separately."
+            )
         elif _LOOP_COLUMN.fullmatch(name):
             loops = loops or _changes(column)
         else:

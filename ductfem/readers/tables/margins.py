@@ -19,13 +19,12 @@ _MOST_QUOTED = 3
 
 
 def _is_point(row: Row) -> bool:
-    cells = [cell for cell in row.cells if cell]
-    numbers = sum(map(is_numeric, cells))
-    return not row.comment and numbers >= 2 and len(cells) - numbers <= numbers + 1
+    numbers = sum(map(is_numeric, row.entries))
+    return not row.comment and numbers >= 2 and len(row.entries) - numbers <= numbers + 1
 
 
-def _numeric_columns(row: Row) -> list[int]:
-    return [k for k, cell in enumerate(row.cells) if is_numeric(cell)]
+def _numeric_columns(row: Row) -> set[int]:
+    return {k for k, cell in enumerate(row.cells) if is_numeric(cell)}
 
 
 def _number_count(row: Row) -> int:
@@ -45,7 +44,7 @@ def _unclear_line(row: Row, what: str) -> DuctError:
 def _may_be_a_point(row: Row, usual: Row) -> bool:
     """Return whether the row has two or more numbers and at most one label, as a point does."""
     fits = len(row.cells) <= len(usual.cells) + 1
-    return fits and _number_count(row) >= max(2, sum(map(bool, row.cells)) - 1)
+    return fits and _number_count(row) >= max(2, len(row.entries) - 1)
 
 
 def _report_skipped(remarks: list[str], rows: list[Row], what: str) -> None:
@@ -78,12 +77,12 @@ def _is_domain(row: Row) -> bool:
 
 def _end_of_points(filled: list[Row], start: int, usual: Row) -> int:
     """Return the index after the last row that has numbers in the same columns as the points."""
-    columns = set(_numeric_columns(usual))
+    columns = _numeric_columns(usual)
     other = (k for k in range(start, len(filled)) if filled[k].cells[0] in _OTHER_LINES)
     stop = next(other, len(filled))
     while stop > start:
         row = filled[stop - 1]
-        shared = columns & set(_numeric_columns(row))
+        shared = columns & _numeric_columns(row)
         has_coordinates = shared == columns or (len(shared) > 1 and _may_be_a_point(row, usual))
         if _is_point(row) and has_coordinates:
             break
@@ -94,11 +93,11 @@ def _end_of_points(filled: list[Row], start: int, usual: Row) -> int:
 def _check_preamble(request: Request, preamble: list[Row], rows: list[Row], usual: Row) -> None:
     lines = [row for row in preamble if not row.comment and row.cells != [str(len(rows))]]
     for row in lines:
-        if _may_be_a_point(row, usual) and _number_count(row) == sum(map(bool, row.cells)):
+        if _may_be_a_point(row, usual) and _number_count(row) == len(row.entries):
             raise _unclear_line(row, "a header")
     # The last line may be a point that has lost a number, which must not pass for a title.
     for row in lines[-1:]:
-        cells = [cell for cell in row.cells if cell]
+        cells = row.entries
         missing = any(map(_MISSING.fullmatch, cells))
         if (missing or any(map(is_numeric, cells))) and len(row.cells) <= len(usual.cells):
             under_header = named_axes(headings_of(preamble, len(usual.cells)))
@@ -118,7 +117,7 @@ def _check_footer(request: Request, footer: list[Row], last: Row, usual: Row) ->
     for row in lines:
         count, fits = _number_count(row), len(row.cells) <= len(usual.cells)
         next_to_the_points = row.line == last.line + 1 and fits
-        if (count and next_to_the_points) or (fits and count == sum(map(bool, row.cells)) > 1):
+        if (count and next_to_the_points) or (fits and count == len(row.entries) > 1):
             raise _unclear_line(row, "a note")
     doubtful = [row for row in lines if _may_be_a_point(row, usual) or _GARBLED.fullmatch(row.text)]
     _report_skipped(request.warnings, doubtful, "notes, not points")
@@ -129,7 +128,7 @@ def _without_numbered_header(request: Request, rows: list[Row]) -> list[Row]:
     """Check a first line that has only numbers, since it may be a header. Drop it if it is one."""
     first = rows[0]
     # pandas numbers columns that have no names, and writes floats with a point.
-    numbered = [cell for cell in first.cells if cell] in (["0", "1"], ["0", "1", "2"])
+    numbered = first.entries in (["0", "1"], ["0", "1", "2"])
     floats = all("." in row.cells[-1] and "." in "".join(row.cells[-2:-1]) for row in rows[1:])
     if numbered and not first.cells[0] and rows[1].cells[0]:
         return rows[1:]
@@ -153,7 +152,7 @@ def split_off_margins(
     filled = [row for row in lines if row.cells]
     points = [row for row in filled if _is_point(row)]
     if not points:
-        example = next((f"; line {r.line} is {excerpt(r.text)}" for r in filled[-1:]), "")
+        example = f"; line {filled[-1].line} is {excerpt(filled[-1].text)}" if filled else ""
         raise DuctError(f"No line has two numbers{example}. Give x and y, one point per line.")
     usual = points[len(points) // 2]
     start = _first_point(request, filled, usual, separator)

@@ -115,22 +115,22 @@ def read(request: Request) -> Reading:
     is_ground = request.channel or table.has_elevations
     if (airfoil := _lednicer(request, z, table.rows[0].line)) is not None:
         request.note("The points were read as an airfoil in Lednicer's layout.")
-        built = _build_loops([airfoil])
+        loops = [airfoil]
     elif (dividers := z == _MSES_DIVIDER).any() and abs(z[~dividers]).max(initial=0) < 200:
         request.note("The lines of 999.0 were read as dividers between the elements of an airfoil.")
-        loops = [part[part != _MSES_DIVIDER] for part in np.split(z, dividers.nonzero()[0])]
-        built = _build_loops([loop for loop in loops if len(loop)])
+        parts = (part[part != _MSES_DIVIDER] for part in np.split(z, dividers.nonzero()[0]))
+        loops = list(filter(len, parts))
     elif table.loops:
-        built = _build_loops(np.split(z, table.loops))
+        loops = np.split(z, table.loops)
     elif runs := _closed_runs(z):
-        built = _build_loops(runs)
+        loops = runs
     elif is_ground and (channel := channel_in(request, z)) is not None:
-        built = _build_loops([channel])
+        loops = [channel]
     elif breaks := table.groups or _breaks(table, lines):
-        built = _by_breaks(request, z, breaks, table.rows[breaks[0]].line)
+        return Reading(_by_breaks(request, z, breaks, table.rows[breaks[0]].line), table.unit)
     else:
-        built = _build_loops([z])
-    return Reading(built, table.unit)
+        loops = [z]
+    return Reading(_build_loops(loops), table.unit)
 
 
 def nodes(request: Request) -> Nodes:

@@ -27,6 +27,11 @@ class Row(NamedTuple):
     cells: list[str]
     comment: bool = False
 
+    @property
+    def entries(self) -> list[str]:
+        """The cells that are not empty."""
+        return [cell for cell in self.cells if cell]
+
 
 def _separator(lines: list[str]) -> str:
     """Return the separator that most lines with numbers use. A space means any white space."""
