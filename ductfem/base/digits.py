@@ -16,10 +16,10 @@ def significant(value: float, digits: int) -> str:
 
 
 def plain(value: float, digits: int) -> str:
-    """Write a value as `significant` does, but spell out whole numbers of up to five digits."""
+    """Write a value as `significant` does, but spell out whole numbers of up to seven digits."""
     if value == 0:
         return "0"
-    return f"{value:.0f}" if 10**digits - 0.5 <= abs(value) < 1e5 else significant(value, digits)
+    return f"{value:.0f}" if 10**digits - 0.5 <= abs(value) < 1e7 else significant(value, digits)
 
 
 def estimated(value: float, error: float) -> str:

@@ -21,11 +21,12 @@ from ductfem.cli.ranges import with_shared_unit
 from ductfem.geometry.parameters import parameter_hint
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import Section, geometry_of, with_source
-from ductfem.readers.dispatch import read
+from ductfem.readers.dispatch import family_of, read
 
 _DIMENSIONS = {"angle": units.ANGLE, "sides": units.NUMBER}
 _FOR_FILES = ("region", "layer", "ignore_open", "join", "decimal", "slice", "pixel", "tone")
 _PIXEL_SIDES = re.compile(r"\s*[,x×]\s*(?=[0-9.])")
+_HOLES = "The holes are taken as solid. If the fluid flows in them, add --region holes."
 NOT_NUMBERS = ("centre", "points", "holes", "data")
 
 
@@ -210,6 +211,8 @@ class SectionOptions:
             tone=None if self.tone is None else _tone(self.tone),
         )
         source = geometry_of(section).source or Source()
+        if section.holes and self.region == "inside" and family_of(path) in ("drawings", "tables"):
+            source = source._replace(notes=(*source.notes, _HOLES))
         width = self.pixel and _PIXEL_SIDES.split(self.pixel)[0]
         shown = width and (self.unit or units.typed("--pixel", width, units.LENGTH).unit)
         in_unit = source._replace(unit=shown, metres=units.metres_per(shown)) if shown else source

@@ -42,8 +42,8 @@ def _by_one_name(outline: Outline, name: object) -> Mask:
     offered = list(dict.fromkeys([*known, *implicit]))
     raise DuctError(
         f"No wall is named {name!r}.{suggestion(name, offered)} The names are "
-        f"{', '.join(offered[:_MOST_LISTED])}. Add a name with Section.named, or on the command "
-        "line give a place, such as y=0 or near=1mm,2mm."
+        f"{', '.join(offered[:_MOST_LISTED])}. In Python, give several as a list, and add a name "
+        "with Section.named. On the command line you can give a place, such as y=0 or near=1,2."
     )
 
 

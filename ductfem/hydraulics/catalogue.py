@@ -34,6 +34,6 @@ def look_up(setting: str, name: str, noun: str, names: Collection[str]) -> str:
         count = f"several {noun}s" if matches else f"no {noun}"
         raise DuctError(
             f"{setting} is {name!r}, which names {count}. "
-            f"Give a number, or one of: {'; '.join(sorted(matches or names))}."
+            f"Give its value instead, or one of these names: {'; '.join(sorted(matches or names))}."
         )
     return matches[0]

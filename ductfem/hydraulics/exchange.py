@@ -59,6 +59,8 @@ class HeatExchange(StoredByFields, Result):
         The bulk temperature at the outlet, in K. It is None if no wall temperature was given.
     heat_rate : float or None
         The heat that the fluid takes up, in W. It is None if no wall temperature was given.
+    fluid, flow_rate, length, wall_temperature
+        These are the inputs, in SI.
     Nu_H1, Nu_H2, Nu_T, heated, heated_perimeter, D_h, error, converged, tol
         These are the same as in `transfer`.
 
@@ -82,6 +84,10 @@ class HeatExchange(StoredByFields, Result):
     inlet_temperature: float
     outlet_temperature: float | None
     heat_rate: float | None
+    fluid: Fluid
+    flow_rate: float
+    length: float
+    wall_temperature: float | None
     Nu_H1: float
     Nu_H2: float
     Nu_T: float
@@ -120,7 +126,7 @@ def _turbulent_Nu(Re: float, Pr: float) -> float:
     return float(eighth * (Re - 1000) * Pr / (1 + 12.7 * eighth**0.5 * (Pr ** (2 / 3) - 1)))
 
 
-def _warn_of_assumptions(result: HeatExchange, flow: Flow, length: float) -> None:
+def _warn_of_assumptions(result: HeatExchange, flow: Flow) -> None:
     Re, Pr, Nu, regime = result.Re, result.Pr, result.Nu_mean, result.regime
     # The boundary layer of a flat plate adds to the thermal entrance, roughly as a sum of cubes.
     gain = (1 + (0.664 * result.x_star**-0.5 * Pr ** (-1 / 6) / Nu) ** 3) ** (1 / 3) - 1
@@ -131,7 +137,7 @@ def _warn_of_assumptions(result: HeatExchange, flow: Flow, length: float) -> Non
             f"not usable. The true h is {'about' if regime == 'turbulent' else 'up to'} "
             f"{plain(factor, 2)} times as high, by Gnielinski's correlation."
         )
-    elif flow.entrance_length(Re) > length or gain > _NOTABLE_GAIN:
+    elif flow.entrance_length(Re) > result.length or gain > _NOTABLE_GAIN:
         warn(
             "The velocity is taken as fully developed. If it is uniform where the heating starts, "
             f"it is still developing over much of the duct, and h is about {gain:.0%} higher."
@@ -154,7 +160,7 @@ def heat_exchange(
             "Heat transfer needs the fluid's conductivity and heat_capacity (--conductivity, "
             "--heat-capacity). Give both, or give the fluid by name."
         )
-    mass_flow = fluid.density * positive("flow_rate", flow_rate, FLOW_RATE)
+    mass_flow = fluid.density * (flow_rate := positive("flow_rate", flow_rate, FLOW_RATE))
     inlet = (fluid.temperature or ROOM) if inlet is None else inlet
     inlet = positive("The inlet temperature in kelvin", inlet, TEMPERATURE)
     wall = None if wall is None else positive("The wall temperature in kelvin", wall, TEMPERATURE)
@@ -172,9 +178,9 @@ def heat_exchange(
         heat_rate = (outlet - inlet) * mass_flow * fluid.heat_capacity
     regime = regimes.regime(regimes.effective_Re(Re, flow.fRe))
     of_stream = Re, regime, Pr, x_star, Nu, h, NTU, effectiveness, inlet, outlet, heat_rate
-    of_section = (getattr(transfer, f.name) for f in fields(HeatExchange)[1 + len(of_stream) :])
-    result = HeatExchange(transfer, *of_stream, *of_section)
-    _warn_of_assumptions(result, flow, length)
+    of_section = (getattr(transfer, f.name) for f in fields(HeatExchange)[5 + len(of_stream) :])
+    result = HeatExchange(transfer, *of_stream, fluid, flow_rate, length, wall, *of_section)
+    _warn_of_assumptions(result, flow)
     cautions.warn_of_slip_in(flow, fluid)
     cautions.warn_of_phase_change(fluid, inlet=inlet, outlet=outlet or inlet, wall=wall or inlet)
     return result

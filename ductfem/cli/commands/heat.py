@@ -17,6 +17,7 @@ from ductfem.output.answer import Answer
 from ductfem.output.views.heat_exchange import HeatExchangeView
 from ductfem.output.views.heat_transfer import HeatTransferView
 
+_ASSUMED = "These properties are taken as constant, and the velocity as fully developed."
 _OF_A_STREAM = ("flow_rate", "length", "wall_temperature", "inlet_temperature", *fluids.FLUID_KEYS)
 
 
@@ -46,22 +47,23 @@ def heat(given: Inputs) -> Answer:
         inlet = given["temperature"]
     fluid = _read_fluid(given, inlet) if given.among(*_OF_A_STREAM) else None
     section, heated, _ = read_section(given, "heated")
+    wall = given["wall_temperature"]
+    condition = given["condition"] or ("H1" if wall is None else "T")
     if fluid is None:
         transfer = heat_transfer(section, heated=heated, tol=given["tol"])
-        return Answer([HeatTransferView(transfer, given.display, given["condition"])])
+        return Answer([HeatTransferView(transfer, given.display, condition)])
 
     rate = fluids.read_flow_rate(given, "flow_rate", fluid, given["flow_rate"])
-    wall = given["wall_temperature"]
     duct = Duct(solve(section, tol=given["tol"]), length=given["length"])
     exchange = duct.heat(
         fluid, flow_rate=rate, inlet_temperature=inlet, wall_temperature=wall, heated=heated
     )
-    main = HeatTransferView(exchange.transfer, given.display, given["condition"])
+    main = HeatTransferView(exchange.transfer, given.display, condition)
     names = given.among("length", "flow_rate", "wall_temperature")
     stream = ", ".join(f"{name.replace('_', ' ')} {given.texts[name]}" for name in names)
     return Answer(
         [main, HeatExchangeView(exchange, given.display)],
-        [stream, fluids.describe_fluid(fluid, given)],
+        [stream, fluids.describe_fluid(fluid, given), _ASSUMED],
         hints=["For the outlet temperature, add --wall-temperature."] if wall is None else [],
     )
 
@@ -96,7 +98,10 @@ COMMAND = Command(
             units.TEMPERATURE,
         ),
         choice(
-            "--condition", CONDITIONS, "H1", "The thermal condition that a saved picture shows."
+            "--condition",
+            CONDITIONS,
+            None,
+            "The condition that a picture shows. It is H1, or T with a wall temperature.",
         ),
         *SECTION,
         TOL,

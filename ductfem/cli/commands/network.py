@@ -15,18 +15,22 @@ from ductfem.output.views.network_state import NetworkStateView
 def network(given: Inputs) -> Answer:
     """Find the flows and pressures in a network of ducts and pumps.
 
-    FILE is a TOML file such as this one. A node has an elevation, and either a gauge pressure or an
-    outflow. A link is a duct, with a section and the settings of 'ductfem pipe', or a pump.
+    FILE is a TOML file such as the one below. A node has an elevation, and either a gauge pressure
+    or an outflow. A link is a duct or a pump. A pump's curve is made of straight lines between its
+    points. Velocity heads are left out at the nodes, so give an "exit" to a duct that discharges
+    into the air or into a tank.
 
     \b
     fluid = "water"
+    [defaults]
+    roughness = "PVC"
     [nodes]
     tank = {elevation = "1m", pressure = 0}
     top = {}
-    tap = {elevation = "5m", outflow = "20L/min"}
+    jet = {elevation = "5m", pressure = 0}
     [links]
     pump = {from = "tank", to = "top", curve = [["0L/min", "12m"], ["60L/min", "5m"]]}
-    hose = {from = "top", to = "tap", section = "circle diameter=20mm", length = "12m"}
+    hose = {from = "top", to = "jet", section = "square side=2cm", length = 9, minor_loss = "exit"}
     """
     system = read_network(as_path(given["file"]), given)
     path = given["path"] and [name.strip() for name in given["path"].split(",")]

@@ -83,7 +83,7 @@ def _conditions(duct: Duct, fluid: AnyFluid, material: str, given: Inputs) -> li
         method = (
             f"The flow is taken as laminar, and its rate is {accuracy}. Re is Metzner and Reed's."
         )
-    settings = Numeric(f"{settings}, minor losses {duct.minor_loss:g}")
+    settings = Numeric(f"{settings}, fittings' total K {duct.minor_loss:g}")
     return [settings, fluids.describe_fluid(fluid, given), method]
 
 
@@ -115,11 +115,12 @@ def pipe(given: Inputs) -> Answer:
         if section.passages > 1 and isinstance(fluid, Fluid):
             regimes = inside_of(sized).passage_regimes(fluid, point.flow_rate).items()
             parts = (
-                f"{n} {kind} with {100 * share:.3g}% of the flow" for kind, (n, share) in regimes
+                f"{n} {kind}, with {100 * share:.3g}% of the flow" for kind, (n, share) in regimes
             )
-            conditions.append(f"Passages in parallel: {', '.join(parts)}")
+            conditions.append(f"The passages are in parallel: {'; '.join(parts)}.")
         if scale:
-            conditions.append(f"Sized to {describe(sized.section, given.display)}")
+            size = describe(sized.section, given.display)
+            conditions.append(f"Scale the section by {scale:.4g}. The fluid then spans {size}.")
     return Answer([DuctView(cases, given.display, section, round_pipe)], conditions)
 
 

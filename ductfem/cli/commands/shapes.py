@@ -11,7 +11,8 @@ from ductfem.output.answer import Answer
 _FOOTER = """\
 Lengths are in metres and angles in degrees, unless you type a unit, as in width=20mm.
 Write a point as x,y, as in centre=0,1, and several with spaces, as in points="0,0 2,0 0,1".
-Put a semicolon between the holes of a polygon."""
+Put a semicolon between the holes of a polygon.
+Walls are named bottom, top, left and right where those fit, or inner and outer in an annulus."""
 
 
 def shapes(_: Inputs) -> Answer:

@@ -20,7 +20,9 @@ def heat_figure(heat: HeatTransfer, display: Display, condition: str) -> Figure:
     samples = sample_for_picture(solution_of(heat).temperatures[condition])
     if condition != "H2":
         samples = samples._replace(values=samples.values.clip(0))
-    figure.colorbar(panel.contours(samples, shades="YlOrRd_r"), label=_RATIO)
+    figure.colorbar(
+        panel.contours(samples, shades="YlOrRd_r"), label=f"{_RATIO}\nwhich is 0 at the wall"
+    )
     panel.outline()
     panel.highlight(chosen_walls(section, "heated", heat.heated), "k")
 

@@ -39,7 +39,9 @@ def draw_along_walls(
         panel.axes.plot(x, y, "o", color=colour, markersize=5, zorder=4)
         start += wall.length
     chart.set_xlim(-0.02 * start / unit.size, 1.02 * start / unit.size)
-    along = unit.label("distance along the walls from their dots,\nwith the fluid on the left")
+    along = unit.label(
+        "distance along each wall from its dot\n(anticlockwise, but clockwise round holes)"
+    )
     dress(chart, along, label)
     weights = np.concatenate([np.gradient(wall.s) for wall in walls])
     values = np.nan_to_num(np.concatenate(curves))

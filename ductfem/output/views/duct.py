@@ -152,7 +152,10 @@ class DuctView(View[Sequence[Case]]):
         rest = [q for q in self.quantities if q not in shown and (in_full or q.name in brief)]
         blocks: list[Block] = [self._comparison(case, shown), self.listing(case, rest, in_full)]
         if self.round_pipe:
-            blocks.append("'By D_h alone' is what a round-pipe calculator gives for the same D_h.")
+            blocks.append(
+                "'By D_h alone' is what a round-pipe calculator gives for the same D_h. "
+                "Re_eff is the Reynolds number corrected for the shape, which sets the regime."
+            )
         if math.isinf(case.point.peak_wall_shear or 0):
             section = case.duct.section
             blocks.append(sharpest_corner(section, size_unit(section, self.display).size).advice)  # type: ignore[union-attr]

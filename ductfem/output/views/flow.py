@@ -92,7 +92,7 @@ class FlowView(View[Flow]):
         shared.PERIMETER,
         shared.D_H,
         shared.D_EFF,
-        Quantity("Q", "flow rate x viscosity/pressure gradient", _M4, BOUNDED),
+        Quantity("Q", "conductance: flow rate = Q x pressure gradient/viscosity", _M4, BOUNDED),
         Quantity("Q_bounds", "bounds on Q", _M4, BOUNDED, False, columns=("Q_lower", "Q_upper")),
         Quantity(
             "u_mean", "mean velocity x viscosity/pressure gradient", display.AREA, BOUNDED, False

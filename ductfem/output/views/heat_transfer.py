@@ -21,9 +21,9 @@ from ductfem.output.view import (
 )
 
 NUSSELT = (
-    Quantity("Nu_H1", "Nusselt number; uniform heating, thick metal walls", PLAIN, ESTIMATED),
-    Quantity("Nu_H2", "Nusselt number; uniform heat flux on every wall", PLAIN, ESTIMATED),
-    Quantity("Nu_T", "Nusselt number; uniform wall temperature", PLAIN, ESTIMATED),
+    Quantity("Nu_H1", "developed Nu; uniform heating, thick metal walls", PLAIN, ESTIMATED),
+    Quantity("Nu_H2", "developed Nu; uniform flux on every heated wall", PLAIN, ESTIMATED),
+    Quantity("Nu_T", "developed Nu; uniform wall temperature", PLAIN, ESTIMATED),
 )
 _PASSAGES = (
     "The passages are separate. Nu_H1 has all their walls at one temperature. Nu_H2 is the mean "
@@ -47,9 +47,9 @@ class HeatTransferView(View[HeatTransfer]):
             SIZE,
             remark=lambda heat, _: describe_walls(heat.section, heat.heated),
         ),
-        *errors("estimated relative error"),
+        *errors("estimated relative error of these three"),
         Quantity("heated", "names of the heated walls", write=lambda _: ""),
-        D_H._replace(remark=lambda *_: "Nu = h D_h/k"),
+        D_H._replace(meaning="hydraulic diameter; the Nusselt number is Nu = h D_h/k"),
     )
 
     def blocks(self, in_full: bool) -> list[Block]:

@@ -15,6 +15,7 @@ from ductfem.output.quantities import CORRELATED, FLOW_RATE, NEWTONIAN, Quantity
 from ductfem.output.view import View
 from ductfem.output.views.duct import POINT
 
+_NOTE = "A pressure drop includes the rise of its duct, but a head loss does not."
 _DUCT = [quantity for quantity in POINT if not quantity.costly]
 _DUCT_ON_SCREEN = ("flow_rate", "velocity", "pressure_drop", "head_loss", "Re", "regime")
 _PUMP = (
@@ -92,7 +93,7 @@ class NetworkStateView(View[NetworkState]):
             self._table(("pump", "from", "to"), pumps, of_pumps),
             self._table(("node",), {(name,): node for name, node in state.nodes.items()}, _NODE),
         ]
-        return [table for table in tables if len(table.rows) > 1]
+        return [*(table for table in tables if len(table.rows) > 1), _NOTE]
 
     def figure(self, links: Sequence[str] | None = None) -> Any:
         from ductfem.output.drawing.network import network_figure
