@@ -90,7 +90,7 @@ def test_the_command_says_how_the_flow_divides(run, write, tmp_path):
         "a.wkt", "MULTIPOLYGON (((0 0, 50 0, 50 50, 0 50, 0 0)), ((60 0, 65 0, 65 5, 60 5, 60 0)))"
     )
     words = "pipe a.wkt --unit mm --length 10 --pressure-drop 2000 --density 998 --viscosity 1cP"
-    assert "1 turbulent with 99.8% of the flow, 1 laminar" in run(f"{words} --save a.svg").stdout
+    assert "1 turbulent, with 99.8% of the flow; 1 laminar" in run(f"{words} --save a.svg").stdout
     found = json.loads(run(f"{words} --json").stdout)
     square = 0.0351442537 * 0.005**4 * 200 / 1e-3
     assert found["shares"][1] * found["flow_rate"] == pytest.approx(square, rel=1e-5)
