@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import lru_cache
 
 from ductfem.base.errors import DuctError
 
@@ -19,6 +20,7 @@ _SPELLINGS = {
 }
 
 
+@lru_cache(maxsize=256)
 def _words(text: str) -> frozenset[str]:
     """Return the words of a name, each in the singular and in its standard spelling."""
     singular = (word.removesuffix("s") for word in re.findall("[a-z]+|[0-9]+", text.lower()))

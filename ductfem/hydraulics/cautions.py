@@ -35,6 +35,8 @@ UNEVEN_BETA = 1.45
 _SOME_SLIP, _MUCH_SLIP = 0.01, 0.1
 # Up to this Knudsen number, a gas can be treated as a continuum that slips.
 _SLIP_FLOW = 0.1
+# A higher Reynolds number than this is refused.
+HIGHEST_RE = 1e30
 
 
 class _Group(NamedTuple):
@@ -56,28 +58,54 @@ def _affected(mask: Mask, shares: Floats) -> _Group | None:
     return _Group(int((shares * mask).argmax()), prefix if len(shares) > 1 else "")
 
 
+class _Doubts(NamedTuple):
+    """The passages whose friction factor is doubtful, for each reason."""
+
+    transitional: Mask
+    may_be_turbulent: Mask
+    uses_shah: Mask
+    narrowed: Mask
+    too_rough: Mask
+    beyond_Re: Mask
+
+
+def _doubts(passages: Parallel, Re: Floats) -> _Doubts:
+    friction, law, regime = passages.friction, passages.law, passages.regimes(Re)
+    reynolds, roughness = friction.law_arguments(Re)
+    laminar = regime == "laminar"
+    return _Doubts(
+        transitional=regime == "transitional",
+        may_be_turbulent=regimes.may_be_turbulent(Re, regimes.effective_Re(Re, passages.fRe)),
+        uses_shah=(regime == "turbulent") & (friction.times_Re(Re) == friction.laminar(Re)),
+        narrowed=laminar & (friction.relative_roughness > _ROUGHEST),
+        too_rough=~laminar & (roughness > law.roughest),
+        beyond_Re=~laminar & ((reynolds <= 2000) | (reynolds > law.highest_Re)),
+    )
+
+
 def warn_of_friction(passages: Parallel, Re: Floats, shares: Floats) -> None:
+    doubts = _doubts(passages, Re)
+    if not np.any(doubts):
+        return
     friction, law = passages.friction, passages.law
-    Re_eff, regime = regimes.effective_Re(Re, passages.fRe), passages.regimes(Re)
-    if group := _affected(regime == "transitional", shares):
+    Re_eff = regimes.effective_Re(Re, passages.fRe)
+    if group := _affected(doubts.transitional, shares):
         group.warn(regimes.transition_warning(Re_eff[group.main]))
-    if group := _affected(regimes.may_be_turbulent(Re, Re_eff), shares):
+    if group := _affected(doubts.may_be_turbulent, shares):
         group.warn(regimes.early_transition_warning(Re[group.main], Re_eff[group.main]))
-    uses_shah = (regime == "turbulent") & (friction.times_Re(Re) == friction.laminar(Re))
-    if group := _affected(uses_shah, shares):
+    if group := _affected(doubts.uses_shah, shares):
         reason = f"In so short a duct Shah's laminar friction exceeds {law.author}'s"
         group.warn(f"{reason}, so it is used instead.")
-    laminar = regime == "laminar"
-    if group := _affected(laminar & (friction.relative_roughness > _ROUGHEST), shares):
+    if group := _affected(doubts.narrowed, shares):
         group.warn(
             f"The roughness is {friction.relative_roughness[group.main]:.0%} of D_h, enough to "
             "narrow the duct, but laminar friction is computed for smooth walls."
         )
     reynolds, roughness = friction.law_arguments(Re)
-    if group := _affected(~laminar & (roughness > law.roughest), shares):
+    if group := _affected(doubts.too_rough, shares):
         beyond = f"is beyond {law.author}'s range, 0 to {law.roughest:g}"
         group.warn(f"A relative roughness of {roughness[group.main]:.3g} {beyond}.")
-    if group := _affected(~laminar & ((reynolds <= 2000) | (reynolds > law.highest_Re)), shares):
+    if group := _affected(doubts.beyond_Re, shares):
         beyond = f"is beyond {law.author}'s range, 4000 to {law.highest_Re:.0e}"
         group.warn(f"A Reynolds number of {reynolds[group.main]:.3g} {beyond}.")
 
@@ -91,19 +119,26 @@ def warn_if_uneven(beta: Floats, laminar: Mask, shares: Floats) -> None:
         )
 
 
-def warn_of_slip(fluid: Fluid, D_h: Floats, fRe: Floats, shares: Floats) -> None:
-    """Warn if a gas would slip at the walls.
+def _slip(fluid: Fluid, D_h: Floats, fRe: Floats) -> tuple[Floats, Floats]:
+    """Return the share that slip adds to a laminar flow, and the Knudsen number.
 
-    The slip length is b = 1.016 (μ/p) √(2RT). It adds the share b fRe/(8 D_h) to a laminar flow.
+    Both are 0 for a liquid. The slip length is b = 1.016 (μ/p) √(2RT), and adds b fRe/(8 D_h).
     """
+    length = 0.0
+    if is_gas(fluid) and (elasticity := elasticity_of(fluid)):
+        # The bulk modulus of an ideal gas is its pressure, and RT = p/ρ.
+        length = fluid.viscosity / math.sqrt(fluid.density * elasticity.bulk_modulus)
+    return 1.016 * math.sqrt(2) * length * fRe / 8 / D_h, length * math.sqrt(math.pi / 2) / D_h
+
+
+def warn_of_slip(fluid: Fluid, D_h: Floats, fRe: Floats, shares: Floats) -> None:
+    """Warn if a gas would slip at the walls."""
     elasticity = elasticity_of(fluid)
-    if elasticity is None or not is_gas(fluid):
+    if elasticity is None:
         return
-    # The bulk modulus of an ideal gas is its pressure, and RT = p/ρ.
-    length = fluid.viscosity / math.sqrt(fluid.density * elasticity.bulk_modulus)
-    gains = 1.016 * math.sqrt(2) * length * fRe / 8 / D_h
+    gains, knudsens = _slip(fluid, D_h, fRe)
     if group := _affected(gains > _SOME_SLIP, shares):
-        gain, knudsen = gains[group.main], length * math.sqrt(math.pi / 2) / D_h[group.main]
+        gain, knudsen = gains[group.main], knudsens[group.main]
         subject = "If the fluid is a gas like air, it" if elasticity.guessed else "The gas"
         size = "several times as high" if knudsen > _SLIP_FLOW else f"about {gain:.0%} higher"
         verdict = " This result is not usable." if gain > _MUCH_SLIP else ""
@@ -170,6 +205,28 @@ def warn_of_air_column(fluid: Fluid, rise: float) -> None:
             "The rise counts the gas's whole weight, but gauge pressures are measured against the "
             "air outside, which weighs about as much. For ductwork, leave heights out."
         )
+
+
+def conditions(
+    passages: Parallel, fluid: Fluid, speeds: Floats, drops: Floats, beta: Floats
+) -> list[Mask]:
+    """Return each condition on a passage that leads to a message of `DuctModel.point_at`.
+
+    Two ducts of one passage get the same messages, apart from the numbers in them, if they meet the
+    same conditions and have the same friction law. Fittings and the rise are left out here. `drops`
+    has the pressure drop along each passage.
+    """
+    Re = passages.reynolds(fluid, speeds)
+    gains, knudsen = _slip(fluid, passages.D_h, passages.fRe)
+    uneven = (passages.regimes(Re) != "laminar") & (beta > UNEVEN_BETA)
+    slips = gains > _SOME_SLIP, gains > _MUCH_SLIP, knudsen > _SLIP_FLOW
+    has_friction = (speeds > 0) & (passages.length > 0)
+    masks = [has_friction & mask for mask in (*_doubts(passages, Re), uneven, *slips)]
+    if elasticity := elasticity_of(fluid):
+        masks.append(speeds / elasticity.speed_of_sound > _HIGHEST_MACH)
+        masks.append((speeds > 0) & (abs(drops) / elasticity.bulk_modulus > _MOST_EXPANSION))
+    in_range = (Re < HIGHEST_RE) & np.isfinite(speeds * passages.area * drops)
+    return [*masks, ~in_range, passages.are_filled()]
 
 
 def warn_of_phase_change(fluid: Fluid, *, inlet: float, outlet: float, wall: float) -> None:

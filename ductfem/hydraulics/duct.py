@@ -23,7 +23,7 @@ from ductfem.hydraulics.fittings import Fitting, MinorLoss, fittings_of, total_K
 from ductfem.hydraulics.fluid import Fluid, check_fluid
 from ductfem.hydraulics.friction import LAWS
 from ductfem.hydraulics.materials import material_roughness
-from ductfem.hydraulics.model import DuctModel
+from ductfem.hydraulics.model import DuctModel, sizes_of
 from ductfem.hydraulics.non_newtonian import NonNewtonianDuct
 from ductfem.hydraulics.parallel import Parallel, solve_ratio
 from ductfem.hydraulics.point import OperatingPoint
@@ -45,6 +45,7 @@ GIVENS = {
     "mass_flow": units.MASS_FLOW,
 }
 SETTINGS = ("length", "roughness", "rise", "minor_loss", "diameter", "developing", "friction")
+_NUMBER = re.compile(r"\s*[0-9.]")
 
 
 def section_in_metres(owner: str, given: object) -> Section:
@@ -56,7 +57,7 @@ def section_in_metres(owner: str, given: object) -> Section:
 
 def check_diameter(diameter: object, name: str = "diameter") -> str:
     """Check the setting `diameter`, and explain it to a user who mistakes it for the size."""
-    if re.match(r"\s*[0-9.]", str(diameter)):
+    if _NUMBER.match(str(diameter)):
         raise DuctError(
             f"{name} is {diameter!r}, but it does not set the size. It chooses which diameter the "
             "turbulent friction law uses: 'effective' or 'hydraulic'. The size belongs to the "
@@ -174,7 +175,7 @@ class Duct:
             length=non_negative("length", length, LENGTH),
             roughness=roughness_of(roughness),
             rise=finite("rise", rise, LENGTH),
-            minor_loss=total_K(fittings, section.area, section.D_h),
+            minor_loss=total_K(fittings, section),
             diameter=check_diameter(diameter),
             developing=bool(developing),
             friction=choice("friction", friction, list(LAWS)),
@@ -209,7 +210,15 @@ class Duct:
 
     @cached_property
     def _model(self) -> DuctModel:
-        return model_of(self, self.flow, self.rise)
+        flow, as_round = self.flow, self._as_round
+        area, D_h, fRe = np.array([[flow.area], [flow.D_h], [64]]) if as_round else sizes_of(flow)
+        K_inf = None
+        if self.developing and self.length:
+            K_inf = np.array([flow.K_inf]) if as_round else solution_of(flow).passages.K_inf
+        law, effective = LAWS[self.friction], self.diameter == "effective"
+        settings = self.length, self.roughness, self.minor_loss
+        passages = Parallel(area, D_h, fRe, K_inf, law, effective, *settings)
+        return DuctModel(flow, passages, self.rise, self._fittings, as_round)
 
     @cached_property
     def _slidings(self) -> dict[tuple[str, ...], Sliding]:
@@ -486,20 +495,8 @@ def is_solved(duct: Duct) -> bool:
     return "flow" in duct.__dict__
 
 
-def model_of(duct: Duct, flow: Flow, rise: float) -> DuctModel:
-    """Build a duct's model. A network gives the rise, and a flow that several ducts may share."""
-    developing, as_round = duct.developing and duct.length > 0, duct._as_round
-    if as_round or duct.section.passages == 1:
-        area, D_h, fRe = np.array([[flow.area], [flow.D_h], [64 if as_round else flow.fRe]])
-        K_inf = np.array([flow.K_inf]) if developing else None
-    else:
-        each, scale = solution_of(flow).passages, solution_of(flow).frame.scale
-        area, D_h, fRe = each.area * scale**2, each.D_h * scale, each.fRe
-        K_inf = each.K_inf if developing else None
-    law, effective = LAWS[duct.friction], duct.diameter == "effective"
-    settings = duct.length, duct.roughness, duct.minor_loss
-    passages = Parallel(area, D_h, fRe, K_inf, law, effective, *settings)
-    return DuctModel(flow, passages, rise, duct._fittings, as_round)
+def fittings_in(duct: Duct) -> tuple[Fitting, ...]:
+    return duct._fittings
 
 
 def on_D_h_alone(duct: Duct) -> Duct:
@@ -513,5 +510,4 @@ def inside_of(duct: Duct) -> DuctModel:
 
 def outlet_loss(duct: Duct) -> float:
     """Return the part of a duct's ΣK that is at its outlet."""
-    area = duct.section.area
-    return total_K((f for f in duct._fittings if f.is_at_outlet(area)), area, duct.section.D_h)
+    return total_K([f for f in duct._fittings if f.is_at_outlet(duct.section)], duct.section)

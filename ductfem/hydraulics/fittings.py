@@ -64,20 +64,22 @@ class Fitting(NamedTuple):
     name: str
     amount: float
 
-    def K(self, area: float, D_h: float) -> float:
+    def K(self, section: Section, scale: float = 1) -> float:
+        """Return the loss coefficient in a duct of this section, enlarged by `scale`."""
         if self.name in _CHANGES:
+            area = section.area * scale**2
             small, large = sorted((area, self.amount))
             return _sudden_K(self.name, small / large) * (area / small) ** 2
         if self.name in _BY_SIZE:
             from fluids.fittings import Hooper2K
 
-            inches = max(D_h, _SMALLEST) / METRES["in"]
+            inches = max(section.D_h * scale, _SMALLEST) / METRES["in"]
             return self.amount * float(Hooper2K(inches, math.inf, name=_BY_SIZE[self.name]))
         return self.amount * _FIXED.get(self.name, 1)
 
-    def is_at_outlet(self, area: float) -> bool:
+    def is_at_outlet(self, section: Section) -> bool:
         if self.name in _CHANGES:
-            return (self.name == "expansion") == (self.amount > area)
+            return (self.name == "expansion") == (self.amount > section.area)
         return self.name == "exit"
 
     @property
@@ -118,13 +120,28 @@ def _fitting(item: object) -> Fitting:
 
 
 def fittings_of(given: MinorLoss) -> tuple[Fitting, ...]:
+    if isinstance(given, float | int):
+        return (Fitting("", non_negative("minor_loss", given)),)
     several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
     several = several and not is_quantity(given) and getattr(given, "ndim", 1) > 0
-    return tuple(map(_fitting, given if several else [given]))  # type: ignore[arg-type]
+    return tuple(map(_fitting, given if several else [given]))
 
 
-def total_K(fittings: Iterable[Fitting], area: float, D_h: float) -> float:
-    return math.fsum(fitting.K(area, D_h) for fitting in fittings)
+def total_K(fittings: Iterable[Fitting], section: Section, scale: float = 1) -> float:
+    return math.fsum([fitting.K(section, scale) for fitting in fittings])
+
+
+def has_check_valve(fittings: Iterable[Fitting]) -> bool:
+    return any(fitting.is_check_valve for fitting in fittings)
+
+
+def warning_key(fittings: Iterable[Fitting], section: Section) -> tuple[object, ...]:
+    """Return all that `warn_of_fittings` depends on, apart from the regime and the direction."""
+    return tuple(
+        (f.name, f.is_check_valve, f.name in _BY_SIZE and section.D_h < _SMALLEST)
+        for f in fittings
+        if f.name
+    )
 
 
 def warn_of_fittings(

@@ -12,7 +12,7 @@ from ductfem.base.errors import DuctError, collected_warnings, warn
 from ductfem.fields.result import solution_of
 from ductfem.geometry.section import geometry_of
 from ductfem.hydraulics import cautions
-from ductfem.hydraulics.fittings import Fitting, total_K, warn_of_fittings
+from ductfem.hydraulics.fittings import Fitting, has_check_valve, total_K, warn_of_fittings
 from ductfem.hydraulics.fluid import GRAVITY, Fluid
 from ductfem.hydraulics.parallel import Parallel, out_of_range
 from ductfem.hydraulics.point import OperatingPoint
@@ -20,8 +20,13 @@ from ductfem.hydraulics.wall_laws import SUBLAYER
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.regimes import REGIMES, effective_Re
 
-# An entrance adds roughly this many velocity heads to a turbulent loss.
-_TURBULENT_ENTRANCE = 0.1
+
+def sizes_of(flow: Flow) -> Floats:
+    """Return the area, D_h and fRe of each passage, as three rows."""
+    if flow.section.passages == 1:
+        return np.array([[flow.area], [flow.D_h], [flow.fRe]])
+    each, scale = solution_of(flow).passages, solution_of(flow).frame.scale
+    return np.array([each.area * scale**2, each.D_h * scale, each.fRe])
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +48,9 @@ class DuctModel:
         """These indices put the passages in the order of `Section.split`."""
         return geometry_of(self.flow.section).outline.largest_first()
 
-    @property
-    def has_check_valve(self) -> bool:
-        return any(fitting.is_check_valve for fitting in self.fittings)
-
     def scaled_passages(self, scale: float) -> Parallel:
-        passages, section = self.passages, self.flow.section
+        passages, K = self.passages, total_K(self.fittings, self.flow.section, scale)
         area, D_h = passages.area * scale**2, passages.D_h * scale
-        K = total_K(self.fittings, section.area * scale**2, section.D_h * scale)
         return replace(passages, area=area, D_h=D_h, minor_loss=K)
 
     def given_loss(self, density: float, name: str, value: float) -> float:
@@ -99,21 +99,13 @@ class DuctModel:
 
     def valve_shuts(self, loss: float) -> bool:
         """Return whether a check valve shuts against this loss, and warn if it does."""
-        if shuts := loss < 0 and self.has_check_valve:
+        if shuts := loss < 0 and has_check_valve(self.fittings):
             warn("The pressure would drive the flow backwards, so the check valve shuts.")
         return shuts
 
     def shut_point(self, fluid: Fluid, loss: float) -> OperatingPoint:
         """Return the point at which nothing flows, and a valve holds this loss."""
         return self.point_at(fluid, 0 * self.passages.area, 1, self.state(fluid.density, 0.0, loss))
-
-    def entrance_losses(self, fluid: Fluid, speeds: Floats) -> Floats:
-        """Return the pressure that each passage loses in its entrance, beyond developed flow."""
-        passages, Re = self.passages, self.passages.reynolds(fluid, speeds)
-        share = passages.entrance_share(solution_of(self.flow).entrances.passages.K_inf, Re)
-        laminar = share * self._laminar_gradients(fluid, speeds) * passages.length
-        turbulent = _TURBULENT_ENTRANCE * fluid.density * speeds**2 / 2
-        return np.where(passages.regimes(Re) == "laminar", laminar, turbulent)
 
     def passage_regimes(self, fluid: Fluid, rate: float) -> dict[str, tuple[int, float]]:
         """Return how many passages are in each regime, and their share of the flow."""
@@ -132,11 +124,12 @@ class DuctModel:
         cautions.warn_if_short(self.passages, entrances, Re, rates / rates.sum())
 
     def point_at(
-        self, fluid: Fluid, speeds: Floats, sign: float, given: dict[str, float]
+        self, fluid: Fluid, speeds: Floats, sign: float, given: dict[str, float], warns: bool = True
     ) -> OperatingPoint:
         """Return the point at these speeds, with every warning except that of a short duct.
 
-        The values in `given` replace the computed ones, so that they keep every digit.
+        The values in `given` replace the computed ones, so that they keep every digit. Without
+        `warns`, the flow is not checked for warnings, which saves time.
         """
         flow, passages, density = self.flow, self.passages, fluid.density
         each_Re, each_shear = passages.reynolds(fluid, speeds), passages.wall_shears(fluid, speeds)
@@ -144,9 +137,9 @@ class DuctModel:
         loss = math.copysign(passages.losses_from(fluid, speeds, each_shear)[0], sign)
         state = self.state(density, rate, loss) | given
         velocity, drop = state["velocity"], state["pressure_drop"]
-        if not (each_Re.max() < 1e30 and math.isfinite(state["flow_rate"] * drop)):
+        if not (each_Re.max() < cautions.HIGHEST_RE and math.isfinite(state["flow_rate"] * drop)):
             raise out_of_range()
-        if passages.roughness >= passages.D_h.max() / 2 * (1 - 1e-12):
+        if passages.are_filled().all():
             raise DuctError(
                 f"The roughness, {passages.roughness:g} m, would fill a duct whose D_h is "
                 f"{passages.D_h.max():g} m. Check its unit: a plain number is in metres."
@@ -157,8 +150,9 @@ class DuctModel:
         regime = max(REGIMES, key=lambda kind: shares @ (regimes == kind))
         laminar = regimes == "laminar"
 
+        # A network relies on `cautions.conditions` to know which ducts get these warnings.
         cautions.warn_of_air_column(fluid, self.rise)
-        if velocity and not self.as_round:
+        if warns and velocity and not self.as_round:
             if passages.length:
                 cautions.warn_of_friction(passages, each_Re, shares)
                 cautions.warn_of_slip(fluid, passages.D_h, passages.fRe, shares)
@@ -189,12 +183,8 @@ class DuctModel:
         with collected_warnings():
             return self.flow.entrance_length(float(each_Re[0]))
 
-    def _laminar_gradients(self, fluid: Fluid, speeds: Floats) -> Floats:
-        """Return each passage's pressure gradient in fully developed laminar flow."""
-        return self.passages.fRe * fluid.viscosity * speeds / (2 * self.passages.D_h**2)
-
     def _peak_shear(self, fluid: Fluid, speeds: Floats, sign: float) -> float:
-        gradients = self._laminar_gradients(fluid, speeds)
+        gradients = self.passages.laminar_gradients(fluid, speeds)
         if self.as_round or not gradients.any():
             return math.copysign(gradients[0] * self.flow.D_h / 4, sign)
         if gradients.min() > (1 - 1e-9) * gradients.max():

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ductfem.base.arrays import Floats
+from ductfem.base.arrays import Floats, Mask
 from ductfem.base.errors import DuctError
 from ductfem.geometry.roots import bracketed_root
 from ductfem.hydraulics.fluid import Fluid
@@ -71,6 +71,14 @@ class Parallel:
     def entrance_share(self, K_inf: Floats, Re: Floats) -> Floats:
         """Return the share that the entrance adds to each passage's laminar friction."""
         return shah(self.fRe, K_inf, Re * self.D_h / self.length) / self.fRe - 1
+
+    def are_filled(self) -> Mask:
+        """Return where the roughness reaches the middle of the passage."""
+        return np.asarray(self.roughness >= self.D_h / 2 * (1 - 1e-12))
+
+    def laminar_gradients(self, fluid: Fluid, speeds: Floats) -> Floats:
+        """Return each passage's pressure gradient in fully developed laminar flow."""
+        return self.fRe * fluid.viscosity * speeds / (2 * self.D_h**2)
 
     def wall_shears(self, fluid: Fluid, speeds: Floats) -> Floats:
         fRe = self.friction.times_Re(self.reynolds(fluid, speeds))

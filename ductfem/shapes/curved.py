@@ -3,15 +3,22 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from ductfem.base.errors import DuctError
 from ductfem.base.units import LENGTH
 from ductfem.base.values import as_point, non_negative
 from ductfem.geometry import primitives
 from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.outline import Outline
 from ductfem.geometry.parameters import checks_keywords
+from ductfem.geometry.placed import Geometry
 from ductfem.geometry.primitives import arc, polyline, unit_vector
 from ductfem.geometry.section import Section
 from ductfem.shapes.common import ROUNDING, checked_angle, checked_length, from_loops
+
+_UNIT_CIRCLE = primitives.ellipse(0, 1, 1j)
+_ONE_LOOP = np.zeros(len(_UNIT_CIRCLE), dtype=int)
 
 
 def _arc_about_origin(start: complex, end: complex, degrees: float) -> Curves:
@@ -43,7 +50,7 @@ def circle(diameter: float, centre: Sequence[float] = (0, 0)) -> Section:
     """
     radius = checked_length("diameter", diameter) / 2
     place = as_point("centre", centre)
-    return from_loops(primitives.ellipse(0, radius, 1j * radius)).translated(place.real, place.imag)
+    return Section(Geometry(Outline(_UNIT_CIRCLE.times(radius), _ONE_LOOP), place))
 
 
 @checks_keywords

@@ -1,16 +1,15 @@
 """A network as arrays, with an edge for each passage of each duct and for each running pump."""
 
-from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import fields, replace
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.base.arrays import Floats, Ints
+from ductfem.base.arrays import Floats
 from ductfem.hydraulics.fluid import GRAVITY, Fluid
+from ductfem.hydraulics.networks.ducts import Ducts
+from ductfem.hydraulics.networks.graph import Graph
 from ductfem.hydraulics.networks.parts import Pump, curve_range, head_at
-from ductfem.hydraulics.parallel import Parallel
 
 # The first step takes each duct's resistance at this speed, in m/s. It takes the flow of a pump of
 # given power at this head, in m.
@@ -30,61 +29,26 @@ class Bank(NamedTuple):
     names: list[str]
 
 
-def _concatenate(parts: Sequence[Parallel]) -> Parallel:
-    """Join the passages of ducts that have the same friction laws."""
-    sizes, joined = [len(part.area) for part in parts], {}
-    for field in fields(Parallel):
-        values = [getattr(part, field.name) for part in parts]
-        if isinstance(values[0], np.ndarray):
-            joined[field.name] = np.concatenate(values)
-        elif isinstance(values[0], float):
-            joined[field.name] = np.repeat(values, sizes)
-    return replace(parts[0], **joined)  # type: ignore[arg-type]
-
-
-class Passages:
-    """The passages of all ducts in one array. `span[name]` is the slice of one duct."""
-
-    def __init__(self, ducts: Mapping[str, Parallel]) -> None:
-        alike = defaultdict(list)
-        for name, duct in ducts.items():
-            alike[duct.law, duct.on_effective, duct.K_inf is None].append(name)
-        self.span: dict[str, slice] = {}
-        self._groups: list[tuple[slice, Parallel]] = []
-        end = 0
-        for names in alike.values():
-            start = end
-            for name in names:
-                self.span[name] = slice(end, end + len(ducts[name].area))
-                end = self.span[name].stop
-            self._groups.append((slice(start, end), _concatenate([ducts[name] for name in names])))
-        self.area = np.concatenate([[], *(group.area for _, group in self._groups)])
-
-    def head_losses(self, fluid: Fluid, speeds: Floats) -> Floats:
-        losses = [group.losses(fluid, speeds[span]) for span, group in self._groups]
-        return np.asarray(np.concatenate([[], *losses]) / (fluid.density * GRAVITY))
-
-
 class Edges:
-    """The head that each edge loses at a flow rate. Edge k belongs to the link `names[link[k]]`.
+    """The head that each edge loses at a flow rate. `rows` has the index of each edge's link.
 
     Shut ducts are left out. Equal pumps between the same nodes are one edge, and share its flow
     equally. On a flat or rising curve, nothing else would decide how they share it.
     """
 
     def __init__(
-        self, passages: Passages, shut: Collection[str], pumps: Sequence[Bank], fluid: Fluid
+        self, graph: Graph, ducts: Ducts, shut: Iterable[str], pumps: Sequence[Bank], fluid: Fluid
     ) -> None:
-        self._passages, self._banks, self._fluid = passages, pumps, fluid
+        self._ducts, self._banks, self._fluid = ducts, pumps, fluid
         self._weight = fluid.density * GRAVITY
-        self._is_open = np.ones(len(passages.area), dtype=bool)
-        for name in passages.span.keys() & shut:
-            self._is_open[passages.span[name]] = False
-        spans = {name: span for name, span in passages.span.items() if name not in shut}
-        self.names = [*spans, *(bank.names[0] for bank in pumps)]
-        sizes = [span.stop - span.start for span in spans.values()] + [1] * len(pumps)
-        self.link: Ints = np.arange(len(sizes)).repeat(sizes)
-        self._area = passages.area[self._is_open]
+        rows = ducts.rows[ducts.owner]
+        self._is_open = graph.all_but(shut)[rows]
+        # The passages of a duct that loses nothing are one edge, and all have the same speed.
+        is_lossless = ((ducts.length == 0) & (ducts.minor_loss == 0))[ducts.owner]
+        self._is_open[1:] &= ~(is_lossless[1:] & (rows[1:] == rows[:-1]))
+        self._are_even = is_lossless & (ducts.counts[ducts.owner] > 1)
+        self.rows = np.append(rows[self._is_open], graph.rows(bank.names[0] for bank in pumps))
+        self._area = ducts.area[self._is_open]
         self._usual = np.array([len(bank.names) * self._usual_rate(bank.pump) for bank in pumps])
 
     def _usual_rate(self, pump: Pump) -> float:
@@ -95,8 +59,12 @@ class Edges:
 
     def in_passages(self, flows: Floats) -> Floats:
         """Return the flow in every duct's passages, the shut ones included."""
-        rates = np.zeros(len(self._passages.area))
+        rates = np.zeros(len(self._ducts.area))
         rates[self._is_open] = flows[: len(self._area)]
+        if self._are_even.any():
+            ducts = self._ducts
+            speeds = (ducts.totals(rates) / ducts.totals(ducts.area))[ducts.owner]
+            return np.where(self._are_even, speeds * ducts.area, rates)
         return rates
 
     def in_pumps(self, flows: Floats) -> dict[str, float]:
@@ -104,10 +72,10 @@ class Edges:
         return {name: rate / len(bank.names) for bank, rate in pairs for name in bank.names}
 
     def losses(self, flows: Floats) -> Floats:
-        rates, pumped = self.in_passages(flows), self.in_pumps(flows)
-        friction = self._passages.head_losses(self._fluid, abs(rates) / self._passages.area)
+        friction = self._ducts.losses(self._fluid, self.in_passages(flows)) / self._weight
+        pumped = self.in_pumps(flows)
         heads = [head_at(pump, pumped[names[0]], self._weight) for pump, names in self._banks]
-        return np.concatenate([np.copysign(friction, rates)[self._is_open], np.negative(heads)])
+        return np.concatenate([friction[self._is_open], np.negative(heads)])
 
     def slopes(self, flows: Floats) -> Floats:
         """Return the derivative of each edge's loss with respect to its flow rate."""

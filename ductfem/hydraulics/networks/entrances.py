@@ -1,14 +1,17 @@
 """Choose the ducts of a network that need a warning about their entrance region."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 
 import numpy as np
 
+from ductfem.base.arrays import Floats, Ints, Mask
+from ductfem.hydraulics.duct import fittings_in
 from ductfem.hydraulics.fluid import GRAVITY, Fluid
+from ductfem.hydraulics.networks.ducts import Ducts
 from ductfem.hydraulics.networks.solver import Balance, NetworkSolver
-from ductfem.laminar.flow import Flow
 
+# An entrance adds roughly this many velocity heads to a turbulent loss.
+_TURBULENT_ENTRANCE = 0.1
 # Entrances matter once they add this share to the network's losses, or to its range of heads.
 _NOTABLE = 0.1
 # Two sections count as the same if their areas and hydraulic diameters agree within this share.
@@ -17,53 +20,69 @@ _ALIKE = 0.02
 _CARRIED_ON = 1 / 3
 
 
-def _are_alike(a: Flow, b: Flow) -> bool:
-    return abs(a.area / b.area - 1) < _ALIKE and abs(a.D_h / b.D_h - 1) < _ALIKE
+def _entrance_powers(ducts: Ducts, fluid: Fluid, flows: Floats) -> Floats:
+    """Return the power that each duct loses in its entrance, beyond that of developed flow."""
+    losses = np.zeros(len(flows))
+    for indices, passages in ducts.groups:
+        speeds = abs(flows[indices]) / passages.area
+        Re = passages.reynolds(fluid, speeds)
+        with np.errstate(all="ignore"):
+            share = passages.entrance_share(ducts.K_inf[indices], Re)
+            laminar = share * passages.laminar_gradients(fluid, speeds) * passages.length
+        turbulent = _TURBULENT_ENTRANCE * fluid.density * speeds**2 / 2
+        losses[indices] = np.where(passages.regimes(Re) == "laminar", laminar, turbulent)
+    return np.where(ducts.length > 0, ducts.totals(losses * abs(flows)), 0)
 
 
-def _continued(solver: NetworkSolver, rates: Mapping[str, float]) -> set[str]:
-    """Return the ducts that carry on the flow of a duct of the same section."""
-    arriving, leaving = defaultdict(list), defaultdict(list)
-    for name in sorted(rates, key=lambda name: -abs(rates[name])):
-        start, end = solver.links[name][:2][:: 1 if rates[name] > 0 else -1]
-        leaving[start].append(name)
-        arriving[end].append(name)
-    ducts, continued = solver.ducts, set()
-    for node in solver.graph.free:
-        onward = [n for n in leaving[node] if not any("inlet" in f.name for f in ducts[n].fittings)]
-        for feeder in arriving[node]:
-            alike = [name for name in onward if _are_alike(ducts[feeder].flow, ducts[name].flow)]
-            if alike and abs(rates[feeder]) >= _CARRIED_ON * abs(rates[alike[0]]):
-                continued.add(alike[0])
-                onward.remove(alike[0])
+def _continued(solver: NetworkSolver, rates: Floats) -> Mask:
+    """Return which ducts carry on the flow of a duct of the same section."""
+    ducts, sizes = solver.ducts, abs(rates).tolist()
+    area = ducts.totals(ducts.area)
+    areas, diameters = area.tolist(), (area / ducts.totals(ducts.area / ducts.D_h)).tolist()
+
+    def are_alike(a: int, b: int) -> bool:
+        return all(abs(values[a] / values[b] - 1) < _ALIKE for values in (areas, diameters))
+
+    ends = solver.graph.ends(ducts.rows)
+    inlets, outlets = np.where(rates > 0, ends, ends[::-1]).tolist()
+    largest_first = (-abs(rates)).argsort(kind="stable")[: np.count_nonzero(rates)].tolist()
+    onward = defaultdict(list)
+    for k in largest_first:
+        # Nothing carries on through a node of given pressure, whose number is 0.
+        if inlets[k] and not any("inlet" in f.name for f in fittings_in(ducts.parts[k])):
+            onward[inlets[k]].append(k)
+    continued = np.zeros(len(rates), dtype=bool)
+    for feeder in largest_first:
+        ways = onward[outlets[feeder]]
+        way = next((k for k in ways if are_alike(feeder, k)), None)
+        if way is not None and sizes[feeder] >= _CARRIED_ON * sizes[way]:
+            continued[way] = True
+            ways.remove(way)
     return continued
 
 
-def doubtful_entrances(solver: NetworkSolver, fluid: Fluid, balance: Balance) -> list[list[str]]:
+def doubtful_entrances(solver: NetworkSolver, fluid: Fluid, balance: Balance) -> list[list[int]]:
     """Return two lists of ducts whose entrance loss matters, each with the largest loss first.
 
     The first has those in which the flow starts afresh. The second has those that only continue
     another duct, but have `developing` set.
     """
-    weight, rates, excess, lost = fluid.density * GRAVITY, {}, {}, 0.0
-    for name, span in solver.passages.span.items():
-        duct, flows = solver.ducts[name], balance.flows[span]
-        if rate := float(flows.sum()):
-            rates[name] = rate
-            lost += abs(rate * solver.head_rise(balance, name))
-            if duct.passages.length:
-                each = duct.entrance_losses(fluid, abs(flows) / duct.passages.area)
-                excess[name] = float(each @ flows) / rate / weight
-    continued, span_of_heads = _continued(solver, rates), np.ptp(list(balance.heads.values()))
+    ducts, weight = solver.ducts, fluid.density * GRAVITY
+    rates, powers = balance.rates[ducts.rows], _entrance_powers(ducts, fluid, balance.flows)
+    start, end = balance.heads[solver.graph.joins[:, ducts.rows]]
+    lost = weight * abs(rates * (start - end)).sum()
+    matters_alone = powers > _NOTABLE * weight * np.ptp(balance.heads) * abs(rates)
+    if not matters_alone.any() and abs(powers).sum() <= _NOTABLE * lost:
+        return [[], []]
 
-    def notable(names: list[str]) -> list[str]:
+    def notable(among: Mask) -> list[int]:
         """Keep the ducts whose entrance loss matters, either alone or together with the others."""
-        power = {name: excess[name] * abs(rates[name]) for name in names}
-        total = sum(power.values())
-        least = _NOTABLE * max(power.values()) if total > _NOTABLE * lost else np.inf
-        kept = (n for n in names if power[n] >= least or excess[n] > _NOTABLE * span_of_heads)
-        return sorted(kept, key=lambda name: -power[name])
+        indices: Ints = np.flatnonzero(among & (rates != 0) & (ducts.length > 0))
+        power = powers[indices]
+        least = _NOTABLE * power.max() if power.sum() > _NOTABLE * lost else np.inf
+        kept = indices[(power >= least) | matters_alone[indices]]
+        return list(kept[(-powers[kept]).argsort(kind="stable")].tolist())
 
-    developing = [name for name in excess if solver.ducts[name].passages.K_inf is not None]
-    fresh = notable([name for name in excess if name not in continued])
-    return [fresh, notable([name for name in developing if name in continued])]
+    continued = _continued(solver, rates)
+    developing = np.array([duct.developing for duct in ducts.parts])
+    return [notable(~continued), notable(continued & developing)]

@@ -56,24 +56,28 @@ class Interior(NamedTuple):
     velocity_head: float
 
 
-def interior(
-    link: Link, point: LinkState, nodes: Mapping[str, Node], states: Mapping[str, NodeState]
-) -> Interior | None:
-    """Return the heads just inside the ends of a duct, or None for a pump.
+def outlet_K(duct: Duct, is_forward: bool, ends_at_given_pressure: bool) -> float:
+    """Return the part of a duct's ΣK that is placed where the flow leaves it.
 
     Exits and expansions are placed at the outlet. Where the duct ends at a given pressure, up to
     K = 1 of its minor loss is placed there as an exit loss. The other losses are placed at the
     inlet, which gives the lowest pressures.
     """
+    K = outlet_loss(duct) if is_forward else 0
+    return max(K, min(duct.minor_loss, 1)) if ends_at_given_pressure else K
+
+
+def interior(
+    link: Link, point: LinkState, nodes: Mapping[str, Node], states: Mapping[str, NodeState]
+) -> Interior | None:
+    """Return the heads just inside the ends of a duct, or None for a pump."""
     if not isinstance(duct := link.part, Duct) or not isinstance(point, OperatingPoint):
         return None
     is_forward, kinetic = point.velocity >= 0, point.velocity**2 / (2 * GRAVITY)
     inlet, outlet = (link.start, link.end) if is_forward else (link.end, link.start)
-    outlet_K = outlet_loss(duct) if is_forward else 0
-    if nodes[outlet].pressure is not None:
-        outlet_K = max(outlet_K, min(duct.minor_loss, 1))
-    at_inlet = states[inlet].head - (duct.minor_loss - outlet_K) * kinetic
-    at_outlet = states[outlet].head + outlet_K * kinetic
+    K = outlet_K(duct, is_forward, nodes[outlet].pressure is not None)
+    at_inlet = states[inlet].head - (duct.minor_loss - K) * kinetic
+    at_outlet = states[outlet].head + K * kinetic
     return Interior(duct.length, {inlet: at_inlet, outlet: at_outlet}, kinetic)
 
 

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Collection, Hashable, Iterable, Mapping
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.base.arrays import Ints, components
+from ductfem.base.arrays import Ints, Mask, components
 from ductfem.base.errors import DuctError
 from ductfem.base.wording import listed, suggestion
 from ductfem.hydraulics.duct import Duct
@@ -35,47 +36,54 @@ def _is_lossless(part: Duct | Pump) -> bool:
 
 
 class Graph:
-    """A network's open links, and a number for each node.
+    """How a network's links join its nodes. The arrays follow the order of `nodes` and `links`.
 
-    All nodes whose pressure is given share the number 0. The others are listed in `free`. `links`
-    has each pump converted to its actual speed.
+    `row` has each link's index. `joins` has the indices of its first and second nodes, with the
+    shape (2, link). The equations use each node's `number`, which is 0 for all nodes whose pressure
+    is given. The others are listed in `free`. `pumps` has each open pump at its actual speed.
 
     If closed links cut a part off, one of them is kept as a *tie*. A tie is a pump of no head,
     which carries no flow but gives that part a pressure. `ties` maps each to the nodes of its part.
     """
 
     def __init__(
-        self, nodes: Mapping[str, Node], links: Mapping[str, Link], closed: Collection[str] = ()
+        self, nodes: dict[str, Node], links: dict[str, Link], closed: Collection[str]
     ) -> None:
-        self.nodes, closed_links = nodes, {name: links[name] for name in closed}
-        self.free = [name for name, node in nodes.items() if node.pressure is None]
-        self.number = dict.fromkeys(nodes, 0) | {name: k + 1 for k, name in enumerate(self.free)}
-        self.links = {
-            name: link._replace(part=at_speed(link.part)) if isinstance(link.part, Pump) else link
-            for name, link in links.items()
-            if name not in closed_links
+        self.nodes, self.links, self.closed = nodes, links, set(closed)
+        self.row = {name: k for k, name in enumerate(links)}
+        index = {name: k for k, name in enumerate(nodes)}
+        self.joins = np.array([(index[start], index[end]) for start, end, _ in links.values()]).T
+        self.elevation = np.array([node.elevation for node in nodes.values()])
+        self.is_free = np.array([node.pressure is None for node in nodes.values()])
+        self.free = list(compress(nodes, self.is_free))
+        self.number = self.is_free.cumsum() * self.is_free
+        self.pumps = {
+            name: at_speed(part)
+            for name, (_, _, part) in links.items()
+            if isinstance(part, Pump) and name not in self.closed
+        }
+        self.given_rates = {
+            n: p.flow_rate for n, p in self.pumps.items() if p.flow_rate is not None
         }
         self.ties: dict[str, list[str]] = {}
         if closed:
-            self._add_ties(closed_links)
+            self._add_ties(list(closed))
 
-    def _add_ties(self, closed: dict[str, Link]) -> None:
-        while (label := self._parts(self.given_rates())).any():
-            reached = {node for node, number in self.number.items() if not label[number]}
-            crossing = [n for n, (a, b, _) in closed.items() if (a in reached) != (b in reached)]
-            if not crossing:
+    def _add_ties(self, closed: list[str]) -> None:
+        ends = self.ends(self.rows(closed))
+        while (label := self._parts(self.given_rates)).any():
+            crossing = np.flatnonzero((label[ends[0]] == 0) != (label[ends[1]] == 0))
+            if not len(crossing):
                 return
-            name = crossing[0]
-            start, end, _ = closed[name]
-            beyond = max(label[self.number[start]], label[self.number[end]])
-            part = [node for node in self.free if label[self.number[node]] == beyond]
+            name, beyond = closed[crossing[0]], label[ends[:, crossing[0]]].max()
+            part = [self.free[k - 1] for k in np.flatnonzero(label == beyond)]
             self._check_supply(part, name)
-            self.links[name], self.ties[name] = Link(start, end, Pump(head=0)), part
+            self.pumps[name], self.ties[name] = Pump(head=0), part
 
     def _check_supply(self, part: list[str], closed: str) -> None:
         """Refuse a part that is cut off, unless its inflows and outflows balance."""
         outflows = [self.nodes[node].outflow or 0 for node in part]
-        for name, rate in self.given_rates().items():
+        for name, rate in self.given_rates.items():
             outflows.append(rate * ((self.links[name][0] in part) - (self.links[name][1] in part)))
         if abs(math.fsum(outflows)) > 1e-12 * math.fsum(map(abs, outflows)):
             raise DuctError(
@@ -83,43 +91,49 @@ class Graph:
                 "Open the link, or remove the outflows and inflows there."
             )
 
-    def ends(self, names: list[str]) -> Ints:
-        """Return the numbers of the links' first and second nodes, with the shape (2, link)."""
-        pairs = [[self.number[node] for node in self.links[name][:2]] for name in names]
-        return np.array(pairs, dtype=int).reshape(-1, 2).T
+    def rows(self, names: Iterable[str]) -> Ints:
+        return np.array([self.row[name] for name in names], dtype=int)
+
+    def ends(self, rows: Ints | Mask) -> Ints:
+        """Return the numbers of these links' first and second nodes, with the shape (2, link)."""
+        return np.asarray(self.number[self.joins[:, rows]])
+
+    def all_but(self, names: Iterable[str]) -> Mask:
+        """Return a mask that selects every link except these."""
+        mask = np.ones(len(self.links), dtype=bool)
+        mask[self.rows(names)] = False
+        return mask
+
+    def _joining(self, without: Collection[str]) -> Mask:
+        """Select the open links and the ties, except these."""
+        return self.all_but([*without, *self.closed.difference(self.ties)])
 
     def _parts(self, without: Collection[str]) -> Ints:
         """Label the node numbers by connected part. The part with the given pressures is 0."""
-        used = [name for name in self.links if name not in without]
-        return components(len(self.free) + 1, *self.ends(used))
+        return components(len(self.free) + 1, *self.ends(self._joining(without)))
 
     def unreached(self, without: Collection[str]) -> list[str]:
         """Return the nodes of one part that, without these links, no given pressure reaches."""
         return [self.free[k - 1] for k in (self._parts(without) == 1).nonzero()[0]]
 
-    def given_rates(self) -> dict[str, float]:
-        """Return the flow rate of each pump that has a given one."""
-        rates = {name: getattr(link.part, "flow_rate", None) for name, link in self.links.items()}
-        return {name: rate for name, rate in rates.items() if rate is not None}
-
     def check(self) -> None:
         """Refuse a network whose pressures or flows are not determined."""
-        rates = self.given_rates()
-        if nodes := self.unreached(rates):
+        if nodes := self.unreached(self.given_rates):
             why = "" if self.unreached({}) else " A pump of given flow rate passes no pressure on."
             raise DuctError(
                 f"No pressure is given in the part with {listed('node', nodes)}, so its pressures "
                 f"are unknown.{why} Give one node there a pressure, such as 0."
             )
-        names = [name for name in self.links if name not in rates]
-        resists = np.array([not _is_lossless(self.links[name].part) for name in names], dtype=float)
-        if not resists.all():
+        used = self._joining(self.given_rates)
+        resists = np.array([not _is_lossless(link.part) for link in self.links.values()], float)
+        if not (resists := resists[used]).all():
             from ductfem.hydraulics.networks.loops import Loops
 
-            tail, head = self.ends(names)
+            tail, head = self.ends(used)
             loops = Loops(len(self.free) + 1, tail, head, resists)
-            if (lossless := np.flatnonzero(resists[loops.chords] == 0)).size:
-                members = [names[k] for k in loops.members[lossless[:1]].indices]
+            if (lossless := loops.chords[resists[loops.chords] == 0]).size:
+                in_loop = loops.through(1.0 * (loops.chords == lossless[0]))
+                members = list(compress(compress(self.links, used), in_loop))
                 raise DuctError(
                     f"Nothing resists the flow through {listed('link', members)}, round a loop or "
                     "between given pressures. Give a duct there a length or a minor loss."

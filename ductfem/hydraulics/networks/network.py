@@ -98,6 +98,8 @@ class Network:
     links: Mapping[str, Link]
     closed: tuple[str, ...]
     one_way: tuple[str, ...]
+    if TYPE_CHECKING:
+        _graph: Graph
 
     def __init__(
         self,
@@ -121,7 +123,8 @@ class Network:
             closed=link_names("closed", closed, checked),
             one_way=link_names("one_way", one_way, checked),
         )
-        Graph(self.nodes, self.links, self.closed).check()
+        initialise(self, _graph=Graph(dict(nodes), checked, self.closed))
+        self._graph.check()
 
     def __repr__(self) -> str:
         return f"Network(nodes={len(self.nodes)}, links={len(self.links)})"
@@ -138,8 +141,7 @@ class Network:
 
     @cached_property
     def _solver(self) -> NetworkSolver:
-        graph = Graph(self.nodes, self.links, self.closed)
-        return NetworkSolver(graph, self.links, set(self.one_way))
+        return NetworkSolver(self._graph, set(self.one_way))
 
     def operate(
         self, fluid: Fluid, *, vapour_pressure: float | None = None, atmosphere: float = ATMOSPHERE
@@ -197,7 +199,7 @@ class Network:
 def system_heads(network: Network, fluid: Fluid, pump: str, rates: Floats) -> Floats:
     """Return the head that a pump would need at each flow rate, or NaN if it is not possible."""
     solver, heads = network._solver, np.full(len(rates), np.nan)
-    if not solver.graph.unreached({*solver.graph.given_rates(), pump}):
+    if not solver.graph.unreached({*solver.graph.given_rates, pump}):
         for k, rate in enumerate(rates.tolist()):
             with suppress(DuctError):
                 heads[k] = solver.head_rise(solver.balance(fluid, {pump: rate}), pump)
@@ -217,7 +219,7 @@ class NetworkState(Result):
     links : mapping
         Each duct's `OperatingPoint` and each pump's `PumpState`, by name. A flow rate is positive
         from a link's first node to its second. The pressure drop of a shut duct is the one that its
-        valve holds.
+        valve holds. A duct's point is built when it is first read.
     nodes : mapping
         Each node's `NodeState`, by name.
 

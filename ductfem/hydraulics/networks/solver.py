@@ -10,12 +10,13 @@ from ductfem.base.arrays import Floats, sums_by
 from ductfem.base.errors import DuctError
 from ductfem.base.wording import listed
 from ductfem.fem.threads import single_threaded
-from ductfem.hydraulics.duct import Duct, model_of
+from ductfem.hydraulics.duct import fittings_in
+from ductfem.hydraulics.fittings import has_check_valve
 from ductfem.hydraulics.fluid import GRAVITY, Fluid
-from ductfem.hydraulics.networks.edges import Bank, Edges, Passages
-from ductfem.hydraulics.networks.graph import Graph, Link
-from ductfem.hydraulics.networks.parts import Pump, head_at, is_stalled
-from ductfem.hydraulics.networks.sharing import shared_flows
+from ductfem.hydraulics.networks.ducts import Ducts
+from ductfem.hydraulics.networks.edges import Bank, Edges
+from ductfem.hydraulics.networks.graph import Graph
+from ductfem.hydraulics.networks.parts import head_at, is_stalled
 
 # A shut link opens once the head against it is less than it can overcome, by this share.
 _MARGIN = 1e-9
@@ -26,93 +27,87 @@ _RUNAWAY = 1e9
 class Balance(NamedTuple):
     """The head at each node, and the flow rate in each duct's passages and in each pump.
 
-    `shut` lists the pumps and one-way ducts that cannot overcome the head against them.
+    `rates` has the flow rate of each link. `shut` lists the pumps and one-way ducts that cannot
+    overcome the head against them.
     """
 
-    heads: dict[str, float]
+    heads: Floats
     flows: Floats
     pumped: dict[str, float]
+    rates: Floats
     shut: list[str]
 
 
 class NetworkSolver:
-    """A network whose sections are solved. `links` has every link, and `graph` the open ones."""
+    """A network whose sections are solved."""
 
-    def __init__(self, graph: Graph, links: Mapping[str, Link], one_way: Collection[str]) -> None:
-        self.graph, self.links = graph, links
-        parts = {name: link.part for name, link in graph.links.items()}
-        self.pumps = {name: part for name, part in parts.items() if isinstance(part, Pump)}
-        ducts = {name: link.part for name, link in links.items() if isinstance(link.part, Duct)}
-        self.ducts, flows = {}, shared_flows(list(ducts.values()))
-        for name, duct in ducts.items():
-            start, end = (graph.nodes[node].elevation for node in links[name][:2])
-            try:
-                self.ducts[name] = model_of(duct, next(flows), end - start)
-            except DuctError as error:
-                raise DuctError(f"Link {name!r}: {error}") from None
-        opened = {name: self.ducts[name] for name in graph.links if name not in self.pumps}
-        self.passages = Passages({name: duct.passages for name, duct in opened.items()})
+    def __init__(self, graph: Graph, one_way: Collection[str]) -> None:
+        self.graph, self.ducts, self.pumps = graph, Ducts(graph), graph.pumps
         self._one_way = [name for name in self.pumps if name not in graph.ties]
-        self._one_way += [n for n, duct in opened.items() if n in one_way or duct.has_check_valve]
+        for name, duct in zip(self.ducts.names, self.ducts.parts, strict=True):
+            is_one_way = name in one_way or (duct.minor_loss and has_check_valve(fittings_in(duct)))
+            if is_one_way and name not in graph.closed:
+                self._one_way.append(name)
 
-    def _banks(self, without: Collection[str]) -> list[Bank]:
+    def banks(self, without: Collection[str] = ()) -> list[Bank]:
         alike = defaultdict(list)
-        for name in self.pumps:
+        for name, pump in self.pumps.items():
             if name not in without:
-                alike[self.graph.links[name]].append(name)
-        return [Bank(self.pumps[names[0]], names) for names in alike.values()]
+                alike[self.graph.links[name][:2], pump].append(name)
+        return [Bank(pump, names) for (_, pump), names in alike.items()]
 
-    def _solve(self, fluid: Fluid, rates: Mapping[str, float]) -> Balance:
+    def _solve(self, fluid: Fluid, fixed: Mapping[str, float]) -> Balance:
         """Solve with the flow rates of some links fixed. The others may run backwards."""
         from ductfem.hydraulics.networks.newton import System, UnsolvedError, solve_flows
 
         graph, weight = self.graph, fluid.density * GRAVITY
-        edges = Edges(self.passages, rates, self._banks(rates), fluid)
-        given = {
-            name: node.elevation + node.pressure / weight
-            for name, node in graph.nodes.items()
-            if node.pressure is not None
-        }
-        ends = (graph.links[name][:2] for name in edges.names)
-        drive = np.array([given.get(start, 0) - given.get(end, 0) for start, end in ends])
+        edges = Edges(graph, self.ducts, [*fixed, *graph.closed], self.banks(fixed), fluid)
+        pressures = np.array([node.pressure or 0.0 for node in graph.nodes.values()])
+        given = np.where(graph.is_free, 0, graph.elevation + pressures / weight)
+        at_start, at_end = given[graph.joins[:, edges.rows]]
         outflows = np.array([0, *(graph.nodes[name].outflow or 0.0 for name in graph.free)])
-        imposed = np.outer([1, -1], list(rates.values()))
-        outflows = outflows + sums_by(graph.ends(list(rates)), imposed, len(outflows))
-        tail, head = graph.ends(edges.names)[:, edges.link]
+        imposed = np.outer([1, -1], list(fixed.values()))
+        outflows = outflows + sums_by(graph.ends(graph.rows(fixed)), imposed, len(outflows))
+        tail, head = graph.ends(edges.rows)
         laws = edges.losses, edges.slopes, abs(edges.slopes(edges.usual_flows()))
         try:
-            flows, heads = solve_flows(System(tail, head, drive[edges.link], outflows, *laws))
+            flows, heads = solve_flows(System(tail, head, at_start - at_end, outflows, *laws))
         except UnsolvedError as error:
-            raise _no_steady_flow(edges, error.edge, error.flows) from None
-        all_heads = given | dict(zip(graph.free, heads[1:].tolist(), strict=True))
-        return Balance(all_heads, edges.in_passages(flows), edges.in_pumps(flows), [])
+            link = list(graph.links)[edges.rows[error.edge]]
+            raise _no_steady_flow(edges, link, error.flows) from None
+        in_passages, pumped = edges.in_passages(flows), edges.in_pumps(flows)
+        rates = np.zeros(len(graph.links))
+        rates[self.ducts.rows] = self.ducts.totals(in_passages)
+        rates[graph.rows([*pumped, *fixed])] = [*pumped.values(), *fixed.values()]
+        rates[graph.rows(graph.ties)] = 0
+        heads = np.where(graph.is_free, heads[graph.number], given)
+        return Balance(heads, in_passages, pumped, rates, [])
+
+    def end_heads(self, balance: Balance, link: str) -> list[float]:
+        """Return the heads at a link's first and second nodes."""
+        return list(balance.heads[self.graph.joins[:, self.graph.row[link]]].tolist())
 
     def head_rise(self, balance: Balance, link: str) -> float:
-        start, end, _ = self.links[link]
-        return balance.heads[end] - balance.heads[start]
-
-    def _rate(self, balance: Balance, link: str) -> float:
-        if link in self.pumps:
-            return balance.pumped.get(link, 0.0)
-        return float(balance.flows[self.passages.span[link]].sum())
+        start, end = self.end_heads(balance, link)
+        return end - start
 
     def _would_open(self, balance: Balance, link: str, weight: float) -> bool:
         shut_off = head_at(self.pumps[link], 0, weight) if link in self.pumps else 0
-        scale = max(abs(shut_off), abs(balance.heads[self.links[link].start]))
-        return self.head_rise(balance, link) < shut_off - _MARGIN * scale
+        start, end = self.end_heads(balance, link)
+        return end - start < shut_off - _MARGIN * max(abs(shut_off), abs(start))
 
     def balance(self, fluid: Fluid, imposed: Mapping[str, float] | None = None) -> Balance:
         """Solve, and shut one by one the pumps and one-way ducts that would run backwards.
 
         `imposed` fixes the flow rates of some pumps, whatever their curves are.
         """
-        given, weight = self.graph.given_rates() | dict(imposed or {}), fluid.density * GRAVITY
+        given, weight = self.graph.given_rates | dict(imposed or {}), fluid.density * GRAVITY
         shut: list[str] = []
         for _ in range(4 * len(self._one_way) + 1):
             fixed = given | dict.fromkeys(shut, 0.0)
             with np.errstate(all="ignore"), single_threaded():
                 trial = self._solve(fluid, fixed)
-            rates = {name: self._rate(trial, name) for name in self._one_way}
+            rates = {name: trial.rates[self.graph.row[name]] for name in self._one_way}
             able = [name for name in shut if self._would_open(trial, name, weight)]
             if backwards := sorted((n for n in rates if rates[n] < 0), key=rates.__getitem__):
                 self._check_not_stalled(trial, backwards)
@@ -121,7 +116,7 @@ class NetworkSolver:
                 shut.remove(able[0])
             else:
                 self._check_not_stalled(trial, trial.pumped)
-                return trial._replace(pumped=trial.pumped | fixed, shut=shut)
+                return trial._replace(shut=shut)
         raise DuctError(
             f"The network has no steady flow: {listed('link', self._one_way)} keep opening and "
             "shutting. Check the pumps' curves."
@@ -156,7 +151,7 @@ class NetworkSolver:
         )
 
 
-def _no_steady_flow(edges: Edges, unclosed: int, flows: Floats) -> DuctError:
+def _no_steady_flow(edges: Edges, link: str, flows: Floats) -> DuctError:
     rates, usual = edges.in_pumps(flows), edges.in_pumps(edges.usual_flows())
     if names := [name for name in rates if not abs(rates[name]) < _RUNAWAY * usual[name]]:
         return DuctError(
@@ -165,5 +160,5 @@ def _no_steady_flow(edges: Edges, unclosed: int, flows: Floats) -> DuctError:
         )
     return DuctError(
         "The network has no steady flow: the heads do not balance round link "
-        f"{edges.names[edges.link[unclosed]]!r}. Check the pumps, and the units there."
+        f"{link!r}. Check the pumps, and the units there."
     )

@@ -1,6 +1,6 @@
 """The states of a network's nodes and pumps."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -31,10 +31,25 @@ class ByName(Mapping[str, Item]):
         return len(self._items)
 
     def __repr__(self) -> str:
-        return repr(self._items)
+        return repr(dict(self))
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return dict, (self._items,)
+        return dict, (dict(self),)
+
+
+class BuiltOnDemand(ByName[Item]):
+    """A `ByName` in which `build` makes each item that is None when it is first read."""
+
+    def __init__(
+        self, noun: str, items: Mapping[str, Item | None], build: Callable[[str], Item]
+    ) -> None:
+        super().__init__(noun, items)  # type: ignore[arg-type]
+        self._build = build
+
+    def __getitem__(self, name: str) -> Item:
+        if super().__getitem__(name) is None:
+            self._items[name] = self._build(name)
+        return self._items[name]
 
 
 @dataclass(frozen=True)
