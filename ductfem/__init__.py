@@ -9,26 +9,21 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ductfem import exact, shapes
+from ductfem import shapes
 from ductfem.base.errors import DuctError, DuctWarning
 from ductfem.base.old_paths import MovedModules
 from ductfem.base.version import VERSION
 from ductfem.geometry.section import Section
-from ductfem.heat.transfer import HeatTransfer, heat_transfer
-from ductfem.heat.walls import WallHeat
 from ductfem.laminar.development import Development
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.inlet import Inlet
 from ductfem.laminar.shear import WallShear
-from ductfem.laminar.sliding import Sliding, sliding
 from ductfem.laminar.solve import solve
-from ductfem.laminar.sweep import sweep
-from ductfem.readers.dispatch import read
-from ductfem.rheology.flow import NonNewtonianFlow, non_newtonian
-from ductfem.rheology.fluid import NonNewtonian
-from ductfem.validate.comparison import CrossCheck, cross_check
 
 if TYPE_CHECKING:
+    from ductfem import exact
+    from ductfem.heat.transfer import HeatTransfer, heat_transfer
+    from ductfem.heat.walls import WallHeat
     from ductfem.hydraulics.channel import Channel, ChannelPoint
     from ductfem.hydraulics.cylinders import RotatingCylinders, Rotation
     from ductfem.hydraulics.duct import Duct
@@ -39,6 +34,12 @@ if TYPE_CHECKING:
     from ductfem.hydraulics.networks.parts import Node, Pump
     from ductfem.hydraulics.networks.states import NodeState, PumpState
     from ductfem.hydraulics.point import OperatingPoint
+    from ductfem.laminar.sliding import Sliding, sliding
+    from ductfem.laminar.sweep import sweep
+    from ductfem.readers.dispatch import read
+    from ductfem.rheology.flow import NonNewtonianFlow, non_newtonian
+    from ductfem.rheology.fluid import NonNewtonian
+    from ductfem.validate.comparison import CrossCheck, cross_check
 
 __version__ = VERSION
 
@@ -84,15 +85,38 @@ __all__ = [
 
 sys.meta_path.append(MovedModules())
 
-_HYDRAULICS = ("duct", "channel", "cylinders", "networks.network", "networks.states")
+# These are imported on first use, which shortens the start of a plain solve.
+_ON_DEMAND = {
+    "heat.transfer": ("HeatTransfer", "heat_transfer"),
+    "heat.walls": ("WallHeat",),
+    "hydraulics.channel": ("Channel", "ChannelPoint"),
+    "hydraulics.cylinders": ("RotatingCylinders", "Rotation"),
+    "hydraulics.duct": ("Duct",),
+    "hydraulics.exchange": ("HeatExchange",),
+    "hydraulics.fluid": ("Fluid",),
+    "hydraulics.networks.grades": ("GradeLines",),
+    "hydraulics.networks.network": ("Network", "NetworkState"),
+    "hydraulics.networks.parts": ("Node", "Pump"),
+    "hydraulics.networks.states": ("NodeState", "PumpState"),
+    "hydraulics.point": ("OperatingPoint",),
+    "laminar.sliding": ("Sliding", "sliding"),
+    "laminar.sweep": ("sweep",),
+    "readers.dispatch": ("read",),
+    "rheology.flow": ("NonNewtonianFlow", "non_newtonian"),
+    "rheology.fluid": ("NonNewtonian",),
+    "validate.comparison": ("CrossCheck", "cross_check"),
+}
 
 if not TYPE_CHECKING:
-    # The hydraulics are imported on first use, which shortens the start of a plain solve.
-    def __getattr__(name: str) -> type:
-        if name not in __all__:
-            raise AttributeError(f"module 'ductfem' has no attribute {name!r}")
-        modules = (import_module(f"ductfem.hydraulics.{module}") for module in _HYDRAULICS)
-        return next(getattr(module, name) for module in modules if hasattr(module, name))
+
+    def __getattr__(name: str) -> object:
+        if name == "exact":
+            return import_module("ductfem.exact")
+        for module, names in _ON_DEMAND.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"ductfem.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'ductfem' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

@@ -9,7 +9,7 @@ flow is solved again, so a placeholder takes their place. The classes below are 
 that the first release named, and must stay there for as long as those modules exist.
 
     geometry.curves.Curves    geometry.outline.Outline, Joints    geometry.section.Source
-    mesh.cusps.Tip            mesh.generate.Meshing               mesh.layout.Layout
+    mesh.cusps.Tip            mesh.generate.Meshing
     mesh.mesh.Mesh            fem.bounds.Bounds                   fem.elements.Batch
     fem.reference.Element     hydraulics.duct.OperatingPoint
 """
@@ -24,6 +24,7 @@ OLD_MODULES = {
     "ductfem.fem.fields",
     "ductfem.hydraulics.networks.state",
     "ductfem.laminar.frame",
+    "ductfem.mesh.layout",
 }
 
 

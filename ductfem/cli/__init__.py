@@ -8,9 +8,12 @@ from typing import cast
 
 import click
 
+from ductfem.base.digits import counted
+from ductfem.base.errors import DuctError
 from ductfem.base.version import VERSION
 from ductfem.cli.sections import parameters_of
 from ductfem.cli.words import join_units
+from ductfem.core.library import kernels, threads
 from ductfem.shapes import NAMED
 
 _NAMES = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent / "commands")])]
@@ -53,10 +56,27 @@ class _Commands(click.Group):
         return ""
 
 
+def _show_version(ctx: click.Context, _: click.Parameter, is_asked: bool) -> None:
+    if is_asked:
+        try:
+            core = f"{kernels()} kernels, up to {counted(threads(), 'thread')}"
+        except DuctError as error:
+            raise click.UsageError(str(error)) from None
+        click.echo(f"ductfem, version {VERSION} ({core})")
+        ctx.exit()
+
+
 @click.group(
     cls=_Commands, commands=_OnDemand(), context_settings={"help_option_names": ["-h", "--help"]}
 )
-@click.version_option(VERSION, prog_name="ductfem")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version, and which kernels and how many threads the solver uses.",
+)
 def main() -> None:
     """Laminar flow in ducts of any cross-section, between two bounds that are true.
 

@@ -15,6 +15,7 @@ from typing import Any
 import click
 
 from ductfem.base.errors import DuctError
+from ductfem.core.library import use_threads
 
 # Windows cannot wait for more processes than this.
 _MOST_ON_WINDOWS = 61
@@ -44,6 +45,8 @@ def _start_worker() -> None:
     """Reset the signal handlers that a forked worker inherits, so that the pool can end it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    # The pool already keeps the cores busy.
+    use_threads(1)
 
     def end_with_parent() -> None:
         if parent := multiprocessing.parent_process():

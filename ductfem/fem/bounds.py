@@ -8,13 +8,15 @@ fields themselves, and are widened for quadrature, for rounding, and for any wal
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ductfem.base.arrays import EPSILON, Floats, dot
-from ductfem.fem.elements import FINE_EXTRA, ROUGH_EXTRA
-from ductfem.fem.piecewise import Patch, Piecewise
+from ductfem.base.arrays import EPSILON, Floats
+from ductfem.fem.elements import FINE_EXTRA, ROUGH_EXTRA, Batch
+from ductfem.fem.piecewise import Piecewise
+from ductfem.fem.quadrature import Quadrature
 from ductfem.fem.reference import table
 
 # In a section of unit size, rounding may move a wall this far, and change a sum by this fraction.
@@ -36,14 +38,11 @@ class Bounds:
         return (self.upper - self.lower) / (self.upper + self.lower)
 
 
-def _integrals(patch: Patch, extra: int) -> Floats:
-    """Return 2∫v − ∫|∇v|², ∫|σ|² and ∫|σ − ∇v|², with the shape (3, triangle)."""
-    on = table(patch.batch.element, extra)
-    _, determinant, velocity, gradient, stress = patch.sample(on)
-    difference = stress - gradient
-    primal = 2 * velocity - dot(gradient, gradient)
-    integrands = primal, dot(stress, stress), dot(difference, difference)
-    return np.array([(f * determinant) @ on.weight for f in integrands])
+def _energies(fields: Piecewise, batches: Sequence[Batch], curved_extra: int) -> Floats:
+    """Integrate over these batches, which are the last ones of the fields."""
+    rules = [table(batch.element, curved_extra if batch.curved else 0) for batch in batches]
+    points = Quadrature(fields.mesh, batches, rules)
+    return points.energies(fields.values[-points.size :], fields.stream[-points.size :])
 
 
 def _wall_allowance(fields: Piecewise, parts: Floats, Q: float) -> float:
@@ -66,15 +65,12 @@ def _wall_allowance(fields: Piecewise, parts: Floats, Q: float) -> float:
 def enclose(fields: Piecewise, *, beyond_mesh: float = 0) -> Bounds:
     """Return the bounds on Q. `beyond_mesh` is an upper bound on the flow outside the mesh."""
     mesh = fields.mesh
-    parts, quadrature_error = np.empty((3, len(mesh))), np.zeros(len(mesh))
-    for patch in fields.patches:
-        batch = patch.batch
-        fine = _integrals(patch, FINE_EXTRA if batch.curved else 0)
-        parts[:, batch.triangles] = fine
-        if batch.curved:
-            # The change from a coarser rule is far more than the error of the fine one.
-            rough = _integrals(patch, ROUGH_EXTRA)
-            quadrature_error[batch.triangles] = abs(fine - rough).max(axis=0)
+    parts, quadrature_error = _energies(fields, fields.batches, FINE_EXTRA), np.zeros(len(mesh))
+    if curved := [batch for batch in fields.batches if batch.curved]:
+        # The change from a coarser rule is far more than the error of the fine one.
+        quadrature_error = (
+            abs(parts - _energies(fields, curved, ROUGH_EXTRA)).max(axis=0) * mesh.curved
+        )
     lower, upper, gap = map(math.fsum, parts.tolist())
     # The three sums are independent, so the widest interval also covers a fault in one of them.
     lower, upper = min(lower, upper - gap), max(upper, lower + gap)

@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.base.arrays import Floats, Points, dot
-from ductfem.fem.elements import Tensor
-from ductfem.fem.operator import Operator
-from ductfem.fem.space import Cells, Space
+from ductfem.fem.operator import Operator, Tensor
+from ductfem.fem.space import Space
 
 # A law takes |x|². It returns the secant modulus W′/|x| and the local power W″/(W′/|x|).
 EnergyLaw = Callable[[Floats], tuple[Floats, Floats]]
@@ -24,29 +23,6 @@ Constraint = Callable[[Operator], Callable[[Floats], Floats]]
 # direction to the other. Smaller ratios would be lost to rounding.
 _SOFTEST, _FLATTEST = 1e-11, 1e-9
 _LINE_STEPS, _LINE_SLACK, _LONGEST_STEP = 12, 0.15, 4
-
-
-class AtPoints:
-    """The quadrature points of a space, for values that are kept in one flat array."""
-
-    def __init__(self, space: Space) -> None:
-        self.space = space
-        self.weights = self.flat(lambda cells: cells.weights)
-        ends = np.cumsum([cells.weights.size for cells in space.cells]).tolist()
-        self._spans = dict(zip(space.cells, map(slice, [0, *ends], ends), strict=False))
-
-    def flat(self, f: Callable[[Cells], np.ndarray]) -> np.ndarray:
-        return np.concatenate([f(cells).ravel() for cells in self.space.cells])
-
-    def by_cells(self, values: np.ndarray) -> Callable[[Cells], np.ndarray]:
-        return lambda cells: values[self._spans[cells]].reshape(cells.weights.shape)
-
-    def gradients(self, field: Floats) -> Points:
-        return self.flat(lambda cells: cells.gradients(field))
-
-    def operator(self, k: Tensor) -> Operator:
-        mean, deviator = map(self.by_cells, k)
-        return Operator(self.space, self.space.stiffness(lambda c: Tensor(mean(c), deviator(c))))
 
 
 def tangent(x: Points, lagging: Points, secant: Floats, power: Floats, usual: float) -> Tensor:
@@ -101,7 +77,7 @@ def _step_length(slope_at: Callable[[float], float], first: float) -> float:
 
 
 def minimise(
-    points: AtPoints,
+    space: Space,
     constraint: Constraint,
     law: EnergyLaw,
     start: Descent,
@@ -111,7 +87,7 @@ def minimise(
     most_steps: int,
 ) -> Descent:
     """Take Newton steps until one lowers the energy by less than the fraction `tol`."""
-    (field, x, left), weights = start, points.weights
+    (field, x, left), weights = start, space.weights
     lagging = x / (abs(x) + 1e-300)
     for _ in range(most_steps):
         square = dot(x, x)
@@ -120,10 +96,10 @@ def minimise(
         work = float(weights @ (secant * square))
         lagging = np.where(power < 1, lagging, x / size)
         usual = work / float(weights @ square)
-        residual = -points.space.flux_load(points.by_cells(secant * x))
+        residual = -space.flux_load(secant * x)
         residual += 0 if load is None else load
-        change = constraint(points.operator(tangent(x, lagging, secant, power, usual)))(residual)
-        dx, load_work = points.gradients(change), 0 if load is None else float(load @ change)
+        change = constraint(Operator(space, tangent(x, lagging, secant, power, usual)))(residual)
+        dx, load_work = space.gradients(change), 0 if load is None else float(load @ change)
         first, along = -float(residual @ change), dot(x, dx)
         if not first < 0:
             return Descent(field, x, 0)

@@ -7,10 +7,9 @@ function is the polar angle divided by the corner's angle, and it falls to zero 
 import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Mask, Points, cross, dot
-from ductfem.fem.space import Cells
+from ductfem.core.library import MeshingError
+from ductfem.fem.space import Space
 from ductfem.geometry.outline import Outline
-from ductfem.mesh.delaunay import MeshingError
-from ductfem.mesh.mapping import mapped
 from ductfem.mesh.mesh import Mesh
 
 
@@ -30,7 +29,7 @@ class Jumps:
         fan = np.isin(mesh.triangles[:, 0], self.at).nonzero()[0]
         self._a, self._b = np.ones(len(mesh), dtype=complex), np.full(len(mesh), 1j)
         corner = np.zeros(len(fan))
-        _, self._a[fan], self._b[fan] = mapped(mesh.shape(fan), np.arange(len(fan)), corner, corner)
+        _, self._a[fan], self._b[fan] = mesh.map(fan, corner, corner)
         widths = np.angle(self._b / self._a)
         self._first, self._slope = np.zeros((2, len(mesh)))
         self._radius = np.ones(len(mesh))
@@ -51,17 +50,25 @@ class Jumps:
     def values(self, triangle: Ints, xi: Floats, eta: Floats) -> Floats:
         return self._share(triangle, xi, eta)[0] * (1 - xi - eta)
 
-    def gradients(self, cells: Cells) -> Points:
-        triangle, xi, eta = cells.batch.triangles[:, None], cells.rule.xi, cells.rule.eta
-        (share, ray), (_, a, b, determinant) = self._share(triangle, xi, eta), cells.geometry
-        turning = self._slope[triangle] * (1 - xi - eta) / dot(ray, ray)
-        d_xi, d_eta = (turning * cross(ray, side[triangle]) - share for side in (self._a, self._b))
-        return np.asarray(1j * (a * d_eta - b * d_xi) / determinant)
+    def on(self, space: Space) -> tuple[Floats, Points, Points]:
+        """Return the lifting, its gradient and a flux at the points of a space.
 
-    def fluxes(self, cells: Cells) -> Points:
-        """Return the curl of  −slope · log(r) (1 − ξ − η),  which is as singular as `gradients`."""
-        triangle, xi, eta = cells.batch.triangles[:, None], cells.rule.xi, cells.rule.eta
-        ray, (_, a, b, determinant) = self._share(triangle, xi, eta)[1], cells.geometry
+        The flux is the curl of  −slope · log(r) (1 − ξ − η),  which is as singular as the gradient.
+        """
+        values, (gradients, fluxes) = np.zeros(space.points), np.zeros((2, space.points), complex)
+        in_fan = space.spread(self._slope).nonzero()[0]
+        if not len(in_fan):
+            return values, gradients, fluxes
+        triangle, xi, eta = space.places()
+        triangle, xi, eta = triangle[in_fan], xi[in_fan], eta[in_fan]
+        (share, ray), (_, a, b) = self._share(triangle, xi, eta), space.mesh.map(triangle, xi, eta)
+        slope, sides = self._slope[triangle], (self._a[triangle], self._b[triangle])
         log, growth = np.log(abs(ray) / self._radius[triangle]), (1 - xi - eta) / dot(ray, ray)
-        d_xi, d_eta = (growth * dot(ray, side[triangle]) - log for side in (self._a, self._b))
-        return np.asarray(self._slope[triangle] * (b * d_xi - a * d_eta) / determinant)
+        values[in_fan] = share * (1 - xi - eta)
+        d_xi: Floats
+        d_eta: Floats
+        d_xi, d_eta = (slope * growth * cross(ray, side) - share for side in sides)
+        gradients[in_fan] = 1j * (a * d_eta - b * d_xi) / cross(a, b)
+        d_xi, d_eta = (growth * dot(ray, side) - log for side in sides)
+        fluxes[in_fan] = slope * (b * d_xi - a * d_eta) / cross(a, b)
+        return values, gradients, fluxes

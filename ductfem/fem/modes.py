@@ -7,7 +7,7 @@ energy product of a mode with a field is the mode's load times that field.
 import numpy as np
 
 from ductfem.base.arrays import Floats
-from ductfem.fem.operator import DirichletSolver
+from ductfem.fem.operator import Solver
 
 # A new mode is only rounding error if orthogonalisation leaves less than this fraction of its norm.
 _EXHAUSTED = 1e-5
@@ -16,7 +16,7 @@ _EXHAUSTED = 1e-5
 class Modes:
     """A basis that is orthonormal in the operator's energy. `fields` is (mode, coefficient)."""
 
-    def __init__(self, solve: DirichletSolver, size: int) -> None:
+    def __init__(self, solve: Solver, size: int) -> None:
         self._solve = solve
         self.fields, self._loads = np.zeros((2, 0, size))
 

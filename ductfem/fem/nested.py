@@ -21,11 +21,7 @@ def _prolongation(low: Element, high: Element) -> Floats:
 def prolong(field: Floats, low: Space, high: Space) -> Floats:
     """Write a field of the lower space in the shape functions of the higher one."""
     result = np.empty(high.size)
-    for family in (None, low.family):
-        start, end = Element(low.degree, family), Element(high.degree, family)
-        by_triangle = np.empty((len(low.mesh), end.size))
-        for cells in (c for c in low.cells if c.batch.element == start):
-            by_triangle[cells.batch.triangles] = cells.of(field) @ _prolongation(start, end)
-        for cells in (c for c in high.cells if c.batch.element == end):
-            cells.of(result)[:] = by_triangle[cells.batch.triangles]
+    pairs = zip(low.by_batch(field), high.by_batch(result), strict=True)
+    for (start, coarse), (end, fine) in pairs:
+        fine[:] = coarse @ _prolongation(start.element, end.element)
     return result

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,13 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Mask, Points
-from ductfem.fem.elements import Batch, geometry
+from ductfem.fem.elements import Batch, by_batch
+from ductfem.fem.quadrature import Quadrature
 from ductfem.fem.reference import Tabulation
 from ductfem.mesh.mesh import NEXT, Mesh
 
+# A patch has at most this many coefficients, so that its samples take little memory.
+_PATCH_SIZE = 40_000
+
 
 class Sample(NamedTuple):
-    """Arrays of shape (triangle, point). On straight triangles the determinant is (triangle, 1)."""
+    """Arrays of shape (triangle, point)."""
 
     offset: Points  # from the triangle's first vertex
     determinant: Floats
@@ -33,16 +38,18 @@ class Patch:
     values: Floats
     stream: Floats
 
-    def __getitem__(self, rows: Ints | Mask) -> Patch:
+    def __getitem__(self, rows: Ints | Mask | slice) -> Patch:
         batch = self.batch._replace(triangles=self.batch.triangles[rows])
         return Patch(self.mesh, batch, self.values[rows], self.stream[rows])
 
     def sample(self, on: Tabulation) -> Sample:
-        offset, a, b, determinant = geometry(self.mesh, self.batch, on)
-        a, b = a / determinant, b / determinant
-        gradient = 1j * a * (self.values @ on.d_eta) - 1j * b * (self.values @ on.d_xi)
-        flux = a * (self.stream @ on.d_eta) - b * (self.stream @ on.d_xi) - 0.5 * offset
-        return Sample(offset, determinant, self.values @ on.value, gradient, flux)
+        points, shape = Quadrature(self.mesh, [self.batch], [on]), (len(self.values), len(on.xi))
+        offset, determinant = points.maps()
+        gradient, turned = points.gradients(
+            np.array([self.values, self.stream]).reshape(2, points.size)
+        )
+        parts = offset, determinant, self.values @ on.value, gradient, -1j * turned - 0.5 * offset
+        return Sample._make(part.reshape(shape) for part in parts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +58,22 @@ class Piecewise:
 
     mesh: Mesh
     degree: int
-    patches: tuple[Patch, ...]
+    batches: Sequence[Batch]
+    values: Floats
+    stream: Floats
     unknowns: int  # the number of degrees of freedom of v
+
+    @cached_property
+    def patches(self) -> list[Patch]:
+        # The step depends only on the degree, so two fields on one mesh have matching patches.
+        patches, step = [], _PATCH_SIZE // self.degree**2
+        of_values, of_stream = (
+            by_batch(self.batches, field) for field in (self.values, self.stream)
+        )
+        for (batch, values), (_, stream) in zip(of_values, of_stream, strict=True):
+            whole = Patch(self.mesh, batch, values, stream)
+            patches += [whole[first : first + step] for first in range(0, len(values), step)]
+        return patches
 
     @cached_property
     def _places(self) -> Ints:
@@ -78,8 +99,8 @@ class Piecewise:
         """The flux of σ into each boundary curve, which for a flow is exactly ∫τ ds."""
         mesh = self.mesh
         vertex = np.empty((len(mesh), 3))
-        for patch in self.patches:
-            vertex[patch.batch.triangles] = patch.stream[:, :3]
+        for batch, stream in by_batch(self.batches, self.stream):
+            vertex[batch.triangles] = stream[:, :3]
         inflow = vertex - vertex[:, NEXT]
         inflow[:, 1] += mesh.chord_areas
         return inflow.ravel()[mesh.boundary_sides] + mesh.boundary.curves.sliver_areas()

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import cast
 
 import numpy as np
 
 from ductfem.base.arrays import Floats, Points
+from ductfem.core import functions as core
+from ductfem.core.library import Handle
 from ductfem.fem import graded
 from ductfem.fem.polynomials import triangle_functions
 from ductfem.geometry.gauss import gauss_rule
-from ductfem.mesh.mapping import blend
 
 # An edge rule has this many extra points, to integrate the arc length of a curve.
 _EDGE_EXTRA = 6
@@ -64,15 +66,18 @@ class Tabulation:
     value: Floats
     d_xi: Floats
     d_eta: Floats
+    shared: int
 
     @cached_property
-    def blend(self) -> Floats:
-        return blend(self.xi, self.eta)
+    def handle(self) -> Handle:
+        arrays = self.xi, self.eta, self.weight, self.value, self.d_xi, self.d_eta
+        return cast(Handle, core.table(*arrays, self.shared))
 
 
 def tabulate(element: Element, xi: Floats, eta: Floats, weight: Floats | None = None) -> Tabulation:
     weight = np.zeros(len(xi)) if weight is None else weight
-    return Tabulation(xi, eta, weight, element.values(xi, eta).copy(), *element.slopes(xi, eta))
+    functions = element.values(xi, eta).copy(), *element.slopes(xi, eta)
+    return Tabulation(xi, eta, weight, *functions, element.shared)
 
 
 def square_rules(element: Element, extra: int) -> tuple[Rule, Rule]:
@@ -113,21 +118,3 @@ def edge_table(element: Element) -> tuple[Floats, Floats, Floats]:
     s, s_weight = gauss_rule(len(r))
     values = [element.values(*edge) for edge in ((r, 0 * r), (1 - s, s), (0 * r, r))]
     return np.array([r, s, 1 - r]), np.array([r_weight, s_weight, r_weight]), np.array(values)
-
-
-@cache
-def straight_integrals(element: Element) -> tuple[Floats, Floats, Floats]:
-    """Return three reference arrays K, m and S, which give the integrals on a straight triangle.
-
-    Let a and b be the edges from the first vertex, g = (a·a, a·b, b·b) and det = a × b. Then
-
-        stiffness = g @ K / det,           where K has the shape (3, function²),
-        ∫φ = det · m,                      where m has the shape (function,),
-        ∫(z − z₀)/2 · curl φ = g @ S,      where S has the shape (3, shared function).
-    """
-    on = table(element, 0)
-    xi, eta = on.d_xi * on.weight, on.d_eta * on.weight
-    mixed = xi @ on.d_eta.T
-    stiffness = np.array([eta @ on.d_eta.T, -mixed - mixed.T, xi @ on.d_xi.T])
-    swirl = np.array([eta @ on.xi, eta @ on.eta - xi @ on.xi, -xi @ on.eta]) / 2
-    return stiffness.reshape(3, -1), on.value @ on.weight, swirl[:, : element.shared]

@@ -1,16 +1,13 @@
 """The eigenvalues λ of  −∇²θ = λ c θ, by the Lanczos method, starting from the load c."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ductfem.base.arrays import Floats, Mask
 from ductfem.fem.modes import Modes
-from ductfem.fem.operator import DirichletSolver, Operator
-from ductfem.fem.space import Cells, Space
-
-Weight = Callable[[Cells], Floats]
+from ductfem.fem.operator import Operator, Solver
+from ductfem.fem.space import Space
 
 _STEPS_PER_SHIFT, _MOST_SHIFTS = 14, 6
 
@@ -25,13 +22,13 @@ class Ritz(NamedTuple):
 
 
 def lanczos(
-    space: Space, solve: DirichletSolver, c: Weight, start: Floats, steps: int, enough: float = 0
+    space: Space, solve: Solver, c: Floats, start: Floats, steps: int, enough: float = 0
 ) -> Ritz:
     """Take up to `steps` steps, or stop once the lowest value has the relative error `enough`."""
     modes, loads = Modes(solve, space.size), list[Floats]()
     newest = modes.add(start[None])
     while True:
-        loads.append(space.load(lambda cells: c(cells) * cells.values(newest[0])))  # noqa: B023
+        loads.append(space.load(c * space.values(newest[0])))
         known = modes.fields
         inverse, vectors = np.linalg.eigh(np.array(loads) @ known.T)
         newest = modes.add(loads[-1][None])
@@ -45,9 +42,7 @@ def lanczos(
     return Ritz(1 / inverse[kept], shares, vectors[:, -1] @ known, error)
 
 
-def least_eigenvalue(
-    space: Space, solve: DirichletSolver, walls: Mask, c: Weight, tol: float
-) -> Ritz:
+def least_eigenvalue(space: Space, solve: Solver, walls: Mask, c: Floats, tol: float) -> Ritz:
     """Find the lowest eigenvalue to the relative error `tol`, by shift and invert.
 
     In a slot or a rod bundle the lowest eigenvalues are clustered. A shift to just below them
@@ -59,8 +54,7 @@ def least_eigenvalue(
         if ritz.doubt <= tol * value:
             break
         shift, start = max(value - 3 * ritz.doubt, shift), ritz.lowest
-        mass = (-shift * matrix for matrix in space.mass(c))
-        solve = Operator(space, space.stiffness(), mass).solver(walls)
-        load = space.load(lambda cells: c(cells) * cells.values(start))  # noqa: B023
+        solve = Operator(space, c=-shift * c).solver(walls)
+        load = space.load(c * space.values(start))
         ritz = lanczos(space, solve, c, load, _STEPS_PER_SHIFT, tol * value / (value - shift))
     return ritz._replace(values=ritz.values + shift)

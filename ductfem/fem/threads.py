@@ -23,7 +23,7 @@ def single_threaded() -> Iterator[None]:
     global _users
     with _lock:
         if _users == 0:
-            _before[:] = [(library, library.num_threads) for library in _libraries()]
+            _before[:] = [(each, count) for each in _libraries() if (count := each.num_threads) > 1]
             for library, _ in _before:
                 library.set_num_threads(1)
         _users += 1

@@ -7,12 +7,11 @@ from typing import Any, TypeVar
 
 from ductfem.base import progress
 from ductfem.base.errors import DuctError
-from ductfem.fem.fluxes import NoWallError
+from ductfem.core.library import MeshingError, NoWallError
 from ductfem.fem.threads import single_threaded
 from ductfem.fem.work import work_limit
 from ductfem.fields.domain import Domain
 from ductfem.fields.problem import Plan, Problem, Shortfall, affordable_degree
-from ductfem.mesh.delaunay import MeshingError
 from ductfem.mesh.generate import Meshing, refine_mesh
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem)

@@ -90,7 +90,7 @@ class Field:
         tips, slack = [tip.curves for tip in self.meshing.tips], self.slack + self.frame.rounding
         closed = concatenate([c for t in tips for c in (t, polyline([t.end[-1], t.start[0]]))])
         inside = encloses(closed, points)
-        point, curve = BoxTree(closed.hull(), slack).containing(points)
+        point, curve = BoxTree(closed, slack).containing(points)
         feet = closed[curve].at(closed[curve].parameter_above(points[point]))
         inside[point[abs(feet - points[point]) <= slack]] = True
         return inside

@@ -14,8 +14,8 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Mask, components
+from ductfem.core.library import NoWallError
 from ductfem.fem.bounds import Bounds
-from ductfem.fem.fluxes import NoWallError
 from ductfem.fem.graded import family_for
 from ductfem.fem.operator import Operator
 from ductfem.fem.space import Space
@@ -106,7 +106,7 @@ class Problem:
         meshing = generate(outline, **sizes, detail=Detail.CORNERS, joints_of=cls.joints)
         # On a small mesh, a higher degree costs far less than a second pass.
         if len(meshing.mesh) <= _SMALL_MESH:
-            degree += 2 if meshing.lowest_exponent < 1 else 1
+            degree += 2 if meshing.mesh.lowest_exponent < 1 else 1
         degree = min(degree, affordable_degree(len(meshing.mesh), limit))
         return cls(domain, meshing, max(_LOWEST_FIRST_DEGREE, degree), **settings)
 
@@ -131,13 +131,13 @@ class Problem:
 
     @cached_property
     def space(self) -> Space:
-        family = family_for(self.meshing.lowest_exponent)
+        family = family_for(self.mesh.lowest_exponent)
         return Space(self.mesh, self.degree, family, self.extra_points)
 
     @cached_property
     def laplacian(self) -> Operator:
         """The operator −∇²."""
-        return Operator(self.space, self.space.stiffness())
+        return Operator(self.space)
 
     @property
     def walls(self) -> Mask:

@@ -1,6 +1,7 @@
 """Find where curves cross or touch, to within a tolerance.
 
-All curves here must be tame, as `tamed` makes them: each is the graph of a function over its chord.
+All curves here must be tame, as `split_until_tame` makes them: each is the graph of a function
+over its chord.
 """
 
 from collections.abc import Iterator
@@ -16,9 +17,6 @@ from ductfem.geometry.roots import bracketed_root
 # A tame curve leans from its chord by at most this. A quarter circle, at 45°, is tame.
 _MAX_LEAN = np.radians(50)
 _SAMPLES = np.linspace(0, 1, 17)
-_CLEARANCE_SAMPLES = np.linspace(0, 1, 33)[None]
-_FAN_SAMPLES = np.linspace(1e-6, 1, 17)[None]
-_PARTING_ANGLE = 1e-6
 _CURVED_BATCH = 2000
 
 
@@ -43,7 +41,7 @@ def split_until_tame(curves: Curves, tolerance: float) -> tuple[Curves, Ints]:
         leaning = bend_size > 0
         rows = (leaning & (abs(curves.chord) > 1e-3 * bend_size)).nonzero()[0]
         bent = curves[rows]
-        leaning[rows] = abs(np.angle(bent.probe_tangents())).max(axis=1) > _MAX_LEAN
+        leaning[rows] = bent.lean() > _MAX_LEAN
         flat = leaning & (bend_size < tolerance / 4)
         flat[rows] |= ~leaning[rows] & (bent.sag() <= 4 * EPSILON * abs(bent.chord))
         curves = curves.straightened_where(flat)
@@ -92,40 +90,6 @@ def _line_crossings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Itera
         point, yes = curves[i[crossing]].at(s), np.ones(len(s), dtype=bool)
         yield Contacts(i[crossing], s, point, yes)
         yield Contacts(j[crossing], t, point, yes)
-
-
-class _Fans(NamedTuple):
-    """For each (end, curve), the wedge that holds the curve: its apex, axis and half-angle."""
-
-    place: Points
-    middle: Points
-    half: Floats
-
-
-def _fans(curves: Curves) -> _Fans:
-    chord = curves.chord
-    ahead, back = (curves.offset(t) / chord[:, None] for t in (_FAN_SAMPLES, 1 - _FAN_SAMPLES))
-    bearing = np.angle(np.array([ahead, 1 - back])) * curves.curved[:, None]
-    low, high = bearing.min(axis=2), bearing.max(axis=2)
-    middle = np.array([chord, -chord]) * np.exp(0.5j * (low + high))
-    # The half-angle has a margin for the parts of the curve between the samples.
-    return _Fans(np.array([curves.start, curves.end]), middle, 0.7 * (high - low))
-
-
-def _fan_apart(fans: _Fans, i: Ints, j: Ints) -> Mask:
-    """Return which pairs leave a shared end in directions too different to meet again."""
-    place, middle, half = fans
-    spread = abs(np.angle(middle[:, None, i] / middle[:, j]))
-    apart = spread > half[:, None, i] + half[:, j] + _PARTING_ANGLE
-    return np.asarray((apart & (place[:, None, i] == place[:, j])).any(axis=(0, 1)))
-
-
-def _samples_apart(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Mask:
-    """Return which pairs have samples too far apart for the curves to meet between them."""
-    a, b = curves[i].at(_CLEARANCE_SAMPLES), curves[j].at(_CLEARANCE_SAMPLES)
-    steps = sum(abs(z[:, 1:] - z[:, :-1]).max(axis=1) for z in (a, b))
-    stray = steps / (2 * np.cos(_MAX_LEAN))
-    return np.asarray(abs(a[:, :, None] - b[:, None]).min(axis=(1, 2)) > stray + 2 * tolerance)
 
 
 def _curved_meetings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Iterator[Contacts]:
@@ -191,7 +155,7 @@ def _curved_meetings(curves: Curves, i: Ints, j: Ints, tolerance: float) -> Iter
 
 def ends_on_curves(curves: Curves, tolerance: float) -> Iterator[Contacts]:
     """Yield batches of the places where an end of one curve lies on another curve."""
-    for i, j in BoxTree(curves.hull(), tolerance).overlapping_pairs():
+    for i, j in BoxTree(curves, tolerance).overlapping_pairs():
         ends = np.concatenate([curves.start[i], curves.end[i], curves.start[j], curves.end[j]])
         yield from _points_on_curves(curves, ends, np.concatenate([j, j, i, i]), tolerance)
 
@@ -205,10 +169,7 @@ def find_contacts(
     compared.
     """
     curved = curves.curved
-    fans = _fans(curves) if curved.any() else None
-    for i, j in BoxTree(curves.hull(), tolerance).overlapping_pairs():
-        if group is not None:
-            i, j = i[group[i] != group[j]], j[group[i] != group[j]]
+    for i, j, may_meet in BoxTree(curves, tolerance).suspects(following, group):
         this, other = np.concatenate([i, j]), np.concatenate([j, i])
         new_start, new_end = following[other] != this, following[this] != other
         ends = np.concatenate([curves.start[this[new_start]], curves.end[this[new_end]]])
@@ -217,13 +178,8 @@ def find_contacts(
         bent = curved[i] | curved[j]
         if not bent.all():
             yield from _line_crossings(curves, i[~bent], j[~bent], tolerance)
-        if fans and bent.any():
-            bent &= ~_fan_apart(fans, i, j)
-        i, j = i[bent], j[bent]
+        i, j = i[bent & may_meet], j[bent & may_meet]
         for at in range(0, len(i), _CURVED_BATCH):
             first, second = i[at : at + _CURVED_BATCH], j[at : at + _CURVED_BATCH]
-            near = ~_samples_apart(curves, first, second, tolerance)
-            if not near.any():
-                continue
-            meetings = _curved_meetings(curves, first[near], second[near], tolerance)
+            meetings = _curved_meetings(curves, first, second, tolerance)
             yield from (contacts for contacts in meetings if len(contacts.curve))

@@ -22,18 +22,19 @@ from ductfem.base.arrays import (
     Names,
     Points,
     as_pairs,
-    clipped,
     cross,
     dot,
 )
-from ductfem.geometry import bends
-from ductfem.geometry.gauss import gauss_rule
+from ductfem.core import functions as core
 from ductfem.geometry.roots import bracketed_root
 
-# These stop short of the ends, where a Bézier with a doubled control point has no tangent.
-_TANGENT_PROBES = np.linspace(1e-4, 1 - 1e-4, 13)
-_NEWTON_STEPS, _MOST_TABULATED = 7, 40
-_SUM_BY_AXIS = np.tile(np.eye(2), (bends.BEND_TERMS, 1))
+# These are the core's codes for what it should compute.
+_POINT, _TANGENT, _OFFSET = range(3)
+_LENGTH, _SAG, _LEAN, _SLIVER = range(4)
+MAX_DEGREE = 17
+# This is the power k of each term of a bend.
+POWER = np.arange(2, MAX_DEGREE + 1)
+_SUM_BY_AXIS = np.tile(np.eye(2), (len(POWER), 1))
 _ALL, _NO_NAMES = slice(None), np.array([frozenset[str]()])
 # A curve may be extended beyond its end by at most this fraction of its length.
 _LONGEST_EXTENSION = 0.25
@@ -86,54 +87,52 @@ class Curves:
     def curved(self) -> Mask:
         return np.asarray(self.bend.any(axis=1)) if self.bend.size else np.zeros(len(self), bool)
 
-    def _departure(self, t: Floats, order: int) -> Points:
-        """Return the bend at t, or its derivative of this order."""
+    @property
+    def arrays(self) -> tuple[Points, Points, Points]:
+        """The shape of the curves, as the core takes it."""
+        return self.start, self.end, self.bend
+
+    def _evaluate(self, t: Floats, what: int) -> Points:
+        core.curves_at(
+            *self.arrays, t, what, result := np.empty((len(self), *t.shape[1:]), complex)
+        )
+        return result
+
+    def _measure(self, what: int) -> Floats:
         if not self.bend.size:
-            return np.zeros(t.shape, dtype=complex)
-        if t.ndim == 2 and len(t) == 1 and t.size < _MOST_TABULATED:
-            return self.bend @ bends.table(tuple(t[0].tolist()), self.bend.shape[1], order)
-        terms = bends.terms_at(t, self.bend.shape[1], order)
-        if t.ndim == 1:
-            return np.asarray(np.vecdot(terms, self.bend))
-        if len(t) == 1:
-            return np.asarray(self.bend @ terms[0].T)
-        return (terms @ self.bend[:, :, None])[:, :, 0]
+            return abs(self.chord) if what == _LENGTH else np.zeros(len(self))
+        core.curves_measure(*self.arrays, what, result := np.empty(len(self)))
+        return result
 
     def at(self, t: Floats) -> Points:
-        """Return the points z(t)."""
-        start, end = (p if t.ndim == 1 else p[:, None] for p in (self.start, self.end))
-        # Measure from the nearer end, so that t = 0 and t = 1 give the ends exactly.
-        along = np.where(t < 0.5, start + t * (end - start), end + (t - 1) * (end - start))
-        return along + self._departure(t, 0)
+        """Return the points z(t). At t = 0 and t = 1 they are the ends exactly."""
+        return self._evaluate(t, _POINT)
 
     def offset(self, t: Floats) -> Points:
         """Return z(t) − start, free of the rounding error of the position."""
-        return t * (self.chord if t.ndim == 1 else self.chord[:, None]) + self._departure(t, 0)
+        return self._evaluate(t, _OFFSET)
 
     def tangent(self, t: Floats) -> Points:
         """Return dz/dt."""
-        return (self.chord if t.ndim == 1 else self.chord[:, None]) + self._departure(t, 1)
+        return self._evaluate(t, _TANGENT)
 
     def end_frames(self) -> tuple[Points, Floats]:
         """Return the unit tangents and the signed curvatures at both ends, each as (curve, 2)."""
-        ends = np.array([[0.0, 1.0]])
-        first, second = self.tangent(ends), self._departure(ends, 2)
-        stalled = abs(first) < 1e-7 * abs(self.chord)[:, None]
-        if stalled.any():
-            first = np.where(stalled, self.tangent(np.array([[1e-6, 1 - 1e-6]])), first)
-        speed = abs(first)
-        return first / speed, cross(first, second) / speed**3
+        frames = np.empty((len(self), 2), complex), np.empty((len(self), 2))
+        core.curves_end_frames(*self.arrays, *frames)
+        return frames
 
-    def probe_tangents(self) -> Points:
-        """Return tangents along each curve, divided by its chord, as (curve, sample)."""
-        return self.tangent(_TANGENT_PROBES[None]) / self.chord[:, None]
+    def lengths(self) -> Floats:
+        """Return the arc lengths."""
+        return self._measure(_LENGTH)
+
+    def lean(self) -> Floats:
+        """Return the largest angle between each curve's tangent and its chord."""
+        return self._measure(_LEAN)
 
     def sag(self) -> Floats:
         """Return an upper bound on each curve's distance from the line of its chord."""
-        if not self.bend.size:
-            return np.zeros(len(self))
-        chord = self.chord[:, None]
-        return np.asarray((abs(cross(chord, self.bend)) / abs(chord)).sum(axis=1))
+        return self._measure(_SAG)
 
     def rough_boxes(self) -> Floats:
         """Return the least and the greatest (x, y) of a box round each curve, as (2, curve, 2).
@@ -150,43 +149,23 @@ class Curves:
         side = 1j * self.chord / abs(self.chord) * self.sag()
         return np.array([self.start - side, self.end - side, self.end + side, self.start + side]).T
 
-    def _along_chords(self) -> Points:
-        """Return the bend and its derivative, divided by the chord, as (curve, 2, power of x)."""
-        terms, local = self.bend.shape[1], self.bend / self.chord[:, None]
-        return np.array([local @ bends.monomial_form(terms, k).T for k in (0, 1)]).swapaxes(0, 1)
-
     def parameter_above(self, points: Points) -> Floats:
         """Return the t at which each curve is level with its point, measured along the chord."""
-        t = goal = clipped(((points - self.start) / self.chord).real, 0, 1)
-        if not self.bend.size:
-            return goal
-        # Beyond an end, t must stay exactly 0 or 1.
-        forms = self._along_chords().real * ((goal > 0) & (goal < 1))[:, None, None]
-        for _ in range(_NEWTON_STEPS):
-            ahead, rate = np.vecdot(bends.powers_of(2 * t - 1, forms.shape[2])[:, None], forms).T
-            if not (abs(error := t + ahead - goal) > 1e-15).any():
-                return t
-            t = clipped(t - error / np.maximum(1 + rate, 1e-3), 0, 1)
-        ends = np.zeros(len(self)), np.ones(len(self))
-        return bracketed_root(lambda t: (self.offset(t) / self.chord).real - goal, *ends)
+        return self._parameters(points, nearest=False)
 
     def parameter_nearest(self, points: Points) -> Floats:
         """Return the t of each curve's nearest point to its given point, which must be close."""
-        t = self.parameter_above(points)
-        if self.bend.size:
-            forms, goal = self._along_chords(), (points - self.start) / self.chord
-            for _ in range(3):
-                powers = bends.powers_of(2 * t - 1, forms.shape[2])
-                aside, rate = np.vecdot(powers[:, None], forms).T
-                step = dot(goal - t - aside, 1 + rate) / np.maximum(abs(1 + rate), 0.1) ** 2
-                t = clipped(t + step, 0, 1)
+        return self._parameters(points, nearest=True)
+
+    def _parameters(self, points: Points, nearest: bool) -> Floats:
+        t = np.empty(len(self))
+        core.curves_parameters(*self.arrays, np.broadcast_to(points, t.shape), nearest, t)
         return t
 
     def _bend_between(self, low: Floats, high: Floats) -> Points:
-        bend, terms = self.bend, self.bend.shape[1]
-        if terms and len(rows := (self.curved & ((low != 0) | (high != 1))).nonzero()[0]):
-            bend = bend.copy()
-            bend[rows] = bends.part(bend[rows], low[rows], high[rows])
+        core.curves_bends_between(
+            *self.arrays, low, high, bend := np.empty(self.bend.shape, complex)
+        )
         return bend
 
     def split(self, index: Ints, t: Floats, at: Points | None = None) -> tuple[Curves, Ints]:
@@ -210,7 +189,7 @@ class Curves:
 
     def reversed_where(self, flip: Mask) -> Curves:
         """Return a copy in which each flagged curve runs backwards, in the same list position."""
-        sign = np.where(flip[:, None], (-1.0) ** bends.POWER[: self.bend.shape[1]], 1)
+        sign = np.where(flip[:, None], (-1.0) ** POWER[: self.bend.shape[1]], 1)
         start, end = np.where(flip, self.end, self.start), np.where(flip, self.start, self.end)
         return Curves(start, end, self.bend * sign, self.free, self.deviation, self.names)
 
@@ -271,33 +250,11 @@ class Curves:
 
     def sliver_areas(self) -> Floats:
         """Return the area between each curve and its chord, positive for a bulge to the right."""
-        if not self.bend.size:
-            return np.zeros(len(self))
-        single, mixed = bends.area_forms(self.bend.shape[1])
-        quadratic = ((self.bend.real @ mixed) * self.bend.imag).sum(axis=1)
-        return np.asarray(cross(self.bend @ single, self.chord) + quadratic)
+        return self._measure(_SLIVER)
 
     def swept_areas(self, about: complex | Points = 0j) -> Floats:
         """Return each curve's contribution to the area on the left of a closed loop."""
         return cross(self.start - about, self.chord) / 2 + self.sliver_areas()
-
-    def lengths(self) -> Floats:
-        """Return the arc lengths. Pieces are halved until two Gauss rules agree on them."""
-        total, owner = abs(self.chord), self.curved.nonzero()[0]
-        if not len(owner):
-            return total
-        pieces, settled = self[owner], 1e-15 * total
-        total[owner] = 0
-        while len(owner):
-            rough, fine = (abs(pieces.tangent(t[None])) @ w for t, w in map(gauss_rule, (12, 20)))
-            done = abs(rough - fine) <= 1e-13 * fine + settled[owner]
-            np.add.at(total, owner[done], fine[done])
-            if done.all():
-                break
-            left = np.count_nonzero(~done)
-            pieces, parent = pieces[~done].split(np.arange(left), np.full(left, 0.5))
-            owner = owner[~done][parent]
-        return total
 
     def turning_points(self) -> tuple[Ints, Floats]:
         """Return the pairs (curve, t) at which x has a maximum or a minimum."""
@@ -309,12 +266,8 @@ class Curves:
 
     def bounds(self) -> tuple[complex, complex]:
         """Return the lower left and upper right corners of the tight bounding box."""
-        extremes = [self.start, self.end]
-        for axis in (1, -1j) if self.bend.size else ():
-            index, t = self.times(axis).turning_points()
-            extremes.append(self[index].at(t))
-        z = np.concatenate(extremes)
-        return complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max())
+        core.curves_box(*self.arrays, box := np.empty(2, complex))
+        return complex(box[0]), complex(box[1])
 
 
 def walls(start: Points, end: Points, bend: Points) -> Curves:

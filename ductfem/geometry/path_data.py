@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ductfem.base.arrays import Points
 from ductfem.base.digits import DECIMAL
 from ductfem.base.errors import DuctError
-from ductfem.geometry.curves import Curves, concatenate
+from ductfem.geometry.curves import Curves, walls
 from ductfem.geometry.limits import MAX_CURVES, check_count
-from ductfem.geometry.primitives import arc, beziers, polyline
+from ductfem.geometry.primitives import arc_pieces, beziers
 
 _NUMBER = re.compile(rf"[\s,]*+({DECIMAL})")
 _FLAG = re.compile(r"[\s,]*([01])")
@@ -23,6 +24,17 @@ _FEWEST_DIGITS = 6
 _LARGEST_NUMBER = 1e30
 # A computed half circle is off by this much, about the square root of a float's rounding error.
 _FLOAT_SNAP = 5e-7
+_ALL_DIGITS = 16
+
+
+def _argument(letter: str, position: int) -> re.Pattern[str]:
+    return _FLAG if letter in "Aa" and position in (3, 4) else _NUMBER
+
+
+_ALL_ARGUMENTS = {
+    letter: re.compile("".join(_argument(letter, k).pattern for k in range(count)))
+    for letter, count in _ARGUMENTS.items()
+}
 _TOKEN = re.compile(rf"([MmLlHhVvCcSsQqTtAaZz])|{DECIMAL}")
 
 
@@ -59,24 +71,27 @@ def _commands(data: str) -> tuple[list[tuple[str, list[float]]], int]:
             raise refuse("a command")
         else:
             letter = {"M": "L", "m": "l"}.get(letter, letter)
-        numbers = []
-        for position in range(_ARGUMENTS[letter.upper()]):
-            is_flag = letter in "Aa" and position in (3, 4)
-            match = (_FLAG if is_flag else _NUMBER).match(data, at)
-            if not match or abs(float(match[1])) > _LARGEST_NUMBER:
-                raise refuse("a flag, 0 or 1," if is_flag else f"a finite number for {letter}")
-            numbers.append(float(match[1]))
-            if len(match[1]) > digits:
-                mantissa = match[1].lower().partition("e")[0]
+        match = _ALL_ARGUMENTS[letter.upper()].match(data, at)
+        numbers = list(map(float, match.groups())) if match else [math.inf]
+        if match is None or max(map(abs, numbers), default=0) > _LARGEST_NUMBER:
+            # Go through the arguments one by one, to say which is wrong.
+            for pattern in (_argument(letter, k) for k in range(_ARGUMENTS[letter.upper()])):
+                if not (match := pattern.match(data, at)) or abs(float(match[1])) > _LARGEST_NUMBER:
+                    break
+                at = match.end()
+            raise refuse("a flag, 0 or 1," if pattern is _FLAG else f"a finite number for {letter}")
+        for text in match.groups() if digits < _ALL_DIGITS else ():
+            if len(text) > digits:
+                mantissa = text.lower().partition("e")[0]
                 digits = max(digits, len(mantissa.replace(".", "").lstrip("+-0")))
-            at = match.end()
+        at = match.end()
         commands.append((letter, numbers))
         check_count(len(commands))
 
 
 def _endpoint_arc(
     start: complex, end: complex, numbers: list[float], rounding: float
-) -> tuple[Curves, float]:
+) -> tuple[tuple[list[complex], Points], float]:
     """Build an arc as the SVG specification defines it.
 
     `rounding` is how far rounding may have moved a number. Also return how far the arc was moved to
@@ -97,39 +112,37 @@ def _endpoint_arc(
     depth = math.sqrt((1 - reach) * (1 + reach)) * (1 if large != positive else -1)
     spoke = -half - 1j * half / reach * depth
     radial, ahead = (axis * complex(rx * z.real, ry * z.imag) for z in (spoke, 1j * spoke))
-    return arc(start, end, radial, ahead, sweep), snapped
+    return arc_pieces(start, end, radial, ahead, sweep), snapped
 
 
 class _Pen:
-    """A collector of strokes, which keeps each run of straight lines in one array."""
+    """A collector of strokes, which makes the arrays of each stroke only once it is complete."""
 
     def __init__(self) -> None:
         self.strokes: list[Curves] = []
-        self._parts: list[Curves] = []
         self._points = [0j]
+        self._bends: dict[int, Points] = {}  # by the index of their first curve
         self.home = 0j
 
     @property
     def position(self) -> complex:
         return self._points[-1]
 
-    def _flush(self) -> None:
-        if len(self._points) > 1:
-            self._parts.append(polyline(self._points))
-
     def line(self, to: complex) -> None:
         self._points.append(to)
 
-    def curve(self, curves: Curves) -> None:
-        self._flush()
-        self._parts.append(curves)
-        self._points = [complex(curves.end[-1])]
+    def curve(self, ends: list[complex], bend: Points) -> None:
+        self._bends[len(self._points) - 1] = bend
+        self._points += ends
 
     def lift(self, to: complex) -> None:
-        self._flush()
-        if self._parts:
-            self.strokes.append(concatenate(self._parts))
-        self._parts, self._points, self.home = [], [to], to
+        if len(self._points) > 1:
+            terms = max((part.shape[1] for part in self._bends.values()), default=0)
+            points, bend = np.array(self._points), np.zeros((len(self._points) - 1, terms), complex)
+            for first, part in self._bends.items():
+                bend[first : first + len(part), : part.shape[1]] = part
+            self.strokes.append(walls(points[:-1], points[1:], bend))
+        self._bends, self._points, self.home = {}, [to], to
 
 
 def count_commands(data: str) -> int:
@@ -177,8 +190,8 @@ def parse_path(data: str) -> Path:
             )
         elif kind == "A" and min(abs(numbers[0]), abs(numbers[1])) > 1 / _LARGEST_NUMBER:
             magnitude = max(abs(here + origin), abs(points[0] + origin), *map(abs, numbers[:2]))
-            curves, snapped = _endpoint_arc(here, points[0], numbers, rounding * magnitude)
-            pen.curve(curves)
+            pieces, snapped = _endpoint_arc(here, points[0], numbers, rounding * magnitude)
+            pen.curve(*pieces)
             if snapped > max(most_snapped, _FLOAT_SNAP):
                 most_snapped, place = snapped, here + origin
         elif kind in "LA":
@@ -188,7 +201,7 @@ def parse_path(data: str) -> Path:
                 smooth = previous in ("CS" if kind == "S" else "QT")
                 points.insert(0, 2 * here - handle if smooth else here)
             handle = points[-2]
-            pen.curve(beziers(np.array([[here, *points]])))
+            pen.curve(points[-1:], beziers(np.array([[here, *points]])).bend)
         previous = kind
     pen.lift(0j)
     doubt = (

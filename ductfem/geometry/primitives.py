@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from ductfem.base.arrays import Floats, Points
 from ductfem.base.errors import DuctError
-from ductfem.geometry.bends import MAX_DEGREE, POWER
-from ductfem.geometry.curves import Curves, concatenate, walls
+from ductfem.geometry.curves import MAX_DEGREE, POWER, Curves, concatenate, walls
 
 # Over a quarter turn, the first Taylor term that is left out is 2e-18 of the radius.
 _QUARTER_TURN = math.pi / 2
@@ -42,6 +41,14 @@ def arc(start: complex, end: complex, radial: complex, ahead: complex, sweep: fl
     With ahead = i·radial it is a circular arc, and otherwise an elliptic one. Any distance that
     remains to `end` is spread evenly along the curve, which is also how a sine wave is made.
     """
+    ends, bend = arc_pieces(start, end, radial, ahead, sweep)
+    return _through(np.array([start, *ends], dtype=complex), bend)
+
+
+def arc_pieces(
+    start: complex, end: complex, radial: complex, ahead: complex, sweep: float
+) -> tuple[list[complex], Points]:
+    """Return the end and the bend of each piece of an `arc`."""
     count = max(1, math.ceil(abs(sweep) / _QUARTER_TURN - 1e-9))
     half, angles = sweep / count / 2, [sweep * (k / count) for k in range(count + 1)]
     travel = [ahead * math.sin(a) - radial * 2 * math.sin(a / 2) ** 2 for a in angles]
@@ -50,8 +57,7 @@ def arc(start: complex, end: complex, radial: complex, ahead: complex, sweep: fl
     # At the middle of each piece, the even derivatives are ± the first and the odd ± the second.
     phases = [(math.cos(a + half), math.sin(a + half)) for a in angles[:-1]]
     pairs = np.array([(radial * c + ahead * s, ahead * c - radial * s) for c, s in phases], complex)
-    bend = pairs[:, _PARITY] * (half**POWER / _SIGNED_FACTORIAL)
-    return _through(np.array([*vertices, end], dtype=complex), bend)
+    return [*vertices[1:], end], pairs.take(_PARITY, axis=1) * (half**POWER / _SIGNED_FACTORIAL)
 
 
 def ellipse(centre: complex, radial: complex, ahead: complex) -> Curves:

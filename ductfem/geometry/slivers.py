@@ -25,7 +25,7 @@ def longest_sliver(curves: Curves, widest: float) -> Sliver | None:
     of the stretch.
     """
     curves, longest = curves[spatial_order(curves.start)], None
-    for i, j in BoxTree(curves.hull(), widest).overlapping_pairs():
+    for i, j in BoxTree(curves, widest).overlapping_pairs():
         opposed = dot(curves.chord[i], curves.chord[j]) < 0
         if not opposed.any():
             continue

@@ -2,40 +2,14 @@
 
 import numpy as np
 
-from ductfem.base.arrays import Floats, Ints, Mask, Points, cross, expand, sums_by
+from ductfem.base.arrays import Ints, Mask, Points, sums_by
+from ductfem.core import functions as core
 from ductfem.geometry.curves import Curves
 
 
-def _turns(curves: Curves, points: Points) -> tuple[Ints, Ints, Floats]:
-    """Return pairs (point, curve), and what each pair adds to the point's winding number.
-
-    Count the chords that a ray to the right crosses. Then correct for a point that lies between a
-    curve and its chord.
-    """
-    order = points.imag.argsort()
-    heights = points.imag[order]
-    reach = curves.hull().imag
-    first = heights.searchsorted(reach.min(axis=1), side="left")
-    curve, rank = expand(heights.searchsorted(reach.max(axis=1), side="right") - first)
-    point = order[first[curve] + rank]
-
-    z, start, end = points[point], curves.start[curve], curves.end[curve]
-    chord = end - start
-    side = cross(chord, z - start)
-    # A point exactly on a chord is treated as if moved slightly right, and even less upwards.
-    tie = (chord.imag < 0) | ((chord.imag == 0) & (chord.real > 0))
-    left = (side > 0) | ((side == 0) & tie)
-    crosses = ((start.imag <= z.imag) != (end.imag <= z.imag)) & (left == (chord.imag > 0))
-    turns = crosses * np.sign(chord.imag)
-
-    along = ((z - start) / chord).real
-    close = abs(side) <= (2 * curves.sag() * abs(curves.chord))[curve]
-    beside = (curves.curved[curve] & close & (along > 0) & (along < 1)).nonzero()[0]
-    if len(beside):
-        bent = curves[curve[beside]]
-        height = cross(bent.chord, bent.offset(bent.parameter_above(z[beside])))
-        turns[beside] += (side[beside] > height).astype(int) - left[beside]
-    return point, curve, turns
+def _turns(curves: Curves, points: Points) -> Ints:
+    """Return rows of points, of curves, and of what each pair adds to the winding number."""
+    return core.items_of(core.curves_turns(*curves.arrays, points)).reshape(-1, 3).T
 
 
 def windings(curves: Curves, points: Points) -> Ints:

@@ -14,8 +14,7 @@ import numpy as np
 
 from ductfem.base.arrays import EPSILON, Floats, Ints, Mask, best_in_group, sums_by
 from ductfem.fem.duality import DualProblem, product_bound
-from ductfem.fem.operator import DirichletSolver
-from ductfem.fem.space import Cells, Coefficient
+from ductfem.fem.operator import Solver
 from ductfem.fem.spectrum import least_eigenvalue
 from ductfem.fields.domain import CHOSEN
 from ductfem.fields.field import Field
@@ -35,7 +34,7 @@ class Temperature(NamedTuple):
     theta: Floats
     load: Floats  # the right-hand side that gives `theta`
     estimate: Estimate  # of the error in Nu, if the velocity were exact
-    sensitivity: Coefficient  # its integral times a change of u is the relative change of Nu
+    sensitivity: Floats  # its integral times a change of u is the relative change of Nu
 
 
 class DevelopedHeat(Problem):
@@ -63,17 +62,17 @@ class DevelopedHeat(Problem):
         return heated
 
     @cached_property
-    def _no_slip(self) -> tuple[DirichletSolver, DualProblem]:
+    def _no_slip(self) -> tuple[Solver, DualProblem]:
         return self.laplacian.solver(self.walls), DualProblem(self.laplacian, self.walls)
 
     @cached_property
-    def _isothermal(self) -> tuple[DirichletSolver, DualProblem]:
+    def _isothermal(self) -> tuple[Solver, DualProblem]:
         if (self.heated == self.walls).all():
             return self._no_slip
         return self.laplacian.solver(self.heated), DualProblem(self.laplacian, self.heated)
 
     @property
-    def solver(self) -> DirichletSolver:
+    def solver(self) -> Solver:
         """The solver for temperatures that are zero on the heated walls."""
         return self._isothermal[0]
 
@@ -82,51 +81,45 @@ class DevelopedHeat(Problem):
         return self._no_slip[0](self.space.load())
 
     @cached_property
-    def _u_at_points(self) -> dict[Cells, Floats]:
-        return {cells: cells.values(self.velocity) for cells in self.space.cells}
+    def u(self) -> Floats:
+        """The velocity at the quadrature points."""
+        return self.space.values(self.velocity)
 
-    def u(self, cells: Cells) -> Floats:
-        return self._u_at_points[cells]
+    @cached_property
+    def u_load(self) -> Floats:
+        return self.space.load(self.u)
 
     @cached_property
     def Q(self) -> float:
-        return float(self.space.load() @ self.velocity)
+        return float(self.space.weights @ self.u)
 
-    def _normalise(
-        self, Nu: float, theta: Floats, source: Coefficient, sensitivity: Coefficient, floor: float
-    ) -> Temperature:
+    def _scale_and_estimate(
+        self, theta: Floats, source: Floats, load: Floats, floor: float
+    ) -> tuple[Floats, Floats, Estimate]:
         """Scale a temperature that is zero on the heated walls, so that its bulk value is 1."""
-        load = self.space.load(source)
         errors = self._isothermal[1].gaps_of(theta, source) / (load @ theta)
-        bulk = self.space.load(self.u) @ theta / self.Q
-        return Temperature(Nu, theta / bulk, load / bulk, Estimate(errors, floor), sensitivity)
+        bulk = self.u_load @ theta / self.Q
+        return theta / bulk, load / bulk, Estimate(errors, floor)
 
     def _H1(self) -> Temperature:
-        load, Q = self.space.load(self.u), self.Q
-        theta = self.solver(load)
-        mixed = float(load @ theta)
-        Nu = self.domain.D_h * Q**2 / (self.heated_perimeter * mixed)
-        return self._normalise(
-            Nu, theta, self.u, lambda c: 2 * (1 / Q - c.values(theta) / mixed), 0
+        theta = self.solver(self.u_load)
+        mixed = float(self.u_load @ theta)
+        Nu = self.domain.D_h * self.Q**2 / (self.heated_perimeter * mixed)
+        sensitivity = 2 * (1 / self.Q - self.space.values(theta) / mixed)
+        return Temperature(
+            Nu, *self._scale_and_estimate(theta, self.u, self.u_load, 0), sensitivity
         )
 
     def _T(self) -> Temperature:
         tol = _EIGEN_SHARE * self.domain.tol
         spectrum = least_eigenvalue(self.space, self.solver, self.heated, self.u, tol)
-        value, mode = float(spectrum.values[0]), spectrum.lowest
-
-        def source(cells: Cells) -> Floats:
-            return value * self.u(cells) * cells.values(mode)
-
+        value, mode = float(spectrum.values[0]), self.space.values(spectrum.lowest)
+        source = value * self.u * mode
         load = self.space.load(source)
-        mass = float(load @ mode) / value
-        return self._normalise(
-            value * self.Q * self.domain.D_h / self.heated_perimeter,
-            self.solver(load),
-            source,
-            lambda cells: 1 / self.Q - cells.values(mode) ** 2 / mass,
-            spectrum.doubt / value,
-        )
+        mass = float(load @ spectrum.lowest) / value
+        Nu = value * self.Q * self.domain.D_h / self.heated_perimeter
+        scaled = self._scale_and_estimate(self.solver(load), source, load, spectrum.doubt / value)
+        return Temperature(Nu, *scaled, 1 / self.Q - mode**2 / mass)
 
     def _tip_energies(self, heat_in_tips: Floats) -> tuple[float, float]:
         """Return ∫|∇θ|² in the cusps' tips, where heat runs along a thin wedge, and its error."""
@@ -147,10 +140,7 @@ class DevelopedHeat(Problem):
         flux[mesh.cut] = in_tips / lengths[mesh.cut]
         heat = sums_by(self.passage_of_curves, flux * lengths, count)
         rise = heat / sums_by(passage, space.integrals(self.u), count)
-
-        def source(cells: Cells) -> Floats:
-            return np.asarray(self.u(cells) * rise[passage[cells.batch.triangles], None])
-
+        source = self.u * space.spread(rise[passage])
         walls = space.wall_load(flux)
         load = space.load(source) - walls
 
@@ -164,20 +154,17 @@ class DevelopedHeat(Problem):
         energy = float(load @ theta) + beyond
 
         # Shift θ so that its mean on each passage's heated walls is zero.
-        on_walls = np.concatenate([(c.of(walls) * c.of(theta)).sum(axis=1) for c in space.cells])
-        order = np.concatenate([cells.batch.triangles for cells in space.cells])
-        level = np.zeros(len(mesh.points))
-        level[mesh.triangles] = (sums_by(passage[order], on_walls, count) / heat)[passage, None]
-        theta = (theta - space.linear(level - beyond)) / energy
-        carried = space.integrals(lambda cells: self.u(cells) * cells.values(theta))
-        bulk = sums_by(passage, carried, count) * rise / heat
-
-        def sensitivity(cells: Cells) -> Floats:
-            here = passage[cells.batch.triangles, None]
-            return np.asarray(2 * rise[here] * (bulk[here] - cells.values(theta)))
+        on_walls = np.empty(len(mesh))
+        for batch, products in space.by_batch(walls * theta):
+            on_walls[batch.triangles] = products.sum(axis=1)
+        level = (sums_by(passage, on_walls, count) / heat)[passage] - beyond
+        theta = (theta - space.linear(level[:, None])) / energy
+        at_points = space.values(theta)
+        bulk = sums_by(passage, space.integrals(self.u * at_points), count) * rise / heat
+        sensitivity = 2 * space.spread(rise[passage]) * (space.spread(bulk[passage]) - at_points)
 
         # Heat that runs far along a thin gap leaves few digits for the differences across it.
-        stiffest = float(np.linalg.norm(self.laplacian.shared[:, 0, 0]))
+        stiffest = float(np.linalg.norm(self.laplacian.vertex_stiffness[:, 0]))
         rounding = 4 * EPSILON * float(abs(theta).max()) ** 2 * energy * stiffest
         estimate = Estimate(errors / energy, tip_error / energy + rounding)
         Nu = self.domain.D_h / (perimeter * energy)
@@ -196,8 +183,8 @@ class DevelopedHeat(Problem):
         """The error of the worst Nusselt number, with what the error of u adds to it."""
         temperatures, (solve, dual) = self.by_condition.values(), self._no_slip
         of_u, by_condition = dual.gaps_of(self.velocity, 1), []
-        for temperature in temperatures:
-            adjoint = solve(self.space.load(temperature.sensitivity))
+        adjoints = solve(self.space.load(np.array([each.sensitivity for each in temperatures])))
+        for temperature, adjoint in zip(temperatures, adjoints, strict=True):
             through_u = product_bound(of_u, dual.gaps_of(adjoint, temperature.sensitivity))
             by_condition.append(temperature.estimate.errors + through_u)
         # The first term covers what is of second order in the error of u.

@@ -45,8 +45,8 @@ class Graetz(NamedTuple):
 
 def _on_one_mesh(problem: DevelopedHeat) -> Graetz:
     space, Q, heated, D_h = problem.space, problem.Q, problem.heated_perimeter, problem.domain.D_h
-    area = float(space.integrals(lambda cells: np.ones(1)).sum())
-    modes = lanczos(space, problem.solver, problem.u, space.load(problem.u), _STEPS)
+    area = float(space.weights.sum())
+    modes = lanczos(space, problem.solver, problem.u, problem.u_load, _STEPS)
     t, _, slope, _, _ = sample_boundary(space.piecewise(problem.velocity), 5, 33)
     along = arc_lengths(problem.mesh.boundary.curves, t)
     ends = np.c_[0 * along[:, 0], (along[:, 1:-1] + along[:, :-2]) / 2, along[:, -1]]

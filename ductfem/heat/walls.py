@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ductfem.base.arrays import Floats
+from ductfem.base.arrays import Floats, sums_by
 from ductfem.base.frozen import ReadOnlyArrays
 from ductfem.fields.boundary import arc_lengths, connected_runs, sample_boundary
 from ductfem.heat.developed import DevelopedHeat
@@ -60,8 +60,11 @@ def wall_heat(problem: DevelopedHeat, condition: str) -> tuple[WallHeat, ...]:
     lengths[mesh.cut] = problem.chosen_in_tips
     if condition != "H2":
         flux, temperature = np.maximum(slope, 0) * D_h / solved.Nu, 0 * temperature
-        reactions = problem.laplacian.reactions(solved.theta, solved.load)
-        reactions = reactions * D_h / (solved.Nu * perimeter)
+        space = problem.space
+        residual = space.vertex_values(solved.load - space.flux_load(space.gradients(solved.theta)))
+        reactions = (
+            sums_by(mesh.triangles, residual, len(mesh.points)) * D_h / (solved.Nu * perimeter)
+        )
 
     walls = []
     for run in connected_runs(boundary, problem.heated):

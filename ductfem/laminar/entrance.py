@@ -53,7 +53,7 @@ class Entrances:
             with solving(domain, "Marching from the inlet"):
                 growth = growth_in(domain)
             growth = growth.scaled((scale / float(self.passages.D_h[passage])) ** 2)
-            alike = np.isclose(self._shapes, self._shapes[passage], rtol=1e-4, atol=0).all(axis=1)
+            alike = (abs(self._shapes / self._shapes[passage] - 1) <= 1e-4).all(axis=1)
             self._known |= dict.fromkeys([passage, *alike.nonzero()[0].tolist()], growth)
         return self._known[passage]
 

@@ -69,19 +69,21 @@ class Fastest(NamedTuple):
     def by_hill(self, fields: Floats) -> Floats:
         """Return what each hill adds to that product, for each of these fields."""
         count = self.hill.max() + 1
-        return np.array([sums_by(self.hill, self.load * field, count) for field in fields])
+        used = self.load.nonzero()[0]
+        return np.array(
+            [sums_by(self.hill[used], part, count) for part in fields[:, used] * self.load[used]]
+        )
 
 
 def fastest_points(space: Space, u: Floats) -> Fastest:
     mesh, (xi, eta) = space.mesh, lattice(_FINE)
-    rough = [
-        (c.of(u) @ _on_lattice(c.batch.element, _COARSE).value).max(axis=1) for c in space.cells
-    ]
+    by_batch = list(space.by_batch(u))
+    rough = [(v @ _on_lattice(batch.element, _COARSE).value).max(axis=1) for batch, v in by_batch]
     level = _LOWEST * max(part.max() for part in rough)
     rows, triangles, samples = [], [], []
-    for cells, peaks in zip(space.cells, rough, strict=True):
-        patch = Patch(mesh, cells.batch, cells.of(u), cells.of(u))[high := peaks > level]
-        sample = patch.sample(_on_lattice(cells.batch.element, _FINE))
+    for (batch, v), peaks in zip(by_batch, rough, strict=True):
+        patch = Patch(mesh, batch, v, v)[high := peaks > level]
+        sample = patch.sample(_on_lattice(batch.element, _FINE))
         # As ∇²u = −1, this is the height of the ridge beside a point.
         ridge = sample.value + dot(sample.gradient, sample.gradient) / 2
         samples.append(np.array([sample.value, ridge]))
@@ -116,8 +118,10 @@ def fastest_points(space: Space, u: Floats) -> Fastest:
 
     load, owner, at = np.zeros(space.size), np.zeros(space.size), 0
     number = np.unique(hill, return_inverse=True)[1]
-    for cells, high in zip(space.cells, rows, strict=True):
+    for (batch, loads), (_, owners), high in zip(
+        space.by_batch(load), space.by_batch(owner), rows, strict=True
+    ):
         part, at = slice(at, at + high.sum()), at + high.sum()
-        cells.of(load)[high] = weight[part] @ _on_lattice(cells.batch.element, _FINE).value.T
-        cells.of(owner)[high] = number[part, None]
+        loads[high] = weight[part] @ _on_lattice(batch.element, _FINE).value.T
+        owners[high] = number[part, None]
     return Fastest(peak, load * peak / (load @ u), owner.astype(int))

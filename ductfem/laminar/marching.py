@@ -13,6 +13,7 @@ import numpy as np
 
 from ductfem.base.arrays import Floats
 from ductfem.base.errors import warn
+from ductfem.core import functions as core
 from ductfem.fem.graded import family_for
 from ductfem.fem.space import Space
 from ductfem.fem.work import work_limit
@@ -83,7 +84,7 @@ def _space(domain: Domain) -> Space:
         degree = max(
             degree, min(_WALL_TO_WALL_DEGREE, affordable_degree(len(mesh), work_limit(0.15)))
         )
-    return Space(mesh, degree, family_for(meshing.lowest_exponent))
+    return Space(mesh, degree, family_for(meshing.mesh.lowest_exponent))
 
 
 def _march(equations: Momentum, start: float, count: int) -> _March | None:
@@ -92,37 +93,23 @@ def _march(equations: Momentum, start: float, count: int) -> _March | None:
     Return None if the march is unstable. A few modes can feed each other and grow.
     """
     b_squared, peaks = start / equations.u_max, equations.peaks[:count]
-    form = equations.inertia[:count, : count - 1, : count - 1].reshape(count, -1)
     first = np.linalg.solve(
         np.eye(count) + b_squared * equations.mass[:count, :count], np.eye(count)[0]
     )
-    amounts = [first * equations.developed / first[0]]
+    amounts = np.empty((_MOST_STEPS, count))
+    amounts[0] = first * equations.developed / first[0]
     if not 0 < (peak := (amounts[0] @ peaks).sum()) < DEVELOPED * equations.w_max:
         return None
     root = np.sqrt(_BLASIUS * peak / b_squared)
     X = (root + np.sqrt(equations.u_max * equations.w_max) / _STEPS * np.arange(_MOST_STEPS)) ** 2
-
-    def miss(amount: Floats) -> float:
-        return float(abs(amount[1:] @ peaks[1:]).sum()) / equations.w_max
-
-    misses = [miss(amounts[0])]
-    steps, unit = np.diff(X).tolist(), np.eye(count - 1)
-    for k, step in enumerate(steps):
-        now, change = amounts[-1], amounts[-1] - amounts[-2] if k else 0 * first
-        ratio = step / steps[k - 1] if k else 0
-        lead = (1 + 2 * ratio) / (1 + ratio)
-        inertia = ((now + ratio * change) @ form).reshape(unit.shape) * (lead / step)
-        following = now + ratio**2 / (1 + 2 * ratio) * change
-        following[1:] = np.linalg.solve(inertia + unit, inertia @ following[1:])
-        # Viscosity only ever smooths the profile.
-        if not following @ following <= now @ now * (1 + 1e-6):
-            return None
-        amounts.append(following)
-        misses.append(miss(following))
-        if max(misses[-3:]) < 1 - _SETTLED:
-            padded = np.pad(amounts, ((0, 0), (0, len(equations.peaks) - count)))
-            return _March(X[: k + 2], padded, count, np.array(misses))
-    return None
+    inertia, misses = equations.inertia[:count, : count - 1, : count - 1], np.empty(_MOST_STEPS)
+    used = np.empty(1, np.int64)
+    core.march(inertia, peaks / equations.w_max, 1 - _SETTLED, X, amounts, misses, used)
+    if not (stations := int(used[0])):
+        return None
+    padded = np.zeros((stations, len(equations.peaks)))
+    padded[:, :count] = amounts[:stations]
+    return _March(X[:stations], padded, count, misses[:stations])
 
 
 def _stable_march(equations: Momentum) -> _March | None:

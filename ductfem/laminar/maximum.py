@@ -12,7 +12,7 @@ from ductfem.base.arrays import Floats
 from ductfem.fem.graded import radial_functions
 from ductfem.fem.piecewise import Piecewise
 from ductfem.fem.reference import Element
-from ductfem.mesh.mapping import lattice, mapped
+from ductfem.mesh.mapping import lattice
 
 _DIVISIONS = 12
 _GRID = np.linspace(0, 1, 25)
@@ -93,5 +93,5 @@ def peak(fields: Piecewise) -> tuple[float, complex]:
             if value > highest:
                 highest, triangle, (r, s) = value, index[[row]], place
     xi, eta = np.array([[r * (1 - s)], [r * s]])
-    offset = mapped(mesh.shape(triangle), np.zeros(1, dtype=int), xi, eta)[0]
+    offset = mesh.map(triangle, xi, eta)[0]
     return highest, complex(mesh.corners[triangle[0], 0] + offset[0])

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.base.arrays import Floats, sums_by
-from ductfem.fem.elements import geometry
 from ductfem.fem.piecewise import Piecewise
+from ductfem.fem.quadrature import Quadrature
 from ductfem.fem.reference import table
 from ductfem.fields.domain import areas_and_perimeters
 from ductfem.fields.driver import converge, refine
@@ -64,7 +64,7 @@ def _moments(fields: Piecewise) -> Floats:
     for patch in fields.patches:
         rule = table(patch.batch.element, fields.degree // 2 + 3)
         v = patch.values @ rule.value
-        weighted = v * geometry(fields.mesh, patch.batch, rule).determinant * rule.weight
+        weighted = v * Quadrature(fields.mesh, [patch.batch], [rule]).weights.reshape(v.shape)
         total[:, patch.batch.triangles] = np.sum([weighted, weighted * v, weighted * v * v], axis=2)
     return total
 

@@ -89,7 +89,7 @@ def peak_shear(section: Section, solve: Callable[[], Solution]) -> float:
     problem, frame = solve().for_shear.problem, solve().frame
     curves = problem.mesh.boundary.curves
     too_sharp = curves.end_frames()[1].min(axis=1) < -1 / _SHARPEST_TIP
-    if len(tips := np.concatenate([problem.meshing.flattened, curves.start[too_sharp]])):
+    if len(tips := np.concatenate([problem.mesh.flattened, curves.start[too_sharp]])):
         place = frame.place(tips[0])
         warn(f"The tip at {place} is too sharp to resolve, so tau_max may be far too low.")
     return max(section.area / section.perimeter, _highest(problem.fields) * frame.scale)

@@ -16,11 +16,11 @@ from ductfem.base.errors import DuctError
 from ductfem.fields.boundary import sample_boundary
 from ductfem.fields.driver import converge, refine
 from ductfem.fields.problem import Shortfall
+from ductfem.geometry.boxes import distance_to_nearest
 from ductfem.laminar.maximum import lattice_peaks
 from ductfem.laminar.poiseuille import Poiseuille
 from ductfem.laminar.shear import is_corner
 from ductfem.mesh.generate import Detail
-from ductfem.mesh.spacing import distance_to_nearest
 
 # We promise the shear to 10 √tol, farther than D_h/20 from a corner. These values leave a margin.
 _SHEAR_SLACK, _CORNER_ZONE = 3, 1 / 22
@@ -47,7 +47,7 @@ def _shear_excess(problem: Poiseuille, tol: float) -> Floats:
 
 def refine_fields(problem: Poiseuille, tol: float, *, with_shear: bool) -> Refined:
     # The flow rate does not need the sharpest tips of the outline, but the peak shear lies on them.
-    if with_shear and len(problem.meshing.flattened):
+    if with_shear and len(problem.mesh.flattened):
         with suppress(DuctError):
             problem = converge(Poiseuille, replace(problem.domain, tol=tol), detail=Detail.TIPS)
 

@@ -32,6 +32,8 @@ from ductfem.geometry.section import Section
 from ductfem.mesh.generate import Detail, Meshing, generate
 
 LOWEST_DEGREE = 2
+# Triangles that are this nearly similar share a matrix. That widens the bounds by its square.
+_LIKENESS = 1e-9
 
 
 def poiseuille_number(section: Section, Q: float) -> float:
@@ -79,8 +81,8 @@ class Poiseuille(Problem):
     @cached_property
     def fields(self) -> Piecewise:
         """The velocity and the stress. The space and the operator are large, so neither is kept."""
-        space = Space(self.mesh, self.degree, family_for(self.meshing.lowest_exponent))
-        laplacian = Operator(space, space.stiffness())
+        space = Space(self.mesh, self.degree, family_for(self.mesh.lowest_exponent), lean=True)
+        laplacian = Operator(space, likeness=_LIKENESS)
         stream, solve = stream_function(laplacian), laplacian.solver(self.walls)
         return space.piecewise(solve(space.load()), stream, solve.unknowns)
 

@@ -16,7 +16,6 @@ from numpy.typing import ArrayLike
 from ductfem.base.arrays import EPSILON, Floats, Mask, Points, dot, sums_by
 from ductfem.fem.duality import DualProblem, product_bound
 from ductfem.fem.jumps import Jumps, jumps_at
-from ductfem.fem.space import Cells
 from ductfem.fields.domain import CHOSEN, DEFAULT_TOL, Domain, check_tolerance, chosen_walls
 from ductfem.fields.driver import converge
 from ductfem.fields.field import Field
@@ -57,13 +56,18 @@ class Couette(Problem):
         at_points = np.zeros(len(self.mesh.points))
         at_points[: len(moving)] = moving | moving[self.mesh.boundary.preceding]
         at_points[self.jumps.at] = 0
-        lift = space.linear(at_points)
-        load = -space.flux_load(lambda cells: cells.gradients(lift) + self.jumps.gradients(cells))
+        lift = space.linear(at_points[self.mesh.triangles])
+        load = -space.flux_load(space.gradients(lift) + self._jumps_at_points[1])
         change, u = self.laplacian.solver(self.dirichlet)(np.array([load, space.load()]))
         return np.array([lift + change, u])
 
-    def _smooth_gradient(self, cells: Cells) -> Points:
-        return cells.gradients(self.smooth_and_u[0])
+    @cached_property
+    def _jumps_at_points(self) -> tuple[Floats, Points, Points]:
+        return self.jumps.on(self.space)
+
+    @cached_property
+    def _smooth_gradient(self) -> Points:
+        return self.space.gradients(self.smooth_and_u[0])
 
     @cached_property
     def _in_tips(self) -> Floats:
@@ -74,11 +78,7 @@ class Couette(Problem):
     @cached_property
     def Q_drag(self) -> Floats:
         """∫w in each passage."""
-
-        def w(cells: Cells) -> Floats:
-            jump = self.jumps.values(cells.batch.triangles[:, None], cells.rule.xi, cells.rule.eta)
-            return np.asarray(cells.values(self.smooth_and_u[0]) + jump)
-
+        w = self.space.values(self.smooth_and_u[0]) + self._jumps_at_points[0]
         passage = self.passage_of_triangles
         flows = sums_by(passage, self.space.integrals(w), passage.max() + 1)
         in_tips = self._in_tips * [tip.area for tip in self.meshing.tips]
@@ -91,14 +91,15 @@ class Couette(Problem):
         passage, moving = self.passage_of_curves[self.dirichlet], self.chosen[self.dirichlet]
         if not np.isin(passage[moving], passage[~moving]).any():
             return 0.0
-        return float(self.space.integrals(lambda c: dot(g := self._smooth_gradient(c), g)).sum())
+        return float(self.space.weights @ dot(self._smooth_gradient, self._smooth_gradient))
 
     @cached_property
     def estimate(self) -> Estimate:
-        dual, jumps = DualProblem(self.laplacian, self.dirichlet), self.jumps
-        of_w = dual.gaps(
-            lambda c: self._smooth_gradient(c) + (jumps.gradients(c) - jumps.fluxes(c))
+        dual, (_, gradient, flux) = (
+            DualProblem(self.laplacian, self.dirichlet),
+            self._jumps_at_points,
         )
+        of_w = dual.gaps(self._smooth_gradient + (gradient - flux))
         errors = product_bound(of_w, dual.gaps_of(self.smooth_and_u[1], 1)) / self.Q_drag.sum()
         if 0 < self.drag < math.inf:
             errors = np.maximum(errors, of_w / self.drag)

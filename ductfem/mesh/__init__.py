@@ -1,7 +1,8 @@
 r"""Curved triangles that fill a section exactly.
 
-`generate` turns an outline into a `Layout` of points. `delaunay` joins these into a `Mesh`, and
-`improve` adds points until it is good enough. The fluid is to the left of every boundary curve.
+`generate` decides what the mesh must resolve at each joint of an outline. The core, in core/mesh/,
+then triangulates it, and adds points until it is good enough. The fluid is to the left of every
+boundary curve.
 
               2             *Edge* k of a triangle runs anticlockwise from vertex k to vertex k + 1.
              / \            A *side* is a half-edge: edge k of triangle t is side 3t + k. An inner
@@ -23,7 +24,7 @@ joint       A point where two curves of the outline meet. It is *rough* if it ne
             is a *kink* if it is nearly straight.
 exponent    Near a joint the solution varies as r^exponent. The exponent is π/angle, or half of
             that where a wall meets a shear-free edge.
-facts       The attributes of each point, which `layout.POINT_FACTS` lists.
+layout      The points that a mesh is triangulated from, with their attributes.
 clearance   The distance from a point within which the solution is smooth. It is the mesh size
             function: it limits the length of the edges that end at the point.
 chord       The straight line between the ends of a curve. Only chords are triangulated.

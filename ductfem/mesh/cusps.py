@@ -114,8 +114,9 @@ def _cut_places(outline: Outline, apex: int, width: float) -> list[tuple[int, fl
 def trim_cusps(outline: Outline, width: float) -> Trimmed:
     """Cut off each curved cusp of the outline where it is at most `width` wide."""
     curves = outline.curves
-    bent = curves.curved | curves.curved[outline.preceding]
-    apexes = ((outline.joints.angle < _CUSP_ANGLE) & bent).nonzero()[0]
+    apexes = (outline.joints.angle < _CUSP_ANGLE).nonzero()[0]
+    if len(apexes):
+        apexes = apexes[curves.curved[apexes] | curves.curved[outline.preceding[apexes]]]
     if not len(apexes):
         return Trimmed(outline, np.zeros(len(curves), dtype=bool), ())
 

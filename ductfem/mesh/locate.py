@@ -6,7 +6,6 @@ import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Points, best_in_group, cross
 from ductfem.geometry.boxes import BoxTree, spatial_order
-from ductfem.mesh.mapping import mapped
 from ductfem.mesh.mesh import Mesh
 
 _NEWTON_STEPS = 25
@@ -44,21 +43,19 @@ class Locator:
         a, b = mesh.sides[triangle, 0], -mesh.sides[triangle, 2]
         xi, eta = cross(goal, b) / cross(a, b), cross(a, goal) / cross(a, b)
         active = mesh.curved[triangle].nonzero()[0]
-        bent, which = np.unique(triangle[active], return_inverse=True)
-        shape = mesh.shape(bent)
         # Steps start inside the triangle, since only there is the map known to be one-to-one.
         from_xi = from_eta = np.full(len(active), 1 / 3)
         for _ in range(_NEWTON_STEPS):
             if not len(active):
                 break
-            z, a[active], b[active] = mapped(shape, which, from_xi, from_eta)
+            z, a[active], b[active] = mesh.map(triangle[active], from_xi, from_eta)
             miss, determinant = goal[active] - z, cross(a[active], b[active])
             xi[active] = from_xi + cross(miss, b[active]) / determinant
             eta[active] = from_eta + cross(a[active], miss) / determinant
             to_xi, to_eta = _into_triangle(xi[active], eta[active])
             outside = abs(to_xi - xi[active]) + abs(to_eta - eta[active])
             moving = abs(to_xi - from_xi) + abs(to_eta - from_eta) > 1e-8 + 1e-3 * outside
-            active, which = active[moving], which[moving]
+            active = active[moving]
             from_xi, from_eta = to_xi[moving], to_eta[moving]
         return xi, eta, a, b
 

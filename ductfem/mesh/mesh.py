@@ -1,20 +1,18 @@
 """`Mesh`: triangles, their neighbours, and the boundary curves along their edges."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Mask, Points, cross
-from ductfem.geometry.bends import BEND_TERMS
+from ductfem.core import functions as core
+from ductfem.core.library import Handle
+from ductfem.geometry.curves import Curves
 from ductfem.geometry.outline import Outline
-from ductfem.mesh.mapping import SHAPE_TERMS
 
-NEXT, PREVIOUS = np.array([1, 2, 0]), np.array([2, 0, 1])
-_FROM_FIRST = np.array([1, -1])
+NEXT = np.array([1, 2, 0])
 
 
-@dataclass(frozen=True, eq=False)
 class Mesh:
     """A conforming mesh of triangles, whose boundary edges may be curved.
 
@@ -22,12 +20,33 @@ class Mesh:
     inside. A triangle with a singular vertex has it first. Side 3t + k is edge k of triangle t.
     """
 
-    points: Points
-    triangles: Ints  # (triangle, 3), anticlockwise
-    neighbours: Ints  # (triangle, 3), across each edge; −1 at the boundary
-    boundary: Outline
-    cut: Mask  # boundary curves that close off the tip of a cusp
-    singular: Mask  # points at which the solution is not smooth
+    def __init__(self, handle: Handle, outline: Outline, cut: Mask) -> None:
+        """Copy a mesh out of the core. It was made from `outline`, whose cuts are marked."""
+        self.handle, self.source = handle, (outline, cut)
+        core.mesh_sizes(handle, sizes := np.empty(4, np.int64))
+        points, triangles, curves, tips = sizes.tolist()
+
+        self.points: Points = np.empty(points, complex)
+        self.triangles: Ints = np.empty((triangles, 3), np.int64)  # anticlockwise
+        self.opposite_sides: Ints = np.empty(3 * triangles, np.int64)  # a boundary side is its own
+        exponents = np.empty(points)
+        core.mesh_triangles(handle, self.points, exponents, self.triangles, self.opposite_sides)
+        self.singular: Mask = exponents != np.inf  # the points at which the solution is not smooth
+        self._exponents = exponents[self.singular]
+
+        whole = outline.curves
+        end, bend = np.empty(curves, complex), np.empty((curves, whole.bend.shape[1]), complex)
+        origin, moved = np.empty(curves, np.int64), np.empty(curves)
+        self.boundary_sides: Ints = np.empty(curves, np.int64)  # the side on each boundary curve
+        self.flattened: Points = np.empty(
+            tips, complex
+        )  # the tips of solids that were straightened
+        core.mesh_boundary(handle, end, bend, origin, moved, self.boundary_sides, self.flattened)
+        kept = whole.free[origin], whole.deviation[origin] + moved, whole.names[origin]
+        self.boundary = Outline(
+            Curves(self.points[:curves], end, bend, *kept), outline.loop[origin]
+        )
+        self.cut: Mask = cut[origin]  # the boundary curves that close off the tip of a cusp
 
     def __len__(self) -> int:
         return len(self.triangles)
@@ -35,11 +54,6 @@ class Mesh:
     @cached_property
     def corners(self) -> Points:
         return self.points[self.triangles]
-
-    @cached_property
-    def ends(self) -> Ints:
-        """The tail and the head of each side, with the shape (2, side)."""
-        return np.array([self.triangles, self.triangles[:, NEXT]]).reshape(2, -1)
 
     @cached_property
     def sides(self) -> Points:
@@ -51,19 +65,17 @@ class Mesh:
         return cross(self.sides[:, 0], self.sides[:, 1]) / 2
 
     @cached_property
-    def boundary_sides(self) -> Ints:
-        """The side that lies on each boundary curve."""
-        outer = (self.neighbours.ravel() < 0).nonzero()[0]
-        side = np.empty(len(outer), dtype=int)
-        side[self.triangles.ravel()[outer]] = outer
-        return side
+    def neighbours(self) -> Ints:
+        """The triangle across each edge, or −1 at the boundary, with the shape (triangle, 3)."""
+        across = self.opposite_sides // 3
+        across[self.boundary_sides] = -1
+        return across.reshape(-1, 3)
 
     @cached_property
-    def opposite_sides(self) -> Ints:
-        """The twin of each side in the neighbouring triangle. A boundary side is its own twin."""
-        across = self.neighbours.ravel()
-        back = self.neighbours[across] == np.arange(len(self)).repeat(3)[:, None]
-        return np.where(across < 0, np.arange(len(across)), 3 * across + back.argmax(axis=1))
+    def lowest_exponent(self) -> float:
+        """The lowest exponent of any fan. A jump in curvature gives r² log r, and counts as 2."""
+        exponents = self._exponents
+        return float(np.where(abs(exponents - 1) < 1e-9, 2, exponents).min(initial=np.inf))
 
     @cached_property
     def curved(self) -> Mask:
@@ -80,11 +92,8 @@ class Mesh:
         """Mark the triangles in which (longest edge)²/area exceeds this ratio."""
         return np.asarray(abs(self.sides).max(axis=1) ** 2 > ratio * self.chord_areas)
 
-    def shape(self, index: Ints) -> Points:
-        """Return the coefficients for `mapping.mapped`, relative to each first vertex."""
-        shape = np.zeros((len(index), SHAPE_TERMS), dtype=complex)
-        shape[:, 1:3] = self.sides[index, ::2] * _FROM_FIRST
-        bend, outer = self.boundary.curves.bend, self.neighbours[index] < 0
-        by_edge = shape[:, 3:].reshape(-1, 3, BEND_TERMS)
-        by_edge[outer, : bend.shape[1]] = bend[self.triangles[index][outer]]
-        return shape
+    def map(self, triangle: Ints, xi: Floats, eta: Floats) -> Points:
+        """Return z − z₀, ∂z/∂ξ and ∂z/∂η along a new first axis. The arguments broadcast."""
+        triangle, xi, eta = np.broadcast_arrays(triangle, xi, eta)
+        core.mesh_map(self.handle, triangle, xi, eta, maps := np.empty((3, *xi.shape), complex))
+        return maps

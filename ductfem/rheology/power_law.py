@@ -13,9 +13,10 @@ import numpy as np
 
 from ductfem.base.arrays import EPSILON, Floats, Points, dot
 from ductfem.fem.bounds import WALL_ROUNDING, Bounds
-from ductfem.fem.convex import AtPoints, Descent, minimise, tangent
-from ductfem.fem.operator import DirichletSolver, Operator
+from ductfem.fem.convex import Descent, minimise, tangent
+from ductfem.fem.operator import Operator, Solver
 from ductfem.fem.piecewise import Patch, Piecewise
+from ductfem.fem.quadrature import Quadrature
 from ductfem.fem.reference import table_on
 from ductfem.fem.space import Space
 from ductfem.fem.work import work_limit
@@ -69,10 +70,12 @@ class PowerLaw(Rheology):
     def _spaces(self) -> tuple[Space, Space]:
         """The spaces of the velocity and of the stress's stream function."""
         of_v, of_stream = (
-            corner_family(self.meshing.lowest_exponent, n) for n in (self.index, 1 / self.index)
+            corner_family(self.mesh.lowest_exponent, n) for n in (self.index, 1 / self.index)
         )
         space = Space(self.mesh, self.degree, of_v, _EXTRA)
-        return space, space.of_family(of_stream) if of_stream != of_v else space
+        return space, Space(
+            self.mesh, self.degree, of_stream, _EXTRA
+        ) if of_stream != of_v else space
 
     def _smoothing(self, power: float, x: Points, weights: Floats) -> float:
         """Return the |x| below which the energy is too small to matter."""
@@ -86,7 +89,7 @@ class PowerLaw(Rheology):
         # A high power of the Newtonian stress is far too large, so it is approached in stages.
         stages = [stage for least, stage in ((2.5, (m**0.5, 1e-2)), (1.5, (m, 3e-3))) if m > least]
         for power, tol in [*stages, (m, self._iteration_tol)]:
-            smooth = self._smoothing(power, descent.x, stresses.points.weights)
+            smooth = self._smoothing(power, descent.x, stresses.space.weights)
             descent = stresses.least(partial(_law, power, smooth), descent, tol, _MOST_STEPS)
         return descent.field
 
@@ -102,27 +105,24 @@ class PowerLaw(Rheology):
     @cached_property
     def velocity(self) -> Piecewise:
         space, n = self._spaces[0], self.index
-        points, load = AtPoints(space), space.load(self.gradient)
+        load = self.gradient * space.load()
 
-        def no_slip(operator: Operator) -> DirichletSolver:
+        def no_slip(operator: Operator) -> Solver:
             return operator.solver(self.walls)
 
         # The first step is taken from the shear rate that the stress implies.
-        samples = (
-            patch.sample(table_on(patch.batch.element, cells.batch.element, cells.points_beyond))
-            for patch, cells in zip(self.stress.patches, space.cells, strict=True)
-        )
-        stress = self.gradient * np.concatenate([sample.flux.ravel() for sample in samples])
+        triples = zip(self.stress.batches, space.batches, space.extras, strict=True)
+        rules = [table_on(theirs.element, ours.element, extra) for theirs, ours, extra in triples]
+        points = Quadrature(self.mesh, self.stress.batches, rules)
+        stress = -1j * points.gradients(self._stream) - self.gradient / 2 * points.maps()[0]
         rate: Points = np.asarray(stress * (abs(stress) + 1e-300) ** (1 / n - 1), complex)
-        law = partial(_law, n, self._smoothing(n, rate, points.weights))
+        law = partial(_law, n, self._smoothing(n, rate, space.weights))
         secant, power = law(dot(rate, rate))
         k = tangent(rate, rate / (abs(rate) + 1e-300), secant, power, 0)
-        first = no_slip(points.operator(k))(
-            load + space.flux_load(points.by_cells((power - 1) * secant * rate))
-        )
-        start = Descent(first, points.gradients(first), np.inf)
+        first = no_slip(Operator(space, k))(load + space.flux_load((power - 1) * secant * rate))
+        start = Descent(first, space.gradients(first), np.inf)
         descent = minimise(
-            points, no_slip, law, start, load=load, tol=self._iteration_tol, most_steps=_MOST_STEPS
+            space, no_slip, law, start, load=load, tol=self._iteration_tol, most_steps=_MOST_STEPS
         )
         return space.piecewise(descent.field)
 

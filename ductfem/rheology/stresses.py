@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ductfem.base.arrays import Floats
-from ductfem.fem.convex import AtPoints, Descent, EnergyLaw, minimise
+from ductfem.fem.convex import Descent, EnergyLaw, minimise
 from ductfem.fem.graded import family_between
 from ductfem.fem.operator import Operator
 from ductfem.fem.space import Space
@@ -34,18 +34,17 @@ class Stresses:
     """The fields σ that balance a gradient, turned by a right angle to suit `fem.convex`."""
 
     def __init__(self, space: Space, gradient: float) -> None:
-        self.points, self._gradient = AtPoints(space), gradient
+        self.space, self._gradient = space, gradient
         self._streams = Streams(space)
 
     def of(self, stream: Floats) -> Descent:
         """Return the stress of a stream function, which is given as ψ times the gradient."""
-        fixed = -0.5j * self._gradient * self.points.flat(lambda cells: cells.geometry.offset)
-        return Descent(stream, self.points.gradients(stream) + fixed, np.inf)
+        fixed = -0.5j * self._gradient * self.space.maps()[0]
+        return Descent(stream, self.space.gradients(stream) + fixed, np.inf)
 
     def newtonian(self) -> Descent:
-        space = self.points.space
-        return self.of(self._gradient * stream_function(Operator(space, space.stiffness())))
+        return self.of(self._gradient * stream_function(Operator(self.space), self._streams))
 
     def least(self, law: EnergyLaw, start: Descent, tol: float, most_steps: int) -> Descent:
         solver = self._streams.solver
-        return minimise(self.points, solver, law, start, tol=tol, most_steps=most_steps)
+        return minimise(self.space, solver, law, start, tol=tol, most_steps=most_steps)

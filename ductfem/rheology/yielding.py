@@ -22,7 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.base.arrays import Floats, Points, dot
-from ductfem.fem.convex import AtPoints, Descent
+from ductfem.fem.convex import Descent
 from ductfem.fem.nested import prolong
 from ductfem.fem.operator import Operator
 from ductfem.fem.piecewise import Patch, Piecewise
@@ -117,7 +117,7 @@ class Yielding(Rheology):
     def _stresses(self, degree: int, family: float, extra: int = _EXTRA) -> Stresses:
         return Stresses(Space(self.mesh, degree, family, extra), self.gradient)
 
-    def _patches(self, space: Space, stream: Floats) -> tuple[Patch, ...]:
+    def _patches(self, space: Space, stream: Floats) -> list[Patch]:
         return space.piecewise(np.zeros(space.size), stream / self.gradient).patches
 
     def _excess(self, space: Space, stream: Floats) -> Floats:
@@ -133,12 +133,12 @@ class Yielding(Rheology):
         if self.Y < 1 or not self.margin:
             return None
         stresses = self._stresses(self.degree, 1.0)
-        space, descent, rounding = stresses.points.space, stresses.newtonian(), _FIRST_ROUNDING
+        space, descent, rounding = stresses.space, stresses.newtonian(), _FIRST_ROUNDING
 
         def law(square: Floats) -> tuple[Floats, Floats]:
             # Every point counts alike, however little area it stands for.
             secant, power = _law(2, self.Y * (1 - self.margin), self.Y * rounding, square)
-            return secant / stresses.points.weights, power
+            return secant / stresses.space.weights, power
 
         while self._excess(space, descent.field).max() > 0:
             if rounding < self.margin / 20:
@@ -151,7 +151,7 @@ class Yielding(Rheology):
         self, stresses: Stresses, descent: Descent, rounding: float
     ) -> tuple[Descent, float, float]:
         """Round the kink less and less. Return the stress, the last rounding and its error."""
-        weights = stresses.points.weights
+        weights = stresses.space.weights
         while True:
             law = partial(_law, 1 / self.index, self.Y, rounding)
             descent = stresses.least(law, descent, _ROUGHLY, _MOST_STEPS)
@@ -177,14 +177,14 @@ class Yielding(Rheology):
             ]
         return works
 
-    def _shape_errors(self, points: AtPoints, stress: Points) -> Floats:
+    def _shape_errors(self, space: Space, stress: Points) -> Floats:
         """Return the relative error of q, by triangle, that unresolved walls may cause.
 
         A wrong force on a wall changes q more than it changes a Newtonian flow rate, by the
         steepness d ln q/d ln G. It also weighs more if only a small part of the section yields.
         """
         newtonian = Poiseuille(self.domain, self.meshing, self.degree).bounds
-        rate, weights = self.shear_rate(stress), points.weights
+        rate, weights = self.shear_rate(stress), space.weights
         energy = weights @ abs(rate) ** (1 + self.index) / (1 + 1 / self.index)
         if not energy:
             return np.zeros(len(newtonian.gaps))
@@ -196,19 +196,19 @@ class Yielding(Rheology):
     def _solution(self) -> _Stress:
         if still := self._at_rest():
             return still
-        family = corner_family(self.meshing.lowest_exponent, 1 / self.index)
+        family = corner_family(self.mesh.lowest_exponent, 1 / self.index)
         low = self._stresses(self.degree - _DEGREES_APART, family, _EXTRA + 1)
         high = self._stresses(self.degree, family)
-        points, space = high.points, high.points.space
+        space = high.space
         rough, rounding, _ = self._sharpen(low, low.newtonian(), _FIRST_ROUNDING)
-        start = high.of(prolong(rough.field, low.points.space, space))
+        start = high.of(prolong(rough.field, low.space, space))
         fine, _, bias = self._sharpen(high, start, rounding * _SHARPENING)
 
         (before, work, apart), (_, checked, _) = (
             self._works(space, start.field, fine.field, extra) for extra in _CHECKS
         )
-        on_own_rule = space.integrals(points.by_cells(dot(self.shear_rate(fine.x), fine.x)))
-        errors = apart + bias / len(work) + work.sum() * self._shape_errors(points, fine.x)
+        on_own_rule = space.integrals(dot(self.shear_rate(fine.x), fine.x))
+        errors = apart + bias / len(work) + work.sum() * self._shape_errors(space, fine.x)
         for change in (before - work) / 3, (on_own_rule - work) / 2, checked - work:
             # Triangles' errors mostly cancel, but that is not relied on to the full.
             total = max(abs(change.sum()), float(np.linalg.norm(change)))
@@ -233,10 +233,10 @@ class Yielding(Rheology):
             return low.piecewise(np.zeros(low.size))
         degree = min(_VELOCITY_DEGREE, affordable_degree(len(low.mesh), _VELOCITY_WORK))
         stresses = self._stresses(max(degree, self.degree), low.family, 4)
-        points, space = stresses.points, stresses.points.space
+        space = stresses.space
         rate = self.shear_rate(-1j * stresses.of(prolong(stream, low, space)).x)
-        usual = (points.weights @ abs(rate) ** 2) / (points.weights @ abs(rate) + 1e-300)
+        usual = (space.weights @ abs(rate) ** 2) / (space.weights @ abs(rate) + 1e-300)
         viscosity = 1 / (abs(rate) / (usual + 1e-300) + _RIGID)
-        operator = Operator(space, space.stiffness(points.by_cells(viscosity)))
-        load = space.flux_load(points.by_cells(viscosity * rate))
+        operator = Operator(space, viscosity)
+        load = space.flux_load(viscosity * rate)
         return space.piecewise(operator.solver(self.walls)(load))

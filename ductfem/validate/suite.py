@@ -13,7 +13,7 @@ from ductfem.validate import correlations, engineering, families, rates, referen
 from ductfem.validate.part import Part
 from ductfem.validate.tables import SOURCES
 
-_LIBRARIES = ("numpy", "scipy", "pythoncdt", "fluids", "mpmath", "matplotlib")
+_LIBRARIES = ("numpy", "scipy", "fluids", "mpmath", "matplotlib")
 
 
 def steps() -> list[Callable[[], Part]]:

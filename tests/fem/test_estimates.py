@@ -70,18 +70,18 @@ def test_the_gap_is_at_least_the_error_and_falls_with_the_degree(degree, dirichl
     """On an ellipse, v = x²/4 + y² − 1 is zero on the wall and has −∇²v = −5/2."""
     mesh = generate(geometry_of(shapes.ellipse(4, 2)).outline, degree=4, tol=1e-4, most=100).mesh
     space, walls = Space(mesh, degree, 1.5, 2), np.full(len(mesh.cut), dirichlet)
-    operator = Operator(space, space.stiffness())
+    operator = Operator(space)
     if dirichlet:
         source, flux, anchors = -2.5, None, None
-        field = operator.solver(walls)(space.load(source))
+        field = operator.solver(walls)(source * space.load())
         energy = 2.5 * math.pi
     else:
         # A uniform flux has no closed form, so a much higher degree gives the energy.
         source, anchors = mesh.boundary.lengths.sum() / (2 * math.pi), np.array([0])
         flux, fine = -np.ones(len(walls)), Space(mesh, 12, 1.5, 2)
-        field = operator.solver(walls, anchors)(space.load(source) + space.wall_load(flux))
-        load = fine.load(source) + fine.wall_load(flux)
-        energy = load @ Operator(fine, fine.stiffness()).solver(walls, anchors)(load)
-    error = energy - space.integrals(lambda cells: abs(cells.gradients(field)) ** 2).sum()
+        field = operator.solver(walls, anchors)(source * space.load() + space.wall_load(flux))
+        load = source * fine.load() + fine.wall_load(flux)
+        energy = load @ Operator(fine).solver(walls, anchors)(load)
+    error = energy - space.integrals(abs(space.gradients(field)) ** 2).sum()
     gap = DualProblem(operator, walls, anchors).gaps_of(field, source, flux).sum()
     assert 0.999 * error < gap < 10.0 ** (1 - degree) * energy

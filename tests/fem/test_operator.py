@@ -8,9 +8,8 @@ from scipy.special import i0, i1, jn_zeros
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from ductfem import shapes
-from ductfem.fem.linear import Elements, factorise, inverse_roots
 from ductfem.fem.modes import Modes
-from ductfem.fem.operator import Operator
+from ductfem.fem.operator import Operator, Tensor
 from ductfem.fem.space import Space
 from ductfem.fem.threads import single_threaded
 from ductfem.geometry.section import geometry_of
@@ -22,8 +21,12 @@ def space_of(section):
     return Space(mesh, 10, 1.5)
 
 
-def position(cells):
-    return cells.mesh.corners[cells.batch.triangles, :1] + cells.geometry.offset
+def position(space):
+    return space.spread(space.mesh.corners[:, 0]) + space.maps()[0]
+
+
+def constant(space, value):
+    return np.full(space.points, float(value))
 
 
 @pytest.fixture(scope="module")
@@ -36,14 +39,13 @@ def everywhere(space):
 
 
 def test_a_mass(disc):
-    solve = Operator(disc, disc.stiffness(), disc.mass(4)).solver(everywhere(disc))
+    solve = Operator(disc, c=constant(disc, 4)).solver(everywhere(disc))
     mean = (1 - i1(2) / i0(2)) / 4
     assert solve(disc.load()) @ disc.load() == pytest.approx(math.pi * mean, rel=1e-8)
 
 
 def test_a_weighted_stiffness(disc):
-    stiffness = disc.stiffness(lambda cells: 1 + abs(position(cells)) ** 2)
-    solve = Operator(disc, stiffness).solver(everywhere(disc))
+    solve = Operator(disc, 1 + abs(position(disc)) ** 2).solver(everywhere(disc))
     # v = ln(2/(1 + r²))/4
     total = math.pi * (1 - math.log(2)) / 4
     assert solve(disc.load()) @ disc.load() == pytest.approx(total, rel=1e-6)
@@ -52,44 +54,55 @@ def test_a_weighted_stiffness(disc):
 def test_one_dirichlet_wall_and_one_neumann_wall():
     space = space_of(shapes.rectangle(2, 1))
     height = space.mesh.boundary.curves.at(np.array([[0.5]]))[:, 0].imag
-    solve = Operator(space, space.stiffness(2)).solver(height < -0.499)
+    solve = Operator(space, constant(space, 2)).solver(height < -0.499)
     loads = np.array([space.wall_load(3.0 * (height > 0.499)), space.load()])
     assert solve(loads) @ space.load() == pytest.approx([3 / 2, 1 / 3], rel=1e-10)
 
 
 def test_a_load_on_a_curved_wall(disc):
-    solve = Operator(disc, disc.stiffness(), disc.mass()).solver(~everywhere(disc))
+    solve = Operator(disc, c=constant(disc, 1)).solver(~everywhere(disc))
     load = disc.wall_load(1.0 * everywhere(disc))
     assert solve(load) @ load == pytest.approx(2 * math.pi * i0(1) / i1(1), rel=1e-8)
 
 
 def test_modes_find_the_lowest_eigenvalue(disc):
-    modes = Modes(Operator(disc, disc.stiffness()).solver(everywhere(disc)), disc.size)
+    modes = Modes(Operator(disc).solver(everywhere(disc)), disc.size)
     modes.add(disc.load()[None])
     for _ in range(5):
-        modes.add(disc.load(lambda cells: cells.values(modes.fields[-1:])))
-    mass = disc.load(lambda cells: cells.values(modes.fields)) @ modes.fields.T
+        modes.add(disc.load(disc.values(modes.fields[-1:])))
+    mass = disc.load(disc.values(modes.fields)) @ modes.fields.T
     assert 1 / np.linalg.eigvalsh(mass)[-1] == pytest.approx(jn_zeros(0, 1)[0] ** 2, rel=1e-8)
 
 
-def test_a_matrix_that_rounding_has_made_singular_is_still_inverted_in_its_range():
-    [root] = inverse_roots(np.array([[[4.0, 0], [0, -1e-20]]]))
-    assert root.T @ root @ [4, 0] == pytest.approx([1, 0])
+def test_a_tensor_stretches_the_disc_into_an_ellipse(disc):
+    """With k = diag(a, b), v = (1 − r²)/(2a + 2b), in whichever direction the axes lie."""
+    k = Tensor(constant(disc, 3), constant(disc, 2) * np.exp(0.7j))
+    solve = Operator(disc, k).solver(everywhere(disc))
+    assert solve(disc.load()) @ disc.load() == pytest.approx(math.pi / 24, rel=1e-9)
 
 
-@pytest.mark.parametrize("depth", range(5))
-def test_fronts_solve_as_one_dense_matrix_does(depth):
-    """Some parts are empty, and the last unknown is the dummy."""
-    rng, count = np.random.default_rng(depth), 40
-    groups, whole = [], np.zeros((count + 1, count + 1))
-    for number in (np.arange(count)[:, None], rng.random((12, count + 1)).argsort()[:, :5]):
-        roots = rng.normal(size=(*number.shape, 6))
-        groups.append(Elements(roots @ roots.mT, number, rng.integers(0, 2**depth, len(number))))
-        np.add.at(whole, (number[:, :, None], number[:, None]), groups[-1].matrices)
-    right = rng.normal(size=(count + 1, 2))
-    found = factorise(groups, count, depth)(right)
-    assert found[:-1] == pytest.approx(np.linalg.solve(whole[:-1, :-1], right[:-1]), abs=1e-12)
-    assert not found[-1].any()
+def test_a_lost_pivot_leaves_its_unknown_out(disc):
+    """With no Dirichlet wall the matrix is singular, but a balanced load still has its solution."""
+    load = disc.load() - disc.wall_load(0.5 * everywhere(disc))
+    v = Operator(disc).solver(~everywhere(disc))(load)
+    assert disc.gradients(v) == pytest.approx(-position(disc) / 2, abs=1e-6)
+
+
+def test_an_operator_that_is_not_definite_gives_finite_fields(disc):
+    solve = Operator(disc, c=constant(disc, -500)).solver(everywhere(disc))
+    assert np.isfinite(solve(disc.load())).all()
+
+
+def test_the_convection_form_on_linear_fields():
+    """The fields are 1 and x, and the potentials are 0 and x, on the square from −1 to 1."""
+    space = space_of(shapes.square(2))
+    one, x = (
+        space.linear(part) for part in (np.ones((len(space.mesh), 3)), space.mesh.corners.real)
+    )
+    form, mass = space.convection(np.array([one, x]), np.array([0 * x, x]), constant(space, 5))
+    assert mass == pytest.approx(np.diag([4, 4 / 3]), abs=1e-12)
+    expected = [[[4, 0], [0, 4 / 3]], [[0, 4 / 3], [4 / 3 + 20, 0]]]
+    assert form == pytest.approx(np.array(expected), abs=1e-12)
 
 
 def test_the_users_threads_come_back():

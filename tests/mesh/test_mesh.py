@@ -11,7 +11,7 @@ from sections import HARD, L_SHAPE, random_section
 from ductfem import shapes
 from ductfem.fields.domain import Domain
 from ductfem.mesh.generate import generate, refine_mesh
-from ductfem.mesh.mapping import lattice, mapped
+from ductfem.mesh.mapping import lattice
 
 # Each section has its area from a formula, or None where the outline's own must serve.
 CASES = {
@@ -45,7 +45,7 @@ def case(request):
 
 def on_every_triangle(mesh, xi, eta):
     every = np.arange(len(mesh))
-    return mapped(mesh.shape(every), every[:, None], xi, eta)
+    return mesh.map(every[:, None], xi, eta)
 
 
 def jacobians(mesh, xi, eta):

@@ -1,7 +1,6 @@
 """Write a file whole or not at all."""
 
 import os
-import secrets
 import shutil
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -39,7 +38,7 @@ def writing(target: Path) -> Iterator[None]:
 
 def _beside(path: Path) -> Path:
     """Return a new hidden name in the same folder. Writers go by the suffix, so it stays."""
-    return path.with_name(f".{secrets.token_hex(6)}{path.suffix.lower()}")
+    return path.with_name(f".{os.urandom(6).hex()}{path.suffix.lower()}")
 
 
 def check_writable(path: Path) -> None:

@@ -32,7 +32,7 @@ class Stroke(NamedTuple):
 def _on_lines(lines: Curves, points: Points, slack: float) -> tuple[Ints, Ints]:
     """Return the index pairs (point, line) for which the point lies on the line."""
     order = spatial_order(lines.start)
-    point, item = BoxTree(lines[order].hull(), slack).containing(points)
+    point, item = BoxTree(lines[order], slack).containing(points)
     return point, order[item]
 
 

@@ -1,0 +1,110 @@
+// The C interface to meshes.
+#include "interface/held_mesh.h"
+#include "interface/interface.h"
+#include "mesh/generate.h"
+#include "mesh/mapping.h"
+
+using namespace ductfem;
+
+// Each array has an entry for each curve of an outline, or for the joint at its start.
+DUCTFEM_EXPORT void ductfem_mesh_generate(Call* call, IN(Point, start), IN(Point, bends),
+                                          IN(Index, loop), IN(Index, other_face),
+                                          IN(double, clearance), IN(double, exponent),
+                                          IN(double, angle), IN(Flag, is_rough),
+                                          double hydraulic_diameter, double slack,
+                                          Index follow_tips, Index most, Handle** mesh) {
+    guarded(call, [&] {
+        require_size(start_size, SPAN(loop), SPAN(other_face), SPAN(clearance), SPAN(exponent),
+                     SPAN(angle), SPAN(is_rough));
+        std::vector<Node> nodes;
+        std::vector<Edge> edges;
+        for (Index k = 0; k < start_size; ++k) {
+            require(clearance_data[k] >= 0 && angle_data[k] >= 0 && angle_data[k] <= 2 * pi,
+                    "A joint is not valid.");
+            nodes.push_back({start_data[k], clearance_data[k], is_rough_data[k] ? 0 : infinity,
+                             exponent_data[k], angle_data[k]});
+            edges.push_back({.loop = loop_data[k], .origin = k, .other_face = other_face_data[k]});
+        }
+        std::vector<Point> flattened;
+        const MeshSettings settings = {hydraulic_diameter, slack, follow_tips != 0, most};
+        Mesh result =
+            generate({std::move(nodes), std::move(edges), SPAN(bends)}, settings, flattened);
+        *mesh = new_handle<HeldMesh>(std::move(result), std::move(flattened));
+    });
+}
+
+DUCTFEM_EXPORT void ductfem_mesh_refine(Call* call, Handle* mesh, IN(Index, to_shorten),
+                                        IN(Index, to_quarter), Index most, Handle** finer) {
+    guarded(call, [&] {
+        const HeldMesh& held = *object_of<HeldMesh>(mesh);
+        *finer = new_handle<HeldMesh>(refine(held.mesh, SPAN(to_shorten), SPAN(to_quarter), most),
+                                      held.flattened);
+    });
+}
+
+// Set the numbers of points, triangles, boundary curves and flattened tips.
+DUCTFEM_EXPORT void ductfem_mesh_sizes(Call* call, Handle* mesh, OUT(Index, sizes)) {
+    guarded(call, [&] {
+        const HeldMesh& held = *object_of<HeldMesh>(mesh);
+        const Layout& layout = held.mesh.layout;
+        const auto counts = {Index{std::ssize(layout.nodes)}, held.mesh.size(), layout.curves(),
+                             Index{std::ssize(held.flattened)}};
+        require_size(sizes_size, counts);
+        std::copy(counts.begin(), counts.end(), sizes_data);
+    });
+}
+
+// `exponent` is that of each singular point, and is infinite at the other points.
+DUCTFEM_EXPORT void ductfem_mesh_triangles(Call* call, Handle* mesh, OUT(Point, points),
+                                           OUT(double, exponent), OUT(Index, tail),
+                                           OUT(Index, opposite)) {
+    guarded(call, [&] {
+        const Mesh& source = object_of<HeldMesh>(mesh)->mesh;
+        require_size(std::ssize(source.layout.nodes), SPAN(points), SPAN(exponent));
+        require_size(source.sides(), SPAN(tail), SPAN(opposite));
+        for (Index k = 0; k < points_size; ++k) {
+            const Node& node = source.layout.nodes[k];
+            points_data[k] = node.at;
+            exponent_data[k] = node.is_singular() ? node.exponent : infinity;
+        }
+        std::copy(source.tail.begin(), source.tail.end(), tail_data);
+        std::copy(source.opposite.begin(), source.opposite.end(), opposite_data);
+    });
+}
+
+DUCTFEM_EXPORT void ductfem_mesh_boundary(Call* call, Handle* mesh, OUT(Point, end),
+                                          OUT(Point, bends), OUT(Index, origin), OUT(double, moved),
+                                          OUT(Index, side), OUT(Point, flattened)) {
+    guarded(call, [&] {
+        const HeldMesh& held = *object_of<HeldMesh>(mesh);
+        const Layout& layout = held.mesh.layout;
+        require_size(layout.curves(), SPAN(end), SPAN(origin), SPAN(moved), SPAN(side));
+        require_size(bends_size, layout.bends());
+        require_size(flattened_size, held.flattened);
+        for (Index k = 0; k < layout.curves(); ++k) {
+            end_data[k] = layout.curve(k).end;
+            origin_data[k] = layout.edges[k].origin;
+            moved_data[k] = layout.edges[k].moved;
+            side_data[k] = held.mesh.boundary_side[k];
+        }
+        std::copy(layout.bends().begin(), layout.bends().end(), bends_data);
+        std::copy(held.flattened.begin(), held.flattened.end(), flattened_data);
+    });
+}
+
+// Set the offset and its two derivatives at one point of each of these triangles.
+DUCTFEM_EXPORT void ductfem_mesh_map(Call* call, Handle* mesh, IN(Index, triangles), IN(double, xi),
+                                     IN(double, eta), OUT(Point, maps)) {
+    guarded(call, [&] {
+        const Mesh& source = object_of<HeldMesh>(mesh)->mesh;
+        require_indices(SPAN(triangles), source.size());
+        require_size(triangles_size, SPAN(xi), SPAN(eta));
+        require_size(3 * triangles_size, SPAN(maps));
+        for (Index k = 0; k < triangles_size; ++k) {
+            const Mapped map = map_point(source, triangles_data[k], xi_data[k], eta_data[k]);
+            maps_data[k] = map.offset;
+            maps_data[triangles_size + k] = map.d_xi;
+            maps_data[2 * triangles_size + k] = map.d_eta;
+        }
+    });
+}

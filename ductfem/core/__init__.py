@@ -1,0 +1,1 @@
+"""The compiled core. Its C++ sources are in the folder `core` at the top of the project."""
