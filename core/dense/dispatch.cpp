@@ -35,8 +35,8 @@ std::vector<const Kernels*> usable_kernels() {
     if (!__get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx)) return usable;
     // The operating system must also save the wide registers when it switches threads.
     constexpr unsigned saves_256_bits = 0x06, saves_512_bits = 0xe6;
-    unsigned saved = 0;
-    __asm__("xgetbv" : "=a"(saved), "=d"(edx) : "c"(0));
+    __asm__("xgetbv" : "=a"(eax), "=d"(edx) : "c"(0));
+    const unsigned saved = eax;
     if (!(ebx & bit_AVX2) || (saved & saves_256_bits) != saves_256_bits) return usable;
     usable.push_back(&avx2::compiled);
     if ((ebx & bit_AVX512F) && (saved & saves_512_bits) == saves_512_bits)

@@ -18,7 +18,7 @@ public:
     // Make a matrix of zeros.
     Matrix(Index rows, Index columns)
         : rows_(rows), width_(padded(columns)), storage_(rows * width_ + block) {
-        void* start = storage_.data();
+        void* start = storage_.data();  // NOLINT(misc-const-correctness): std::align moves it.
         std::size_t room = storage_.size() * sizeof(double);
         values_ =
             static_cast<double*>(std::align(block * sizeof(double), sizeof(double), start, room));

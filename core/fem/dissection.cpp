@@ -17,6 +17,7 @@ public:
         for (int k = 0; k < directions; ++k) {
             const Point axis = direction(pi * k / directions);
             std::vector<std::pair<double, Index>> keys;
+            keys.reserve(mesh.size());
             for (Index t = 0; t < mesh.size(); ++t) {
                 keys.emplace_back(
                     dot(axis, mesh.point(3 * t) + mesh.point(3 * t + 1) + mesh.point(3 * t + 2)),

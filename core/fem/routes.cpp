@@ -81,12 +81,13 @@ void Routes::balance(const Mesh& mesh, View<double> sources, View<double> outflo
         carried[mesh.boundary_side[curve] / 3] += outflows[curve];
         outflow[mesh.boundary_side[curve]] += outflows[curve];
     }
-    for (auto triangle = order_.rbegin(); triangle != order_.rend(); ++triangle) {
-        const Index exit = exit_[*triangle];
-        outflow[exit] -= carried[*triangle];
+    for (Index k = std::ssize(order_) - 1; k >= 0; --k) {
+        const Index triangle = order_[k];
+        const Index exit = exit_[triangle];
+        outflow[exit] -= carried[triangle];
         if (mesh.is_boundary(exit)) continue;
-        outflow[mesh.opposite[exit]] += carried[*triangle];
-        carried[mesh.opposite[exit] / 3] += carried[*triangle];
+        outflow[mesh.opposite[exit]] += carried[triangle];
+        carried[mesh.opposite[exit] / 3] += carried[triangle];
     }
     for (Index side = 0; side < mesh.sides(); side += 3) {
         values[side] = 0;

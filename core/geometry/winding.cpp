@@ -14,7 +14,7 @@ Index turns_round(const Curve& curve, double sag, Point point) {
     const bool is_left = side > 0 || (side == 0 && (chord.y < 0 || (chord.y == 0 && chord.x > 0)));
     const bool crosses =
         (curve.start.y <= point.y) != (curve.end.y <= point.y) && is_left == (chord.y > 0);
-    const Index turns = !crosses ? 0 : chord.y > 0 ? 1 : -1;
+    const Index sense = chord.y > 0 ? 1 : -1, turns = crosses ? sense : 0;
     const double along = ((point - curve.start) / chord).x;
     if (!curve.is_curved() || !(along > 0 && along < 1) || std::abs(side) > 2 * sag * norm(chord))
         return turns;

@@ -49,6 +49,7 @@ std::vector<Candidate> candidates(const Layout& layout, View<Index> lined) {
 // Return the inner nodes, and points along the walls that are at most `step` apart.
 std::vector<Point> obstacles(const Layout& layout, double step) {
     std::vector<Point> points;
+    points.reserve(layout.nodes.size());
     for (const Node& node : layout.nodes) points.push_back(node.at);
     for (Index k = 0; k < layout.curves(); ++k) {
         const Curve curve = layout.curve(k);

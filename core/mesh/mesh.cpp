@@ -15,6 +15,7 @@ constexpr int most_repairs = 40;
 // of an edge.
 std::vector<Point> distinct_points(const Layout& layout, double step) {
     std::vector<Point> points;
+    points.reserve(layout.nodes.size());
     for (const Node& node : layout.nodes) points.push_back(node.at);
     for (Index k = 0; k < layout.curves(); ++k) {
         if (!layout.nodes[k].is_pinched) continue;
@@ -99,6 +100,18 @@ bool is_in_sliver(const Curve& curve, Point point, double margin) {
            std::abs(height) <= std::abs(bulge) + margin;
 }
 
+// Where no point lies in a sliver, chords can still coincide, or cross beside a pinched point.
+std::vector<Split> splits_at_pinches(const Layout& layout) {
+    std::vector<Split> splits;
+    for (Index k = 0; k < layout.curves(); ++k) {
+        const bool is_pinched =
+            layout.nodes[k].is_pinched || layout.nodes[layout.edges[k].following].is_pinched;
+        if (is_pinched && layout.curve(k).is_curved()) splits.push_back({k, 0.5});
+    }
+    if (splits.empty()) throw Error(Fault::meshing, "The walls cannot be triangulated.");
+    return splits;
+}
+
 // Split each curve that has a boundary point in its sliver, level with that point. This is the only
 // way in which chords can cross when their curves do not. Inner points in a sliver are dropped.
 void clear_slivers(Layout& layout) {
@@ -128,15 +141,7 @@ void clear_slivers(Layout& layout) {
     for (Index k = 0; k < layout.curves(); ++k) {
         if (middlemost[k] < infinity) splits.push_back({k, middlemost[k]});
     }
-    if (splits.empty() && layout.nodes.size() == before) {
-        // The only other causes are chords that coincide, or that cross beside a pinched point.
-        for (Index k = 0; k < layout.curves(); ++k) {
-            const bool is_pinched =
-                layout.nodes[k].is_pinched || layout.nodes[layout.edges[k].following].is_pinched;
-            if (is_pinched && layout.curve(k).is_curved()) splits.push_back({k, 0.5});
-        }
-        if (splits.empty()) throw Error(Fault::meshing, "The walls cannot be triangulated.");
-    }
+    if (splits.empty() && layout.nodes.size() == before) splits = splits_at_pinches(layout);
     layout.split(std::move(splits));
 }
 

@@ -135,7 +135,7 @@ class _Call(ctypes.Structure):
         return errors[self.fault - 1]
 
 
-_Address = ctypes.c_char * 0
+_Address: Any = ctypes.c_char * 0
 _C_TYPES: dict[object, type] = {int: c_int64, float: c_double, Handle: Handle}
 
 
@@ -164,11 +164,10 @@ def bind(name: str, *kinds: Array | type, makes_handle: bool = False) -> Callabl
             else:
                 arrays[k] = array = np.ascontiguousarray(arguments[k], dtype)
                 # The first way is quicker, but it works only for an array that can be written.
-                is_writable = array.flags.writeable
-                passed += (
-                    _Address.from_buffer(array) if is_writable else array.ctypes.data,
-                    array.size,
-                )
+                try:
+                    passed += _Address.from_buffer(array), array.size
+                except TypeError:
+                    passed += array.ctypes.data, array.size
         for k in outputs:
             if arguments[k] is not None and (
                 arrays[k] is not arguments[k] or not arrays[k].flags.writeable
