@@ -1,19 +1,11 @@
-"""Print the tables on networks for docs/speed.md: python validation/benchmark_networks.py
-
-`networks` needs EPANET's toolkit, which is in the extra `benchmark`.
-"""
+"""The parts of the benchmark that concern networks. `networks` needs EPANET's toolkit."""
 
 import os
-
-os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"))
-
-import multiprocessing
 import time
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
-from timing import head, peak_megabytes, row, side_by_side
+from timing import head, in_a_new_process, peak_megabytes, row, side_by_side
 
 from ductfem import Duct, Fluid, Network, NetworkState, Node, shapes
 from ductfem.base.errors import collected_warnings
@@ -109,16 +101,9 @@ def measured_ladder(links: int) -> tuple[float, float, float]:
 
 
 def ladder() -> None:
-    """Build and solve each ladder in a new process, which remembers only its highest memory."""
     head("links|seconds|peak MB|MB for the network|kB for each link")
     for links in (2500, 10_000, 40_000):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            took, peak, extra = pool.submit(measured_ladder, links).result()
+        took, peak, extra = in_a_new_process(measured_ladder, links)
         row(
             f"{links:,}", f"{took:.2f}", f"{peak:.0f}", f"{extra:.0f}", f"{1e3 * extra / links:.1f}"
         )
-
-
-if __name__ == "__main__":
-    networks()
-    ladder()

@@ -24,6 +24,10 @@ def loops_of(section: Section) -> list[list[tuple[complex, complex | None, float
     return [[edges[k] for k in np.flatnonzero(outline.loop == n)] for n in np.unique(outline.loop)]
 
 
+def settings_of(text: str) -> dict[str, str]:
+    return dict(word.split("=") for word in text.split())
+
+
 def _ngsolve_mesh(loops: list, *, order: str, levels: str, corners: str, maxh: str) -> Any:
     import ngsolve as ng
     from netgen.geom2d import SplineGeometry

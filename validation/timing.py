@@ -1,9 +1,12 @@
 """Measure times and memory, and print them as Markdown tables."""
 
+import multiprocessing
 import statistics
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any
 
 ROUNDS = 15
 
@@ -32,3 +35,9 @@ def head(names: str) -> None:
 def peak_megabytes() -> float:
     """Linux only. The portable ru_maxrss would start from the parent's peak."""
     return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1e3
+
+
+def in_a_new_process(job: Callable[..., Any], *arguments: object) -> Any:
+    """Measure memory this way, because a process remembers only its highest."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(job, *arguments).result()
