@@ -1,5 +1,7 @@
 #include "fem/quadrature.h"
 
+#include <array>
+
 #include "fem/triangle_map.h"
 
 namespace ductfem {
@@ -56,6 +58,22 @@ public:
         });
         add(by_xi, batch_.table.by_point().d_xi);
         add(by_eta, batch_.table.by_point().d_eta);
+    }
+
+    bool is_straight() const {
+        return std::none_of(batch_.triangles.begin(), batch_.triangles.end(),
+                            [&](Index triangle) { return mesh_.is_curved(triangle); });
+    }
+
+    // Add the table's `straight_loads`, with the factors that a triangle's edges a and b give.
+    template <class Factors>
+    void add_straight(const Factors& factors) {
+        Matrix amounts(batch_.size(), 4);
+        for (Index row = 0; row < batch_.size(); ++row) {
+            const Index side = 3 * batch_.triangles[row];
+            std::ranges::copy(factors(mesh_.chord(side), -mesh_.chord(side + 2)), amounts[row]);
+        }
+        add(amounts, batch_.table.straight_loads());
     }
 
     void write(double* load) const {
@@ -135,7 +153,11 @@ void integrate_uniform_load(const Space& space, std::span<double> load) {
     require_size(space.functions(), load);
     space.for_each_batch(1, [&](const Batch& batch) {
         BatchLoad sum(space.mesh(), batch);
-        sum.add_source([](Index) { return 1.0; });
+        if (sum.is_straight()) {
+            sum.add_straight([](Point a, Point b) { return std::array{cross(a, b)}; });
+        } else {
+            sum.add_source([](Index) { return 1.0; });
+        }
         sum.write(load.data());
     });
 }
@@ -144,7 +166,12 @@ void integrate_swirl_load(const Space& space, std::span<double> load) {
     require_size(space.functions(), load);
     space.for_each_batch(2, [&](const Batch& batch) {
         BatchLoad sum(space.mesh(), batch);
-        sum.add_flux([](Index, const Mapped& map) { return 0.5 * turned_left(map.offset); });
+        if (sum.is_straight()) {
+            sum.add_straight(
+                [](Point a, Point b) { return std::array{0.0, dot(a, a), dot(a, b), dot(b, b)}; });
+        } else {
+            sum.add_flux([](Index, const Mapped& map) { return 0.5 * turned_left(map.offset); });
+        }
         sum.write(load.data());
     });
 }
@@ -179,6 +206,25 @@ void integrate_energies(const Space& space, View<double> v, View<double> stream,
             integrals[triangle] = primal;
             integrals[triangles + triangle] = dual;
             integrals[2 * triangles + triangle] = gap;
+        }
+    });
+}
+
+void integrate_wall_fluxes(const Space& space, View<double> stream, std::span<double> fluxes) {
+    const Mesh& mesh = space.mesh();
+    require_size(space.functions(), stream);
+    require_size(mesh.layout.curves(), fluxes);
+    space.for_each_batch(0, [&](const Batch& batch) {
+        for (Index row = 0; row < batch.size(); ++row) {
+            const double* const psi = &stream[batch.first_function + row * batch.table.functions()];
+            for (Index edge = 0, triangle = batch.triangles[row]; edge < 3; ++edge) {
+                if (!mesh.is_boundary(3 * triangle + edge)) continue;
+                const Index curve = mesh.tail[3 * triangle + edge];
+                // The triangle's own source leaves through the edge that faces its first vertex.
+                const double own = edge == 1 ? mesh.chord_area(triangle) : 0;
+                fluxes[curve] =
+                    psi[edge] - psi[(edge + 1) % 3] + own + mesh.layout.curve(curve).sliver_area();
+            }
         }
     });
 }

@@ -28,4 +28,7 @@ void integrate_swirl_load(const Space& space, std::span<double> load);
 void integrate_energies(const Space& space, View<double> v, View<double> stream,
                         std::span<double> integrals);
 
+// Set the flux of that σ into each boundary curve. Only the vertex values of ψ matter to it.
+void integrate_wall_fluxes(const Space& space, View<double> stream, std::span<double> fluxes);
+
 }  // namespace ductfem

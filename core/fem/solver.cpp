@@ -88,8 +88,9 @@ void Solver::assemble_triangles(Index part, Front& front) const {
             entries.push_back(
                 {row_in(pattern_->fronts[part], pattern_->rank[unknowns[k]]), k, sign});
         }
-        std::stable_sort(entries.begin(), entries.end(),
-                         [](const Entry& a, const Entry& b) { return a.row < b.row; });
+        std::sort(entries.begin(), entries.end(), [](const Entry& a, const Entry& b) {
+            return std::pair(a.row, a.function) < std::pair(b.row, b.function);
+        });
         const double* matrix = matrix_->condensed(triangle);
         std::vector<double> extended;
         if (size > numbering.shared) {

@@ -76,6 +76,24 @@ const Table::StraightStiffness& Table::straight_stiffness() const {
     return *straight_stiffness_;
 }
 
+const Matrix& Table::straight_loads() const {
+    const Parts& parts = by_point();
+    const std::scoped_lock guard(lock_);
+    if (straight_loads_.rows() > 0) return straight_loads_;
+    Matrix loads(4, functions());
+    for (Index k = 0; k < points(); ++k) {
+        for (Index f = 0; f < functions(); ++f) {
+            const double d_xi = weight[k] / 2 * parts.d_xi[k][f],
+                         d_eta = weight[k] / 2 * parts.d_eta[k][f];
+            loads[0][f] += weight[k] * parts.value[k][f];
+            loads[1][f] += xi[k] * d_eta;
+            loads[2][f] += eta[k] * d_eta - xi[k] * d_xi;
+            loads[3][f] -= eta[k] * d_xi;
+        }
+    }
+    return straight_loads_ = std::move(loads);
+}
+
 const Table::Parts& Table::bend_basis(Index edge) const {
     const std::scoped_lock guard(lock_);
     bend_bases_.resize(3);

@@ -40,6 +40,9 @@ public:
     // These are computed on first use. `by_point` has the shape (point, function in pivot order).
     const Parts& by_point() const;
     const StraightStiffness& straight_stiffness() const;
+    // On a straight triangle, ∫φ is a × b times the first row. The other three rows, with the
+    // factors a·a, a·b and b·b, give ∫(z − z₀)/2 · curl φ. The functions are in pivot order.
+    const Matrix& straight_loads() const;
     // Return what each term of an edge's bend adds to the map, with the shape (term, point).
     const Parts& bend_basis(Index edge) const;
 
@@ -53,6 +56,7 @@ private:
     mutable std::mutex lock_;
     mutable std::unique_ptr<Parts> by_point_;
     mutable std::unique_ptr<StraightStiffness> straight_stiffness_;
+    mutable Matrix straight_loads_;
     mutable std::vector<Parts> bend_bases_;
 };
 

@@ -99,6 +99,12 @@ DUCTFEM_EXPORT void ductfem_integrate_energies(Call* call, Handle* space, IN(dou
     });
 }
 
+DUCTFEM_EXPORT void ductfem_integrate_wall_fluxes(Call* call, Handle* space, IN(double, stream),
+                                                  OUT(double, fluxes)) {
+    guarded(call,
+            [&] { integrate_wall_fluxes(*object_of<Space>(space), SPAN(stream), SPAN(fluxes)); });
+}
+
 DUCTFEM_EXPORT void ductfem_integrate_convection(Call* call, Handle* space, IN(double, fields),
                                                  IN(double, potentials), IN(double, c),
                                                  OUT(double, form), OUT(double, mass)) {

@@ -2,6 +2,7 @@
 #include <array>
 
 #include "geometry/box_tree.h"
+#include "geometry/loops.h"
 #include "geometry/point_tree.h"
 #include "geometry/suspects.h"
 #include "geometry/winding.h"
@@ -105,6 +106,14 @@ DUCTFEM_EXPORT void ductfem_curves_box(Call* call, CURVES, OUT(Point, box)) {
 DUCTFEM_EXPORT void ductfem_curves_turns(Call* call, CURVES, IN(Point, points), Handle** list) {
     guarded(call, [&] {
         *list = new_handle<std::vector<Index>>(list_turns(GIVEN_CURVES, SPAN(points)));
+    });
+}
+
+DUCTFEM_EXPORT void ductfem_loops(Call* call, CURVES, IN(Index, loop), OUT(Index, following),
+                                  OUT(Index, preceding), OUT(double, areas)) {
+    guarded(call, [&] {
+        link_loops(SPAN(loop), SPAN(following), SPAN(preceding));
+        measure_loops(GIVEN_CURVES, SPAN(loop), SPAN(areas));
     });
 }
 

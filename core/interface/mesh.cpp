@@ -3,32 +3,37 @@
 #include "interface/interface.h"
 #include "mesh/generate.h"
 #include "mesh/mapping.h"
+#include "mesh/sizing.h"
 
 using namespace ductfem;
 
-// Each array has an entry for each curve of an outline, or for the joint at its start.
+// Each array has an entry for each curve of an outline, or for the joint at its start. `to_apex` is
+// the length of the tip beyond a cut, and is infinite for any other curve. `detail` is 1 to resolve
+// every corner, and 2 to follow the tips of thin solids.
 DUCTFEM_EXPORT void ductfem_mesh_generate(Call* call, IN(Point, start), IN(Point, bends),
                                           IN(Index, loop), IN(Index, other_face),
-                                          IN(double, clearance), IN(double, exponent),
-                                          IN(double, angle), IN(Flag, is_rough),
-                                          double hydraulic_diameter, double slack,
-                                          Index follow_tips, Index most, Handle** mesh) {
+                                          IN(double, to_apex), IN(double, angle),
+                                          IN(double, exponent), IN(double, curvature_jump),
+                                          Index degree, double tol, double budget,
+                                          double hydraulic_diameter, double slack, Index detail,
+                                          Index most, Handle** mesh) {
     guarded(call, [&] {
-        require_size(start_size, SPAN(loop), SPAN(other_face), SPAN(clearance), SPAN(exponent),
-                     SPAN(angle), SPAN(is_rough));
+        require_size(start_size, SPAN(loop), SPAN(other_face), SPAN(to_apex), SPAN(angle),
+                     SPAN(exponent));
         std::vector<Node> nodes;
         std::vector<Edge> edges;
         for (Index k = 0; k < start_size; ++k) {
-            require(clearance_data[k] >= 0 && angle_data[k] >= 0 && angle_data[k] <= 2 * pi,
+            require(to_apex_data[k] >= 0 && angle_data[k] >= 0 && angle_data[k] <= 2 * pi,
                     "A joint is not valid.");
-            nodes.push_back({start_data[k], clearance_data[k], is_rough_data[k] ? 0 : infinity,
-                             exponent_data[k], angle_data[k]});
+            nodes.push_back(
+                {start_data[k], to_apex_data[k], infinity, exponent_data[k], angle_data[k]});
             edges.push_back({.loop = loop_data[k], .origin = k, .other_face = other_face_data[k]});
         }
+        Layout layout(std::move(nodes), std::move(edges), SPAN(bends));
+        const MeshSettings settings = {hydraulic_diameter, slack, detail == 2, most};
+        size_joints(layout, SPAN(curvature_jump), {degree, tol, budget, detail == 1}, settings);
         std::vector<Point> flattened;
-        const MeshSettings settings = {hydraulic_diameter, slack, follow_tips != 0, most};
-        Mesh result =
-            generate({std::move(nodes), std::move(edges), SPAN(bends)}, settings, flattened);
+        Mesh result = generate(std::move(layout), settings, flattened);
         *mesh = new_handle<HeldMesh>(std::move(result), std::move(flattened));
     });
 }
@@ -54,18 +59,27 @@ DUCTFEM_EXPORT void ductfem_mesh_sizes(Call* call, Handle* mesh, OUT(Index, size
     });
 }
 
-// `exponent` is that of each singular point, and is infinite at the other points.
+// A triangle's `kind` is 1 if it is at a corner, plus 2 if it is curved. `exponent` gets the lowest
+// exponent of any fan.
 DUCTFEM_EXPORT void ductfem_mesh_triangles(Call* call, Handle* mesh, OUT(Point, points),
-                                           OUT(double, exponent), OUT(Index, tail),
-                                           OUT(Index, opposite)) {
+                                           OUT(Flag, is_singular), OUT(Index, tail),
+                                           OUT(Index, opposite), OUT(Index, kind),
+                                           OUT(double, chord_areas), OUT(double, exponent)) {
     guarded(call, [&] {
         const Mesh& source = object_of<HeldMesh>(mesh)->mesh;
-        require_size(std::ssize(source.layout.nodes), SPAN(points), SPAN(exponent));
+        require_size(std::ssize(source.layout.nodes), SPAN(points), SPAN(is_singular));
         require_size(source.sides(), SPAN(tail), SPAN(opposite));
+        require_size(source.size(), SPAN(kind), SPAN(chord_areas));
+        require_size(1, SPAN(exponent));
+        *exponent_data = source.layout.lowest_exponent();
         for (Index k = 0; k < points_size; ++k) {
-            const Node& node = source.layout.nodes[k];
-            points_data[k] = node.at;
-            exponent_data[k] = node.is_singular() ? node.exponent : infinity;
+            points_data[k] = source.layout.nodes[k].at;
+            is_singular_data[k] = source.layout.nodes[k].is_singular();
+        }
+        for (Index k = 0; k < kind_size; ++k) {
+            kind_data[k] =
+                (source.node(3 * k).is_singular() ? 1 : 0) + (source.is_curved(k) ? 2 : 0);
+            chord_areas_data[k] = source.chord_area(k);
         }
         std::copy(source.tail.begin(), source.tail.end(), tail_data);
         std::copy(source.opposite.begin(), source.opposite.end(), opposite_data);

@@ -40,6 +40,15 @@ Layout::Layout(std::vector<Node> boundary_nodes, std::vector<Edge> boundary_edge
     }
 }
 
+double Layout::lowest_exponent() const {
+    double lowest = infinity;
+    for (const Node& node : nodes) {
+        if (node.is_singular())
+            lowest = std::min(lowest, std::abs(node.exponent - 1) < 1e-9 ? 2 : node.exponent);
+    }
+    return lowest;
+}
+
 void Layout::link_loops() {
     for (Index k = 0, first = 0; k < curves(); ++k) {
         const bool is_last = k + 1 == curves() || edges[k + 1].loop != edges[k].loop;

@@ -44,6 +44,8 @@ public:
                 View<Point>(bends_).subspan(k * terms_, terms_)};
     }
     View<Point> bends() const { return bends_; }
+    // Return the lowest exponent of any fan. A jump in curvature gives r² log r, and counts as 2.
+    double lowest_exponent() const;
 
     // Add points on the boundary. The old curves and nodes are numbered anew, but keep their order.
     void split(std::vector<Split> splits);

@@ -45,7 +45,8 @@ def sums_by(label: Ints, values: Floats, count: int) -> Floats:
 
 def _begins_a_run(labels: Ints) -> Mask:
     first = np.empty(len(labels), dtype=bool)
-    first[:1], first[1:] = True, labels[1:] != labels[:-1]
+    first[:1] = True
+    np.not_equal(labels[1:], labels[:-1], first[1:])
     return first
 
 
@@ -56,7 +57,7 @@ def run_starts(labels: Ints) -> Ints:
 
 def run_numbers(labels: Ints) -> Ints:
     """Number the runs of equal labels, so that [4, 4, 7, 9] gives [0, 0, 1, 2]."""
-    return np.asarray(_begins_a_run(labels).cumsum() - 1)
+    return np.asarray(_begins_a_run(labels).astype(np.intp).cumsum() - 1)
 
 
 def cyclic_next(labels: Ints) -> Ints:

@@ -115,6 +115,10 @@ class Array(NamedTuple):
     is_output: bool = False
 
 
+# This kind is a list of handles. The list keeps them alive until the call returns.
+HANDLES = Array(np.dtype(object))
+
+
 class _Call(ctypes.Structure):
     _fields_ = (
         ("threads", c_int64),
@@ -135,7 +139,8 @@ class _Call(ctypes.Structure):
         return errors[self.fault - 1]
 
 
-_Address: Any = ctypes.c_char * 0
+# Either kind of address keeps its array alive.
+_address: Any = (ctypes.c_char * 0).from_buffer
 _C_TYPES: dict[object, type] = {int: c_int64, float: c_double, Handle: Handle}
 
 
@@ -148,31 +153,27 @@ def bind(name: str, *kinds: Array | type, makes_handle: bool = False) -> Callabl
     function.argtypes, function.restype = [*types, c_void_p] if makes_handle else types, None
 
     # This runs some thirty times in even the smallest solve, so it looks up as little as it can.
-    dtypes = [kind.dtype if isinstance(kind, Array) else None for kind in kinds]
-    outputs = [k for k, kind in enumerate(kinds) if isinstance(kind, Array) and kind.is_output]
+    slots = [kind if isinstance(kind, Array) else (None, False) for kind in kinds]
 
     def call(*arguments: Any) -> Handle | None:
         kernels()
-        status = _Call(threads())
-        passed: list[object] = [ctypes.addressof(status)]
-        arrays = list(arguments)
-        for k, dtype in enumerate(dtypes):
+        passed: list[object] = [_address(status := _Call(threads()))]
+        for argument, (dtype, is_output) in zip(arguments, slots, strict=True):
             if dtype is None:
-                passed.append(arguments[k])
-            elif arguments[k] is None:
+                passed.append(argument)
+            elif argument is None:
                 passed += None, 0
+            elif dtype is HANDLES.dtype:
+                passed += (c_void_p * len(argument))(*argument), len(argument)
             else:
-                arrays[k] = array = np.ascontiguousarray(arguments[k], dtype)
+                array = np.ascontiguousarray(argument, dtype)
+                if is_output and not (array is argument and array.flags.writeable):
+                    raise TypeError(f"An output of {name} is not a writable array of {dtype}.")
                 # The first way is quicker, but it works only for an array that can be written.
                 try:
-                    passed += _Address.from_buffer(array), array.size
+                    passed += _address(array), array.size
                 except TypeError:
-                    passed += array.ctypes.data, array.size
-        for k in outputs:
-            if arguments[k] is not None and (
-                arrays[k] is not arguments[k] or not arrays[k].flags.writeable
-            ):
-                raise TypeError(f"An output of {name} is not a writable array of {dtypes[k]}.")
+                    passed += array.ctypes.data_as(c_void_p), array.size
         # The handle exists before the call, so its object is freed even after an interrupt.
         handle = Handle() if makes_handle else None
         if handle is not None:

@@ -8,16 +8,14 @@ fields themselves, and are widened for quadrature, for rounding, and for any wal
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ductfem.base.arrays import EPSILON, Floats
-from ductfem.fem.elements import FINE_EXTRA, ROUGH_EXTRA, Batch
+from ductfem.fem.elements import ROUGH_EXTRA
 from ductfem.fem.piecewise import Piecewise
-from ductfem.fem.quadrature import Quadrature
-from ductfem.fem.reference import table
+from ductfem.fem.quadrature import on_rules
 
 # In a section of unit size, rounding may move a wall this far, and change a sum by this fraction.
 WALL_ROUNDING = 2 * EPSILON
@@ -38,13 +36,6 @@ class Bounds:
         return (self.upper - self.lower) / (self.upper + self.lower)
 
 
-def _energies(fields: Piecewise, batches: Sequence[Batch], curved_extra: int) -> Floats:
-    """Integrate over these batches, which are the last ones of the fields."""
-    rules = [table(batch.element, curved_extra if batch.curved else 0) for batch in batches]
-    points = Quadrature(fields.mesh, batches, rules)
-    return points.energies(fields.values[-points.size :], fields.stream[-points.size :])
-
-
 def _wall_allowance(fields: Piecewise, parts: Floats, Q: float) -> float:
     """Bound the effect on Q and fRe of any moved edges, as an absolute error in Q.
 
@@ -52,12 +43,13 @@ def _wall_allowance(fields: Piecewise, parts: Floats, Q: float) -> float:
     it by at most ∮(2u + |∇u|²)δ ds. A further term covers the area, which enters fRe.
     """
     mesh = fields.mesh
-    curves, beside = mesh.boundary.curves, mesh.boundary_sides // 3
+    curves = mesh.boundary.curves
     length, areas = abs(curves.chord), mesh.chord_areas
-    sensitivity = fields.wall_forces**2 / length + Q * length / areas.sum()
+    sensitivity = fields.wall_forces**2 / length + Q / areas.sum() * length
     # Take the mean of 2u + |∇u|² beside a shear-free edge, and double it to cover its peak.
     if len(free := curves.free.nonzero()[0]):
-        mean = (parts[0, beside[free]] + 2 * parts[1, beside[free]]) / areas[beside[free]]
+        beside = mesh.boundary_sides[free] // 3
+        mean = (parts[0, beside] + 2 * parts[1, beside]) / areas[beside]
         sensitivity[free] += 2 * abs(mean) * length[free]
     return float((WALL_ROUNDING + curves.deviation) @ sensitivity)
 
@@ -65,12 +57,15 @@ def _wall_allowance(fields: Piecewise, parts: Floats, Q: float) -> float:
 def enclose(fields: Piecewise, *, beyond_mesh: float = 0) -> Bounds:
     """Return the bounds on Q. `beyond_mesh` is an upper bound on the flow outside the mesh."""
     mesh = fields.mesh
-    parts, quadrature_error = _energies(fields, fields.batches, FINE_EXTRA), np.zeros(len(mesh))
+    parts, quadrature_error = (
+        fields.fine_points.energies(fields.values, fields.stream),
+        np.zeros(len(mesh)),
+    )
     if curved := [batch for batch in fields.batches if batch.curved]:
         # The change from a coarser rule is far more than the error of the fine one.
-        quadrature_error = (
-            abs(parts - _energies(fields, curved, ROUGH_EXTRA)).max(axis=0) * mesh.curved
-        )
+        coarse = on_rules(mesh, curved, ROUGH_EXTRA)
+        rough = coarse.energies(fields.values[-coarse.size :], fields.stream[-coarse.size :])
+        quadrature_error = abs(parts - rough).max(axis=0) * mesh.curved
     lower, upper, gap = map(math.fsum, parts.tolist())
     # The three sums are independent, so the widest interval also covers a fault in one of them.
     lower, upper = min(lower, upper - gap), max(upper, lower + gap)
@@ -80,4 +75,4 @@ def enclose(fields: Piecewise, *, beyond_mesh: float = 0) -> Bounds:
     lower, upper = max(lower - margin, 0.0), upper + margin + beyond_mesh
     gaps = parts[2] + 2 * quadrature_error
     allowance = max(upper - lower - float(gaps.sum()), 0.0)
-    return Bounds(lower, upper, gaps, allowance, parts[:2].mean(axis=0))
+    return Bounds(lower, upper, gaps, allowance, (parts[0] + parts[1]) / 2)

@@ -72,7 +72,7 @@ class DualProblem:
     ) -> Floats:
         """Return ∫|σ − ∇v|² by triangle. `wall_flux` is ∂v/∂n on each Neumann curve, or zero."""
         space = self._operator.space
-        rays = core.addresses(map(_rays, (batch.element for batch in space.batches), space.extras))
+        rays = [*map(_rays, (batch.element for batch in space.batches), space.extras)]
         flux, sources = np.empty(space.points, complex), np.empty(len(space.mesh))
         core.local_flux(
             space.handle, rays, np.broadcast_to(f, space.points), wall_flux, flux, sources

@@ -3,11 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from ductfem.base.arrays import Floats, Ints
 from ductfem.fem.reference import Element
-from ductfem.mesh.mesh import Mesh
+from ductfem.mesh.mesh import AT_CORNER, CURVED, Mesh
 
 # Curved triangles get this many more quadrature points in each direction than straight ones. The
 # first value is for the matrices, and the second is for the bounds.
@@ -29,10 +27,10 @@ class Batch(NamedTuple):
 
 def batches(mesh: Mesh, degree: int, family: float) -> list[Batch]:
     """Return up to four batches. The curved ones come last."""
-    kind = 2 * mesh.curved + mesh.at_corner
     return [
-        Batch(Element(degree, family if code % 2 else None), code >= 2, (kind == code).nonzero()[0])
-        for code in np.bincount(kind).nonzero()[0].tolist()
+        Batch(Element(degree, family if kind & AT_CORNER else None), kind >= CURVED, triangles)
+        for kind in range(4)
+        if len(triangles := (mesh.kind == kind).nonzero()[0])
     ]
 
 

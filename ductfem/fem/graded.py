@@ -6,6 +6,7 @@ once, with the relative error ∏ |a − λ|/(a + λ) (Müntz). One such element
 layers of a geometrically graded mesh.
 """
 
+import math
 from functools import cache
 
 import numpy as np
@@ -21,6 +22,8 @@ _STEPS = _FAMILIES | {5 / 6: 6, 0.75: 4, 1 / 6: 12, 1 / 12: 12}
 # A power's coefficient is taken to fall by this factor per unit of λ. The next singularity is about
 # twice as far away as the far edge, and a narrow fan reduces high powers further.
 _DECAY_PER_POWER = 2.5
+# With this factor, the error of the radial rule is under 1e-16.
+_POINTS_PER_ROOT = 4.3
 
 
 def family_for(exponent: float) -> float:
@@ -55,8 +58,13 @@ def radial_rule(count: int, family: float) -> tuple[Floats, Floats]:
 
 
 def exact_radial_count(degree: int, family: float) -> int:
-    """Return the size of the radial rule that is exact for products of two derivatives."""
-    return int(_STEPS[family] * (radial_powers(degree, family).max() + 0.5)) + _STEPS[family]
+    """Return the size of the radial rule that integrates products of two derivatives to rounding.
+
+    Gauss's rule is exact for xᵏ with k/2 points. But with only n points its error is already under
+    exp(−4n²/k), so high powers need far fewer.
+    """
+    exact = int(_STEPS[family] * (radial_powers(degree, family).max() + 0.5)) + _STEPS[family]
+    return min(exact, math.ceil(_POINTS_PER_ROOT * math.sqrt(exact)))
 
 
 @cache

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Mask, Points
-from ductfem.fem.elements import Batch, by_batch
-from ductfem.fem.quadrature import Quadrature
+from ductfem.base.caching import cached_property
+from ductfem.core import functions as core
+from ductfem.fem.elements import FINE_EXTRA, Batch, by_batch
+from ductfem.fem.quadrature import Quadrature, on_rules
 from ductfem.fem.reference import Tabulation
-from ductfem.mesh.mesh import NEXT, Mesh
+from ductfem.mesh.mesh import Mesh
 
 # A patch has at most this many coefficients, so that its samples take little memory.
 _PATCH_SIZE = 40_000
@@ -95,12 +96,13 @@ class Piecewise:
         return values
 
     @cached_property
+    def fine_points(self) -> Quadrature:
+        """The rule of the bounds: exact on straight triangles, and generous on curved ones."""
+        return on_rules(self.mesh, self.batches, FINE_EXTRA)
+
+    @cached_property
     def wall_forces(self) -> Floats:
         """The flux of σ into each boundary curve, which for a flow is exactly ∫τ ds."""
-        mesh = self.mesh
-        vertex = np.empty((len(mesh), 3))
-        for batch, stream in by_batch(self.batches, self.stream):
-            vertex[batch.triangles] = stream[:, :3]
-        inflow = vertex - vertex[:, NEXT]
-        inflow[:, 1] += mesh.chord_areas
-        return inflow.ravel()[mesh.boundary_sides] + mesh.boundary.curves.sliver_areas()
+        forces = np.empty(len(self.mesh.cut))
+        core.integrate_wall_fluxes(self.fine_points.handle, self.stream, forces)
+        return forces

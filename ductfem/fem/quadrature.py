@@ -5,14 +5,14 @@ batch. Values at the points are one flat array too. Leading axes hold several at
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Points
+from ductfem.base.caching import cached_property
 from ductfem.core import functions as core
 from ductfem.fem.elements import Batch, by_batch
-from ductfem.fem.reference import Tabulation
+from ductfem.fem.reference import Tabulation, table
 from ductfem.mesh.mesh import Mesh
 
 
@@ -21,11 +21,13 @@ class Quadrature:
 
     def __init__(self, mesh: Mesh, batches: Sequence[Batch], rules: Sequence[Tabulation]) -> None:
         self.mesh, self.batches, self.rules = mesh, batches, rules
-        self._counts = [len(batch.triangles) for batch in batches]
+        self._counts, self.size, self.points, tables = [], 0, 0, []
+        for batch, rule in zip(batches, rules, strict=True):
+            self._counts.append(count := len(batch.triangles))
+            self.size += count * len(rule.value)
+            self.points += count * len(rule.xi)
+            tables.append(rule.handle)
         self._order = np.concatenate([batch.triangles for batch in batches])
-        self.size = sum(batch.size for batch in batches)
-        self.points = sum(n * len(rule.xi) for n, rule in zip(self._counts, rules, strict=True))
-        tables = core.addresses(rule.handle for rule in rules)
         self.handle = core.space(mesh.handle, tables, self._counts, self._order)
 
     def by_batch(self, field: Floats) -> Iterator[tuple[Batch, Floats]]:
@@ -104,3 +106,9 @@ class Quadrature:
         forms = np.empty((len(fields),) * 3), np.empty((len(fields),) * 2)
         core.integrate_convection(self.handle, fields, potentials, c, *forms)
         return forms
+
+
+def on_rules(mesh: Mesh, batches: Sequence[Batch], curved_extra: int) -> Quadrature:
+    """Return the exact rules of straight triangles, with extra points each way in curved ones."""
+    rules = [table(batch.element, curved_extra if batch.curved else 0) for batch in batches]
+    return Quadrature(mesh, batches, rules)

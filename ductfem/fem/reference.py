@@ -1,12 +1,13 @@
 """Reference elements, and their shape functions tabulated on quadrature rules."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
-from typing import cast
+from functools import cache
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ductfem.base.arrays import Floats, Points
+from ductfem.base.caching import cached_property
 from ductfem.core import functions as core
 from ductfem.core.library import Handle
 from ductfem.fem import graded
@@ -20,8 +21,7 @@ _EDGE_EXTRA = 6
 Rule = tuple[Floats, Floats]
 
 
-@dataclass(frozen=True)
-class Element:
+class Element(NamedTuple):
     """A polynomial element of this degree or, with a `family`, a corner element from `graded`."""
 
     degree: int
@@ -32,7 +32,7 @@ class Element:
         """The number of vertex and edge functions, which come first."""
         return 3 * self.degree
 
-    @cached_property
+    @property
     def size(self) -> int:
         """The number of shape functions."""
         inner = self.degree - 1

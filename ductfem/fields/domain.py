@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ductfem.base.arrays import EPSILON, Floats, Ints, Mask, Points, sums_by
+from ductfem.base.caching import cached_property
 from ductfem.base.errors import DuctError
 from ductfem.base.values import finite
 from ductfem.geometry.limits import place_text
@@ -117,4 +117,4 @@ class Domain:
 
     @cached_property
     def D_h(self) -> float:
-        return 4 * self.area / float(self.outline.lengths[~self.outline.curves.free].sum())
+        return 4 * self.area / self.outline.wetted_length

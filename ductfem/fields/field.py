@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ductfem.base.arrays import Floats, Ints, Mask, Points
+from ductfem.base.caching import cached_property
 from ductfem.base.values import coordinates
 from ductfem.fem.jumps import Jumps
 from ductfem.fem.piecewise import Piecewise

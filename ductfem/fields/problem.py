@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Mask, components
+from ductfem.base.caching import cached_property
 from ductfem.core.library import NoWallError
 from ductfem.fem.bounds import Bounds
 from ductfem.fem.graded import family_for
@@ -106,7 +106,7 @@ class Problem:
         meshing = generate(outline, **sizes, detail=Detail.CORNERS, joints_of=cls.joints)
         # On a small mesh, a higher degree costs far less than a second pass.
         if len(meshing.mesh) <= _SMALL_MESH:
-            degree += 2 if meshing.mesh.lowest_exponent < 1 else 1
+            degree += 1 if meshing.mesh.lowest_exponent < 1 else 0
         degree = min(degree, affordable_degree(len(meshing.mesh), limit))
         return cls(domain, meshing, max(_LOWEST_FIRST_DEGREE, degree), **settings)
 

@@ -1,9 +1,9 @@
 """`SectionResult`: the base of the result of every problem on a cross-section."""
 
 from dataclasses import KW_ONLY, InitVar, dataclass
-from functools import cached_property
 from typing import Generic, TypeVar
 
+from ductfem.base.caching import cached_property
 from ductfem.base.errors import DuctError, warn
 from ductfem.base.frozen import initialise
 from ductfem.base.pickles import StoredByFields

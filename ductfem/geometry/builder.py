@@ -1,12 +1,13 @@
 """Build a checked outline from drawn curves. Loops nest by the even-odd rule."""
 
+import cmath
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.base.arrays import Ints, Mask, best_in_group, run_numbers, run_starts
+from ductfem.base.arrays import Ints, Mask, as_pairs, best_in_group, run_numbers, run_starts
 from ductfem.base.errors import DuctError
 from ductfem.geometry.closing import Mending, Strokes, close_strokes, flat_loops, note_specks
 from ductfem.geometry.contacts import find_contacts, split_until_tame
@@ -93,8 +94,7 @@ def _assemble(
     Raise `TangledError` if walls cross.
     """
     curves = drawn.curves
-    following = drawn.following.copy()
-    following[curves.end != curves.start[following]] = -1
+    following = np.where(curves.end == curves.start[drawn.following], drawn.following, -1)
     contacts, count = [], 0
     for batch in find_contacts(curves, following, tolerance):
         count += len(batch.curve)
@@ -172,13 +172,13 @@ def build(
     """
     curves, stroke = strokes
     check_count(len(curves))
-    ends = np.concatenate([curves.start, curves.end])
-    if not (np.isfinite(ends).all() and np.isfinite(curves.bend).all()):
+    ends = as_pairs(np.concatenate([curves.start, curves.end]))
+    low, high = complex(*ends.min(axis=0).tolist()), complex(*ends.max(axis=0).tolist())
+    bend = float(abs(curves.bend).max()) if curves.bend.size else 0.0
+    if not all(map(cmath.isfinite, (low, high, bend))):
         raise DuctError("A coordinate is not a finite number. Remove NaN and infinite values.")
-    low = complex(ends.real.min(), ends.imag.min())
-    high = complex(ends.real.max(), ends.imag.max())
     centre = low / 2 + high / 2
-    size = max((high - low).real, (high - low).imag, float(abs(curves.bend).max(initial=0)))
+    size = max((high - low).real, (high - low).imag, bend)
     if size == 0:
         raise no_area()
     check_size(size)

@@ -51,10 +51,8 @@ def _stitch(strokes: Strokes, sheet: Sheet) -> Strokes:
     """Drop pieces of no length, and make each piece end exactly where the next one starts."""
     curves, stroke = strokes
     closed = cyclic_next(stroke)
-    gap, keep = abs(curves.end - curves.start[closed]), abs(curves.chord) > sheet.rounding
-    if keep.all() and not gap.any():
-        return strokes
-    is_closed = gap <= sheet.rounding
+    keep = abs(curves.chord) > sheet.rounding
+    is_closed = abs(curves.end - curves.start[closed]) <= sheet.rounding
     last = closed <= np.arange(len(closed))
     final_end = dict(zip(stroke[last].tolist(), curves.end[last].tolist(), strict=True))
     stays_open = set(stroke[last & ~is_closed].tolist())
@@ -152,10 +150,15 @@ def close_strokes(strokes: Strokes, sheet: Sheet, mending: Mending | None) -> tu
 
     `mending` is None if the caller offers the user no options for repairs.
     """
-    strokes = _stitch(strokes, sheet)
+    ignore_open, widest, filled = mending or Mending()
+    curves = strokes.curves
+    is_joined = curves.end == curves.start[cyclic_next(strokes.stroke)]
+    if not (is_joined & (abs(curves.chord) > sheet.rounding)).all():
+        strokes = _stitch(strokes, sheet)
+    elif not ignore_open:
+        return strokes, False
     if not len(strokes.curves):
         raise no_area()
-    ignore_open, widest, filled = mending or Mending()
     is_open = _open_strokes(strokes, sheet, ignore_open)
     if not is_open.any():
         return strokes, False

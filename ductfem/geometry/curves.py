@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +24,7 @@ from ductfem.base.arrays import (
     cross,
     dot,
 )
+from ductfem.base.caching import cached_property
 from ductfem.core import functions as core
 from ductfem.geometry.roots import bracketed_root
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +17,9 @@ from ductfem.base.arrays import (
     cross,
     cyclic_next,
     dot,
-    inverse,
-    run_starts,
 )
+from ductfem.base.caching import cached_property
+from ductfem.core import functions as core
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.limits import ROUNDING_TOLERANCE
 from ductfem.geometry.network import Network
@@ -61,29 +60,31 @@ class Outline:
     loop: Ints
 
     @cached_property
+    def _loops(self) -> tuple[Ints, Ints, Floats]:
+        count = len(self.loop)
+        areas = np.empty(self.loop[-1] + 1 if count else 0)
+        loops = np.empty(count, np.int64), np.empty(count, np.int64), areas
+        core.loops(*self.curves.arrays, self.loop, *loops)
+        return loops
+
+    @property
     def following(self) -> Ints:
-        return cyclic_next(self.loop)
+        return self._loops[0]
 
-    @cached_property
+    @property
     def preceding(self) -> Ints:
-        return inverse(self.following)
+        return self._loops[1]
 
-    @cached_property
+    @property
     def loop_areas(self) -> Floats:
         """The signed area of each loop: positive for a passage, and negative for a hole."""
-        starts = run_starts(self.loop)
-        anchors = self.curves.start[starts][self.loop]
-        areas = np.add.reduceat(self.curves.swept_areas(anchors), starts)
-        # The two faces of a floating fin enclose no area, apart from rounding error.
-        noise = 4 * EPSILON * np.add.reduceat(abs(self.curves.chord), starts) ** 2
-        return np.where(abs(areas) > noise, areas, 0)
+        return self._loops[2]
 
     @cached_property
     def other_face(self) -> Ints:
         """For each face of a fin, the curve on its other side. Any other curve has −1."""
         curves, other = self.curves, np.full(len(self.loop), -1)
-        places = np.sort(curves.start)
-        if (places[1:] != places[:-1]).all():
+        if len(set(curves.start.tolist())) == len(other):
             return other
         backwards = curves.start > curves.end
         alike = curves.reversed_where(backwards)
@@ -130,6 +131,11 @@ class Outline:
         return self.curves.lengths()
 
     @cached_property
+    def wetted_length(self) -> float:
+        """The length of the walls, without the shear-free edges."""
+        return float(self.lengths[~self.curves.free].sum())
+
+    @cached_property
     def joints(self) -> Joints:
         curves, before = self.curves, self.preceding
         tangent, curvature = curves.end_frames()
@@ -152,7 +158,8 @@ class Outline:
     def shifted_and_scaled(self, shift: complex, factor: float) -> Outline:
         """Return a moved and scaled copy, which reuses the cached lengths and areas."""
         other = Outline(self.curves.moved(shift).times(factor), self.loop)
-        other.lengths, other.loop_areas = self.lengths * factor, self.loop_areas * factor**2
+        other.lengths, other.wetted_length = self.lengths * factor, self.wetted_length * factor
+        other._loops = self.following, self.preceding, self.loop_areas * factor**2
         return other
 
     def reversed_where(self, flip: Mask) -> Outline:
@@ -166,11 +173,13 @@ class Outline:
     def merge_collinear_lines(self) -> Outline:
         """Return the outline with each run of lines that are collinear to rounding as one line."""
         curves, before = self.curves, self.preceding
-        back, ahead = curves.chord[before], curves.chord
+        ahead = curves.chord
+        back = ahead[before]
         slack = 4 * EPSILON * abs(curves.start).max()
-        needless = (abs(cross(back, ahead)) <= slack * abs(back + ahead)) & (dot(back, ahead) > 0)
+        needless = abs(cross(back, ahead)) <= slack * abs(back + ahead)
         if not needless.any():
             return self
+        needless &= dot(back, ahead) > 0
         line = ~curves.curved
         needless &= line & line[before] & (curves.free == curves.free[before])
         needless &= curves.names == curves.names[before]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ductfem.base.arrays import Floats, Points, as_pairs
+from ductfem.base.caching import cached_property
 from ductfem.base.pickles import FIRST_RELEASE, State, version_of, versioned
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.limits import place_text

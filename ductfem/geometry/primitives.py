@@ -12,7 +12,7 @@ from ductfem.geometry.curves import MAX_DEGREE, POWER, Curves, concatenate, wall
 
 # Over a quarter turn, the first Taylor term that is left out is 2e-18 of the radius.
 _QUARTER_TURN = math.pi / 2
-_PARITY = POWER % 2
+_POWER, _PAIRS = POWER.astype(float), len(POWER) // 2
 _SIGNED_FACTORIAL = np.array([(-1.0) ** (k // 2) * math.factorial(k) for k in POWER])
 _SERIES_TAIL = 1e-16
 _MAX_HALVINGS = 40
@@ -56,8 +56,8 @@ def arc_pieces(
     vertices = [start + (way + k / count * rest) for k, way in enumerate(travel[:-1])]
     # At the middle of each piece, the even derivatives are ± the first and the odd ± the second.
     phases = [(math.cos(a + half), math.sin(a + half)) for a in angles[:-1]]
-    pairs = np.array([(radial * c + ahead * s, ahead * c - radial * s) for c, s in phases], complex)
-    return [*vertices[1:], end], pairs.take(_PARITY, axis=1) * (half**POWER / _SIGNED_FACTORIAL)
+    pairs = [(radial * c + ahead * s, ahead * c - radial * s) * _PAIRS for c, s in phases]
+    return [*vertices[1:], end], np.array(pairs, complex) * (half**_POWER / _SIGNED_FACTORIAL)
 
 
 def ellipse(centre: complex, radial: complex, ahead: complex) -> Curves:

@@ -6,11 +6,11 @@ import cmath
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
+from ductfem.base.caching import cached_property
 from ductfem.base.display import Display, Unit
 from ductfem.base.errors import DuctError
 from ductfem.base.pickles import State
@@ -102,10 +102,10 @@ class Section(Drawable):
         """The flow area A in m², computed from the exact curves."""
         return math.fsum(self._outline.loop_areas)
 
-    @cached_property
+    @property
     def perimeter(self) -> float:
         """The wetted perimeter P in m. It counts both faces of a fin, but no shear-free edge."""
-        return float(self._outline.lengths[~self._outline.curves.free].sum())
+        return self._outline.wetted_length
 
     @property
     def D_h(self) -> float:

@@ -7,12 +7,12 @@
 All other edges are adiabatic. Under H2 each passage balances the heat through its own walls.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ductfem.base.arrays import EPSILON, Floats, Ints, Mask, best_in_group, sums_by
+from ductfem.base.caching import cached_property
 from ductfem.fem.duality import DualProblem, product_bound
 from ductfem.fem.operator import Solver
 from ductfem.fem.spectrum import least_eigenvalue

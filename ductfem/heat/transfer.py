@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ductfem.base.arrays import Floats
+from ductfem.base.caching import cached_property
 from ductfem.base.errors import DuctError
 from ductfem.base.values import choice, plain_numbers
 from ductfem.fields.domain import DEFAULT_TOL, Domain, check_tolerance, chosen_walls

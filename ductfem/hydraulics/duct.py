@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import InitVar, dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ductfem.base import units
+from ductfem.base.caching import cached_property
 from ductfem.base.errors import DuctError, warn
 from ductfem.base.frozen import initialise
 from ductfem.base.pickles import State, version_of, versioned

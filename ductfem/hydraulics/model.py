@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ductfem.base.arrays import Floats, Ints
+from ductfem.base.caching import cached_property
 from ductfem.base.errors import DuctError, collected_warnings, warn
 from ductfem.fields.result import solution_of
 from ductfem.geometry.section import geometry_of

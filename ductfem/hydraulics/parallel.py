@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ductfem.base.arrays import Floats, Mask
+from ductfem.base.caching import cached_property
 from ductfem.base.errors import DuctError
 from ductfem.geometry.roots import bracketed_root
 from ductfem.hydraulics.fluid import Fluid

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ductfem.base.arrays import Floats
+from ductfem.base.caching import cached_property
 from ductfem.base.errors import DuctError
 from ductfem.base.frozen import initialise
 from ductfem.base.pickles import FIRST_RELEASE, State, version_of, versioned

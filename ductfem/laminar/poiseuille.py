@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple, Self
 
+from ductfem.base.caching import cached_property
 from ductfem.fem.bounds import Bounds, enclose
 from ductfem.fem.graded import family_for
 from ductfem.fem.operator import Operator

@@ -7,13 +7,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ductfem.base.arrays import EPSILON, Floats, Mask, Points, dot, sums_by
+from ductfem.base.caching import cached_property
 from ductfem.fem.duality import DualProblem, product_bound
 from ductfem.fem.jumps import Jumps, jumps_at
 from ductfem.fields.domain import CHOSEN, DEFAULT_TOL, Domain, check_tolerance, chosen_walls

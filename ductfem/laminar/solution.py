@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import copy
 import math
-from functools import cached_property
 
+from ductfem.base.caching import cached_property
 from ductfem.base.errors import warn
 from ductfem.fields.domain import Frame
 from ductfem.fields.driver import solving

@@ -1,8 +1,8 @@
 r"""Curved triangles that fill a section exactly.
 
-`generate` decides what the mesh must resolve at each joint of an outline. The core, in core/mesh/,
-then triangulates it, and adds points until it is good enough. The fluid is to the left of every
-boundary curve.
+`generate` sets the error that the mesh may cause. The core, in core/mesh/, then decides what to
+resolve at each joint, triangulates the outline, and adds points until the mesh is good enough. The
+fluid is to the left of every boundary curve.
 
               2             *Edge* k of a triangle runs anticlockwise from vertex k to vertex k + 1.
              / \            A *side* is a half-edge: edge k of triangle t is side 3t + k. An inner

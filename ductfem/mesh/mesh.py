@@ -1,16 +1,16 @@
 """`Mesh`: triangles, their neighbours, and the boundary curves along their edges."""
 
-from functools import cached_property
-
 import numpy as np
 
-from ductfem.base.arrays import Floats, Ints, Mask, Points, cross
+from ductfem.base.arrays import Floats, Ints, Mask, Points
+from ductfem.base.caching import cached_property
 from ductfem.core import functions as core
 from ductfem.core.library import Handle
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.outline import Outline
 
 NEXT = np.array([1, 2, 0])
+AT_CORNER, CURVED = 1, 2
 
 
 class Mesh:
@@ -29,18 +29,23 @@ class Mesh:
         self.points: Points = np.empty(points, complex)
         self.triangles: Ints = np.empty((triangles, 3), np.int64)  # anticlockwise
         self.opposite_sides: Ints = np.empty(3 * triangles, np.int64)  # a boundary side is its own
-        exponents = np.empty(points)
-        core.mesh_triangles(handle, self.points, exponents, self.triangles, self.opposite_sides)
-        self.singular: Mask = exponents != np.inf  # the points at which the solution is not smooth
-        self._exponents = exponents[self.singular]
+        self.singular: Mask = np.empty(
+            points, bool
+        )  # the points at which the solution is not smooth
+        self.kind: Ints = np.empty(
+            triangles, np.int64
+        )  # the sum of AT_CORNER and CURVED, if they apply
+        self.chord_areas: Floats = np.empty(triangles)
+        arrays = self.points, self.singular, self.triangles, self.opposite_sides, self.kind
+        core.mesh_triangles(handle, *arrays, self.chord_areas, exponent := np.empty(1))
+        self.lowest_exponent = float(exponent[0])  # of any fan
 
         whole = outline.curves
         end, bend = np.empty(curves, complex), np.empty((curves, whole.bend.shape[1]), complex)
         origin, moved = np.empty(curves, np.int64), np.empty(curves)
         self.boundary_sides: Ints = np.empty(curves, np.int64)  # the side on each boundary curve
-        self.flattened: Points = np.empty(
-            tips, complex
-        )  # the tips of solids that were straightened
+        # These are the tips of solids that were straightened.
+        self.flattened: Points = np.empty(tips, complex)
         core.mesh_boundary(handle, end, bend, origin, moved, self.boundary_sides, self.flattened)
         kept = whole.free[origin], whole.deviation[origin] + moved, whole.names[origin]
         self.boundary = Outline(
@@ -61,10 +66,6 @@ class Mesh:
         return self.corners[:, NEXT] - self.corners
 
     @cached_property
-    def chord_areas(self) -> Floats:
-        return cross(self.sides[:, 0], self.sides[:, 1]) / 2
-
-    @cached_property
     def neighbours(self) -> Ints:
         """The triangle across each edge, or −1 at the boundary, with the shape (triangle, 3)."""
         across = self.opposite_sides // 3
@@ -72,21 +73,13 @@ class Mesh:
         return across.reshape(-1, 3)
 
     @cached_property
-    def lowest_exponent(self) -> float:
-        """The lowest exponent of any fan. A jump in curvature gives r² log r, and counts as 2."""
-        exponents = self._exponents
-        return float(np.where(abs(exponents - 1) < 1e-9, 2, exponents).min(initial=np.inf))
-
-    @cached_property
     def curved(self) -> Mask:
-        curved = np.zeros(len(self), dtype=bool)
-        curved[self.boundary_sides[self.boundary.curves.curved] // 3] = True
-        return curved
+        return self.kind >= CURVED
 
     @cached_property
     def at_corner(self) -> Mask:
         """Whether each triangle's first vertex is singular."""
-        return self.singular[self.triangles[:, 0]]
+        return (self.kind & AT_CORNER).astype(bool)
 
     def slender(self, ratio: float) -> Mask:
         """Mark the triangles in which (longest edge)²/area exceeds this ratio."""

@@ -8,12 +8,12 @@ proportional to Y. A duct is solved on that model, and a new sample is taken whe
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ductfem.base.arrays import Floats
+from ductfem.base.caching import cached_property
 from ductfem.geometry.section import Section
 from ductfem.rheology.round_pipe import mean_speed
 from ductfem.rheology.solve import DEFAULT_TOL, YIELDING_TOL, solve_fluid

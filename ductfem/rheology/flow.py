@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from ductfem.base import units
 from ductfem.base.arrays import EPSILON, Floats
+from ductfem.base.caching import cached_property
 from ductfem.base.errors import DuctError, warn
 from ductfem.base.values import finite
 from ductfem.fields.domain import check_tolerance

@@ -7,11 +7,12 @@ widens them. They are integrated afresh, and widened as those of `fem.bounds` ar
 """
 
 import math
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from ductfem.base.arrays import EPSILON, Floats, Points, dot
+from ductfem.base.caching import cached_property
 from ductfem.fem.bounds import WALL_ROUNDING, Bounds
 from ductfem.fem.convex import Descent, minimise, tangent
 from ductfem.fem.operator import Operator, Solver

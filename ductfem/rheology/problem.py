@@ -5,10 +5,10 @@ In the domain the consistency is 1, and the pressure gradient makes the mean wal
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
 from ductfem.base.arrays import Floats, sums_by
+from ductfem.base.caching import cached_property
 from ductfem.fem.piecewise import Piecewise
 from ductfem.fields.domain import Domain
 from ductfem.fields.field import Field

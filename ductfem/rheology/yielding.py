@@ -16,12 +16,13 @@ it is often a thousand times the true error.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ductfem.base.arrays import Floats, Points, dot
+from ductfem.base.caching import cached_property
 from ductfem.fem.convex import Descent
 from ductfem.fem.nested import prolong
 from ductfem.fem.operator import Operator

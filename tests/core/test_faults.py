@@ -76,8 +76,8 @@ def mesh_of_loop(points, loop=None):
     """Give the mesher a polygon that has passed none of the checks on sections."""
     count = len(points)
     walls = points, np.zeros(count, complex), np.zeros(count) if loop is None else loop
-    joints = np.full(count, np.inf), np.full(count, 2.0), np.full(count, 1.5), np.ones(count, bool)
-    return core.mesh_generate(*walls, np.full(count, -1), *joints, 1.0, 1e-9, False, 5000)
+    joints = (np.full(count, value) for value in (np.inf, 1.5, 2, 0))
+    return core.mesh_generate(*walls, np.full(count, -1), *joints, 6, 1e-6, 1e-9, 1, 1e-9, 0, 5000)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from ductfem import DuctWarning, exact, shapes, solve
-from ductfem.fem import bounds
+from ductfem.fem import bounds, piecewise
 from ductfem.fields.domain import Domain
 from ductfem.laminar.poiseuille import Poiseuille
 from ductfem.mesh import cusps, generate
@@ -20,7 +20,7 @@ def assert_encloses_on_one_mesh(form, degree):
 
 def test_quadrature_on_curved_triangles(monkeypatch):
     """A circle's upper bound is exact but for quadrature, which coarser rules make worse."""
-    monkeypatch.setattr(bounds, "FINE_EXTRA", 1)
+    monkeypatch.setattr(piecewise, "FINE_EXTRA", 1)
     monkeypatch.setattr(bounds, "ROUGH_EXTRA", 0)
     assert_encloses_on_one_mesh(exact.circle(1), degree=2)
 

@@ -6,12 +6,12 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ductfem.base.arrays import Floats
+from ductfem.base.caching import cached_property
 from ductfem.base.errors import DuctError
 from ductfem.base.frozen import initialise
 from ductfem.base.pickles import State, version_of, versioned

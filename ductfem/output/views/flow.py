@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import Any
 
 from ductfem.base import display
+from ductfem.base.caching import cached_property
 from ductfem.base.digits import bounded, estimated, outward
 from ductfem.base.display import PLAIN, Display, Measure
 from ductfem.base.errors import collected_warnings
