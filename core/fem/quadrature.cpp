@@ -29,6 +29,11 @@ Index flat_index(const Batch& batch, Index row, Index point) {
     return batch.first_point + row * batch.table.points() + point;
 }
 
+bool is_straight(const Mesh& mesh, const Batch& batch) {
+    return std::none_of(batch.triangles.begin(), batch.triangles.end(),
+                        [&](Index triangle) { return mesh.is_curved(triangle); });
+}
+
 // Accumulates the loads of one batch.
 class BatchLoad {
 public:
@@ -58,11 +63,6 @@ public:
         });
         add(by_xi, batch_.table.by_point().d_xi);
         add(by_eta, batch_.table.by_point().d_eta);
-    }
-
-    bool is_straight() const {
-        return std::none_of(batch_.triangles.begin(), batch_.triangles.end(),
-                            [&](Index triangle) { return mesh_.is_curved(triangle); });
     }
 
     // Add the table's `straight_loads`, with the factors that a triangle's edges a and b give.
@@ -153,7 +153,7 @@ void integrate_uniform_load(const Space& space, std::span<double> load) {
     require_size(space.functions(), load);
     space.for_each_batch(1, [&](const Batch& batch) {
         BatchLoad sum(space.mesh(), batch);
-        if (sum.is_straight()) {
+        if (is_straight(space.mesh(), batch)) {
             sum.add_straight([](Point a, Point b) { return std::array{cross(a, b)}; });
         } else {
             sum.add_source([](Index) { return 1.0; });
@@ -166,7 +166,7 @@ void integrate_swirl_load(const Space& space, std::span<double> load) {
     require_size(space.functions(), load);
     space.for_each_batch(2, [&](const Batch& batch) {
         BatchLoad sum(space.mesh(), batch);
-        if (sum.is_straight()) {
+        if (is_straight(space.mesh(), batch)) {
             sum.add_straight(
                 [](Point a, Point b) { return std::array{0.0, dot(a, a), dot(a, b), dot(b, b)}; });
         } else {

@@ -153,26 +153,32 @@ def bind(name: str, *kinds: Array | type, makes_handle: bool = False) -> Callabl
     function.argtypes, function.restype = [*types, c_void_p] if makes_handle else types, None
 
     # This runs some thirty times in even the smallest solve, so it looks up as little as it can.
-    slots = [kind if isinstance(kind, Array) else (None, False) for kind in kinds]
+    of_handles = HANDLES.dtype
+    slots = [
+        (k, *kind) if isinstance(kind, Array) else (k, None, False) for k, kind in enumerate(kinds)
+    ]
 
     def call(*arguments: Any) -> Handle | None:
         kernels()
-        passed: list[object] = [_address(status := _Call(threads()))]
-        for argument, (dtype, is_output) in zip(arguments, slots, strict=True):
+        passed: list[object] = [ctypes.byref(status := _Call(threads()))]
+        for k, dtype, is_output in slots:
+            argument = arguments[k]
             if dtype is None:
                 passed.append(argument)
             elif argument is None:
                 passed += None, 0
-            elif dtype is HANDLES.dtype:
+            elif dtype is of_handles:
                 passed += (c_void_p * len(argument))(*argument), len(argument)
             else:
                 array = np.ascontiguousarray(argument, dtype)
-                if is_output and not (array is argument and array.flags.writeable):
-                    raise TypeError(f"An output of {name} is not a writable array of {dtype}.")
+                if is_output and array is not argument:
+                    raise TypeError(f"An output of {name} is not a contiguous array of {dtype}.")
                 # The first way is quicker, but it works only for an array that can be written.
                 try:
                     passed += _address(array), array.size
                 except TypeError:
+                    if is_output:
+                        raise
                     passed += array.ctypes.data_as(c_void_p), array.size
         # The handle exists before the call, so its object is freed even after an interrupt.
         handle = Handle() if makes_handle else None

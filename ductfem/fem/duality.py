@@ -63,7 +63,8 @@ class DualProblem:
     def __init__(self, operator: Operator, dirichlet: Mask, anchors: Ints | None = None) -> None:
         self._operator, drains = operator, None
         if anchors is not None:
-            drains = np.isin(np.arange(len(dirichlet)), anchors)
+            drains = np.zeros_like(dirichlet)
+            drains[anchors] = True
         self._streams = Streams(operator.space, dirichlet, drains)
         self._solve = self._streams.solver(operator)
 
@@ -74,15 +75,15 @@ class DualProblem:
         space = self._operator.space
         rays = [*map(_rays, (batch.element for batch in space.batches), space.extras)]
         flux, sources = np.empty(space.points, complex), np.empty(len(space.mesh))
-        core.local_flux(
-            space.handle, rays, np.broadcast_to(f, space.points), wall_flux, flux, sources
-        )
+        f = f if isinstance(f, np.ndarray) else np.full(space.points, float(f))
+        core.local_flux(space.handle, rays, f, wall_flux, flux, sources)
         # Turned by a right angle, the curl of ψ is its gradient.
-        difference = 1j * (flux - gradient)
+        flux -= gradient
+        flux *= 1j
         outflows = None if wall_flux is None else wall_flux * space.mesh.boundary.lengths
-        balanced, load = self._streams.balanced(sources, outflows), -space.flux_load(difference)
-        difference += space.gradients(least_stream(self._operator, self._solve, balanced, load))
-        return space.integrals(dot(difference, difference))
+        balanced, load = self._streams.balanced(sources, outflows), -space.flux_load(flux)
+        flux += space.gradients(least_stream(self._operator, self._solve, balanced, load))
+        return space.integrals(dot(flux, flux))
 
     def gaps_of(self, field: Floats, f: Floats | float, wall_flux: Floats | None = None) -> Floats:
         """Return `gaps` for a field of the operator's space."""

@@ -34,6 +34,6 @@ class Modes:
             overlap = self._loads @ field
             field, load = field - overlap @ self.fields, load - overlap @ self._loads
             if (energy := field @ load) > _EXHAUSTED**2 * removed:
-                self.fields = np.vstack([self.fields, field / np.sqrt(energy)])
-                self._loads = np.vstack([self._loads, load / np.sqrt(energy)])
+                self.fields = np.concatenate([self.fields, field[None] / energy**0.5])
+                self._loads = np.concatenate([self._loads, load[None] / energy**0.5])
         return self.fields[known:]

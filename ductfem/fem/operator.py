@@ -13,12 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Mask, Points
+from ductfem.base.caching import cached_property
 from ductfem.core import functions as core
 from ductfem.core.library import Handle
 from ductfem.fem.space import Space
 
 # By default, triangles share their matrices only if their shapes differ by no more than rounding.
 _SAME_SHAPE = 1e-14
+# A stiffness entry above this means a triangle so slender that rounding shows in the wall shear.
+_STIFF = 300
 
 
 class Tensor(NamedTuple):
@@ -60,6 +63,11 @@ class Operator:
         self.handle = core.operator(
             space.handle, mean, deviator, c, likeness, self.vertex_stiffness
         )
+
+    @cached_property
+    def sweeps(self) -> int:
+        """How often to solve for a stream function. Later sweeps are iterative refinement."""
+        return 3 if self.vertex_stiffness.max() > _STIFF else 1
 
     def solver(self, curves: Mask, points: Ints | None = None) -> Solver:
         """Return a solver with zero Dirichlet data on these boundary curves and at these points.

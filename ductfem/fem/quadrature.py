@@ -37,9 +37,15 @@ class Quadrature:
     def _points_per_triangle(self) -> Ints:
         return np.repeat([len(rule.xi) for rule in self.rules], self._counts)
 
+    @cached_property
+    def _starts(self) -> Ints:
+        return np.asarray(self._points_per_triangle.cumsum() - self._points_per_triangle)
+
     def _tiled(self, name: str) -> Floats:
         pairs = zip(self.rules, self._counts, strict=True)
-        return np.concatenate([np.tile(getattr(rule, name), count) for rule, count in pairs])
+        return np.concatenate(
+            [getattr(rule, name)[None].repeat(n, axis=0).ravel() for rule, n in pairs]
+        )
 
     def places(self) -> tuple[Ints, Floats, Floats]:
         """Return the triangle, ξ and η of each point."""
@@ -88,9 +94,8 @@ class Quadrature:
 
     def integrals(self, f: Floats) -> Floats:
         """Return ∫f over each triangle of the mesh, with the shape (..., triangle)."""
-        starts = self._points_per_triangle.cumsum() - self._points_per_triangle
         integrals = np.zeros((*f.shape[:-1], len(self.mesh)))
-        integrals[..., self._order] = np.add.reduceat(f * self.weights, starts, axis=-1)
+        integrals[..., self._order] = np.add.reduceat(f * self.weights, self._starts, axis=-1)
         return integrals
 
     def energies(self, v: Floats, stream: Floats) -> Floats:

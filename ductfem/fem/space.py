@@ -70,7 +70,8 @@ class Space(Quadrature):
             row, edge = (mesh.neighbours[batch.triangles] < 0).nonzero()
             curve = mesh.triangles[batch.triangles[row], edge]
             t, weight, value = edge_table(batch.element)
-            lengths = abs(mesh.boundary.curves[curve].tangent(t[edge])) * weight[edge]
-            for k in range(3):
-                local[row[edge == k]] += (lengths * g[curve, None])[edge == k] @ value[k].T
+            on_edges = np.zeros((len(local), *t.shape))
+            speed = abs(mesh.boundary.curves[curve].tangent(t[edge]))
+            on_edges[row, edge] = speed * weight[edge] * g[curve, None]
+            local[:] = (on_edges.swapaxes(0, 1) @ value.mT).sum(axis=0)
         return load

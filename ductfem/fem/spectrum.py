@@ -9,7 +9,7 @@ from ductfem.fem.modes import Modes
 from ductfem.fem.operator import Operator, Solver
 from ductfem.fem.space import Space
 
-_STEPS_PER_SHIFT, _MOST_SHIFTS = 14, 6
+_FEWEST_STEPS, _STEPS_PER_SHIFT, _MOST_SHIFTS = 4, 14, 6
 
 
 class Ritz(NamedTuple):
@@ -30,8 +30,10 @@ def lanczos(
     while True:
         loads.append(space.load(c * space.values(newest[0])))
         known = modes.fields
-        inverse, vectors = np.linalg.eigh(np.array(loads) @ known.T)
         newest = modes.add(loads[-1][None])
+        if len(newest) and len(loads) < min(steps, _FEWEST_STEPS):
+            continue
+        inverse, vectors = np.linalg.eigh(np.array(loads) @ known.T)
         residual = abs(newest[0] @ loads[-1] * vectors[-1, -1]) if len(newest) else 0
         # Some eigenvalue lies within this distance, however clustered the eigenvalues are.
         error = float(residual / inverse[-1] ** 2)

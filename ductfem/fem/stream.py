@@ -11,9 +11,6 @@ from ductfem.core import functions as core
 from ductfem.fem.operator import Operator, Solver
 from ductfem.fem.space import Space
 
-# A stiffness entry above this means a triangle so slender that rounding shows in the wall shear.
-_STIFF = 300
-
 
 class Streams:
     """The stream functions of one space.
@@ -42,14 +39,9 @@ class Streams:
         return Solver(operator, self._pattern)
 
 
-def sweeps_for(operator: Operator) -> int:
-    """Return how often to solve for ψ. Further sweeps are iterative refinement of the first."""
-    return 3 if operator.vertex_stiffness.max() > _STIFF else 1
-
-
 def least_stream(operator: Operator, solver: Solver, balanced: Floats, load: Floats) -> Floats:
     """Return the ψ that minimises ∫|∇ψ|²/2 − load·ψ, and has the fluxes of `balanced`."""
-    core.correct(solver.handle, balanced, load, sweeps_for(operator), stream := np.empty(len(load)))
+    core.correct(solver.handle, balanced, load, operator.sweeps, stream := np.empty(len(load)))
     return stream
 
 

@@ -99,15 +99,19 @@ class Problem:
         """Return the problem on its initial mesh. `settings` fill the fields of a subclass."""
         outline, limit = domain.outline, work_limit(_USUAL_SHARE)
         passage = outline.passage[outline.loop]
-        if not (walled := np.isin(passage, passage[~outline.curves.free])).all():
+        if not (walled := np.bincount(passage, ~outline.curves.free)[passage] > 0).all():
             raise NoWallError(complex(outline.curves.start[~walled][0]))
         degree = min(HIGHEST_DEGREE, math.ceil(1.95 - math.log10(domain.tol)))
         sizes: dict[str, Any] = {"degree": degree - 2, "tol": domain.tol, "most": limit // 25}
         meshing = generate(outline, **sizes, detail=Detail.CORNERS, joints_of=cls.joints)
+        mesh = meshing.mesh
         # On a small mesh, a higher degree costs far less than a second pass.
-        if len(meshing.mesh) <= _SMALL_MESH:
-            degree += 1 if meshing.mesh.lowest_exponent < 1 else 0
-        degree = min(degree, affordable_degree(len(meshing.mesh), limit))
+        if len(mesh) <= _SMALL_MESH and mesh.lowest_exponent < 1:
+            degree += 1
+        # Many fans make the whole mesh fine, and a lower degree is then nearly always enough.
+        elif len(mesh) > 2 * _SMALL_MESH and mesh.at_corner.sum() > len(mesh) / 5:
+            degree -= 1
+        degree = min(degree, affordable_degree(len(mesh), limit))
         return cls(domain, meshing, max(_LOWEST_FIRST_DEGREE, degree), **settings)
 
     def on_mesh(self, meshing: Meshing, degree: int) -> Self:

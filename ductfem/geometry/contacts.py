@@ -38,12 +38,12 @@ def split_until_tame(curves: Curves, tolerance: float) -> tuple[Curves, Ints]:
     parent = np.arange(len(curves))
     while curves.bend.size:
         bend_size = abs(curves.bend).sum(axis=1)
-        leaning = bend_size > 0
-        rows = (leaning & (abs(curves.chord) > 1e-3 * bend_size)).nonzero()[0]
-        bent = curves[rows]
-        leaning[rows] = bent.lean() > _MAX_LEAN
-        flat = leaning & (bend_size < tolerance / 4)
-        flat[rows] |= ~leaning[rows] & (bent.sag() <= 4 * EPSILON * abs(bent.chord))
+        length, bent = abs(curves.chord), bend_size > 0
+        # The lean means nothing for a curve that comes back to near its start.
+        leaning = bent & ((length <= 1e-3 * bend_size) | (curves.lean() > _MAX_LEAN))
+        flat = np.where(
+            leaning, bend_size < tolerance / 4, bent & (curves.sag() <= 4 * EPSILON * length)
+        )
         curves = curves.straightened_where(flat)
         halve = (leaning & ~flat).nonzero()[0]
         if not len(halve):

@@ -11,9 +11,9 @@ import numpy as np
 from ductfem.base.arrays import Points
 from ductfem.base.digits import DECIMAL
 from ductfem.base.errors import DuctError
-from ductfem.geometry.curves import Curves, walls
+from ductfem.geometry.curves import POWER, Curves, walls
 from ductfem.geometry.limits import MAX_CURVES, check_count
-from ductfem.geometry.primitives import arc_pieces, beziers
+from ductfem.geometry.primitives import ArcPiece, arc_bends, arc_pieces, beziers
 
 _NUMBER = re.compile(rf"[\s,]*+({DECIMAL})")
 _FLAG = re.compile(r"[\s,]*([01])")
@@ -73,7 +73,7 @@ def _commands(data: str) -> tuple[list[tuple[str, list[float]]], int]:
             letter = {"M": "L", "m": "l"}.get(letter, letter)
         match = _ALL_ARGUMENTS[letter.upper()].match(data, at)
         numbers = list(map(float, match.groups())) if match else [math.inf]
-        if match is None or max(map(abs, numbers), default=0) > _LARGEST_NUMBER:
+        if match is None or max((0, *map(abs, numbers))) > _LARGEST_NUMBER:
             # Go through the arguments one by one, to say which is wrong.
             for pattern in (_argument(letter, k) for k in range(_ARGUMENTS[letter.upper()])):
                 if not (match := pattern.match(data, at)) or abs(float(match[1])) > _LARGEST_NUMBER:
@@ -86,12 +86,13 @@ def _commands(data: str) -> tuple[list[tuple[str, list[float]]], int]:
                 digits = max(digits, len(mantissa.replace(".", "").lstrip("+-0")))
         at = match.end()
         commands.append((letter, numbers))
-        check_count(len(commands))
+        if len(commands) > MAX_CURVES:
+            check_count(len(commands))
 
 
 def _endpoint_arc(
     start: complex, end: complex, numbers: list[float], rounding: float
-) -> tuple[tuple[list[complex], Points], float]:
+) -> tuple[list[ArcPiece], float]:
     """Build an arc as the SVG specification defines it.
 
     `rounding` is how far rounding may have moved a number. Also return how far the arc was moved to
@@ -111,7 +112,8 @@ def _endpoint_arc(
     sweep = (2 * math.pi - sweep if large else sweep) * (1 if positive else -1)
     depth = math.sqrt((1 - reach) * (1 + reach)) * (1 if large != positive else -1)
     spoke = -half - 1j * half / reach * depth
-    radial, ahead = (axis * complex(rx * z.real, ry * z.imag) for z in (spoke, 1j * spoke))
+    radial = axis * complex(rx * spoke.real, ry * spoke.imag)
+    ahead = axis * complex(-rx * spoke.imag, ry * spoke.real)
     return arc_pieces(start, end, radial, ahead, sweep), snapped
 
 
@@ -121,7 +123,9 @@ class _Pen:
     def __init__(self) -> None:
         self.strokes: list[Curves] = []
         self._points = [0j]
-        self._bends: dict[int, Points] = {}  # by the index of their first curve
+        # Each of these is kept under the index of its curve.
+        self._arcs: dict[int, ArcPiece] = {}
+        self._bends: dict[int, Points] = {}
         self.home = 0j
 
     @property
@@ -131,18 +135,25 @@ class _Pen:
     def line(self, to: complex) -> None:
         self._points.append(to)
 
-    def curve(self, ends: list[complex], bend: Points) -> None:
-        self._bends[len(self._points) - 1] = bend
-        self._points += ends
+    def arc(self, pieces: list[ArcPiece]) -> None:
+        for piece in pieces:
+            self._arcs[len(self._points) - 1] = piece
+            self._points.append(piece.end)
+
+    def bezier(self, control: list[complex]) -> None:
+        self._bends[len(self._points) - 1] = beziers(np.array([[self.position, *control]])).bend[0]
+        self._points.append(control[-1])
 
     def lift(self, to: complex) -> None:
         if len(self._points) > 1:
-            terms = max((part.shape[1] for part in self._bends.values()), default=0)
+            terms = len(POWER) if self._arcs else max(map(len, self._bends.values()), default=0)
             points, bend = np.array(self._points), np.zeros((len(self._points) - 1, terms), complex)
-            for first, part in self._bends.items():
-                bend[first : first + len(part), : part.shape[1]] = part
+            if self._arcs:
+                bend[list(self._arcs)] = arc_bends(list(self._arcs.values()))
+            for index, part in self._bends.items():
+                bend[index, : len(part)] = part
             self.strokes.append(walls(points[:-1], points[1:], bend))
-        self._bends, self._points, self.home = {}, [to], to
+        self._arcs, self._bends, self._points, self.home = {}, {}, [to], to
 
 
 def count_commands(data: str) -> int:
@@ -171,8 +182,8 @@ def parse_path(data: str) -> Path:
     for letter, numbers in commands[1:]:
         kind, here = letter.upper(), pen.position
         base = here if letter.islower() else -origin
-        pairs = numbers[5:] if kind == "A" else numbers
-        points = [base + complex(x, y) for x, y in zip(pairs[::2], pairs[1::2], strict=False)]
+        places = range(5 if kind == "A" else 0, len(numbers) - 1, 2)
+        points = [base + complex(numbers[k], numbers[k + 1]) for k in places]
         if kind == "M":
             pen.lift(points[0])
         elif kind == "Z":
@@ -191,7 +202,7 @@ def parse_path(data: str) -> Path:
         elif kind == "A" and min(abs(numbers[0]), abs(numbers[1])) > 1 / _LARGEST_NUMBER:
             magnitude = max(abs(here + origin), abs(points[0] + origin), *map(abs, numbers[:2]))
             pieces, snapped = _endpoint_arc(here, points[0], numbers, rounding * magnitude)
-            pen.curve(*pieces)
+            pen.arc(pieces)
             if snapped > max(most_snapped, _FLOAT_SNAP):
                 most_snapped, place = snapped, here + origin
         elif kind in "LA":
@@ -201,7 +212,7 @@ def parse_path(data: str) -> Path:
                 smooth = previous in ("CS" if kind == "S" else "QT")
                 points.insert(0, 2 * here - handle if smooth else here)
             handle = points[-2]
-            pen.curve(points[-1:], beziers(np.array([[here, *points]])).bend)
+            pen.bezier(points)
         previous = kind
     pen.lift(0j)
     doubt = (

@@ -2,6 +2,8 @@
 
 import cmath
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +14,7 @@ from ductfem.geometry.curves import MAX_DEGREE, POWER, Curves, concatenate, wall
 
 # Over a quarter turn, the first Taylor term that is left out is 2e-18 of the radius.
 _QUARTER_TURN = math.pi / 2
-_POWER, _PAIRS = POWER.astype(float), len(POWER) // 2
+_PARITY = POWER % 2
 _SIGNED_FACTORIAL = np.array([(-1.0) ** (k // 2) * math.factorial(k) for k in POWER])
 _SERIES_TAIL = 1e-16
 _MAX_HALVINGS = 40
@@ -41,23 +43,43 @@ def arc(start: complex, end: complex, radial: complex, ahead: complex, sweep: fl
     With ahead = i·radial it is a circular arc, and otherwise an elliptic one. Any distance that
     remains to `end` is spread evenly along the curve, which is also how a sine wave is made.
     """
-    ends, bend = arc_pieces(start, end, radial, ahead, sweep)
-    return _through(np.array([start, *ends], dtype=complex), bend)
+    pieces = arc_pieces(start, end, radial, ahead, sweep)
+    return _through(np.array([start, *(piece.end for piece in pieces)], complex), arc_bends(pieces))
+
+
+class ArcPiece(NamedTuple):
+    """At most a quarter turn. Each derivative at its middle is plus or minus `even` or `odd`."""
+
+    even: complex
+    odd: complex
+    half_sweep: float
+    end: complex
 
 
 def arc_pieces(
     start: complex, end: complex, radial: complex, ahead: complex, sweep: float
-) -> tuple[list[complex], Points]:
-    """Return the end and the bend of each piece of an `arc`."""
+) -> list[ArcPiece]:
+    """Return the pieces of an `arc`."""
+
+    def travel(angle: float) -> complex:
+        return ahead * math.sin(angle) - radial * 2 * math.sin(angle / 2) ** 2
+
     count = max(1, math.ceil(abs(sweep) / _QUARTER_TURN - 1e-9))
-    half, angles = sweep / count / 2, [sweep * (k / count) for k in range(count + 1)]
-    travel = [ahead * math.sin(a) - radial * 2 * math.sin(a / 2) ** 2 for a in angles]
-    rest = end - start - travel[-1]
-    vertices = [start + (way + k / count * rest) for k, way in enumerate(travel[:-1])]
-    # At the middle of each piece, the even derivatives are ± the first and the odd ± the second.
-    phases = [(math.cos(a + half), math.sin(a + half)) for a in angles[:-1]]
-    pairs = [(radial * c + ahead * s, ahead * c - radial * s) * _PAIRS for c, s in phases]
-    return [*vertices[1:], end], np.array(pairs, complex) * (half**_POWER / _SIGNED_FACTORIAL)
+    half, pieces = sweep / count / 2, []
+    for k in range(count):
+        middle, share, reached = sweep * (k / count) + half, (k + 1) / count, end
+        if share < 1:
+            reached = start + (travel(sweep * share) + share * (end - start - travel(sweep)))
+        c, s = math.cos(middle), math.sin(middle)
+        pieces.append(ArcPiece(radial * c + ahead * s, ahead * c - radial * s, half, reached))
+    return pieces
+
+
+def arc_bends(pieces: Sequence[ArcPiece]) -> Points:
+    table = np.array(pieces, dtype=complex)
+    return np.asarray(
+        table.take(_PARITY, axis=1) * (table[:, 2:3].real ** POWER / _SIGNED_FACTORIAL)
+    )
 
 
 def ellipse(centre: complex, radial: complex, ahead: complex) -> Curves:

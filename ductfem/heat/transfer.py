@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 def _solve(section: Section, names: tuple[str, ...] | None, tol: float) -> DevelopedHeat:
     heated, geometry = chosen_walls(section, "heated", names), geometry_of(section)
     passage = geometry.outline.passage[geometry.outline.loop]
-    if (is_cold := ~np.isin(passage, passage[heated])).any():
+    if (is_cold := np.bincount(passage, heated)[passage] == 0).any():
         raise DuctError(
             f"The passage at {geometry.place(geometry.outline.curves.start[is_cold][0])} has no "
             "heated wall, so it has no Nusselt number. Heat one of its walls, or take the passages "

@@ -146,7 +146,7 @@ def test_a_wrong_argument_is_refused(space, name):
 
 
 def test_an_output_that_would_be_copied_is_refused(space):
-    with pytest.raises(TypeError, match="not a writable array"):
+    with pytest.raises(TypeError, match="not a contiguous array"):
         core.integrate_uniform_load(space.handle, np.empty(2 * space.size)[::2])
 
 
