@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
@@ -21,7 +21,8 @@ _EDGE_EXTRA = 6
 Rule = tuple[Floats, Floats]
 
 
-class Element(NamedTuple):
+@dataclass(frozen=True)
+class Element:
     """A polynomial element of this degree or, with a `family`, a corner element from `graded`."""
 
     degree: int
@@ -32,7 +33,7 @@ class Element(NamedTuple):
         """The number of vertex and edge functions, which come first."""
         return 3 * self.degree
 
-    @property
+    @cached_property
     def size(self) -> int:
         """The number of shape functions."""
         inner = self.degree - 1

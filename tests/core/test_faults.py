@@ -18,22 +18,6 @@ from ductfem.fem.operator import Operator
 from ductfem.fem.space import Space
 from ductfem.fields.result import solution_of
 
-OUT_OF_MEMORY = """
-import math, os, resource
-from sections import jagged
-from ductfem import DuctError, shapes, solve
-section, outcomes = jagged(300), []
-solve(jagged(10))
-for megabytes in (1, 2, 3, 5, 8, 12, 18, 26, 40, 60, 4000):
-    used = int(open("/proc/self/statm").read().split()[0]) * os.sysconf("SC_PAGESIZE")
-    resource.setrlimit(resource.RLIMIT_AS, (used + megabytes * 2**20, resource.RLIM_INFINITY))
-    try:
-        outcomes.append(solve(section).converged)
-    except DuctError as error:
-        outcomes.append(str(error))
-print(outcomes[0], outcomes[-1], sep="\\n")
-"""
-
 
 def assert_still_solves():
     low, high = solve(shapes.circle(2)).Q_bounds
@@ -44,15 +28,16 @@ def assert_still_solves():
 @pytest.mark.skipif("asan" in os.environ.get("LD_PRELOAD", ""), reason="ASan needs all addresses.")
 @pytest.mark.parametrize("threads", ["1", "4"])
 def test_running_out_of_memory_at_any_stage(threads):
-    found = subprocess.check_output(
-        [sys.executable, "-c", OUT_OF_MEMORY],
-        cwd=Path(__file__).parent.parent,
-        env=os.environ | {"DUCTFEM_THREADS": threads},
-        text=True,
-    )
-    first, last = found.splitlines()
-    assert first.startswith("There is not enough memory to solve the section.")
-    assert last == "True"
+    script = Path(__file__).with_name("out_of_memory.py")
+    # With these settings, freed memory goes back to the system and cannot hide the limit.
+    allocator = {"MALLOC_MMAP_THRESHOLD_": "4096", "MALLOC_ARENA_MAX": "1"}
+    environment = os.environ | allocator | {"DUCTFEM_THREADS": threads}
+    found = subprocess.check_output([sys.executable, script], env=environment, text=True)
+    *limited, last = found.splitlines()
+    refusals = [line for line in limited if line != "solved"]
+    assert len(refusals) >= 3
+    assert all(line.startswith("There is not enough memory to solve") for line in refusals)
+    assert last == "solved"
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no interval timer.")
