@@ -17,6 +17,13 @@ def _libraries() -> list[LibController]:
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
+def _set_threads(library: LibController, count: int) -> None:
+    library.set_num_threads(count)
+    # Since version 3.8, threadpoolctl ignores every other thread until this one gives up control.
+    if release := getattr(library, "clear_controlling_thread", None):
+        release()
+
+
 @contextmanager
 def single_threaded() -> Iterator[None]:
     """Limit BLAS to one thread in the whole process, until the last concurrent user leaves."""
@@ -25,7 +32,7 @@ def single_threaded() -> Iterator[None]:
         if _users == 0:
             _before[:] = [(each, count) for each in _libraries() if (count := each.num_threads) > 1]
             for library, _ in _before:
-                library.set_num_threads(1)
+                _set_threads(library, 1)
         _users += 1
     try:
         yield
@@ -34,4 +41,4 @@ def single_threaded() -> Iterator[None]:
             _users -= 1
             if _users == 0:
                 for library, count in _before:
-                    library.set_num_threads(count)
+                    _set_threads(library, count)
