@@ -19,7 +19,9 @@ import click
 import ductfem
 from ductfem.base.display import typeset
 from ductfem.cli import main
+from ductfem.cli.inputs import Group
 from ductfem.cli.section_options import SECTION
+from ductfem.cli.sweeps.options import VARYING
 from ductfem.output import views
 from ductfem.output.view import View
 
@@ -149,7 +151,9 @@ def _entry(name: str, item: Any) -> Iterator[str]:
 
 
 def _options(options: Any, context: click.Context) -> str:
-    records = filter(None, (option.get_help_record(context) for option in options))
+    records = filter(
+        None, (o.get_help_record(context) for o in options if isinstance(o, click.Option))
+    )
     rows = [(f"`{flag}`", _prose(" ".join(about.split()))) for flag, about in records]
     return _table(("option", "meaning"), rows) if rows else ""
 
@@ -162,12 +166,19 @@ def _help(command: click.Command) -> str:
 
 def _commands() -> Iterator[str]:
     context = click.Context(main)
-    yield from (_help(main), "## Options for a section")
-    yield "Every command that takes a section has these options."
-    yield _options(SECTION, context)
+    shared = [group for group in (*SECTION, VARYING) if isinstance(group, Group)]
+    yield from (_help(main), "## Shared options")
+    yield (
+        "Every command that takes a section has the options for changing it and for reading a "
+        "file. `solve`, `pipe`, `heat` and `channel` also have those for sweeps and searches."
+    )
+    for title, options in shared:
+        yield from (f"### {title.partition(' (')[0]}", _options(options, context))
     for name in main.list_commands(context):
         command = main.commands[name]
-        options = [option for option in command.params if option not in SECTION]
+        groups = [group.options for group in command.groups]
+        listed = [o for group in shared for o in group.options if any(o in own for own in groups)]
+        options = [option for option in command.params if option not in listed]
         yield from (f"## ductfem {name}", _help(command), _options(options, context))
 
 

@@ -67,6 +67,15 @@ class Measure(NamedTuple):
     for_gas: str = ""
     size_power: int = 0
 
+    @property
+    def for_typing(self) -> Dimension:
+        """The dimension with which to read a value of this measure that the user typed."""
+        if self.dimension is not units.NUMBER or not self.metric:
+            return self.dimension
+        if self.size_power == 1:
+            return units.LENGTH
+        return Dimension(f"a quantity in {self.metric}", self.metric, f"1 {self.metric}")
+
 
 PLAIN = Measure("")
 SIZE, AREA = Measure("m", size_power=1), Measure("m^2", size_power=2)
@@ -88,7 +97,7 @@ TEMPERATURE = Measure(
 )
 
 
-def _unit(name: str, dimension: Dimension) -> Unit:
+def unit_named(name: str, dimension: Dimension) -> Unit:
     zero = units.to_si(0, name, dimension) or 0.0
     return Unit(name, (units.to_si(1, name, dimension) or 1.0) - zero, zero)
 
@@ -112,9 +121,11 @@ class Display:
         for typed in filter(None, map(self.typed.get, measure.follows)):
             fits = typed.dimension.si == measure.dimension.si
             if fits and (not self.us or _CUSTOMARY.match(typed.unit)):
-                return _unit(typed.unit, typed.dimension)
+                return unit_named(typed.unit, typed.dimension)
         if measure.customary and self._is_customary:
-            unit = _unit((self.gas and measure.for_gas) or measure.customary, measure.dimension)
+            unit = unit_named(
+                (self.gas and measure.for_gas) or measure.customary, measure.dimension
+            )
             # Nobody measures a trickle in gallons, or its power in horses.
             is_trickle = measure in (FLOW_RATE, DISCHARGE, POWER) and 0 < unit.of(typical) < 1e-3
             if self.us or not is_trickle:
@@ -142,7 +153,7 @@ class Display:
     def echo(self, name: str, value: float, si_unit: str) -> str:
         """Write an input in the unit in which it was typed."""
         typed = self.typed.get(name)
-        return (_unit(typed.unit, typed.dimension) if typed else Unit(si_unit)).echo(value)
+        return (unit_named(typed.unit, typed.dimension) if typed else Unit(si_unit)).echo(value)
 
     def message(self, text: str) -> str:
         """Return the text of an error or a warning, with any quantities in these units."""

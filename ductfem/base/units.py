@@ -3,6 +3,7 @@
 import math
 import re
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from ductfem.base.digits import DECIMAL
@@ -23,6 +24,15 @@ class Dimension(NamedTuple):
     noun: str
     si: str
     examples: str = ""
+
+    def __reduce__(self) -> tuple[object, tuple[str, ...]]:
+        return _known_dimension, tuple(self)
+
+
+def _known_dimension(*fields: str) -> Dimension:
+    """Dimensions are compared by identity, so one that reaches a worker must be found again."""
+    known = (each for each in globals().values() if isinstance(each, Dimension))
+    return next((each for each in known if each == fields), Dimension(*fields))
 
 
 LENGTH = Dimension("a length", "m", "50mm, 2in or 0.05 (metres)")
@@ -107,6 +117,15 @@ def to_si(value: float, unit: str, dimension: Dimension) -> float | None:
         value, unit = value / 100, "psf"
     if dimension is TEMPERATURE and unit.startswith(("delta", "Δ")):
         return None
+    # A temperature scale has a zero of its own, so no factor can stand for it.
+    if dimension is TEMPERATURE:
+        return _by_pint(value, unit, dimension)
+    factor = _by_pint(1.0, unit, dimension)
+    return None if factor is None else value * factor
+
+
+@lru_cache(maxsize=256)
+def _by_pint(value: float, unit: str, dimension: Dimension) -> float | None:
     spelled = (dimension is TEMPERATURE and temperature_scale(unit)) or spelled_for_pint(unit)
     if not spelled:
         return None
@@ -124,6 +143,7 @@ def has_unit(text: str) -> bool:
     return bool(match and match[4])
 
 
+@lru_cache(maxsize=256)
 def typed(name: str, text: str, *dimensions: Dimension) -> Typed:
     """Read a quantity of the first dimension that fits its unit. A bare number is in SI."""
     if (both := _FEET_AND_INCHES.fullmatch(text)) and dimensions[0] is LENGTH:
@@ -160,7 +180,7 @@ def is_unit(word: str) -> bool:
         return True
     try:
         return bool((spelled := spelled_for_pint(word)) and registry().Unit(spelled))
-    except Exception as error:  # as in `to_si`
+    except Exception as error:  # as in `_by_pint`
         return isinstance(error, UnclearError)
 
 

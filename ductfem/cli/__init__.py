@@ -11,7 +11,7 @@ import click
 from ductfem.base.digits import counted
 from ductfem.base.errors import DuctError
 from ductfem.base.version import VERSION
-from ductfem.cli.sections import parameters_of
+from ductfem.cli.parts import parameters_of
 from ductfem.cli.words import join_units
 from ductfem.core.library import kernels, threads
 from ductfem.shapes import NAMED

@@ -107,7 +107,7 @@ def read_fluid(given: Inputs, **defaults: Any) -> Fluid:
         factor = values["density"] if typed and typed.dimension is units.KINEMATIC else 1
         fluid = Fluid(values["density"], values["viscosity"] * factor)
     elif "fluid" in values and not given.among("density", "viscosity"):
-        fluid = Fluid.named(values.pop("fluid"), **values)
+        fluid = given.memo(Fluid.named, values.pop("fluid"), **values)
     else:
         name, *flags = map(given.flag, FLUID_KEYS)
         raise DuctError(

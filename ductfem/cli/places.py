@@ -12,13 +12,15 @@ from ductfem.base.errors import DuctError
 from ductfem.geometry.section import Section
 from ductfem.readers.options import Slice
 
+COORDINATE = re.compile(r"[^\s,()\[\]]+")
+
 
 def read_length(name: str, text: str, metres: float) -> float:
     return units.quantity(name, text, units.LENGTH) * (1 if units.has_unit(text) else metres)
 
 
 def read_points(name: str, text: str, metres: float) -> list[list[float]]:
-    numbers = [read_length(name, part, metres) for part in re.findall(r"[^\s,()\[\]]+", text)]
+    numbers = [read_length(name, part, metres) for part in COORDINATE.findall(text)]
     if len(numbers) % 2 or not numbers:
         raise DuctError(f"{name} is {text!r}. Give each point as x,y with spaces between points.")
     return [numbers[k : k + 2] for k in range(0, len(numbers), 2)]

@@ -8,6 +8,7 @@ from ductfem import shapes
 from ductfem.base import units
 from ductfem.base.digits import DECIMAL
 from ductfem.base.unit_names import temperature_scale
+from ductfem.cli.parts import OPERATORS
 
 _NUMBER = rf"(?:[0-9]+-(?=[0-9]+/))?{DECIMAL}(?:/{DECIMAL})?"
 _NUMBERS = re.compile(rf"((?:[\w-]+=)*)({_NUMBER}(?:[,:]{_NUMBER})*)")
@@ -16,7 +17,7 @@ _THOUSANDS = re.compile(r"[0-9]{1,3}(,[0-9]{3})+")
 
 
 def _is_unit(word: str) -> bool:
-    named = word.lower().replace("-", "_") in shapes.NAMED
+    named = word.lower().replace("-", "_") in (*shapes.NAMED, *OPERATORS)
     if named or not _UNIT.fullmatch(word) or (word not in units.METRES and os.path.isfile(word)):
         return False
     return units.is_unit(word)

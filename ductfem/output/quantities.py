@@ -48,9 +48,18 @@ class Quantity(NamedTuple):
     remark: Callable[[Any, Display], str] | None = None  # is added to the meaning, for one result
     write: Callable[[Any], str] | None = None  # gives the text, if it is not a number and a unit
     columns: tuple[str, ...] = ()  # the CSV columns of a pair
+    in_rows: bool = True  # False keeps it out of the rows of a sweep
 
     def value(self, result: Any) -> Any:
         return self.read(result) if self.read else getattr(result, self.name)
+
+    def end(self, index: int) -> "Quantity":
+        """Return one of the two values of a pair, under the name of its column."""
+
+        def read(result: Any) -> Any:
+            return (pair := self.value(result)) and pair[index]
+
+        return Quantity(self.columns[index], self.meaning, self.measure, CORRELATED, read=read)
 
     def text(self, result: Any, unit: Unit) -> str:
         if self.write:

@@ -50,7 +50,19 @@ class View(Generic[Shown]):
     table_holds: ClassVar[str] = "the same numbers as a table"
     is_quick_to_draw: ClassVar[bool] = True  # so that a notebook may draw it without being asked
     adds_to: ClassVar[str] = ""  # the attribute of the result whose view comes before this one
+    leads: ClassVar[bool] = False  # True to be shown before the main view
     declared: ClassVar[Sequence[Quantity]] = ()
+    in_a_sweep: ClassVar[Sequence[str]] = ()
+
+    @property
+    def quantities(self) -> Sequence[Quantity]:
+        """The quantities that this very result has."""
+        return self.declared
+
+    @property
+    def highlights(self) -> Sequence[str]:
+        """The keys of the results that a sweep shows on the screen."""
+        return self.in_a_sweep
 
     @property
     def section(self) -> Section | None:
@@ -66,7 +78,7 @@ class View(Generic[Shown]):
 
     def record(self) -> Record:
         """Return every quantity in SI, as JSON has it."""
-        return record_of(self.result, self.declared)
+        return record_of(self.result, self.quantities)
 
     def rows(self) -> Sequence[Record]:
         """Return the rows of a CSV file."""
@@ -74,7 +86,7 @@ class View(Generic[Shown]):
 
     def blocks(self, in_full: bool) -> list[Block]:
         """Return the tables and the notes for the screen, or `in_full` for a report."""
-        return [self.listing(self.result, self.declared, in_full)]
+        return [self.listing(self.result, self.quantities, in_full)]
 
     def listing(self, result: Any, quantities: Iterable[Quantity], in_full: bool) -> Table:
         """Return a table with a row for each quantity: its name, its value and its meaning."""

@@ -3,14 +3,16 @@
 Lengths are in metres and angles in degrees, and any of them may be a pint quantity. A value
 outside its range raises `ductfem.DuctError`.
 
-A shape that is made from a circle (`circle`, `annulus`, `sector`, `annular_sector`, `segment` and
-`semicircle`) has that circle's centre at the origin. The other shapes with dimensions have their
-bounding box centred there. Move and combine shapes with the methods and operators of `Section`.
+A shape that is made from a circle (`circle`, `annulus`, `sector`, `annular_sector`, `segment`,
+`semicircle` and `finned_tube`) has that circle's centre at the origin. The other shapes with
+dimensions have their bounding box centred there. Move and combine shapes with the methods and
+operators of `Section`.
 """
 
 from ductfem.shapes.curved import (
     annular_sector,
     annulus,
+    arch,
     circle,
     ellipse,
     sector,
@@ -29,12 +31,15 @@ from ductfem.shapes.polygons import (
     trapezoid,
     triangle,
 )
+from ductfem.shapes.tubes import finned_tube, rod_cell
 
 __all__ = [
     "annular_sector",
     "annulus",
+    "arch",
     "circle",
     "ellipse",
+    "finned_tube",
     "flat_oval",
     "isosceles_triangle",
     "mask",
@@ -43,6 +48,7 @@ __all__ = [
     "polygon",
     "rectangle",
     "regular_polygon",
+    "rod_cell",
     "sector",
     "segment",
     "semicircle",

@@ -30,6 +30,13 @@ def checked_angle(value: float, limit: int, remedy: str = "") -> float:
     return angle
 
 
+def checked_count(name: str, value: int, least: int, most: int) -> int:
+    count = finite(name, value)
+    if count != int(count) or not least <= count <= most:
+        raise DuctError(f"{name} is {count:g}. Give a whole number from {least} to {most:,}.")
+    return int(count)
+
+
 def from_loops(*loops: Curves) -> Section:
     """Build a section from closed loops that each have the fluid on their left."""
     loop = np.arange(len(loops)).repeat([len(curves) for curves in loops])

@@ -261,6 +261,37 @@ def semicircle(diameter: float) -> Section:
 
 
 @checks_keywords
+def arch(width: float, height: float) -> Section:
+    """Build a circular arc over a flat floor, as in a moulded microchannel.
+
+    Parameters
+    ----------
+    width : float
+        The width of the floor in m, from 1e-20 to 1e20.
+    height : float
+        The height of the crown above the floor in m, from 1e-20 to 1e20. Half the width gives a
+        half circle. A higher arch bulges out beyond its floor.
+
+    Returns
+    -------
+    Section
+        The arch. Its bounding box is centred on the origin. The floor is named `bottom`, and the
+        arc `top`.
+
+    Examples
+    --------
+    >>> from ductfem import shapes
+    >>> round(shapes.arch(2, 1).area, 6)
+    1.570796
+    """
+    x, y = checked_length("width", width) / 2, checked_length("height", height) / 2
+    left, right = complex(-x, -y), complex(x, -y)
+    radial = complex(x, x * x / (4 * y) - y)
+    roof = arc(right, left, radial, 1j * radial, 4 * math.atan2(2 * y, x)).named(["top"])
+    return from_loops(concatenate([polyline([left, right]).named(["bottom"]), roof]))
+
+
+@checks_keywords
 def sine(width: float, height: float) -> Section:
     """Build one period of a sine wave over a flat base, as in a plate-fin heat exchanger.
 

@@ -9,13 +9,13 @@ import numpy as np
 from ductfem.base.arrays import Points
 from ductfem.base.errors import DuctError
 from ductfem.base.units import LENGTH
-from ductfem.base.values import finite, non_negative
+from ductfem.base.values import non_negative
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.limits import MAX_CURVES
 from ductfem.geometry.parameters import checks_keywords
 from ductfem.geometry.primitives import arc, polyline, unit_vector
 from ductfem.geometry.section import Section, geometry_of
-from ductfem.shapes.common import ROUNDING, checked_angle, checked_length, from_loops
+from ductfem.shapes.common import ROUNDING, checked_angle, checked_count, checked_length, from_loops
 
 # A regular polygon with more sides stands for a circle, so its sides get no names.
 _MOST_NAMED_SIDES = 8
@@ -36,6 +36,18 @@ def _centred_polygon(vertices: Sequence[complex] | Points, named: bool = True) -
     centre = complex(z.real.min() + z.real.max(), z.imag.min() + z.imag.max()) / 2
     sides = polyline(z - centre, close=True)
     return from_loops(_name_sides(sides) if named else sides)
+
+
+def _rounded(centres: Sequence[complex] | Points, radials: Sequence[complex] | Points) -> Curves:
+    """Join equal corners by straight sides. Each radial leads from a centre to its arc's start."""
+    parts, count = [], len(centres)
+    for k, (centre, radial) in enumerate(zip(centres, radials, strict=True)):
+        onward = radials[(k + 1) % count]
+        end, following = centre + onward, centres[(k + 1) % count] + onward
+        parts.append(arc(centre + radial, end, radial, 1j * radial, 2 * math.pi / count))
+        if end != following:
+            parts.append(polyline([end, following]))
+    return concatenate(parts)
 
 
 @checks_keywords
@@ -73,14 +85,8 @@ def rectangle(width: float, height: float, corner_radius: float = 0) -> Section:
         return _centred_polygon([complex(-x, -y), complex(x, -y), complex(x, y), complex(-x, y)])
     x, y = (0 if half - radius <= ROUNDING * half else half - radius for half in (x, y))
     centres = [complex(x, -y), complex(x, y), complex(-x, y), complex(-x, -y)]
-    parts = []
-    for corner, centre in enumerate(centres):
-        radial = radius * unit_vector(90 * corner - 90)
-        end, following = centre + 1j * radial, centres[(corner + 1) % 4] + 1j * radial
-        parts.append(arc(centre + radial, end, radial, 1j * radial, math.pi / 2))
-        if end != following:
-            parts.append(polyline([end, following]))
-    return from_loops(_name_sides(concatenate(parts)))
+    radials = [radius * unit_vector(degrees) for degrees in (-90, 0, 90, 180)]
+    return from_loops(_name_sides(_rounded(centres, radials)))
 
 
 @checks_keywords
@@ -260,7 +266,7 @@ def trapezoid(bottom: float, top: float, height: float) -> Section:
 
 
 @checks_keywords
-def regular_polygon(sides: int, side: float) -> Section:
+def regular_polygon(sides: int, side: float, corner_radius: float = 0) -> Section:
     """Build a regular polygon, flat side down; `sides` is how many, and `side` is their length.
 
     Parameters
@@ -268,14 +274,16 @@ def regular_polygon(sides: int, side: float) -> Section:
     sides : int
         The number of sides, from 3 to 500,000.
     side : float
-        The length of each side in m, from 1e-20 to 1e20.
+        The length of each side in m, from 1e-20 to 1e20, before the corners are rounded.
+    corner_radius : float, default 0
+        The radius of all the corners in m, from 0 to that of the inscribed circle.
 
     Returns
     -------
     Section
         The polygon. Its bounding box is centred on the origin. With up to 8 sides, the level walls
         are named `bottom` and `top`, and all others `left` or `right`. With more sides, the walls
-        have no names.
+        have no names, and nor do rounded corners.
 
     Examples
     --------
@@ -283,9 +291,20 @@ def regular_polygon(sides: int, side: float) -> Section:
     >>> round(shapes.regular_polygon(6, 2).perimeter, 9)
     12.0
     """
-    count = finite("sides", sides)
-    if count != int(count) or not 3 <= count <= MAX_CURVES:
-        raise DuctError(f"sides is {count:g}. Give a whole number from 3 to {MAX_CURVES:,}.")
-    radius = checked_length("side", side) / (2 * math.sin(math.pi / count))
-    vertices = -1j * radius * np.exp(1j * np.pi * (2 * np.arange(count) + 1) / count)
-    return _centred_polygon(vertices, named=count <= _MOST_NAMED_SIDES)
+    count, side = checked_count("sides", sides, 3, MAX_CURVES), checked_length("side", side)
+    radius, half_turn = non_negative("corner_radius", corner_radius, LENGTH), math.pi / count
+    inscribed, is_named = side / (2 * math.tan(half_turn)), count <= _MOST_NAMED_SIDES
+    if radius > inscribed * (1 + ROUNDING):
+        raise DuctError(
+            f"corner_radius is {radius:g}, more than the radius of the inscribed circle. "
+            f"Give at most {inscribed:.12g}."
+        )
+    directions = -1j * np.exp(1j * np.pi * (2 * np.arange(count) + 1) / count)
+    vertices = side / (2 * math.sin(half_turn)) * directions
+    if radius <= ROUNDING * inscribed:
+        return _centred_polygon(vertices, is_named)
+    shrink = 1 - radius / inscribed
+    normals = directions * np.exp(-1j * half_turn)
+    walls = _rounded(vertices * (shrink if shrink > ROUNDING else 0), radius * normals)
+    walls = walls.moved(-sum(walls.bounds()) / 2)
+    return from_loops(_name_sides(walls) if is_named else walls)

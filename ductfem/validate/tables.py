@@ -52,7 +52,7 @@ def section_of(row: Row) -> Section:
     """Build a row's section from its path, its named shape, or a case of independent.csv."""
     if "path" in row:
         return shapes.path(row["path"])
-    if not hasattr(shapes, row["shape"]):
+    if not row.get("parameters"):
         return section_of(next(r for r in table("independent") if r["name"] == row["shape"]))
     section: Section = getattr(shapes, row["shape"])(**parameters(row))
     return section.with_fins([row["fins"]]) if row.get("fins") else section

@@ -38,8 +38,12 @@ def test_the_report_and_the_json_have_all_that_the_screen_shows(run, command):
     assert [text for text in cells + warnings if typeset(text) not in page] == []
 
     saved = json.loads(Path("a.json").read_text())
-    assert saved.get("warnings", []) == warnings
-    names = set(re.findall(r"^(\w+)  ", "\n".join(lines), re.MULTILINE)) - {"node"}
+    if "rows" in saved:
+        of_rows = " ".join(row["warning"] for row in saved["rows"])
+        assert [text for text in warnings if text.partition(": ")[2] not in of_rows] == []
+    else:
+        assert saved.get("warnings", []) == warnings
+    names = set(re.findall(r"^([A-Za-z]\w*)  ", "\n".join(lines), re.MULTILINE)) - {"node"}
     assert {name for name in names if f'"{name}"' not in json.dumps(saved)} == set()
 
 

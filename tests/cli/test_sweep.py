@@ -14,8 +14,7 @@ import psutil
 import pytest
 
 from ductfem import exact
-from ductfem.cli import workers
-from ductfem.cli.commands import sweep
+from ductfem.cli.sweeps import running, workers
 
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
 GRID = "sweep rectangle width=1m,2m height=100mm:300mm:3"
@@ -166,7 +165,7 @@ def test_a_dask_cluster_that_fails_gives_one_message(run, monkeypatch):
         cluster = LocalCluster(n_workers=1, threads_per_worker=1, silence_logs=60, **LOOPBACK)
     with cluster:
         words = ("sweep circle diameter=1 --scheduler", cluster.scheduler_address)
-        monkeypatch.setattr(sweep, "row_of", lambda case: os._exit(1))
+        monkeypatch.setattr(running, "rows_of", lambda case: os._exit(1))
         result = run(*words)
         assert (result.exit_code, result.stderr.count("Error: A worker died")) == (1, 1)
         monkeypatch.setattr(workers, "find_spec", lambda name: None)
@@ -175,7 +174,7 @@ def test_a_dask_cluster_that_fails_gives_one_message(run, monkeypatch):
 
 def test_columns_that_are_left_out_are_not_computed(run, monkeypatch):
     for name in ("u_max", "tau_max", "alpha", "L_plus"):
-        monkeypatch.delattr(f"ductfem.Flow.{name}")
+        monkeypatch.setattr(f"ductfem.Flow.{name}", property())
     header, first, _ = run("sweep circle diameter=1,2 --columns D_eff,fRe").stdout.splitlines()
     assert header == "diameter,D_eff,fRe,warning,message"
     assert [float(cell) for cell in first.split(",")[:3]] == pytest.approx([1, 1, 64])

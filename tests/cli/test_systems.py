@@ -1,6 +1,7 @@
 import csv
 import json
 import math
+import re
 
 import pytest
 
@@ -73,7 +74,7 @@ def test_a_loss_curve_and_its_report(run, tmp_path):
     text = run(f"{words} --pressure-drop 10:20:3mBar --save a.csv --save a.html").stdout
     rows = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
     assert [float(row["flow_rate"]) / RATE for row in rows] == pytest.approx([0.5, 0.75, 1])
-    assert "15.00" in text.split()
+    assert re.search(r"\n15 +22\.09 ", text)
     assert "µL/min" in (tmp_path / "a.html").read_text(encoding="utf-8")
     assert "thousands" in run(f"{words} --flow-rate 1,500 cfm").stderr
 

@@ -23,6 +23,20 @@ SQUARE = [(0, 0), (3, 0), (3, 3), (0, 3)]
         (shapes.isosceles_triangle(2**0.5, 90), 1, 2 + 8**0.5, (-1, -0.5, 1, 0.5)),
         (shapes.trapezoid(2, 8, 4), 20, 20, (-4, -2, 4, 2)),
         (shapes.regular_polygon(6, 2), 6 * 3**0.5, 12, (-2, -(3**0.5), 2, 3**0.5)),
+        (shapes.regular_polygon(4, 4, 1), 12 + PI, 8 + 2 * PI, (-2, -2, 2, 2)),
+        (shapes.regular_polygon(3, 12**0.5, 1), PI, 2 * PI, (-1, -1, 1, 1)),
+        (shapes.arch(2, 1), PI / 2, 2 + PI, (-1, -0.5, 1, 0.5)),
+        (shapes.arch(12**0.5, 3), 8 * PI / 3 + 3**0.5, 12**0.5 + 8 * PI / 3, (-2, -1.5, 2, 1.5)),
+        (shapes.finned_tube(2, 5, 0.3), PI, 2 * PI + 3, (-1, -1, 1, 1)),
+        # Each fin takes a rectangle up to x = √3, and a segment of 60°.
+        (
+            shapes.finned_tube(4, 2, 1, thickness=2),
+            8 * PI / 3 + 4 - 12**0.5,
+            8 * PI / 3 + 48**0.5,
+            (-(3**0.5), -2, 3**0.5, 2),
+        ),
+        (shapes.rod_cell(2, 3, "square"), 9 - PI, 2 * PI, (-1.5, -1.5, 1.5, 1.5)),
+        (shapes.rod_cell(2, 2), 12**0.5 - PI, 2 * PI, (-1, -2 / 3**0.5, 1, 2 / 3**0.5)),
         (shapes.annulus(4, 2, 1), 3 * PI, 6 * PI, (-2, -2, 2, 2)),
         (shapes.sector(2, 180), 2 * PI, 4 + 2 * PI, (0, -2, 2, 2)),
         (shapes.annular_sector(2, 1, 180), 1.5 * PI, 2 + 3 * PI, (0, -2, 2, 2)),
@@ -57,6 +71,12 @@ def test_a_small_gap_is_closed_with_a_warning():
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
+        (lambda: shapes.finned_tube(2, 2.5, 0.5), "fins is 2.5. Give a whole number"),
+        (lambda: shapes.finned_tube(2, 4, 1.1), "at most half the diameter"),
+        (lambda: shapes.finned_tube(2, 12, 0.5, 0.6), "no room between the fins"),
+        (lambda: shapes.rod_cell(1, 0.9), "rods would overlap"),
+        (lambda: shapes.rod_cell(1, 2, "hex"), "Give 'triangular' or 'square'"),
+        (lambda: shapes.regular_polygon(4, 1, 0.6), "Give at most 0.5"),
         (lambda: circle(-1), "diameter is -1.*positive"),
         (lambda: rectangle(1, math.nan), "height is nan"),
         (lambda: rectangle("1", 1), "not a number"),

@@ -6,7 +6,7 @@ from ductfem.base import units
 from ductfem.base.errors import DuctError
 from ductfem.cli import fluids
 from ductfem.cli.command import Command
-from ductfem.cli.inputs import TOL, US, Inputs, Number, choice, text, walls
+from ductfem.cli.inputs import TOL, US, Group, Inputs, Number, choice, flow_rate, walls
 from ductfem.cli.section_options import SECTION, read_section
 from ductfem.heat.developed import CONDITIONS
 from ductfem.heat.transfer import heat_transfer
@@ -27,7 +27,7 @@ def _read_fluid(given: Inputs, inlet: float | None) -> Fluid:
     # A fluid that has no name takes --temperature only as the inlet's.
     texts = given.texts if given["fluid"] else {**given.texts, "temperature": None}
     at_inlet = {} if inlet is None else {"temperature": inlet}
-    fluid = fluids.read_fluid(Inputs(texts, fluids.NEWTONIAN), **at_inlet)
+    fluid = fluids.read_fluid(Inputs(texts, fluids.NEWTONIAN, memo=given.memo), **at_inlet)
     return replace(fluid, **given.pick(*given.among("conductivity", "heat_capacity")))
 
 
@@ -50,11 +50,11 @@ def heat(given: Inputs) -> Answer:
     wall = given["wall_temperature"]
     condition = given["condition"] or ("H1" if wall is None else "T")
     if fluid is None:
-        transfer = heat_transfer(section, heated=heated, tol=given["tol"])
+        transfer = given.memo(heat_transfer, section, heated=heated, tol=given["tol"])
         return Answer([HeatTransferView(transfer, given.display, condition)])
 
     rate = fluids.read_flow_rate(given, "flow_rate", fluid, given["flow_rate"])
-    duct = Duct(solve(section, tol=given["tol"]), length=given["length"])
+    duct = given.memo(Duct, given.memo(solve, section, tol=given["tol"]), length=given["length"])
     exchange = duct.heat(
         fluid, flow_rate=rate, inlet_temperature=inlet, wall_temperature=wall, heated=heated
     )
@@ -65,28 +65,31 @@ def heat(given: Inputs) -> Answer:
         [main, HeatExchangeView(exchange, given.display)],
         [stream, fluids.describe_fluid(fluid, given), _ASSUMED],
         hints=["For the outlet temperature, add --wall-temperature."] if wall is None else [],
+        charted=["h" if wall is None else "heat_rate"],
     )
 
 
+_THERMAL = (
+    Number(
+        "--conductivity",
+        "The fluid's thermal conductivity, such as 0.6W/m/K. It is required unless --fluid is "
+        "given.",
+        units.CONDUCTIVITY,
+    ),
+    Number(
+        "--heat-capacity",
+        "The fluid's specific heat capacity, such as 4.18kJ/kg/K. It is required unless --fluid is "
+        "given.",
+        units.HEAT_CAPACITY,
+    ),
+)
 COMMAND = Command(
     heat,
     [
         walls("--heated", "Heat only these walls. The others are insulated."),
-        text("--flow-rate", "VALUE", "The flow rate by volume or by mass, such as 50mL/min."),
+        flow_rate("50mL/min"),
         Number("--length", "The heated length of the duct.", units.LENGTH),
-        *fluids.fluid_options(),
-        Number(
-            "--conductivity",
-            "The fluid's thermal conductivity, such as 0.6W/m/K. It is required unless --fluid "
-            "is given.",
-            units.CONDUCTIVITY,
-        ),
-        Number(
-            "--heat-capacity",
-            "The fluid's specific heat capacity, such as 4.18kJ/kg/K. It is required unless "
-            "--fluid is given.",
-            units.HEAT_CAPACITY,
-        ),
+        Group("The fluid", (*fluids.fluid_options(), *_THERMAL)),
         Number(
             "--wall-temperature",
             "The temperature of the heated walls, such as 60degC.",
@@ -108,4 +111,5 @@ COMMAND = Command(
         US,
     ],
     HeatTransferView,
+    sweeps=True,
 )

@@ -1,16 +1,14 @@
 """`ductfem pipe`."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from ductfem.base import units
-from ductfem.base.errors import DuctError
+from ductfem.base.errors import DuctError, collected_warnings
 from ductfem.cli import fluids
 from ductfem.cli.command import Command
-from ductfem.cli.inputs import TOL, US, Inputs, Number, switch, text, walls
-from ductfem.cli.ranges import at_each_point, values_of
+from ductfem.cli.inputs import TOL, US, Group, Inputs, Number, flow_rate, switch, walls
 from ductfem.cli.section_options import SECTION, read_section
 from ductfem.hydraulics.duct import GIVENS, SETTINGS, AnyFluid, Duct, inside_of, on_D_h_alone
 from ductfem.hydraulics.fluid import Fluid
@@ -21,9 +19,7 @@ from ductfem.output.pages.document import Numeric
 from ductfem.output.view import describe
 from ductfem.output.views.duct import Case, DuctView
 
-_MOST_POINTS = 10_000
 _STATES = {
-    "flow_rate": "The flow rate by volume or by mass, such as 10L/s, 150gpm or 2kg/s.",
     "mass_flow": "The flow rate by mass, such as 2kg/s.",
     "velocity": "The mean velocity.",
     "pressure_drop": "The pressure at the inlet minus that at the outlet. It includes the rise.",
@@ -31,9 +27,9 @@ _STATES = {
 }
 
 
-def _axes(given: Inputs, fluid: AnyFluid) -> dict[str, Sequence[float]]:
-    """Read the values of the one quantity that is given, or of the two for sizing."""
-    names = given.among(*_STATES)
+def _state(given: Inputs, fluid: AnyFluid) -> dict[str, Any]:
+    """Read the one quantity that is given, or the two for sizing."""
+    names = given.among("flow_rate", *_STATES)
     sizing = len(names) == 2 and "flow" in names[0] and names[1] in ("pressure_drop", "head_loss")
     if len(names) != 1 and not sizing:
         raise DuctError(
@@ -41,18 +37,12 @@ def _axes(given: Inputs, fluid: AnyFluid) -> dict[str, Sequence[float]]:
             "size, give --flow-rate with one of the last two. You gave "
             f"{' and '.join(map(given.flag, names)) or 'none'}."
         )
-
-    def parse(name: str, word: str) -> float:
-        if name == "flow_rate":
-            return fluids.read_flow_rate(given, name, fluid, word)
-        value = given.parse(name, word, GIVENS[name]).value
-        return value / fluid.density if name == "mass_flow" else value
-
-    axes = {}
-    for name in names:
-        values = values_of(given.flag(name), given[name], partial(parse, name))
-        axes[name.replace("mass_flow", "flow_rate")] = values
-    return axes
+    state = given.pick(*names)
+    if "flow_rate" in state:
+        state["flow_rate"] = fluids.read_flow_rate(given, "flow_rate", fluid, state["flow_rate"])
+    if "mass_flow" in state:
+        state["flow_rate"] = state.pop("mass_flow") / fluid.density
+    return state
 
 
 def _operate(duct: Duct, fluid: AnyFluid, **state: Any) -> Case:
@@ -63,6 +53,12 @@ def _operate(duct: Duct, fluid: AnyFluid, **state: Any) -> Case:
     sized = duct.sized(fluid, **state)
     point = sized.operate(fluid, flow_rate=state["flow_rate"])
     return Case(sized, fluid, point, sized.flow.D_h / duct.flow.D_h)
+
+
+def _as_round_pipe(duct: Duct, fluid: AnyFluid, state: dict[str, Any]) -> Case | None:
+    with suppress(DuctError), collected_warnings():
+        return _operate(on_D_h_alone(duct), fluid, **state)
+    return None
 
 
 def _conditions(duct: Duct, fluid: AnyFluid, material: str, given: Inputs) -> list[str]:
@@ -92,56 +88,59 @@ def pipe(given: Inputs) -> Answer:
 
     The flow may be laminar or turbulent. Give a flow rate or a velocity to find the pressure drop.
     Give a pressure drop or a head loss to find the flow rate. Give both a flow rate and a loss to
-    find the size. A list such as 1,2,5 or a range such as 1:10:4 (start:stop:count) gives a curve.
+    scale the whole section, or use --find to change only one of its sizes.
 
     \b
     ductfem pipe profile.dxf --length 30m --flow-rate 10L/s --fluid water --roughness PVC
+    ductfem pipe circle diameter=20mm:50mm:7 --length 30m --flow-rate 1L/s --fluid water
     """
-    axes = _axes(given, fluid := fluids.read_any_fluid(given))
+    state = _state(given, fluid := fluids.read_any_fluid(given))
     settings = given.pick(*SETTINGS)
     material, settings["roughness"] = fluids.read_roughness(given, given["roughness"])
-    settings["minor_loss"] = fluids.read_minor_losses("--minor-loss", given["minor_loss"])
+    settings["minor_loss"] = tuple(fluids.read_minor_losses("--minor-loss", given["minor_loss"]))
     section, moving, _ = read_section(given, "moving")
     slides = {"moving": moving, "wall_speed": given["wall_speed"]}
     slides = slides if moving or given["wall_speed"] is not None else {}
-    duct = Duct(solve(section, tol=given["tol"]), **settings)
-    cases = at_each_point(axes, partial(_operate, duct, fluid, **slides), _MOST_POINTS)
+    duct = given.memo(Duct, given.memo(solve, section, tol=given["tol"]), **settings)
+    sized, _, point, scale = case = _operate(duct, fluid, **state, **slides)
 
-    conditions, round_pipe = _conditions(duct, fluid, material, given), None
-    if len(cases) == 1 and not slides:
-        with suppress(DuctError):
-            [round_pipe] = at_each_point(axes, partial(_operate, on_D_h_alone(duct), fluid), 1)
-        [(sized, _, point, scale)] = cases
-        if section.passages > 1 and isinstance(fluid, Fluid):
-            regimes = inside_of(sized).passage_regimes(fluid, point.flow_rate).items()
-            parts = (
-                f"{n} {kind}, with {100 * share:.3g}% of the flow" for kind, (n, share) in regimes
-            )
-            conditions.append(f"The passages are in parallel: {'; '.join(parts)}.")
-        if scale:
-            size = describe(sized.section, given.display)
-            conditions.append(f"Scale the section by {scale:.4g}. The fluid then spans {size}.")
-    return Answer([DuctView(cases, given.display, section, round_pipe)], conditions)
+    conditions = _conditions(duct, fluid, material, given)
+    if section.passages > 1 and isinstance(fluid, Fluid) and not slides:
+        regimes = inside_of(sized).passage_regimes(fluid, point.flow_rate).items()
+        parts = (f"{n} {kind}, with {100 * share:.3g}% of the flow" for kind, (n, share) in regimes)
+        conditions.append(f"The passages are in parallel: {'; '.join(parts)}.")
+    if scale:
+        size = describe(sized.section, given.display)
+        conditions.append(f"Scale the section by {scale:.4g}. The fluid then spans {size}.")
+    round_pipe = None if slides else partial(_as_round_pipe, duct, fluid, state)
+    gives_loss = not state.keys() & {"pressure_drop", "head_loss"}
+    charted = "D_h" if scale else "pressure_drop" if gives_loss else "flow_rate"
+    return Answer(
+        [DuctView(case, given.display, section, round_pipe)], conditions, charted=[charted]
+    )
 
 
 COMMAND = Command(
     pipe,
     [
         Number("--length", "The length of the duct.", units.LENGTH, required=True),
-        *(text(f"--{name.replace('_', '-')}", "VALUE", about) for name, about in _STATES.items()),
-        *fluids.fluid_options(non_newtonian=True),
-        text(
+        flow_rate("10L/s, 150gpm or 2kg/s"),
+        *(Number(f"--{n.replace('_', '-')}", about, GIVENS[n]) for n, about in _STATES.items()),
+        Number(
             "--roughness",
-            "VALUE",
             "The roughness of the walls, as a length or as a material such as 'cast iron'. They "
             "are smooth by default.",
+            units.LENGTH,
+            as_text=True,
             default="0",
         ),
         Number("--rise", "The height of the outlet above the inlet.", units.LENGTH, default="0"),
-        text(
+        Number(
             "--minor-loss",
-            "LIST",
             "Fittings and loss coefficients, such as 'sharp inlet, 2 threaded elbows, 0.4, exit'.",
+            metavar="LIST",
+            as_text=True,
+            lists=False,
             default="0",
         ),
         *fluids.friction_options("effective"),
@@ -150,9 +149,11 @@ COMMAND = Command(
         Number(
             "--wall-speed", "The speed of the moving walls, towards the outlet.", units.VELOCITY
         ),
+        Group("The fluid", fluids.fluid_options(non_newtonian=True)),
         *SECTION,
         TOL,
         US,
     ],
     DuctView,
+    sweeps=True,
 )

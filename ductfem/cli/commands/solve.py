@@ -26,7 +26,7 @@ def _viscosity(given: Inputs, flow: Flow) -> float:
     from ductfem.hydraulics.cautions import warn_of_slip_in
     from ductfem.hydraulics.fluid import Fluid
 
-    warn_of_slip_in(flow, fluid := Fluid.named(given["fluid"]))
+    warn_of_slip_in(flow, fluid := given.memo(Fluid.named, given["fluid"]))
     return fluid.viscosity
 
 
@@ -39,6 +39,7 @@ def solve(given: Inputs) -> Answer:
     \b
     ductfem solve rectangle width=20mm height=10mm --save flow.png
     ductfem solve profile.dxf --region holes --tol 1e-9 --json
+    ductfem solve ellipse width=20mm height=10mm minus circle diameter=4mm at=3mm,1mm
     """
     non_negative("--re", given["re"] or 0)
     names = given.among("length", "viscosity", "fluid")
@@ -47,7 +48,7 @@ def solve(given: Inputs) -> Answer:
             f"For the resistance, give --length with either --viscosity or --fluid. {_HINT}"
         )
     section, moving, _ = read_section(given, "moving")
-    flow, display = solve_flow(section, tol=given["tol"]), given.display
+    flow, display = given.memo(solve_flow, section, tol=given["tol"]), given.display
     views: list[View[Any]] = [FlowView(flow, display)]
     if given["cross_check"]:
         views.append(extras.CrossCheckView(cross_check(flow), display))
@@ -55,12 +56,13 @@ def solve(given: Inputs) -> Answer:
         resistance = extras.Resistance.of(flow, _viscosity(given, flow), given["length"])
         views.append(extras.ResistanceView(resistance))
     if moving:
-        dragged = sliding(section, moving=moving, tol=given["tol"])
+        dragged = given.memo(sliding, section, moving=moving, tol=given["tol"])
         views.append(extras.AddedSlidingView(dragged, display))
     if given["re"] is not None:
         views.append(extras.EntranceView(extras.Entrance(flow, given["re"]), display))
     typed = ", ".join(f"{name} {given.texts[name]}" for name in names)
-    return Answer(views, [typed] if typed else [], hints=[_HINT])
+    charted = [key for view in views[1:] for key in view.highlights]
+    return Answer(views, [typed] if typed else [], hints=[_HINT], charted=charted)
 
 
 COMMAND = Command(
@@ -84,4 +86,5 @@ COMMAND = Command(
         switch("--cross-check", "Solve again by finite differences, and compare the two answers."),
     ],
     FlowView,
+    sweeps=True,
 )

@@ -1,199 +1,133 @@
 """`ductfem sweep`."""
 
-import math
-import os
-import sys
-from collections import Counter, defaultdict
-from collections.abc import Iterable
-from contextlib import ExitStack
-from dataclasses import replace
-from itertools import takewhile
-from pathlib import Path
+import re
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
-import click
-
-from ductfem.base.errors import DuctError, collected_warnings, warn
-from ductfem.base.executors import AHEAD_PER_WORKER, in_order
-from ductfem.cli.cases import Case, Grid, row_of, wanted_from
-from ductfem.cli.command import JSON, Command, check_apart, progress, save_option
-from ductfem.cli.inputs import TOL, Inputs, switch, text, walls
-from ductfem.cli.section_options import SECTION, section_options
-from ductfem.cli.sections import NOT_NUMBERS
-from ductfem.cli.workers import executor_for, stop_request, why_it_broke
+from ductfem.base.display import Unit
+from ductfem.base.errors import DuctError
+from ductfem.cli.command import JSON, Command, save_option, targets_for
+from ductfem.cli.inputs import TOL, Inputs, Number, switch, walls
+from ductfem.cli.parts import LISTS, OPERATORS, POINTS, TEXTS, parts_of, shape_named
+from ductfem.cli.section_options import SECTION, read_section, section_options
+from ductfem.cli.sections import value_of
+from ductfem.cli.sweeps.cases import Grid
+from ductfem.cli.sweeps.layouts import Layout
+from ductfem.cli.sweeps.options import CHART, COLUMNS, WORKERS
+from ductfem.cli.sweeps.questions import Question, axis_of
+from ductfem.cli.sweeps.sweep import INTERRUPTED, sweep_grid, wanted_from
+from ductfem.cli.sweeps.tables import Tables, split_targets
+from ductfem.cli.sweeps.variables import Bare, told_apart
 from ductfem.fields.domain import check_tolerance
-from ductfem.output.answer import Answer
-from ductfem.output.files.atomic import checked_target, writing
-from ductfem.output.files.growing import GrowingFile
-from ductfem.output.files.pictures import save_figure
-from ductfem.output.files.tables import CsvRows, JsonRows, Record, Stream
-from ductfem.output.formats.pictures import FORMAT as PICTURE
+from ductfem.heat.transfer import heat_transfer
+from ductfem.laminar.solve import solve
+from ductfem.output.answer import Answer, no_such_result
+from ductfem.output.files.tables import Record
+from ductfem.output.view import View
+from ductfem.output.views.flow import FlowView
+from ductfem.output.views.heat_transfer import NUSSELT, HeatTransferView
+from ductfem.output.views.sweep import Column, SweepView
 
-# A chart shows at most this many curves and points on each, however many cases there are.
-_CURVES, _POINTS = 20, 1000
-_INTERRUPTED = 130
-
-
-class _Chart:
-    """An even sample of the rows, against the parameter that has the most values."""
-
-    def __init__(self, grid: Grid) -> None:
-        sizes = {name: len(axis) for name, axis in grid.axes.items() if name not in NOT_NUMBERS}
-        if not sizes:
-            raise DuctError("A chart needs a parameter that is a number. Save a table instead.")
-        self._grid, self.parameter = grid, max(reversed(sizes), key=sizes.__getitem__)
-        self._others = [name for name in sizes if name != self.parameter and sizes[name] > 1]
-        self._point_step = math.ceil(sizes[self.parameter] / _POINTS)
-        self._curve_step = math.ceil(grid.size / sizes[self.parameter] / _CURVES)
-        if self._curve_step > 1:
-            warn(f"The chart shows one curve in {self._curve_step}. The table has them all.")
-        self.curves: dict[str, list[tuple[object, float]]] = defaultdict(list)
-
-    def add(self, number: int, row: Record) -> None:
-        indices, curve, fRe = self._grid.indices(number), 0, row.get("fRe")
-        for name in self._others:
-            curve = curve * len(self._grid.axes[name]) + indices[name]
-        if not (curve % self._curve_step or indices[self.parameter] % self._point_step):
-            label = ", ".join(f"{name}={row[name]:g}" for name in self._others)
-            value = fRe if isinstance(fRe, float) else math.nan
-            self.curves[label].append((row[self.parameter], value))
+_OF_HEAT = [quantity.name for quantity in NUSSELT]
+_QUANTITIES = {quantity.name: quantity for quantity in (*FlowView.declared, *NUSSELT)}
+# These have a different length in each row, so only a JSON table has them.
+_RAGGED = ("shares", "forces")
 
 
-def _load(case: Case) -> Case:
-    with collected_warnings():
-        try:
-            return replace(case, loaded=case.section())
-        except DuctError as error:
-            return replace(case, loaded=error)
+def _solve_one(with_heat: bool, given: Inputs) -> Answer:
+    section, heated, _ = read_section(given, "heated" if with_heat else "")
+    views: list[View[Any]] = [FlowView(solve(section, tol=given["tol"]))]
+    if with_heat:
+        # The flow comes last, so that `error` is its own.
+        views.insert(0, HeatTransferView(heat_transfer(section, heated=heated, tol=given["tol"])))
+    return Answer(views)
 
 
-class _Output:
-    """The tables of a sweep, in files or on stdout."""
-
-    def __init__(self) -> None:
-        self._files: list[GrowingFile] = []
-        self._stdout = Stream(sys.stdout)
-        self.tables: list[CsvRows | JsonRows] = []
-
-    def open(self, paths: list[Path], grid: Grid, as_json: bool) -> None:
-        columns = {name: (name,) for name in grid.axes} | grid.wanted.columns
-        keys = [*grid.axes, *grid.wanted.keys]
-        for path in paths:
-            self._files.append(file := GrowingFile(path))
-            is_csv = path.suffix.lower() == ".csv"
-            self.tables.append(CsvRows(file, columns) if is_csv else JsonRows(file, keys))
-        if as_json:
-            self.tables.append(JsonRows(self._stdout, keys, opening='{"rows": [', closing="]}"))
-        elif not paths:
-            self.tables.append(CsvRows(self._stdout, columns))
-
-    def close(self, complete: bool) -> None:
-        for file in self._files:
-            with writing(file.target):
-                file.close(complete)
-        self._stdout.close()
-
-    def where(self) -> str:
-        """Say what became of the rows of a sweep that did not finish."""
-        written = " and ".join(str(file.path) for file in self._files if file.path.exists())
-        kept = " and ".join(str(file.target) for file in self._files if file.path != file.target)
-        return (written and f" Their rows are in {written}.") + (
-            kept and f" The old {kept} is kept."
-        )
+def _layout(given: Inputs, columns: Sequence[str], with_chart: bool) -> Layout:
+    chart = given["chart"] or "fRe"
+    known = [name for name in _QUANTITIES if name not in _RAGGED]
+    for name in {*columns, chart} - {*known}:
+        raise no_such_result(name, known)
+    keys = list(columns or (quantity.name for quantity in FlowView.declared))
+    keys += [chart] if with_chart and chart not in keys else []
+    if (given["nusselt"] or given["heated"]) and not set(keys) & set(_OF_HEAT):
+        keys += _OF_HEAT
+    pairs = {key: _QUANTITIES[key].columns or (key,) for key in keys if key not in _RAGGED}
+    charted = Column(chart, Unit(_QUANTITIES[chart].measure.metric), _QUANTITIES[chart].meaning)
+    return Layout(keys, pairs, charted=charted if with_chart else None)
 
 
-class _Tally:
-    def __init__(self) -> None:
-        self.done = 0
-        self.counts: Counter[str] = Counter()
-        self._first: Record = {}
-
-    def add(self, row: Record) -> None:
-        self.done += 1
-        for key in filter(row.get, ("warning", "message")):
-            self.counts[key] += 1
-            self._first.setdefault(key, row[key])
-
-    def report(self) -> None:
-        for key, verb in (("warning", "have warnings"), ("message", "failed")):
-            if count := self.counts[key]:
-                warn(f"{count} of {self.done} cases {verb}. The first: {self._first[key]}")
+def _grid(given: Inputs) -> tuple[Grid, Record]:
+    """Return the cases, and the first columns: all the parameters of a lone shape."""
+    words, leading = given["words"], Record()
+    is_placed = any(word.lower() in OPERATORS or re.match("(turn|at)=", word) for word in words)
+    files = () if is_placed or shape_named(words[0]) else words
+    texts = {**given.texts, "words": words[:1]} if files else given.texts
+    question = Question(partial(_solve_one, False), _NUMBERS, texts)
+    parts, metres = parts_of(texts["words"]), section_options(given).files.metres
+    variables = [
+        variable
+        for variable in question.variables()
+        if variable.has_several or variable.place[0] == "depth" or variable.name in parts[0].texts
+        if variable.has_several or variable.is_option or len(parts) == 1
+    ]
+    for variable in variables if files and not given["unit"] else ():
+        if variable.bare is Bare.OF_THE_DRAWING and not re.search("(?i)[a-df-z]", variable.text):
+            raise DuctError(
+                f"{variable.label} has no unit, and files may differ in theirs. Give one."
+            )
+    axes = [axis_of(variable, question, given.memo) for variable in told_apart(variables)]
+    if all(part.shape for part in parts):
+        section_options(given).files.check_without_a_file()
+    for name, text in parts[0].texts.items() if len(parts) == 1 else ():
+        if name not in (*POINTS, *LISTS, *TEXTS):
+            leading[name] = None
+        elif ":" not in text:
+            leading[name] = value_of(name, text, metres)
+    return Grid(question, axes, files), leading
 
 
 def sweep(given: Inputs) -> Answer:
-    """Solve many sections, and give one row for each.
+    """Solve many sections, and give one row of CSV for each.
 
-    Any parameter of a shape may be a list such as 1,2,5 or a range such as 1:10:4
-    (start:stop:count). Several of them make a grid. You can also give many files. Each row is
-    written as soon as it is ready. If you save no table, the rows are printed as CSV.
+    Give many files, or a shape whose parameters are lists such as 1,2,5 or ranges such as 1:10:4
+    (start:stop:count). Several of them make a grid. Each row is written as soon as it is ready.
+    For a pressure drop or a temperature, give the same lists and ranges to 'pipe' or 'heat'.
 
     \b
     ductfem sweep rectangle width=1 height=0.1:1:10 --save table.csv --save chart.png
     ductfem sweep designs/*.dxf --jobs 4 --save table.json
     """
-    words, columns = given["words"], given["columns"]
-    scheduler, as_json = given["scheduler"], given["json"]
-    targets = (checked_target(name, (".csv", ".json", *PICTURE.suffixes)) for name in given["save"])
-    check_apart(paths := list({os.path.realpath(path): path for path in targets}.values()), words)
-    pictures = [path for path in paths if path.suffix.lower() in PICTURE.suffixes]
-    columns = f"{columns},fRe" if columns and pictures else columns
-    wanted = wanted_from(columns, given["nusselt"], given["heated"])
-    grid = Grid(words, section_options(given), check_tolerance(given["tol"]), wanted)
-    tally = _Tally()
-    chart = _Chart(grid) if pictures else None
-    output, files = _Output(), [path for path in paths if path not in pictures]
-    try:
-        with ExitStack() as stack:
-            stack.callback(lambda: output.close(complete=tally.done == grid.size))
-            executor, workers = executor_for(given["jobs"], scheduler, stack)
-            stop = stack.enter_context(stop_request())
-            output.open(files, grid, as_json)
-            cases: Iterable[Case] = takewhile(lambda _: not stop.is_set(), grid)
-            cases = map(_load, cases) if scheduler and not grid.shape else cases
-            rows = in_order(row_of, cases, executor, AHEAD_PER_WORKER * workers, cancel=False)
-            rows_show = (as_json or not files) and sys.stdout.isatty()
-            for row in progress(rows, grid.size, "Solving", hide=rows_show):
-                for table in output.tables:
-                    table.add(row)
-                if chart:
-                    chart.add(tally.done, row)
-                tally.add(row)
-    except KeyboardInterrupt:
-        pictures = []
-    except (BrokenPipeError, DuctError):
-        raise
-    except Exception as error:
-        if not (cause := why_it_broke(error, on_cluster=scheduler is not None)):
-            raise
-        done = f"The sweep broke off after {tally.done} of {grid.size} cases."
-        raise click.ClickException(f"{cause}. {done}{output.where()}") from None
-    if chart and chart.curves and pictures:
-        from ductfem.output.drawing.sweep import sweep_figure
-
-        for path in pictures:
-            save_figure(sweep_figure(chart.parameter, chart.curves, " ".join(words)), path)
-    tally.report()
-    if tally.done < grid.size:
-        warn(f"The sweep was interrupted after {tally.done} of {grid.size} cases.{output.where()}")
-        return Answer(exit_status=_INTERRUPTED)
-    return Answer(exit_status=1 if tally.counts["message"] else 0)
+    paths, pictures = split_targets(targets_for(SweepView, given.texts))
+    if reports := [path for _, path in pictures if path.suffix.lower() == ".html"]:
+        raise DuctError(f"Cannot save {reports[0]}. For a report, give the ranges to 'solve'.")
+    check_tolerance(given["tol"])
+    grid, leading = _grid(given)
+    layout = _layout(given, wanted_from(grid, True).columns, bool(pictures))
+    if pictures and not (grid.axes or grid.files):
+        raise DuctError("A chart needs a parameter that is a number. Save a table instead.")
+    with_heat = bool(set(layout.keys) & set(_OF_HEAT))
+    grid.question = grid.question._replace(function=partial(_solve_one, with_heat))
+    printed = ".json" if given["json"] else "" if paths else ".csv"
+    answer = sweep_grid(grid, layout, given.memo, Tables(paths, printed, as_list=True), leading)
+    for file_format, path in pictures if answer.exit_status != INTERRUPTED else ():
+        file_format.write(answer, path)
+    return Answer(exit_status=answer.exit_status)
 
 
-# A sweep writes its own rows as they come, so that an interruption loses none of them.
 COMMAND = Command(
     sweep,
     [
-        text(
-            "--columns",
-            "NAME,...",
-            "Compute only these quantities, such as fRe,D_eff. This is faster.",
-        ),
+        COLUMNS,
+        CHART,
         switch("--nusselt", "Add the three Nusselt numbers."),
         walls("--heated", "Add the three Nusselt numbers, with only these walls heated."),
-        text("--jobs", "N", "How many processes to use.", type=click.IntRange(1, 256), default=1),
-        text("--scheduler", "ADDRESS", "Send the cases to the Dask cluster at this address."),
+        *WORKERS,
         *SECTION,
         TOL,
         JSON,
-        save_option(".csv .json for the table; .png .svg .pdf for a chart of fRe"),
+        save_option(".csv .json for the table; .png .svg .pdf for a chart"),
     ],
 )
+_NUMBERS = [option for option in COMMAND.params if isinstance(option, Number)]

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from ductfem.cli.command import Command, progress
+from ductfem.cli.bars import progress
+from ductfem.cli.command import Command
 from ductfem.cli.inputs import Inputs, switch, text
 from ductfem.output.answer import Answer
 from ductfem.output.files.atomic import writing

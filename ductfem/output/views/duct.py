@@ -1,11 +1,12 @@
-"""The view of a duct at one operating point, or at several that form a curve."""
+"""The view of a duct at one operating point."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ductfem.base import display
+from ductfem.base.caching import cached_property
 from ductfem.base.digits import outward
 from ductfem.base.display import PLAIN, Unit
 from ductfem.base.errors import DuctError, collected_warnings
@@ -16,13 +17,13 @@ from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.laminar.peak_shear import sharpest_corner
 from ductfem.output import quantities as shared
-from ductfem.output.files.tables import Record
 from ductfem.output.pages.document import Block, Numeric, Picture, Table, Verdict
 from ductfem.output.quantities import CORRELATED, Quantity, details, of_part, record_of
 from ductfem.output.view import View
 from ductfem.output.views.flow import FlowView
 from ductfem.output.views.non_newtonian_flow import NonNewtonianFlowView
 from ductfem.rheology.flow import non_newtonian
+from ductfem.rheology.fluid import NonNewtonian
 
 # These are the fields of an OperatingPoint, in their order.
 POINT = (
@@ -59,8 +60,14 @@ _SETTINGS = details(
     Quantity("developing", "whether the loss of the laminar entrance is added"),
     Quantity("friction", "turbulent friction law"),
 )
-_IN_A_CURVE = (
-    "flow_rate mass_flow velocity pressure_drop head_loss Re regime darcy_f wall_shear wall_force"
+_OF_FLUID = {Fluid: shared.NEWTONIAN, NonNewtonian: shared.NON_NEWTONIAN}
+_CONDITIONS = {
+    kind: [_FRE, _D_EFF, *of_part("fluid", properties), *of_part("duct", _SETTINGS)]
+    for kind, properties in _OF_FLUID.items()
+}
+_IN_A_SWEEP = (
+    *("flow_rate", "mass_flow", "velocity", "pressure_drop", "head_loss", "Re", "regime"),
+    *("darcy_f", "wall_shear", "wall_force", "D_h"),
 )
 
 
@@ -78,9 +85,9 @@ def _of_case(case: Case) -> list[Quantity]:
 
 
 @dataclass(frozen=True)
-class DuctView(View[Sequence[Case]]):
+class DuctView(View[Case]):
     given_section: Section | None = None  # as it was before any sizing
-    round_pipe: Case | None = None  # the one case, as a round-pipe calculator would see it
+    as_round_pipe: Callable[[], Case | None] | None = None  # as a round-pipe calculator sees it
 
     title = "Flow through a duct"
     declared = (*POINT, _SCALE, *_SETTINGS, *shared.NEWTONIAN)
@@ -89,12 +96,27 @@ class DuctView(View[Sequence[Case]]):
     def section(self) -> Section | None:
         return self.given_section
 
+    @cached_property
+    def round_pipe(self) -> Case | None:
+        return self.as_round_pipe() if self.as_round_pipe else None
+
+    def _by_D_h_alone(self, _: Case) -> object:
+        other = self.round_pipe
+        return other and record_of(other, _of_case(other))
+
+    @property
+    def _conditions(self) -> list[Quantity]:
+        return _CONDITIONS[Fluid if isinstance(self.result.fluid, Fluid) else NonNewtonian]
+
     @property
     def quantities(self) -> list[Quantity]:
-        case = self.result[0]
-        of_fluid = shared.NEWTONIAN if isinstance(case.fluid, Fluid) else shared.NON_NEWTONIAN
-        inputs = [*of_part("fluid", of_fluid), *of_part("duct", _SETTINGS)]
-        return [*_of_case(case), _FRE, _D_EFF, *inputs]
+        other = Quantity("D_h_alone", "", read=self._by_D_h_alone, in_rows=False)
+        return [*_of_case(self.result), *self._conditions, other]
+
+    @property
+    def highlights(self) -> Sequence[str]:
+        shown = {q.name for q in _OF_POINT if q.name in _IN_A_SWEEP and self._is_shown(q)}
+        return [name for name in _IN_A_SWEEP if name in shown]
 
     def unit(self, quantity: Quantity, results: Iterable[Any]) -> Unit:
         if quantity.measure is not display.RESISTANCE:
@@ -105,16 +127,8 @@ class DuctView(View[Sequence[Case]]):
         under = f"({flow.name})" if "/" in flow.name else flow.name
         return Unit(f"{pressure.name}/{under}", pressure.size / flow.size)
 
-    def rows(self) -> list[Record]:
-        return [record_of(case, self.quantities) for case in self.result]
-
-    def record(self) -> Record:
-        if len(self.result) > 1:
-            return {"rows": self.rows()}
-        other = self.round_pipe
-        return self.rows()[0] | {"D_h_alone": other and record_of(other, _of_case(other))}
-
-    def _is_shown(self, quantity: Quantity, case: Case) -> bool:
+    def _is_shown(self, quantity: Quantity) -> bool:
+        case = self.result
         match quantity.name:
             case "mass_flow":
                 return any(typed.dimension is MASS_FLOW for typed in self.display.typed.values())
@@ -141,15 +155,13 @@ class DuctView(View[Sequence[Case]]):
         return Table(("", "this section", "by D_h alone" if other else ""), "lll", rows)
 
     def blocks(self, in_full: bool) -> list[Block]:
-        case = max(self.result, key=lambda case: abs(case.point.flow_rate))
-        shown = [quantity for quantity in _of_case(case) if self._is_shown(quantity, case)]
-        if len(self.result) > 1:
-            columns = [q for q in shown if in_full or q.name in ("D_h", *_IN_A_CURVE.split())]
-            return [self.tabulation(self.result, columns)]
+        case = self.result
+        shown = [quantity for quantity in _of_case(case) if self._is_shown(quantity)]
         brief = ["D_h"]
         if isinstance(case.fluid, Fluid):
             brief += ["entrance_length", "fRe", "D_eff"]
-        rest = [q for q in self.quantities if q not in shown and (in_full or q.name in brief)]
+        rest = [q for q in (*_of_case(case), *self._conditions) if q not in shown]
+        rest = [quantity for quantity in rest if in_full or quantity.name in brief]
         blocks: list[Block] = [self._comparison(case, shown), self.listing(case, rest, in_full)]
         if self.round_pipe:
             blocks.append(
@@ -162,9 +174,7 @@ class DuctView(View[Sequence[Case]]):
         return blocks
 
     def verdict(self) -> Verdict:
-        if len(self.result) > 1:
-            return Verdict(f"This is a curve of {len(self.result)} points.", good=True)
-        [case] = self.result
+        case = self.result
         rate, _, drop = (q.text(case, self.unit(q, [case])) for q in _OF_POINT[:3])
         text = f"{rate} flows with a pressure drop of {drop}. The flow is {case.point.regime}."
         return Verdict(Numeric(text), good=True)
@@ -174,36 +184,32 @@ class DuctView(View[Sequence[Case]]):
         from ductfem.output.drawing.losses import loss_figure
         from ductfem.output.drawing.moody import moody_figure
 
-        (duct, fluid, point, scale), points = self.result[0], [case.point for case in self.result]
-        if point.wall_force is not None or (scale and len(points) > 1):
+        duct, fluid, point, _ = self.result
+        if point.wall_force is not None:
             return
-        losses = "The pressure drop against the flow rate."
-        if len(points) > 1:
-            yield losses, loss_figure(duct, fluid, points, name, self.display)
         if isinstance(fluid, Fluid):
             yield "The section's own Moody chart.", moody_figure(duct, point, name)
-            if len(points) == 1:
-                yield losses, loss_figure(duct, fluid, points, name, self.display)
+            losses = loss_figure(duct, fluid, point, name, self.display)
+            yield "The pressure drop against the flow rate.", losses
             yield FlowView.caption, FlowView(duct.flow, self.display).figure()
             return
-        shear = max(points, key=lambda point: abs(point.flow_rate)).wall_shear
         with collected_warnings():  # The operating point has already had these warnings.
-            flow = non_newtonian(duct.section, fluid, gradient=4 * shear / duct.section.D_h)
-        where = " at the highest flow rate" if len(points) > 1 else ""
-        caption = f"The velocity and the wall shear{where}."
-        yield caption, NonNewtonianFlowView(flow, self.display).figure()
+            flow = non_newtonian(
+                duct.section, fluid, gradient=4 * point.wall_shear / duct.section.D_h
+            )
+        yield "The velocity and the wall shear.", NonNewtonianFlowView(flow, self.display).figure()
 
     def figure(self) -> Any:
-        for _, figure in self._pictures(geometry_of(self.result[0].duct.section).name):
+        for _, figure in self._pictures(geometry_of(self.result.duct.section).name):
             return figure
         raise DuctError(
-            "There is no picture of a duct with sliding walls, or of ducts of several sizes. Save "
-            "a .csv, .json or .html file instead."
+            "There is no picture of a duct with sliding walls. Save a .csv, .json or .html file "
+            "instead."
         )
 
     def appendix(self) -> Iterator[Block]:
-        if isinstance(self.result[0].fluid, Fluid):
-            low, high = outward(*self.result[0].duct.flow.fRe_bounds)
+        if isinstance(self.result.fluid, Fluid):
+            low, high = outward(*self.result.duct.flow.fRe_bounds)
             yield (
                 f"The section's fRe lies between {low} and {high}, which bounds the loss of "
                 "developed laminar flow. Turbulent friction, fittings and entrance effects come "

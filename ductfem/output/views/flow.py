@@ -81,6 +81,7 @@ class FlowView(View[Flow]):
         "shear-free."
     )
     table_holds = "the wall shear"
+    in_a_sweep = ("fRe", "D_h", "D_eff", "Q")
     declared = (
         shared.FRE._replace(remark=lambda flow, _: between(*flow.fRe_bounds)),
         Quantity(

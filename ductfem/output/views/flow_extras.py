@@ -1,7 +1,9 @@
 """What `ductfem solve` can add to the view of a flow."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
 from ductfem.base.digits import plain
@@ -10,10 +12,9 @@ from ductfem.laminar import regimes
 from ductfem.laminar.entrance import PIPE_RULES, turbulent_diameters
 from ductfem.laminar.flow import Flow
 from ductfem.output import quantities as shared
-from ductfem.output.files.tables import Record
 from ductfem.output.pages.cross_check import cross_check_table
 from ductfem.output.pages.document import Block
-from ductfem.output.quantities import BOUNDED, EXACT, Quantity
+from ductfem.output.quantities import BOUNDED, EXACT, Quantity, record_of
 from ductfem.output.view import View
 from ductfem.output.views.flow import between
 from ductfem.output.views.sliding import SlidingView
@@ -35,6 +36,7 @@ class Resistance:
 
 class ResistanceView(View[Resistance]):
     title = "Hydraulic resistance"
+    in_a_sweep = ("resistance",)
     declared = (
         Quantity(
             "resistance",
@@ -43,7 +45,14 @@ class ResistanceView(View[Resistance]):
             BOUNDED,
             remark=lambda result, _: between(*result.resistance_bounds),
         ),
-        Quantity("resistance_bounds", "bounds on the resistance", RESISTANCE, BOUNDED, False),
+        Quantity(
+            "resistance_bounds",
+            "bounds on the resistance",
+            RESISTANCE,
+            BOUNDED,
+            on_screen=False,
+            columns=("resistance_lower", "resistance_upper"),
+        ),
     )
 
 
@@ -73,6 +82,7 @@ class Entrance:
 
 class EntranceView(View[Entrance]):
     title = "Entrance length"
+    in_a_sweep = ("regime", "entrance_length")
     declared = (
         shared.RE._replace(accuracy=EXACT),
         shared.REGIME,
@@ -94,8 +104,9 @@ class EntranceView(View[Entrance]):
 
 
 class CrossCheckView(View[CrossCheck]):
-    def record(self) -> Record:
-        return {"cross_check": asdict(self.result)}
+    @property
+    def quantities(self) -> Sequence[Quantity]:
+        return [Quantity("cross_check", "comparison with finite differences", read=asdict)]
 
     def blocks(self, in_full: bool) -> list[Block]:
         return [cross_check_table(self.result)]
@@ -104,6 +115,12 @@ class CrossCheckView(View[CrossCheck]):
 class AddedSlidingView(SlidingView):
     """The flow has its own `error`, `converged` and `tol`, so these go under the key "sliding"."""
 
-    def record(self) -> Record:
-        record = super().record()
-        return {"Q_drag": record["Q_drag"], "drag": record["drag"], "sliding": record}
+    in_a_sweep = ("Q_drag", "drag")
+
+    @property
+    def quantities(self) -> Sequence[Quantity]:
+        whole = Quantity("sliding", self.title, read=partial(record_of, quantities=self.declared))
+        return [*self.declared[:2], whole]
+
+    def blocks(self, in_full: bool) -> list[Block]:
+        return [self.listing(self.result, self.declared, in_full)]

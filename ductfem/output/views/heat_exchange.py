@@ -1,5 +1,7 @@
 """The view of what a duct does to a stream. It adds to the view of the Nusselt numbers."""
 
+from collections.abc import Sequence
+
 from ductfem.base.display import FILM, HEAT_RATE, LENGTH, PLAIN, TEMPERATURE
 from ductfem.hydraulics.exchange import HeatExchange
 from ductfem.output import quantities as shared
@@ -33,3 +35,8 @@ class HeatExchangeView(View[HeatExchange]):
         ),
         *of_part("fluid", shared.NEWTONIAN),
     )
+
+    @property
+    def highlights(self) -> Sequence[str]:
+        has_wall = self.result.wall_temperature is not None
+        return "Re", "h", *(("outlet_temperature", "heat_rate") if has_wall else ("effectiveness",))

@@ -39,6 +39,7 @@ class HeatTransferView(View[HeatTransfer]):
 
     title = "Laminar heat transfer"
     table_holds = "the heat flux along the walls"
+    in_a_sweep = tuple(quantity.name for quantity in NUSSELT)
     declared = (
         *NUSSELT,
         Quantity(

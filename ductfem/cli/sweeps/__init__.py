@@ -1,0 +1,1 @@
+"""Vary any number of any command: sweep it, solve for it, or optimise it."""
