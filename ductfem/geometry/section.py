@@ -17,7 +17,7 @@ from ductfem.base.pickles import State
 from ductfem.base.result import Drawable
 from ductfem.base.units import ANGLE, LENGTH
 from ductfem.base.values import finite, positive
-from ductfem.geometry import filling, operations, walls
+from ductfem.geometry import filling, offsets, operations, walls
 from ductfem.geometry.booleans import Rule
 from ductfem.geometry.drawn import fin_strokes
 from ductfem.geometry.limits import check_size
@@ -431,6 +431,39 @@ class Section(Drawable):
         5.0
         """
         return Section(filling.fill(self._geometry, positive("depth", depth, LENGTH)))
+
+    def offset(self, distance: float) -> Section:
+        """Return a copy in which every wall has moved by one distance, as in etching or coating.
+
+        Curves stay exact, and a corner that opens is rounded. Shear-free edges stay on their lines.
+        A solid that is thinner than twice the distance vanishes, and so does such a gap.
+
+        Parameters
+        ----------
+        distance : float
+            How far the walls move into the solid, in m. If it is negative, they move into the
+            fluid.
+
+        Returns
+        -------
+        Section
+            The new section. Its walls keep their names. Where moved walls only just touch each
+            other, they are moved a little further, by at most 0.4% of the distance.
+
+        Raises
+        ------
+        DuctError
+            If no fluid or no wall is left.
+
+        Examples
+        --------
+        >>> from ductfem import shapes
+        >>> round(shapes.square(2).offset(-0.5).area, 9), round(shapes.square(2).offset(1).area, 4)
+        (1.0, 15.1416)
+        """
+        if moved := offsets.offset(self._geometry, finite("distance", distance, LENGTH)):
+            return Section(moved)
+        raise DuctError("Nothing is left: the walls meet everywhere. Give a smaller distance.")
 
     def smoothed(self, distance: float) -> Section:
         """Return a copy whose sampled walls are replaced by lines, arcs and splines.
