@@ -14,7 +14,7 @@ from ductfem.cli import fluids
 from ductfem.cli.inputs import Inputs
 from ductfem.cli.section_options import section_from_words
 from ductfem.geometry.section import Section
-from ductfem.hydraulics.duct import Duct, check_diameter
+from ductfem.hydraulics.duct import SETTINGS, Duct, check_diameter
 from ductfem.hydraulics.fluid import GRAVITY, Fluid
 from ductfem.hydraulics.networks.network import Network
 from ductfem.hydraulics.networks.parts import PUMP_GIVENS, Node, Pump, warn_of_gauge
@@ -25,7 +25,7 @@ TomlTable = dict[str, Any]
 _MOST_BYTES = 50_000_000
 _LIMITS = ("vapour_pressure", "atmosphere")
 _NODE = {"elevation": units.LENGTH, "pressure": units.GAUGE, "outflow": units.FLOW_RATE}
-_SHARED = ("section", "length", "roughness", "minor_loss", "diameter", "developing", "friction")
+_SHARED = ("section", *(key for key in SETTINGS if key != "rise"), "count")
 _DUCT, _PUMP = (*_SHARED, "rise"), ("curve", *PUMP_GIVENS, "efficiency", "speed")
 _VALVES = ("closed", "one_way")
 
@@ -108,6 +108,8 @@ class _Reader:
             )
         for key in filter(given.__contains__, ("length", "rise")):
             given[key] = self._quantity(key, given[key], units.LENGTH)
+        if "count" in given:
+            given["count"] = self._quantity("count", given["count"], units.NUMBER)
         roughness = _text("roughness", given.get("roughness", 0))
         given["roughness"] = fluids.read_roughness(self._inputs, roughness)[1]
         given["minor_loss"] = list(self._losses(given.get("minor_loss", 0)))

@@ -45,6 +45,7 @@ GIVENS = {
     "mass_flow": units.MASS_FLOW,
 }
 SETTINGS = ("length", "roughness", "rise", "minor_loss", "diameter", "developing", "friction")
+_KEPT = (*SETTINGS, "count")
 _NUMBER = re.compile(r"\s*[0-9.]")
 
 
@@ -70,6 +71,13 @@ def roughness_of(given: float | str) -> float:
     if isinstance(given, str):
         return material_roughness(given)[1]
     return non_negative("roughness", given, LENGTH)
+
+
+def _checked_count(given: object) -> int:
+    count = given if type(given) is int and given < 2**53 else finite("count", given)
+    if count < 1 or count % 1:
+        raise DuctError(f"count is {count:g}. Give a whole number of ducts, 1 or more.")
+    return int(count)
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -104,6 +112,10 @@ class Duct:
         Whether to add the extra loss of the laminar entrance region, which matters in a short duct.
     friction : {"colebrook", "haaland", "swamee-jain", "blasius"}, default "colebrook"
         The turbulent friction law.
+    count : int, default 1
+        The number of identical ducts in parallel. Each has all the fittings. Flow rates, powers,
+        heat rates, the resistance and the wall force are for all the ducts together. The velocity,
+        Re, the wall shear and the like are those of one duct.
     section : Section or Flow, optional
         Another name for the first parameter. The attribute holds the `Section`.
 
@@ -138,6 +150,7 @@ class Duct:
     diameter: str
     developing: bool
     friction: str
+    count: int
     # These have no annotation, so that they are not fields of the dataclass.
     _as_round = False
     _fittings = tuple[Fitting, ...]()
@@ -155,6 +168,7 @@ class Duct:
         diameter: str = "effective",
         developing: bool = False,
         friction: str = "colebrook",
+        count: int = 1,
         section: Section | Flow | None = None,
         _original: Duct | None = None,
     ) -> None:
@@ -179,6 +193,7 @@ class Duct:
             diameter=check_diameter(diameter),
             developing=bool(developing),
             friction=choice("friction", friction, list(LAWS)),
+            count=_checked_count(count),
             _fittings=fittings,
         )
         if isinstance(given, Flow):
@@ -188,15 +203,15 @@ class Duct:
             warn(f"The rise, {self.rise:g} m, is more than the length, {self.length:g} m.")
 
     def __getstate__(self) -> State:
-        settings = {name: getattr(self, name) for name in SETTINGS}
+        settings = {name: getattr(self, name) for name in _KEPT}
         known = {"flow": self.flow} if is_solved(self) else {"section": self.section}
         return versioned(**known, **settings, fittings=[*map(tuple, self._fittings)])
 
     def __setstate__(self, state: State) -> None:
         version_of(state)
         fittings = state.get("fittings", [("", state["minor_loss"])])
-        saved = {name: state[name] for name in ("flow", *SETTINGS) if name in state}
-        initialise(self, **{"friction": "colebrook"} | saved)
+        saved = {name: state[name] for name in ("flow", *_KEPT) if name in state}
+        initialise(self, **{"friction": "colebrook", "count": 1} | saved)
         section = state["flow"].section if "flow" in state else state["section"]
         initialise(self, section=section, _fittings=tuple(Fitting(*item) for item in fittings))
 
@@ -217,8 +232,8 @@ class Duct:
             K_inf = np.array([flow.K_inf]) if as_round else solution_of(flow).passages.K_inf
         law, effective = LAWS[self.friction], self.diameter == "effective"
         settings = self.length, self.roughness, self.minor_loss
-        passages = Parallel(area, D_h, fRe, K_inf, law, effective, *settings)
-        return DuctModel(flow, passages, self.rise, self._fittings, as_round)
+        passages = Parallel(self.count * area, D_h, fRe, K_inf, law, effective, *settings)
+        return DuctModel(flow, passages, self.rise, self._fittings, self.count, as_round)
 
     @cached_property
     def _slidings(self) -> dict[tuple[str, ...], Sliding]:
@@ -267,7 +282,8 @@ class Duct:
         fluid : Fluid or NonNewtonian
             The fluid. The flow of a non-Newtonian fluid is always computed as laminar.
         flow_rate : float, optional
-            The volume flow rate, in m³/s. It is negative from the outlet to the inlet.
+            The volume flow rate of all `count` ducts, in m³/s. It is negative from the outlet to
+            the inlet.
         velocity : float, optional
             The mean velocity, in m/s.
         pressure_drop : float, optional
@@ -393,9 +409,9 @@ class Duct:
     ) -> Duct:
         """Return the duct of the same shape and length that has the least total cost.
 
-            cost = capital · (D_h/1 m)^exponent + power_cost · power
+            cost = count · capital · (D_h/1 m)^exponent + power_cost · power
 
-        Both costs must be for the whole duct and for the same period, such as one year.
+        Both costs must be for the whole length and for the same period, such as one year.
 
         Parameters
         ----------
@@ -404,7 +420,7 @@ class Duct:
         flow_rate : float
             The volume flow rate, in m³/s.
         capital : float
-            The cost of the duct if its D_h were 1 m, in any currency.
+            The cost of one duct if its D_h were 1 m, in any currency.
         exponent : float
             The power of D_h with which that cost grows.
         power_cost : float
@@ -428,7 +444,7 @@ class Duct:
         """
         check_fluid(fluid, "economic")
         rate, exponent = positive("flow_rate", flow_rate, FLOW_RATE), positive("exponent", exponent)
-        price = positive("power_cost", power_cost) / positive("capital", capital)
+        price = positive("power_cost", power_cost) / (self.count * positive("capital", capital))
         self._model.passages.check_resistance()
         with np.errstate(all="ignore"):
             scale = cheapest_scale(self._model, fluid, rate, exponent, price)
@@ -454,7 +470,7 @@ class Duct:
         fluid : Fluid
             The fluid. It needs a conductivity and a heat capacity, which a named fluid has.
         flow_rate : float
-            The flow rate, in m³/s.
+            The flow rate of all `count` ducts, in m³/s.
         inlet_temperature : float, optional
             The temperature at the inlet, in K. By default it is the fluid's own, or else 20 °C.
         wall_temperature : float, optional
@@ -483,8 +499,8 @@ class Duct:
         """
         check_fluid(fluid, "Heat transfer")
         transfer = heat_transfer(self.section, heated=heated, tol=self.flow.tol)
-        temperatures = inlet_temperature, wall_temperature
-        return heat_exchange(transfer, self.flow, self.length, fluid, flow_rate, *temperatures)
+        stream = fluid, flow_rate, inlet_temperature, wall_temperature
+        return heat_exchange(transfer, self.flow, self.length, self.count, *stream)
 
 
 class _RoundPipe(Duct):
@@ -501,7 +517,7 @@ def fittings_in(duct: Duct) -> tuple[Fitting, ...]:
 
 def on_D_h_alone(duct: Duct) -> Duct:
     """Return the duct as a round-pipe calculator sees it, with fRe = 64 and so D_eff = D_h."""
-    return _RoundPipe(duct.section, _original=duct, **{n: getattr(duct, n) for n in SETTINGS})
+    return _RoundPipe(duct.section, _original=duct, **{n: getattr(duct, n) for n in _KEPT})
 
 
 def inside_of(duct: Duct) -> DuctModel:

@@ -58,8 +58,9 @@ class HeatExchange(StoredByFields, Result):
     outlet_temperature : float or None
         The bulk temperature at the outlet, in K. It is None if no wall temperature was given.
     heat_rate : float or None
-        The heat that the fluid takes up, in W. It is None if no wall temperature was given.
-    fluid, flow_rate, length, wall_temperature
+        The heat that the fluid takes up in all `count` ducts, in W. It is None if no wall
+        temperature was given.
+    fluid, flow_rate, length, wall_temperature, count
         These are the inputs, in SI.
     Nu_H1, Nu_H2, Nu_T, heated, heated_perimeter, D_h, error, converged, tol
         These are the same as in `transfer`.
@@ -97,6 +98,7 @@ class HeatExchange(StoredByFields, Result):
     error: float
     converged: bool
     tol: float
+    count: int = 1
 
     def plot(self, condition: str = "T") -> Figure:
         """Draw the developed temperature in the cross-section, as `HeatTransfer.plot` does.
@@ -150,6 +152,7 @@ def heat_exchange(
     transfer: HeatTransfer,
     flow: Flow,
     length: float,
+    count: int,
     fluid: Fluid,
     flow_rate: float,
     inlet: float | None,
@@ -167,19 +170,19 @@ def heat_exchange(
     if min(inlet, wall or inlet) < _COLDEST:
         warn(f"A temperature is below {_COLDEST} K. A number without a unit is in kelvin.")
 
-    Re = mass_flow / flow.area * flow.D_h / fluid.viscosity
+    Re = mass_flow / (count * flow.area) * flow.D_h / fluid.viscosity
     Pr = fluid.viscosity * fluid.heat_capacity / fluid.conductivity
     x_star = positive("length", length, LENGTH) / (flow.D_h * Re * Pr)
     h = (Nu := float(transfer.Nu_mean(x_star))) * fluid.conductivity / flow.D_h
-    NTU = h * transfer.heated_perimeter * length / (mass_flow * fluid.heat_capacity)
+    NTU = h * count * transfer.heated_perimeter * length / (mass_flow * fluid.heat_capacity)
     effectiveness, outlet, heat_rate = -math.expm1(-NTU), None, None
     if wall is not None:
         outlet = inlet + effectiveness * (wall - inlet)
         heat_rate = (outlet - inlet) * mass_flow * fluid.heat_capacity
     regime = regimes.regime(regimes.effective_Re(Re, flow.fRe))
     of_stream = Re, regime, Pr, x_star, Nu, h, NTU, effectiveness, inlet, outlet, heat_rate
-    of_section = (getattr(transfer, f.name) for f in fields(HeatExchange)[5 + len(of_stream) :])
-    result = HeatExchange(transfer, *of_stream, fluid, flow_rate, length, wall, *of_section)
+    of_section = (getattr(transfer, f.name) for f in fields(HeatExchange)[5 + len(of_stream) : -1])
+    result = HeatExchange(transfer, *of_stream, fluid, flow_rate, length, wall, *of_section, count)
     _warn_of_assumptions(result, flow)
     cautions.warn_of_slip_in(flow, fluid)
     cautions.warn_of_phase_change(fluid, inlet=inlet, outlet=outlet or inlet, wall=wall or inlet)

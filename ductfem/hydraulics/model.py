@@ -36,13 +36,20 @@ class DuctModel:
 
     A `loss` is the pressure drop without the rise. `name` and `value` are the quantity that the
     user gave to `Duct.operate`. With `as_round`, the duct is treated as a round pipe of its D_h.
+    The areas in `passages` are those of all `count` ducts together, and `flow` is for one of them.
     """
 
     flow: Flow
     passages: Parallel
     rise: float
     fittings: tuple[Fitting, ...]
+    count: int
     as_round: bool
+
+    @property
+    def area(self) -> float:
+        """The flow area of all the ducts together."""
+        return self.count * self.flow.area
 
     @cached_property
     def _order(self) -> Ints:
@@ -60,13 +67,13 @@ class DuctModel:
 
     def given_rate(self, density: float, name: str, value: float) -> float | None:
         """Convert the given quantity to a flow rate, or return None if it is a loss."""
-        per_rate = {"flow_rate": 1, "velocity": 1 / self.flow.area, "mass_flow": density}
+        per_rate = {"flow_rate": 1, "velocity": 1 / self.area, "mass_flow": density}
         return value / per_rate[name] if name in per_rate else None
 
     def state(self, density: float, rate: float, loss: float) -> dict[str, Any]:
         """Express a flow rate and a loss in each of the five quantities that a user can give."""
         weight = density * GRAVITY
-        rates = {"flow_rate": rate, "mass_flow": rate * density, "velocity": rate / self.flow.area}
+        rates = {"flow_rate": rate, "mass_flow": rate * density, "velocity": rate / self.area}
         return rates | {"pressure_drop": loss + weight * self.rise, "head_loss": loss / weight}
 
     def build_point(

@@ -81,9 +81,9 @@ class NonNewtonianDuct:
         rate = duct.given_rate(fluid.density, name, value)
         given = duct.given_loss(fluid.density, name, value) if rate is None else rate
         is_shut = rate is None and duct.valve_shuts(given)
-        shear, velocity, shares = 0.0, 0.0, duct.passages.area / flow.area
+        shear, velocity, shares = 0.0, 0.0, duct.passages.area / duct.area
         if rate:
-            velocity = abs(rate) / flow.area
+            velocity = abs(rate) / duct.area
             shear_on = partial(self._shear_at_velocity, flow.D_h, velocity)
             model, sample = self._converge(shear_on, "loss")
             shear, shares = shear_on(model), sample.shares
@@ -94,7 +94,7 @@ class NonNewtonianDuct:
             velocity = self._velocity(model, flow.D_h, shear)
         K, sign = float(duct.passages.minor_loss), math.copysign(1, given)
         loss = given if is_shut else sign * self._loss(flow.D_h, K, shear, velocity)
-        state = duct.state(fluid.density, sign * velocity * flow.area + 0.0, loss) | {name: value}
+        state = duct.state(fluid.density, sign * velocity * duct.area + 0.0, loss) | {name: value}
 
         # Metzner and Reed's number is 8ρV²/τ. Re takes τ from a round pipe of the same D_h.
         inertia, Re, Re_eff = 8 * fluid.density * velocity**2, 0.0, 0.0
@@ -118,7 +118,7 @@ class NonNewtonianDuct:
         flow = self.duct.flow
 
         def shear_and_loss(model: Model, scale: float) -> tuple[float, float]:
-            D_h, velocity = flow.D_h * scale, rate / (flow.area * scale**2)
+            D_h, velocity = flow.D_h * scale, rate / (self.duct.area * scale**2)
             shear = self._shear_at_velocity(D_h, velocity, model)
             K = float(self.duct.scaled_passages(scale).minor_loss)
             return shear, self._loss(D_h, K, shear, velocity)

@@ -44,7 +44,7 @@ class Parallel:
     """The passages of a duct, with one entry for each in every array.
 
     A speed is a passage's mean velocity. Speeds, flow rates and losses are never negative, and a
-    loss is a pressure.
+    loss is a pressure. For identical ducts in parallel, each area is the sum over those ducts.
     """
 
     area: Floats

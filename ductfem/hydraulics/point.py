@@ -18,7 +18,9 @@ from ductfem.hydraulics import wall_laws
 class OperatingPoint(StoredByFields):
     """The flow rate, loss and friction of a duct. `Duct.operate` returns one.
 
-    A flow from the outlet to the inlet has negative rates and losses.
+    A flow from the outlet to the inlet has negative rates and losses. If the duct has a `count`,
+    then `flow_rate`, `mass_flow`, `power`, `resistance` and `wall_force` are for all the ducts
+    together, and the other values are for one.
 
     Attributes
     ----------

@@ -26,7 +26,7 @@ _SHEARED_UP_TO = 3000
 def sliding_point(
     duct: DuctModel, drag: Sliding, speed: float, fluid: Fluid, name: str, value: float
 ) -> OperatingPoint:
-    flow, passages = duct.flow, duct.passages
+    flow, passages, count = duct.flow, duct.passages, duct.count
     density, viscosity = fluid.density, fluid.viscosity
     length, K = float(passages.length), float(passages.minor_loss)
     if passages.K_inf is not None or not length or (K and len(passages.area) > 1):
@@ -34,8 +34,8 @@ def sliding_point(
             "A sliding wall needs developed flow. Give a length above zero, and leave developing "
             "out. If the section has separate passages, leave minor_loss out too."
         )
-    dragged_rate, resistance = speed * drag.Q_drag, viscosity * length / flow.Q
-    inertia = K * density / (2 * flow.area**2)
+    dragged_rate, resistance = count * speed * drag.Q_drag, viscosity * length / (count * flow.Q)
+    inertia = K * density / (2 * duct.area**2)
     if (rate := duct.given_rate(density, name, value)) is None:
         push = duct.given_loss(density, name, value) + resistance * dragged_rate
         rate = 2 * push / (resistance + math.sqrt(resistance**2 + 4 * inertia * abs(push)))
@@ -46,7 +46,7 @@ def sliding_point(
     # The pressure and the moving wall can each make the flow turbulent.
     Re_per_speed, velocity = density * flow.D_h / viscosity, state["velocity"]
     Re, shear = Re_per_speed * abs(velocity), gradient * flow.D_h / 4
-    driven = regimes.effective_Re(Re_per_speed * abs(rate - dragged_rate) / flow.area, flow.fRe)
+    driven = regimes.effective_Re(Re_per_speed * abs(rate - dragged_rate) / duct.area, flow.fRe)
     Re_wall = Re_per_speed * abs(speed) if drag.drag > 0 else 0
     regime = regimes.regime(max(driven, Re_wall * regimes.LAMINAR_UP_TO / _SHEARED_UP_TO))
     if regime != "laminar":
@@ -60,12 +60,12 @@ def sliding_point(
         warn("The moving walls touch fixed ones, so the force on them is infinite. Leave a gap.")
 
     couette = solution_of(drag)
-    rates = speed * (couette.Q_drag * couette.domain.frame.scale**2)
+    rates = count * speed * (couette.Q_drag * couette.domain.frame.scale**2)
     rates += gradient / viscosity * 2 * passages.area * passages.D_h**2 / passages.fRe
-    shares = rates / rates.sum() if rates.sum() else passages.area / flow.area
+    shares = rates / rates.sum() if rates.sum() else passages.area / duct.area
     darcy_f = 8 * shear / (density * velocity * abs(velocity)) if Re else math.inf
     pull = viscosity * speed * drag.drag if speed else 0
     state.update(Re=Re, Re_eff=regimes.effective_Re(Re, flow.fRe), regime=regime)
-    state.update(resistance=resistance, wall_force=length * (pull - gradient * drag.Q_drag))
+    state.update(resistance=resistance, wall_force=count * length * (pull - gradient * drag.Q_drag))
     state["entrance_length"] = partial(flow.entrance_length, min(Re, 2000 * flow.fRe / 64))
     return duct.build_point(state, density, shear, darcy_f, shares)

@@ -40,9 +40,10 @@ def _laws(duct: Duct) -> tuple[str, bool, bool]:
 class Ducts:
     """Every duct of a network, open or closed. Duct k is `parts[k]`, and is named `names[k]`.
 
-    `rows`, `rise`, `length`, `minor_loss` and `counts` have an entry for each duct. They are its
-    index among the links, three of its settings, and its number of passages. `owner`, `area`,
-    `D_h`, `K_inf` and `beta` have an entry for each passage, and `owner` is the index of its duct.
+    `rows`, `rise`, `length`, `minor_loss`, `count` and `passages` have an entry for each duct. They
+    are its index among the links, four of its settings, and its number of passages. `owner`,
+    `area`, `D_h`, `K_inf` and `beta` have an entry for each passage, and `owner` is the index of
+    its duct. A duct's `count` multiplies its areas, so it adds no entries.
     """
 
     def __init__(self, graph: Graph) -> None:
@@ -53,16 +54,17 @@ class Ducts:
         self.rise = end - start
         self.length = np.array([duct.length for duct in self.parts])
         self.minor_loss = np.array([duct.minor_loss for duct in self.parts])
+        self.count = np.array([duct.count for duct in self.parts], dtype=float)
         self._shared, self._scales = shared_flows(ducts)
         self._scaled: dict[Section, Flow] = {}
 
         tables = {flow: _laminar_table(flow) for flow in dict.fromkeys(self._shared)}
         columns = np.hstack([np.zeros((5, 0)), *(tables[flow] for flow in self._shared)])
-        self.counts = np.array([tables[flow].shape[1] for flow in self._shared], dtype=int)
-        self.owner, self._stops = expand(self.counts)[0], self.counts.cumsum()
+        self.passages = np.array([tables[flow].shape[1] for flow in self._shared], dtype=int)
+        self.owner, self._stops = expand(self.passages)[0], self.passages.cumsum()
         area, D_h, self._fRe, self.K_inf, self.beta = columns
         scale = np.array(self._scales)[self.owner]
-        self.area, self.D_h = area * scale**2, D_h * scale
+        self.area, self.D_h = self.count[self.owner] * area * scale**2, D_h * scale
 
         alike, owners = defaultdict(list), self.owner.tolist()
         for passage, k in enumerate(owners):
@@ -84,7 +86,7 @@ class Ducts:
 
     def span(self, k: int) -> slice:
         """Return the slice of one duct's passages."""
-        return slice(self._stops[k] - self.counts[k], self._stops[k])
+        return slice(self._stops[k] - self.passages[k], self._stops[k])
 
     def model(self, k: int) -> DuctModel:
         """Build one duct's model. Its flow's numbers are right, but the fields may be moved."""
@@ -95,7 +97,8 @@ class Ducts:
             flow = self._scaled[duct.section]
         settings = duct.length, duct.roughness, duct.minor_loss
         passages = self._passages(self.span(k), _laws(duct), *settings)
-        return DuctModel(flow, passages, float(self.rise[k]), fittings_in(duct), as_round=False)
+        rise = float(self.rise[k])
+        return DuctModel(flow, passages, rise, fittings_in(duct), duct.count, as_round=False)
 
     def totals(self, values: Floats) -> Floats:
         """Add up the values of each duct's passages."""

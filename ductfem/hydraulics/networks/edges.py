@@ -46,7 +46,7 @@ class Edges:
         # The passages of a duct that loses nothing are one edge, and all have the same speed.
         is_lossless = ((ducts.length == 0) & (ducts.minor_loss == 0))[ducts.owner]
         self._is_open[1:] &= ~(is_lossless[1:] & (rows[1:] == rows[:-1]))
-        self._are_even = is_lossless & (ducts.counts[ducts.owner] > 1)
+        self._are_even = is_lossless & (ducts.passages[ducts.owner] > 1)
         self.rows = np.append(rows[self._is_open], graph.rows(bank.names[0] for bank in pumps))
         self._area = ducts.area[self._is_open]
         self._usual = np.array([len(bank.names) * self._usual_rate(bank.pump) for bank in pumps])

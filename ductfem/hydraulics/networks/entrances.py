@@ -36,29 +36,35 @@ def _entrance_powers(ducts: Ducts, fluid: Fluid, flows: Floats) -> Floats:
 
 def _continued(solver: NetworkSolver, rates: Floats) -> Mask:
     """Return which ducts carry on the flow of a duct of the same section."""
-    ducts, sizes = solver.ducts, abs(rates).tolist()
-    area = ducts.totals(ducts.area)
-    areas, diameters = area.tolist(), (area / ducts.totals(ducts.area / ducts.D_h)).tolist()
+    ducts = solver.ducts
+    area, each_rate = ducts.totals(ducts.area), abs(rates) / ducts.count
+    areas, sizes, counts = (area / ducts.count).tolist(), each_rate.tolist(), ducts.count.tolist()
+    diameters = (area / ducts.totals(ducts.area / ducts.D_h)).tolist()
 
     def are_alike(a: int, b: int) -> bool:
         return all(abs(values[a] / values[b] - 1) < _ALIKE for values in (areas, diameters))
 
     ends = solver.graph.ends(ducts.rows)
     inlets, outlets = np.where(rates > 0, ends, ends[::-1]).tolist()
-    largest_first = (-abs(rates)).argsort(kind="stable")[: np.count_nonzero(rates)].tolist()
+    largest_first = (-each_rate).argsort(kind="stable")[: np.count_nonzero(rates)].tolist()
     onward = defaultdict(list)
     for k in largest_first:
         # Nothing carries on through a node of given pressure, whose number is 0.
         if inlets[k] and not any("inlet" in f.name for f in fittings_in(ducts.parts[k])):
             onward[inlets[k]].append(k)
-    continued = np.zeros(len(rates), dtype=bool)
+    # Each of a link's `count` ducts can carry on into one other duct.
+    fresh = counts.copy()
     for feeder in largest_first:
-        ways = onward[outlets[feeder]]
-        way = next((k for k in ways if are_alike(feeder, k)), None)
-        if way is not None and sizes[feeder] >= _CARRIED_ON * sizes[way]:
-            continued[way] = True
-            ways.remove(way)
-    return continued
+        ways, spare = onward[outlets[feeder]], counts[feeder]
+        while spare:
+            way = next((k for k in ways if are_alike(feeder, k)), None)
+            if way is None or sizes[feeder] < _CARRIED_ON * sizes[way]:
+                break
+            joined = min(spare, fresh[way])
+            spare, fresh[way] = spare - joined, fresh[way] - joined
+            if not fresh[way]:
+                ways.remove(way)
+    return np.asarray(np.array(fresh) == 0)
 
 
 def doubtful_entrances(solver: NetworkSolver, fluid: Fluid, balance: Balance) -> list[list[int]]:

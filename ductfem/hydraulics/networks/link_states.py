@@ -101,12 +101,12 @@ def _warning_keys(solver: NetworkSolver, fluid: Fluid, balance: Balance) -> dict
     directions = np.sign(balance.rates[ducts.rows])
     facts = np.array([ducts.totals(bits), ducts.totals(laminar), directions, ducts.rise != 0])
     keys: dict[str, object] = {}
-    for name, duct, count, (met, *flow) in zip(
-        ducts.names, ducts.parts, ducts.counts.tolist(), facts.T.tolist(), strict=True
+    for name, duct, passages_in_it, (met, *flow) in zip(
+        ducts.names, ducts.parts, ducts.passages.tolist(), facts.T.tolist(), strict=True
     ):
         fittings = warning_key(fittings_in(duct), duct.section)
         # With several passages the messages also depend on their shares, so the key is unique.
-        is_unique = count > 1 and (met or fittings)
+        is_unique = passages_in_it > 1 and (met or fittings)
         keys[name] = (name,) if is_unique else (met, *flow, fittings, duct.friction)
     return keys
 
