@@ -32,7 +32,8 @@ if TYPE_CHECKING:
     from ductfem.hydraulics.networks.grades import GradeLines
     from ductfem.hydraulics.networks.network import Network, NetworkState
     from ductfem.hydraulics.networks.parts import Node, Pump
-    from ductfem.hydraulics.networks.states import NodeState, PumpState
+    from ductfem.hydraulics.networks.restrictions import Restriction
+    from ductfem.hydraulics.networks.states import NodeState, PumpState, RestrictionState
     from ductfem.hydraulics.point import OperatingPoint
     from ductfem.laminar.sliding import Sliding, sliding
     from ductfem.laminar.sweep import sweep
@@ -66,6 +67,8 @@ __all__ = [
     "OperatingPoint",
     "Pump",
     "PumpState",
+    "Restriction",
+    "RestrictionState",
     "RotatingCylinders",
     "Rotation",
     "Section",
@@ -97,7 +100,8 @@ _ON_DEMAND = {
     "hydraulics.networks.grades": ("GradeLines",),
     "hydraulics.networks.network": ("Network", "NetworkState"),
     "hydraulics.networks.parts": ("Node", "Pump"),
-    "hydraulics.networks.states": ("NodeState", "PumpState"),
+    "hydraulics.networks.restrictions": ("Restriction",),
+    "hydraulics.networks.states": ("NodeState", "PumpState", "RestrictionState"),
     "hydraulics.point": ("OperatingPoint",),
     "laminar.sliding": ("Sliding", "sliding"),
     "laminar.sweep": ("sweep",),

@@ -11,7 +11,7 @@ from ductfem.base.digits import DECIMAL
 from ductfem.base.errors import DuctError
 from ductfem.cli.inputs import Inputs, Number, choice, text
 from ductfem.hydraulics.duct import DIAMETERS, AnyFluid, check_diameter
-from ductfem.hydraulics.fluid import Fluid, is_gas, only_newtonian
+from ductfem.hydraulics.fluid import Fluid, density_for, is_gas, only_newtonian
 from ductfem.hydraulics.friction import LAWS
 from ductfem.hydraulics.materials import material_roughness
 from ductfem.output.pages.document import Numeric
@@ -32,7 +32,10 @@ NEWTONIAN = (
         units.ABSOLUTE,
     ),
     Number(
-        "--density", "The density of a fluid that has no name, such as 998kg/m3.", units.DENSITY
+        "--density",
+        "The density of a fluid that has no name, such as 998kg/m3. Laminar flow in a level duct "
+        "without fittings does not need it.",
+        units.DENSITY,
     ),
     Number(
         "--viscosity",
@@ -102,10 +105,11 @@ def read_fluid(given: Inputs, **defaults: Any) -> Fluid:
     """Read a Newtonian fluid. `defaults` may have a default name and temperature."""
     keys = given.among(*FLUID_KEYS)
     values = defaults | given.pick(*keys)
-    if keys == ["density", "viscosity"]:
-        typed = given.typed.get("viscosity")
-        factor = values["density"] if typed and typed.dimension is units.KINEMATIC else 1
-        fluid = Fluid(values["density"], values["viscosity"] * factor)
+    if keys in (["density", "viscosity"], ["viscosity"]):
+        density, viscosity = given["density"], given["viscosity"]
+        if (typed := given.typed.get("viscosity")) and typed.dimension is units.KINEMATIC:
+            viscosity *= density_for("A kinematic viscosity", density)
+        fluid = Fluid(density, viscosity)
     elif "fluid" in values and not given.among("density", "viscosity"):
         fluid = Fluid.named(values.pop("fluid"), **values)
     else:
@@ -133,7 +137,9 @@ def read_any_fluid(given: Inputs) -> AnyFluid:
 
 def describe_fluid(fluid: AnyFluid, given: Inputs) -> Numeric:
     echo = given.display.echo
-    density = f"density {echo('density', fluid.density, 'kg/m^3')}"
+    density = (
+        f"density {echo('density', fluid.density, 'kg/m^3') if fluid.density else 'not given'}"
+    )
     if isinstance(fluid, NonNewtonian):
         return Numeric(
             f"{density}, consistency {fluid.consistency:.5g} Pa s^n, index {fluid.index:g}, "
@@ -148,7 +154,9 @@ def describe_fluid(fluid: AnyFluid, given: Inputs) -> Numeric:
 def read_flow_rate(given: Inputs, name: str, fluid: AnyFluid, text: str) -> float:
     """Return a flow rate by volume, though it may be typed by mass."""
     value, dimension, _ = given.parse(name, text, units.FLOW_RATE, units.MASS_FLOW)
-    return value / fluid.density if dimension is units.MASS_FLOW else value
+    if dimension is units.MASS_FLOW:
+        return value / density_for("A flow rate by mass", fluid.density)
+    return value
 
 
 def read_roughness(given: Inputs, text: str) -> tuple[str, float]:

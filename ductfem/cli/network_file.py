@@ -15,9 +15,11 @@ from ductfem.cli.inputs import Inputs
 from ductfem.cli.section_options import section_from_words
 from ductfem.geometry.section import Section
 from ductfem.hydraulics.duct import SETTINGS, Duct, check_diameter
-from ductfem.hydraulics.fluid import GRAVITY, Fluid
+from ductfem.hydraulics.fluid import GRAVITY, Fluid, density_for
+from ductfem.hydraulics.networks.graph import Part
 from ductfem.hydraulics.networks.network import Network
 from ductfem.hydraulics.networks.parts import PUMP_GIVENS, Node, Pump, warn_of_gauge
+from ductfem.hydraulics.networks.restrictions import RESTRICTION_GIVENS, Restriction
 from ductfem.readers.text import decode_text
 
 TomlTable = dict[str, Any]
@@ -28,6 +30,8 @@ _NODE = {"elevation": units.LENGTH, "pressure": units.GAUGE, "outflow": units.FL
 _SHARED = ("section", *(key for key in SETTINGS if key != "rise"), "count")
 _DUCT, _PUMP = (*_SHARED, "rise"), ("curve", *PUMP_GIVENS, "efficiency", "speed")
 _VALVES = ("closed", "one_way")
+_KINDS = {"pump": _PUMP, "restriction": tuple(RESTRICTION_GIVENS), "duct": _DUCT}
+_LINK = ("from", "to", *_DUCT, *_PUMP, *RESTRICTION_GIVENS, *_VALVES)
 
 
 class NetworkFile(NamedTuple):
@@ -54,6 +58,20 @@ def _text(name: str, value: object) -> str:
     return str(value)
 
 
+def _kind_of_link(entries: TomlTable) -> str:
+    """Tell from a link's keys whether it is a pump, a restriction or a duct."""
+    keys = {kind: [key for key in entries if key in known] for kind, known in _KINDS.items()}
+    kind, *others = [kind for kind in keys if keys[kind]] or ["duct"]
+    if not others:
+        return kind
+    other, remedy = others[-1], "Make them two links."
+    if keys[other] == ["count"]:
+        remedy = f"Give each {kind} a link of its own."
+    elif (kind, other) == ("pump", "duct"):
+        remedy += " To set the flow in a duct, give an outflow to its node."
+    raise DuctError(f"{keys[kind][0]} is for a {kind} and {keys[other][0]} for a {other}. {remedy}")
+
+
 class _Reader:
     def __init__(self, document: TomlTable, folder: Path, fluid: Fluid, inputs: Inputs) -> None:
         self._folder, self._fluid, self._inputs = folder, fluid, inputs
@@ -70,7 +88,9 @@ class _Reader:
         # A fan's head is given as a pressure.
         allowed = (dimension, units.PRESSURE) if name == "head" else (dimension,)
         number, typed, _ = self._inputs.parse(name, _text(name, value), *allowed)
-        return number / (self._fluid.density * GRAVITY) if typed is units.PRESSURE else number
+        if typed is units.PRESSURE:
+            return number / (density_for("A pump's head", self._fluid.density) * GRAVITY)
+        return number
 
     def _section(self, given: object) -> Section:
         text = _text("section", given)
@@ -104,7 +124,8 @@ class _Reader:
         check_diameter(given.get("diameter", "effective"))
         if missing := [key for key in ("section", "length") if key not in given]:
             raise DuctError(
-                f"A duct needs a {missing[0]}, and a pump one of {', '.join(_PUMP[:4])}."
+                f"A duct needs a {missing[0]}, and a pump one of {', '.join(_PUMP[:4])}. "
+                "A restriction needs a resistance or a kv."
             )
         for key in filter(given.__contains__, ("length", "rise")):
             given[key] = self._quantity(key, given[key], units.LENGTH)
@@ -145,21 +166,30 @@ class _Reader:
                 given[key] = self._quantity(key, value, PUMP_GIVENS.get(key, units.FRACTION))
         return Pump(**given)
 
-    def link(self, given: object) -> tuple[str, str, Duct | Pump]:
-        entries = dict(_table(given, ("from", "to", *_DUCT, *_PUMP, *_VALVES)))
+    def _restriction(self, entries: TomlTable) -> Restriction:
+        if re.search("(?i)gpm|gal", str(entries.get("kv"))):
+            raise DuctError(
+                f"kv is {entries['kv']!r}, which looks like a Cv, in US gallons a minute at 1 psi. "
+                "Give Kv = 0.865 Cv, in m³/h at 1 bar."
+            )
+        return Restriction(
+            **{key: self._quantity(key, entries[key], RESTRICTION_GIVENS[key]) for key in entries}
+        )
+
+    def link(self, given: object) -> tuple[str, str, Part]:
+        entries = dict(_table(given, _LINK))
         for key in _VALVES:
             if not isinstance(value := entries.pop(key, False), bool):
                 raise DuctError(f"{key} is {value!r:.60}. Give true or false, without quotes.")
         if "from" not in entries or "to" not in entries:
             raise DuctError("A link needs the keys from and to, which name its nodes.")
         start, end = (_text(key, entries.pop(key)) for key in ("from", "to"))
-        of_pump, of_duct = ([key for key in entries if key in known] for known in (_PUMP, _DUCT))
-        if of_pump and of_duct:
-            raise DuctError(
-                f"{of_pump[0]} is for a pump and {of_duct[0]} for a duct. Make them two links. "
-                "To set the flow in a duct, give an outflow to its node."
-            )
-        return start, end, self._pump(entries) if of_pump else self._duct(entries)
+        match _kind_of_link(entries):
+            case "pump":
+                return start, end, self._pump(entries)
+            case "restriction":
+                return start, end, self._restriction(entries)
+        return start, end, self._duct(entries)
 
     def node(self, given: object) -> Node:
         entries = _table(given, _NODE)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ductfem.base.arrays import Floats, Mask
+from ductfem.base.digits import plain
 from ductfem.base.display import TEMPERATURE, Display, InUnits
 from ductfem.base.errors import warn
-from ductfem.hydraulics.fluid import Fluid, elasticity_of, is_gas
+from ductfem.hydraulics.fluid import Fluid, elasticity_of, is_gas, may_be_gas
 from ductfem.hydraulics.parallel import Parallel
 from ductfem.hydraulics.properties import BOILS
 from ductfem.hydraulics.substances import first_limit
@@ -110,6 +111,18 @@ def warn_of_friction(passages: Parallel, Re: Floats, shares: Floats) -> None:
         group.warn(f"A Reynolds number of {reynolds[group.main]:.3g} {beyond}.")
 
 
+def warn_of_unchecked_regime(fluid: Fluid, Re_per_density: float) -> None:
+    """Warn that a fluid has no density, and say up to which density its flow is laminar."""
+    if not Re_per_density:
+        return
+    limit = plain(regimes.LAMINAR_UP_TO / Re_per_density, 3)
+    of_gas = " If it is a gas, it may also slip or be compressed." if may_be_gas(fluid) else ""
+    warn(
+        "The regime was not checked, because the fluid has no density. The flow is taken as fully "
+        f"developed and laminar. It is laminar if the density is below {limit} kg/m³.{of_gas}"
+    )
+
+
 def warn_if_uneven(beta: Floats, laminar: Mask, shares: Floats) -> None:
     if group := _affected(~laminar & (beta > UNEVEN_BETA), shares):
         group.warn(
@@ -125,7 +138,7 @@ def _slip(fluid: Fluid, D_h: Floats, fRe: Floats) -> tuple[Floats, Floats]:
     Both are 0 for a liquid. The slip length is b = 1.016 (μ/p) √(2RT), and adds b fRe/(8 D_h).
     """
     length = 0.0
-    if is_gas(fluid) and (elasticity := elasticity_of(fluid)):
+    if fluid.density and is_gas(fluid) and (elasticity := elasticity_of(fluid)):
         # The bulk modulus of an ideal gas is its pressure, and RT = p/ρ.
         length = fluid.viscosity / math.sqrt(fluid.density * elasticity.bulk_modulus)
     return 1.016 * math.sqrt(2) * length * fRe / 8 / D_h, length * math.sqrt(math.pi / 2) / D_h
@@ -200,7 +213,7 @@ def warn_if_compressible(fluid: Fluid, speed: float, pressure_drop: float) -> No
 
 
 def warn_of_air_column(fluid: Fluid, rise: float) -> None:
-    if rise and fluid.density < _LIKE_AIR:
+    if rise and fluid.density and fluid.density < _LIKE_AIR:
         warn(
             "The rise counts the gas's whole weight, but gauge pressures are measured against the "
             "air outside, which weighs about as much. For ductwork, leave heights out."

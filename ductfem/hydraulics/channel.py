@@ -15,7 +15,7 @@ from ductfem.geometry.filling import surface_width
 from ductfem.geometry.section import Section, geometry_of, size_unit
 from ductfem.hydraulics.depths import normal_depths
 from ductfem.hydraulics.duct import Duct, check_diameter, roughness_of, section_in_metres
-from ductfem.hydraulics.fluid import GRAVITY, Fluid, check_fluid
+from ductfem.hydraulics.fluid import GRAVITY, Fluid, check_fluid, density_for, inertia_of
 from ductfem.hydraulics.friction import LAWS
 from ductfem.hydraulics.materials import material_manning
 from ductfem.laminar import regimes
@@ -192,7 +192,7 @@ class Channel:
         if self.manning:
             parts = sum(part.area * (part.D_h / 4) ** (2 / 3) for part in filled.split())
             rate = parts * math.sqrt(self.slope) / self.manning
-            Re = 4 * fluid.density * rate / (filled.perimeter * fluid.viscosity)
+            Re = 4 * inertia_of(fluid) * rate / (filled.perimeter * fluid.viscosity)
             if (regime := regimes.regime(Re)) != "turbulent":
                 warn(
                     f"At Re = {Re:.4g} the flow is {regime}, but Manning's formula is for rough "
@@ -304,6 +304,7 @@ class Channel:
         1.0
         """
         check_fluid(fluid, "A channel")
+        density = density_for("A channel", fluid.density)
         name, value = one_of(_GIVENS, depth=depth, flow_rate=flow_rate)
         positive(name, value)
         depth = value if name == "depth" else self._normal_depth(fluid, value)
@@ -323,11 +324,11 @@ class Channel:
             perimeter=filled.perimeter,
             top_width=width,
             hydraulic_radius=radius,
-            Re=fluid.density * velocity * filled.D_h / fluid.viscosity,
+            Re=density * velocity * filled.D_h / fluid.viscosity,
             regime=regime,
             darcy_f=8 * GRAVITY / chezy**2,
             manning=radius ** (1 / 6) / chezy,
             chezy=chezy,
-            wall_shear=fluid.density * GRAVITY * radius * self.slope,
+            wall_shear=density * GRAVITY * radius * self.slope,
             section=filled,
         )

@@ -14,7 +14,7 @@ from ductfem.base.errors import DuctError, warn
 from ductfem.base.frozen import field_values, initialise
 from ductfem.base.units import LENGTH, SPIN
 from ductfem.base.values import finite, plain_numbers, positive
-from ductfem.hydraulics.fluid import Fluid, check_fluid
+from ductfem.hydraulics.fluid import Fluid, check_fluid, density_for
 
 # Vortices form from this Taylor number in a narrow gap. They form later in a wide gap, and if the
 # cylinders turn in opposite directions.
@@ -96,9 +96,10 @@ class RotatingCylinders:
         15.48
         """
         check_fluid(fluid, "RotatingCylinders")
+        density = density_for("The flow between rotating cylinders", fluid.density)
         inner, outer = _speed("inner_speed", inner_speed), _speed("outer_speed", outer_speed)
         r1, r2 = self.inner_diameter / 2, self.outer_diameter / 2
-        gap, nu = r2 - r1, fluid.viscosity / fluid.density
+        gap, nu = r2 - r1, fluid.viscosity / density
         shear = 2 * fluid.viscosity * (inner - outer) * r2**2 / (gap * (r1 + r2))
         torque, Re = 2 * math.pi * r1**2 * self.length * shear, abs(inner) * r1 * gap / nu
         Taylor = Re**2 * gap / r1

@@ -280,7 +280,8 @@ class Duct:
         Parameters
         ----------
         fluid : Fluid or NonNewtonian
-            The fluid. The flow of a non-Newtonian fluid is always computed as laminar.
+            The fluid. The flow is always computed as laminar if the fluid is non-Newtonian, or if
+            it has no density.
         flow_rate : float, optional
             The volume flow rate of all `count` ducts, in m³/s. It is negative from the outlet to
             the inlet.
@@ -308,7 +309,8 @@ class Duct:
         Raises
         ------
         DuctError
-            If not exactly one quantity is given, or the roughness would fill the duct.
+            If not exactly one quantity is given, the roughness would fill the duct, or the answer
+            depends on a density that the fluid does not have.
 
         Warns
         -----
@@ -332,6 +334,7 @@ class Duct:
             raise DuctError("Give moving and wall_speed together (--moving, --wall-speed).")
         values = flow_rate, velocity, pressure_drop, head_loss, mass_flow
         name, value = one_of(GIVENS, **dict(zip(GIVENS, values, strict=True)))
+        self._model.check_density(fluid.density)
         if isinstance(fluid, NonNewtonian):
             return self._non_newtonian(fluid).point(name, value)
         if moving is None:
@@ -388,6 +391,7 @@ class Duct:
         if not isinstance(fluid, NonNewtonian):
             check_fluid(fluid, "sized")
         given = one_of(GIVENS, pressure_drop=pressure_drop, head_loss=head_loss)
+        self._model.check_density(fluid.density)
         loss = self._model.given_loss(fluid.density, *given)
         rate = finite("flow_rate", flow_rate, FLOW_RATE)
         if not rate or not loss or (rate > 0) != (loss > 0):
@@ -443,6 +447,7 @@ class Duct:
         0.0277
         """
         check_fluid(fluid, "economic")
+        self._model.check_density(fluid.density)
         rate, exponent = positive("flow_rate", flow_rate, FLOW_RATE), positive("exponent", exponent)
         price = positive("power_cost", power_cost) / (self.count * positive("capital", capital))
         self._model.passages.check_resistance()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ductfem.base.digits import plain
@@ -14,7 +14,7 @@ from ductfem.base.units import FLOW_RATE, LENGTH, TEMPERATURE
 from ductfem.base.values import positive
 from ductfem.heat.transfer import HeatTransfer
 from ductfem.hydraulics import cautions
-from ductfem.hydraulics.fluid import ROOM, Fluid
+from ductfem.hydraulics.fluid import ROOM, Fluid, density_for
 from ductfem.laminar import regimes
 from ductfem.laminar.flow import Flow
 
@@ -27,6 +27,17 @@ _LEAST_PECLET = 50
 _NOTABLE_GAIN = 0.1
 # A temperature below this many kelvin was probably meant in degrees.
 _COLDEST = 100
+_OF_SECTION = (
+    "Nu_H1",
+    "Nu_H2",
+    "Nu_T",
+    "heated",
+    "heated_perimeter",
+    "D_h",
+    "error",
+    "converged",
+    "tol",
+)
 
 
 @dataclass(frozen=True)
@@ -158,12 +169,13 @@ def heat_exchange(
     inlet: float | None,
     wall: float | None,
 ) -> HeatExchange:
+    density = density_for("Heat transfer", fluid.density)
     if fluid.conductivity is None or fluid.heat_capacity is None:
         raise DuctError(
             "Heat transfer needs the fluid's conductivity and heat_capacity (--conductivity, "
             "--heat-capacity). Give both, or give the fluid by name."
         )
-    mass_flow = fluid.density * (flow_rate := positive("flow_rate", flow_rate, FLOW_RATE))
+    mass_flow = density * (flow_rate := positive("flow_rate", flow_rate, FLOW_RATE))
     inlet = (fluid.temperature or ROOM) if inlet is None else inlet
     inlet = positive("The inlet temperature in kelvin", inlet, TEMPERATURE)
     wall = None if wall is None else positive("The wall temperature in kelvin", wall, TEMPERATURE)
@@ -181,8 +193,10 @@ def heat_exchange(
         heat_rate = (outlet - inlet) * mass_flow * fluid.heat_capacity
     regime = regimes.regime(regimes.effective_Re(Re, flow.fRe))
     of_stream = Re, regime, Pr, x_star, Nu, h, NTU, effectiveness, inlet, outlet, heat_rate
-    of_section = (getattr(transfer, f.name) for f in fields(HeatExchange)[5 + len(of_stream) : -1])
-    result = HeatExchange(transfer, *of_stream, fluid, flow_rate, length, wall, *of_section, count)
+    of_section = {name: getattr(transfer, name) for name in _OF_SECTION}
+    result = HeatExchange(
+        transfer, *of_stream, fluid, flow_rate, length, wall, **of_section, count=count
+    )
     _warn_of_assumptions(result, flow)
     cautions.warn_of_slip_in(flow, fluid)
     cautions.warn_of_phase_change(fluid, inlet=inlet, outlet=outlet or inlet, wall=wall or inlet)

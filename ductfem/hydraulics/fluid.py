@@ -18,6 +18,8 @@ ATMOSPHERE, ROOM, GRAVITY = 101_325.0, 293.15, 9.80665
 _DENSEST_GAS, _THICKEST_GAS = 400, 1e-4
 # These are the speed of sound and RT = p/ρ for air at 20 °C.
 _AIR_SOUND, _AIR_RT = 343.0, 84_150.0
+# This many pascals make one unit of head for a fluid without a density. It cancels in every result.
+_HEAD_SCALE = 2.0**13
 
 
 class Elasticity(NamedTuple):
@@ -48,16 +50,16 @@ _PAIRS = {
 class Fluid:
     """An incompressible Newtonian fluid.
 
-    Only the density and the viscosity are required, and only they count when fluids are compared.
-    `Fluid.named` looks up the other properties. Each parameter is also an attribute, and
-    `dataclasses.replace` makes a changed copy.
+    Only the density and the viscosity count when fluids are compared. `Fluid.named` looks up the
+    other properties. Each parameter is also an attribute, and `dataclasses.replace` makes a changed
+    copy.
 
     Parameters
     ----------
-    density : float
-        The density, in kg/m³.
+    density : float, optional
+        The density, in kg/m³. Developed laminar flow in level ducts does not need it.
     viscosity : float
-        The dynamic viscosity, in Pa·s.
+        The dynamic viscosity, in Pa·s. It is always required.
     conductivity : float, optional
         The thermal conductivity, in W/(m K). Heat transfer needs it.
     heat_capacity : float, optional
@@ -80,15 +82,21 @@ class Fluid:
     A fluid below 400 kg/m³ and 0.1 mPa·s counts as a gas. Without a speed of sound and a bulk
     modulus, its warnings assume that it is air of that density at 20 °C.
 
+    Without a density, the flow is taken as laminar, with a warning that the regime was not checked.
+    Results that need a density, such as Re and heads, are None. A problem whose answer depends on
+    the density is refused, such as one with a rise, a minor loss or heat transfer.
+
     Examples
     --------
     >>> from ductfem import Fluid
     >>> Fluid(870, 0.05)
     Fluid(density=870.0, viscosity=0.05)
+    >>> Fluid(viscosity=1e-3)
+    Fluid(density=None, viscosity=0.001)
     """
 
-    density: float
-    viscosity: float
+    density: float | None = None
+    viscosity: float = None  # type: ignore[assignment]  # Only a default can follow a default.
     conductivity: float | None = _optional(units.CONDUCTIVITY)
     heat_capacity: float | None = _optional(units.HEAT_CAPACITY)
     vapour_pressure: float | None = _optional()
@@ -99,7 +107,13 @@ class Fluid:
     pressure: float | None = _optional(units.PRESSURE)
 
     def __post_init__(self) -> None:
-        initialise(self, density=positive("density", self.density, units.DENSITY))
+        if self.viscosity is None:
+            raise DuctError(
+                "The fluid has no viscosity. Give Fluid(density, viscosity), or Fluid(viscosity=…) "
+                "for laminar flow."
+            )
+        if self.density is not None:
+            initialise(self, density=positive("density", self.density, units.DENSITY))
         initialise(self, viscosity=positive("viscosity", self.viscosity, units.VISCOSITY))
         for each in fields(self):
             value, dimension = getattr(self, each.name), each.metadata.get("dimension")
@@ -174,15 +188,43 @@ class Fluid:
         return cls(**known, name=name, temperature=temperature, pressure=pressure)
 
 
+def needs_density(subject: str) -> DuctError:
+    return DuctError(
+        f"{subject} needs the fluid's density, but only a viscosity is given. Give the density "
+        "too, or give the fluid by name."
+    )
+
+
+def density_for(subject: str, density: float | None) -> float:
+    """Return a fluid's density, or else refuse the subject that needs it."""
+    if density is None:
+        raise needs_density(subject)
+    return density
+
+
+def inertia_of(fluid: Fluid) -> float:
+    """Return the density in terms of inertia. Without one the flow creeps, so this is 0."""
+    return fluid.density or 0.0
+
+
+def pressure_per_head(fluid: Fluid) -> float:
+    """Return ρg. Without a density, a network's heads are only its pressures on another scale."""
+    return _HEAD_SCALE if fluid.density is None else fluid.density * GRAVITY
+
+
+def may_be_gas(fluid: Fluid) -> bool:
+    return fluid.viscosity < _THICKEST_GAS
+
+
 def is_gas(fluid: Fluid) -> bool:
-    return fluid.density < _DENSEST_GAS and fluid.viscosity < _THICKEST_GAS
+    return fluid.density is not None and fluid.density < _DENSEST_GAS and may_be_gas(fluid)
 
 
 def elasticity_of(fluid: Fluid) -> Elasticity | None:
     """Return the fluid's elasticity. If that is unknown, assume air for a gas, or return None."""
     if fluid.speed_of_sound and fluid.bulk_modulus:
         return Elasticity(fluid.speed_of_sound, fluid.bulk_modulus)
-    if is_gas(fluid):
+    if fluid.density and is_gas(fluid):
         return Elasticity(_AIR_SOUND, fluid.density * _AIR_RT, guessed=True)
     return None
 

@@ -14,12 +14,20 @@ from ductfem.fields.result import solution_of
 from ductfem.geometry.section import geometry_of
 from ductfem.hydraulics import cautions
 from ductfem.hydraulics.fittings import Fitting, has_check_valve, total_K, warn_of_fittings
-from ductfem.hydraulics.fluid import GRAVITY, Fluid
+from ductfem.hydraulics.fluid import GRAVITY, Fluid, density_for, inertia_of, needs_density
 from ductfem.hydraulics.parallel import Parallel, out_of_range
 from ductfem.hydraulics.point import OperatingPoint
 from ductfem.hydraulics.wall_laws import SUBLAYER
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.regimes import REGIMES, effective_Re
+
+_NEED_DENSITY = ("Re", "Re_eff", "darcy_f", "fanning_f", "friction_velocity", "entrance_length")
+
+
+def setting_that_needs_density(rise: float, minor_loss: float, developing: bool) -> str | None:
+    """Name a setting through which the density would change a duct's laminar pressure drop."""
+    settings = {"A rise": rise, "A minor loss": minor_loss, "Developing flow": developing}
+    return next((subject for subject, value in settings.items() if value), None)
 
 
 def sizes_of(flow: Flow) -> Floats:
@@ -61,33 +69,57 @@ class DuctModel:
         area, D_h = passages.area * scale**2, passages.D_h * scale
         return replace(passages, area=area, D_h=D_h, minor_loss=K)
 
-    def given_loss(self, density: float, name: str, value: float) -> float:
-        weight = density * GRAVITY
-        return value * weight if name == "head_loss" else value - weight * self.rise
+    def check_density(self, density: float | None) -> None:
+        """Refuse a fluid without a density if the answer would depend on it."""
+        K, developing = float(self.passages.minor_loss), self.passages.K_inf is not None
+        if density is None and (subject := setting_that_needs_density(self.rise, K, developing)):
+            raise needs_density(subject)
 
-    def given_rate(self, density: float, name: str, value: float) -> float | None:
+    def _lift(self, density: float | None) -> float:
+        """Return the pressure that the rise takes."""
+        return density_for("A rise", density) * GRAVITY * self.rise if self.rise else 0.0
+
+    def given_loss(self, density: float | None, name: str, value: float) -> float:
+        if name == "head_loss":
+            return value * (density_for("A head loss", density) * GRAVITY)
+        return value - self._lift(density)
+
+    def given_rate(self, density: float | None, name: str, value: float) -> float | None:
         """Convert the given quantity to a flow rate, or return None if it is a loss."""
-        per_rate = {"flow_rate": 1, "velocity": 1 / self.area, "mass_flow": density}
+        if name == "mass_flow":
+            return value / density_for("A flow rate by mass", density)
+        per_rate = {"flow_rate": 1, "velocity": 1 / self.area}
         return value / per_rate[name] if name in per_rate else None
 
-    def state(self, density: float, rate: float, loss: float) -> dict[str, Any]:
+    def state(self, density: float | None, rate: float, loss: float) -> dict[str, Any]:
         """Express a flow rate and a loss in each of the five quantities that a user can give."""
-        weight = density * GRAVITY
-        rates = {"flow_rate": rate, "mass_flow": rate * density, "velocity": rate / self.area}
-        return rates | {"pressure_drop": loss + weight * self.rise, "head_loss": loss / weight}
+        return {
+            "flow_rate": rate,
+            "mass_flow": density and rate * density,
+            "velocity": rate / self.area,
+            "pressure_drop": loss + self._lift(density),
+            "head_loss": density and loss / (density * GRAVITY),
+        }
 
     def build_point(
-        self, state: dict[str, Any], density: float, shear: float, darcy_f: float, shares: Floats
+        self,
+        state: dict[str, Any],
+        density: float | None,
+        shear: float,
+        darcy_f: float,
+        shares: Floats,
     ) -> OperatingPoint:
         """Add the fields that follow in the same way for every kind of flow."""
+        if density is None:
+            of_density: dict[str, Any] = dict.fromkeys(_NEED_DENSITY)
+        else:
+            of_density = {"darcy_f": darcy_f, "fanning_f": darcy_f / 4}
+            of_density["friction_velocity"] = math.sqrt(abs(shear) / density)
         return OperatingPoint(
-            **state,
-            darcy_f=darcy_f,
-            fanning_f=darcy_f / 4,
+            **state | of_density,
             wall_shear=shear,
             power=state["flow_rate"] * state["pressure_drop"] + 0.0,  # −0.0 + 0.0 is 0.0.
             shares=tuple((shares[self._order] if len(shares) > 1 else shares).tolist()),
-            friction_velocity=math.sqrt(abs(shear) / density),
         )
 
     def point(self, fluid: Fluid, name: str, value: float) -> OperatingPoint:
@@ -102,7 +134,11 @@ class DuctModel:
                 sign, speeds = loss, self.passages.speeds_at_loss(fluid, abs(loss))
             point = self.point_at(fluid, speeds, sign, {name: value})
             if point.velocity and self.passages.length and not self.as_round:
-                self.warn_if_short(fluid, speeds)
+                if fluid.density is None:
+                    highest = self.passages.reynolds_per_density(fluid, speeds)
+                    cautions.warn_of_unchecked_regime(fluid, highest)
+                else:
+                    self.warn_if_short(fluid, speeds)
             return point
 
     def valve_shuts(self, loss: float) -> bool:
@@ -139,11 +175,11 @@ class DuctModel:
         The values in `given` replace the computed ones, so that they keep every digit. Without
         `warns`, the flow is not checked for warnings, which saves time.
         """
-        flow, passages, density = self.flow, self.passages, fluid.density
+        flow, passages, density = self.flow, self.passages, inertia_of(fluid)
         each_Re, each_shear = passages.reynolds(fluid, speeds), passages.wall_shears(fluid, speeds)
         rate = math.copysign(speeds @ passages.area, sign)
         loss = math.copysign(passages.losses_from(fluid, speeds, each_shear)[0], sign)
-        state = self.state(density, rate, loss) | given
+        state = self.state(fluid.density, rate, loss) | given
         velocity, drop = state["velocity"], state["pressure_drop"]
         if not (each_Re.max() < cautions.HIGHEST_RE and math.isfinite(state["flow_rate"] * drop)):
             raise out_of_range()
@@ -183,7 +219,8 @@ class DuctModel:
         if len(speeds) == 1:
             is_round = abs(flow.perimeter / (math.pi * flow.D_h) - 1) < 1e-2
             state["_wall"] = flow.D_h / 2, float(passages.roughness), is_round
-        return self.build_point(state, density, math.copysign(shear, velocity), darcy_f, shares)
+        shear = math.copysign(shear, velocity)
+        return self.build_point(state, fluid.density, shear, darcy_f, shares)
 
     def _entrance_length(self, each_Re: Floats) -> float:
         if len(each_Re) > 1:

@@ -11,7 +11,7 @@ from ductfem.base.arrays import Floats, Mask
 from ductfem.base.caching import cached_property
 from ductfem.base.errors import DuctError
 from ductfem.geometry.roots import bracketed_root
-from ductfem.hydraulics.fluid import Fluid
+from ductfem.hydraulics.fluid import Fluid, inertia_of
 from ductfem.hydraulics.friction import Friction, TurbulentLaw, shah
 from ductfem.laminar.regimes import effective_Re, regimes
 
@@ -63,7 +63,12 @@ class Parallel:
         return Friction(self.fRe, self.law, self.on_effective, *ratios, self.K_inf)
 
     def reynolds(self, fluid: Fluid, speeds: Floats) -> Floats:
-        return fluid.density * speeds * self.D_h / fluid.viscosity
+        return inertia_of(fluid) * speeds * self.D_h / fluid.viscosity
+
+    def reynolds_per_density(self, fluid: Fluid, speeds: Floats) -> float:
+        """Return the highest Re or Re_eff of any passage, divided by the density."""
+        each = speeds * self.D_h / fluid.viscosity
+        return float(np.maximum(each, effective_Re(each, self.fRe)).max())
 
     def regimes(self, Re: Floats) -> NDArray[np.str_]:
         return regimes(effective_Re(Re, self.fRe))
@@ -90,7 +95,7 @@ class Parallel:
 
     def losses_from(self, fluid: Fluid, speeds: Floats, wall_shears: Floats) -> Floats:
         viscous = 4 * wall_shears * self.length / self.D_h
-        return viscous + self.minor_loss * fluid.density * speeds**2 / 2
+        return viscous + self.minor_loss * inertia_of(fluid) * speeds**2 / 2
 
     def losses(self, fluid: Fluid, speeds: Floats) -> Floats:
         return self.losses_from(fluid, speeds, self.wall_shears(fluid, speeds))
@@ -105,7 +110,8 @@ class Parallel:
     def speeds_at_loss(self, fluid: Fluid, loss: float) -> Floats:
         if not self.length:
             self.check_resistance()
-            return np.full(len(self.area), math.sqrt(2 * loss / fluid.density / self.minor_loss))
+            speed = math.sqrt(2 * loss / inertia_of(fluid) / self.minor_loss)
+            return np.full(len(self.area), speed)
         creeping: Floats = 2 * loss * self.D_h**2 / (self.fRe * fluid.viscosity * self.length)
         if not loss:
             return creeping

@@ -30,18 +30,18 @@ class OperatingPoint(StoredByFields):
         The mean velocity V, in m/s. It is the flow rate divided by the true area.
     pressure_drop : float
         The pressure at the inlet minus that at the outlet, in Pa. It includes ρ g rise.
-    head_loss : float
+    head_loss : float or None
         The head lost to friction and fittings, in m. It does not include the rise.
-    Re : float
+    Re : float or None
         The Reynolds number based on D_h. For a non-Newtonian fluid it is Metzner and Reed's.
-    Re_eff : float
+    Re_eff : float or None
         The Reynolds number based on D_eff, which decides the regime. For a non-Newtonian fluid it
         is Metzner and Reed's too.
     regime : str
         "laminar", "transitional" or "turbulent".
-    darcy_f : float
+    darcy_f : float or None
         Darcy's friction factor f. It is infinite at rest.
-    fanning_f : float
+    fanning_f : float or None
         Fanning's friction factor, f/4.
     wall_shear : float
         The mean wall shear stress f ρV²/8, in Pa.
@@ -52,13 +52,13 @@ class OperatingPoint(StoredByFields):
         first read, and is None for a non-Newtonian fluid.
     shares : tuple of float
         The share of the flow in each passage, in the order of `Section.split`.
-    mass_flow : float
+    mass_flow : float or None
         The mass flow rate, in kg/s.
     resistance : float or None
         The pressure loss without the rise, divided by the flow rate, in Pa·s/m³. It is constant in
         developed laminar flow. With sliding walls it is that of the same duct with fixed walls and
         no fittings. It is None for a non-Newtonian fluid.
-    friction_velocity : float
+    friction_velocity : float or None
         u_τ = √(wall_shear/ρ), in m/s.
     sublayer : float or None
         The thickness 5ν/u_τ of the viscous sublayer, in m. It is None in laminar flow.
@@ -73,6 +73,9 @@ class OperatingPoint(StoredByFields):
     With separate passages, the Reynolds numbers and the friction factors use the D_h and the mean
     velocity of the whole section. `regime` is then the regime that carries the most flow, and
     `entrance_length` is that of the passage with the longest entrance.
+
+    If the fluid has no density, `regime` is "laminar" by assumption. The head loss, the mass flow,
+    the Reynolds numbers, the friction factors, `friction_velocity` and `entrance_length` are None.
 
     In a point that the first release pickled, the fields from `mass_flow` onwards are None.
 
@@ -89,12 +92,12 @@ class OperatingPoint(StoredByFields):
     flow_rate: float
     velocity: float
     pressure_drop: float
-    head_loss: float
-    Re: float
-    Re_eff: float
+    head_loss: float | None
+    Re: float | None
+    Re_eff: float | None
     regime: str
-    darcy_f: float
-    fanning_f: float
+    darcy_f: float | None
+    fanning_f: float | None
     wall_shear: float
     power: float
     entrance_length: float | None = deferred(optional=False)
@@ -165,7 +168,7 @@ class OperatingPoint(StoredByFields):
         choice("law", law, ("log", "power"))
         if self.resistance is None and self.mass_flow is not None:
             raise DuctError("The wall laws are for Newtonian fluids. Use non_newtonian's velocity.")
-        if self.regime == "laminar":
+        if self.regime == "laminar" or self.darcy_f is None:
             raise DuctError("The flow is laminar. For its profile, use duct.flow.velocity(x, y).")
         if not ((wall := self._wall) and self.sublayer and self.friction_velocity):  # type: ignore[attr-defined]
             raise DuctError("A profile needs a duct of one passage. Use a part of section.split().")

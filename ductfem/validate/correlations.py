@@ -5,7 +5,7 @@ A case passes if its error is within the limit that the manual states.
 
 import math
 from itertools import groupby
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def developing_check(rows: list[tables.Row]) -> Check:
     for row in rows:
         duct = Duct(flow, length=float(row["x_plus"]) * _LAMINAR_RE * flow.D_h, developing=True)
         point = duct.operate(_UNIT_FLUID, velocity=_LAMINAR_RE / flow.D_h)
-        errors.append(point.darcy_f * point.Re / float(row["apparent_fRe"]) - 1)
+        errors.append(cast(float, point.darcy_f) * _LAMINAR_RE / float(row["apparent_fRe"]) - 1)
     K_inf, allowed = float(rows[0]["K_inf"]), 0.12 if "offset" in rows[0]["parameters"] else 0.04
     return check(
         tables.title(rows[0]),
@@ -70,7 +70,8 @@ def bundle_check(lattice: str, pitch: float) -> Check:
 
     def error_on(diameter: Literal["effective", "hydraulic"]) -> float:
         duct = Duct(flow, length=_LONG * flow.D_h, diameter=diameter)
-        return duct.operate(_UNIT_FLUID, velocity=_BUNDLE_RE / flow.D_h).darcy_f / measured - 1
+        point = duct.operate(_UNIT_FLUID, velocity=_BUNDLE_RE / flow.D_h)
+        return cast(float, point.darcy_f) / measured - 1
 
     with collected_warnings() as warnings:
         on_D_eff, on_D_h = error_on("effective"), error_on("hydraulic")

@@ -1,6 +1,6 @@
 """Check entrance lengths, textbook problems and measured turbulent friction."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -51,7 +51,7 @@ def example_check(row: tables.Row) -> Check:
         sized = large.sized(fluid, flow_rate=rate, pressure_drop=drop)
         ratios = {
             "pressure_drop": point.pressure_drop / drop,
-            "darcy_f": point.darcy_f / float(row["darcy_f"]),
+            "darcy_f": cast(float, point.darcy_f) / float(row["darcy_f"]),
             "flow_rate": duct.operate(fluid, pressure_drop=drop).flow_rate / rate,
             "size": sized.section.D_h / section.D_h,
         }

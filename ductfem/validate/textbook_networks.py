@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from ductfem import shapes
 from ductfem.hydraulics.duct import Duct
-from ductfem.hydraulics.fluid import GRAVITY, Fluid
+from ductfem.hydraulics.fluid import Fluid, pressure_per_head
 from ductfem.hydraulics.networks.network import Network
 from ductfem.hydraulics.networks.parts import Node, Pump
 from ductfem.validate.textbooks import WATER, Case, duct_of, fluid_of, jet
@@ -50,7 +50,7 @@ def parallel(case: Case) -> Case:
         return {"flow_A_over_B": first / second}
     fluid, pipes = fluid_of(case["pipes"][0]), [duct_of(pipe) for pipe in case["pipes"]]
     if "flow_A" in case:
-        inlet = _tank(pipes[0].operate(fluid, flow_rate=case["flow_A"]).head_loss)
+        inlet = _tank(cast(float, pipes[0].operate(fluid, flow_rate=case["flow_A"]).head_loss))
     else:
         inlet = Node(outflow=-case["flow_rate"])
     answers = _branches(_in_series(fluid, inlet, _OPEN, pipes), 0)
@@ -137,7 +137,7 @@ def cavitation(case: Case) -> Case:
 
     (first, second), fluid = case["pipes"], fluid_of(case["pipes"][0])
     ends = _tank(case["surface_above_pipe"]), Node(outflow=case["flow_rate"])
-    boiling = (case["p_vapour"] - case["p_atmosphere"]) / (fluid.density * GRAVITY)
+    boiling = (case["p_vapour"] - case["p_atmosphere"]) / pressure_per_head(fluid)
 
     def state(diameter: float, **changes: Any) -> Any:
         narrow = duct_of(second | {"diameter": diameter}, **changes)

@@ -5,7 +5,7 @@ inputs, and returns its answers under the names that the case uses.
 """
 
 import math
-from typing import Any
+from typing import Any, cast
 
 from ductfem import shapes
 from ductfem.base.frozen import field_values
@@ -63,6 +63,8 @@ def duct(case: Case) -> Case:
         return duct_of(case, **changes).operate(fluid, **given)
 
     answers = {name: getattr(point, name) for name in (*_POINT, "wall_shear", "sublayer")}
+    assert point.darcy_f is not None
+    assert point.head_loss is not None
     answers |= {
         "diameter": pipe.section.D_h,
         "u_tau": point.friction_velocity,
@@ -90,7 +92,8 @@ def duct(case: Case) -> Case:
 
 
 def _smooth_f(section: Section, Re: float) -> float:
-    return Duct(section, length=1e4).operate(Fluid(Re / section.D_h, 1), velocity=1).darcy_f
+    point = Duct(section, length=1e4).operate(Fluid(Re / section.D_h, 1), velocity=1)
+    return cast(float, point.darcy_f)
 
 
 def by_reynolds(case: Case) -> Case:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ductfem.base.arrays import Floats, Ints, Mask
 from ductfem.hydraulics.duct import fittings_in
-from ductfem.hydraulics.fluid import GRAVITY, Fluid
+from ductfem.hydraulics.fluid import GRAVITY, Fluid, inertia_of
 from ductfem.hydraulics.networks.ducts import Ducts
 from ductfem.hydraulics.networks.solver import Balance, NetworkSolver
 
@@ -29,7 +29,7 @@ def _entrance_powers(ducts: Ducts, fluid: Fluid, flows: Floats) -> Floats:
         with np.errstate(all="ignore"):
             share = passages.entrance_share(ducts.K_inf[indices], Re)
             laminar = share * passages.laminar_gradients(fluid, speeds) * passages.length
-        turbulent = _TURBULENT_ENTRANCE * fluid.density * speeds**2 / 2
+        turbulent = _TURBULENT_ENTRANCE * inertia_of(fluid) * speeds**2 / 2
         losses[indices] = np.where(passages.regimes(Re) == "laminar", laminar, turbulent)
     return np.where(ducts.length > 0, ducts.totals(losses * abs(flows)), 0)
 
@@ -73,6 +73,8 @@ def doubtful_entrances(solver: NetworkSolver, fluid: Fluid, balance: Balance) ->
     The first has those in which the flow starts afresh. The second has those that only continue
     another duct, but have `developing` set.
     """
+    if fluid.density is None:
+        return [[], []]
     ducts, weight = solver.ducts, fluid.density * GRAVITY
     rates, powers = balance.rates[ducts.rows], _entrance_powers(ducts, fluid, balance.flows)
     start, end = balance.heads[solver.graph.joins[:, ducts.rows]]

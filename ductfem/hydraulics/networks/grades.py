@@ -11,15 +11,15 @@ from ductfem.hydraulics.duct import Duct, outlet_loss
 from ductfem.hydraulics.fluid import GRAVITY
 from ductfem.hydraulics.networks.graph import Link, link_names
 from ductfem.hydraulics.networks.parts import Node
-from ductfem.hydraulics.networks.states import LinkState, NodeState
+from ductfem.hydraulics.networks.states import LinkState
 from ductfem.hydraulics.point import OperatingPoint
 
 
 class GradeLines(NamedTuple):
     """The grade lines along a path of links. `NetworkState.grade_lines` returns them.
 
-    The four arrays have one entry for each point. A step, as at a fitting or a pump, has two points
-    at the same distance.
+    The four arrays have one entry for each point. A step, as at a fitting, a restriction or a
+    pump, has two points at the same distance.
 
     Attributes
     ----------
@@ -68,16 +68,16 @@ def outlet_K(duct: Duct, is_forward: bool, ends_at_given_pressure: bool) -> floa
 
 
 def interior(
-    link: Link, point: LinkState, nodes: Mapping[str, Node], states: Mapping[str, NodeState]
+    link: Link, point: LinkState, nodes: Mapping[str, Node], heads: Mapping[str, float]
 ) -> Interior | None:
-    """Return the heads just inside the ends of a duct, or None for a pump."""
+    """Return the heads just inside the ends of a duct, or None for any other link."""
     if not isinstance(duct := link.part, Duct) or not isinstance(point, OperatingPoint):
         return None
     is_forward, kinetic = point.velocity >= 0, point.velocity**2 / (2 * GRAVITY)
     inlet, outlet = (link.start, link.end) if is_forward else (link.end, link.start)
     K = outlet_K(duct, is_forward, nodes[outlet].pressure is not None)
-    at_inlet = states[inlet].head - (duct.minor_loss - K) * kinetic
-    at_outlet = states[outlet].head + K * kinetic
+    at_inlet = heads[inlet] - (duct.minor_loss - K) * kinetic
+    at_outlet = heads[outlet] + K * kinetic
     return Interior(duct.length, {inlet: at_inlet, outlet: at_outlet}, kinetic)
 
 
@@ -103,14 +103,14 @@ def grade_lines(
     stops: list[str],
     ducts: list[Interior | None],
     nodes: Mapping[str, Node],
-    states: Mapping[str, NodeState],
+    heads: Mapping[str, float],
 ) -> GradeLines:
     """Join the heads at the nodes `stops` to those inside the ducts between them."""
     rows, distance = [], 0.0
     for name, before, after in zip(stops, [None, *ducts], [*ducts, None], strict=True):
         # Each point is an energy head and a velocity head. At a given pressure the fluid is still.
         duct = (after or before) if nodes[name].pressure is None else None
-        points = [(states[name].head, duct.velocity_head if duct else 0)]
+        points = [(heads[name], duct.velocity_head if duct else 0)]
         if before:
             distance += before.length
             points.insert(0, (before.energy[name], before.velocity_head))

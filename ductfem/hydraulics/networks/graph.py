@@ -12,12 +12,15 @@ from ductfem.base.errors import DuctError
 from ductfem.base.wording import listed, suggestion
 from ductfem.hydraulics.duct import Duct
 from ductfem.hydraulics.networks.parts import Node, Pump, at_speed
+from ductfem.hydraulics.networks.restrictions import Restriction
+
+Part = Duct | Pump | Restriction
 
 
 class Link(NamedTuple):
     start: str
     end: str
-    part: Duct | Pump
+    part: Part
 
 
 def link_names(setting: str, given: Iterable[str], links: Mapping[str, Link]) -> tuple[str, ...]:
@@ -29,10 +32,10 @@ def link_names(setting: str, given: Iterable[str], links: Mapping[str, Link]) ->
     return names
 
 
-def _is_lossless(part: Duct | Pump) -> bool:
+def _is_lossless(part: Part) -> bool:
     if isinstance(part, Duct):
         return not (part.length or part.minor_loss)
-    return part.head is not None
+    return isinstance(part, Pump) and part.head is not None
 
 
 class Graph:
@@ -40,7 +43,8 @@ class Graph:
 
     `row` has each link's index. `joins` has the indices of its first and second nodes, with the
     shape (2, link). The equations use each node's `number`, which is 0 for all nodes whose pressure
-    is given. The others are listed in `free`. `pumps` has each open pump at its actual speed.
+    is given. The others are listed in `free`. `pumps` has each open pump at its actual speed, and
+    `restrictions` has every restriction, open or closed.
 
     If closed links cut a part off, one of them is kept as a *tie*. A tie is a pump of no head,
     which carries no flow but gives that part a pressure. `ties` maps each to the nodes of its part.
@@ -61,6 +65,9 @@ class Graph:
             name: at_speed(part)
             for name, (_, _, part) in links.items()
             if isinstance(part, Pump) and name not in self.closed
+        }
+        self.restrictions = {
+            name: part for name, (_, _, part) in links.items() if isinstance(part, Restriction)
         }
         self.given_rates = {
             n: p.flow_rate for n, p in self.pumps.items() if p.flow_rate is not None

@@ -12,15 +12,24 @@ from ductfem.base.wording import kind_of, listed
 from ductfem.hydraulics import cautions
 from ductfem.hydraulics.duct import fittings_in
 from ductfem.hydraulics.fittings import warning_key
-from ductfem.hydraulics.fluid import GRAVITY, Fluid
+from ductfem.hydraulics.fluid import Fluid, inertia_of, pressure_per_head
 from ductfem.hydraulics.networks.entrances import doubtful_entrances
 from ductfem.hydraulics.networks.parts import Pump, curve_range, efficiency_at, head_at
+from ductfem.hydraulics.networks.restrictions import pressure_loss, warn_if_viscous
 from ductfem.hydraulics.networks.solver import Balance, NetworkSolver
-from ductfem.hydraulics.networks.states import BuiltOnDemand, ByName, LinkState, PumpState
+from ductfem.hydraulics.networks.states import (
+    BuiltOnDemand,
+    ByName,
+    LinkState,
+    PumpState,
+    RestrictionState,
+)
 from ductfem.hydraulics.point import OperatingPoint
 
 # A flow rate that is past the end of a curve by less than this share is only rounding.
 _ON_CURVE = 1e-9
+# A loss below this share of the heads at a link's ends is only rounding too.
+_NO_LOSS = 1e-9
 
 
 def _warn_of_shut_pump(pump: Pump, needed: float, weight: float) -> None:
@@ -46,9 +55,10 @@ def _pump_state(
     solver: NetworkSolver, fluid: Fluid, balance: Balance, name: str, has_twin: bool
 ) -> PumpState:
     """Return the state of one pump, and issue its warnings."""
-    weight, head = fluid.density * GRAVITY, solver.head_rise(balance, name)
+    weight, head = pressure_per_head(fluid), solver.head_rise(balance, name)
+    true_head = fluid.density and head
     if name in solver.graph.closed:
-        return PumpState(0.0, head, weight * head, 0.0, 0.0, 0.0)
+        return PumpState(0.0, true_head, weight * head, 0.0, 0.0, 0.0)
     pump, rate = solver.pumps[name], float(balance.rates[solver.graph.row[name]])
     if name in balance.shut:
         _warn_of_shut_pump(pump, head, weight)
@@ -62,7 +72,28 @@ def _pump_state(
         )
     efficiency, useful = efficiency_at(pump, rate), weight * rate * head + 0.0
     shaft = useful / efficiency if useful > 0 else useful * efficiency
-    return PumpState(rate, head, weight * head, useful, shaft, efficiency)
+    return PumpState(rate, true_head, weight * head, useful, shaft, efficiency)
+
+
+def _restriction_state(
+    solver: NetworkSolver, fluid: Fluid, balance: Balance, name: str
+) -> RestrictionState:
+    """Return the state of one restriction, and issue its warnings."""
+    graph, weight = solver.graph, pressure_per_head(fluid)
+    part, rate = graph.restrictions[name], float(balance.rates[graph.row[name]])
+    if name in graph.closed or name in balance.shut:
+        loss = -weight * solver.head_rise(balance, name) + 0.0
+    else:
+        loss = pressure_loss(part, inertia_of(fluid), rate)
+    start, end, _ = graph.links[name]
+    rise = graph.nodes[end].elevation - graph.nodes[start].elevation
+    drop = loss + weight * rise
+    cautions.warn_of_air_column(fluid, rise)
+    # A valve in the middle of a balanced bridge passes only the rounding of other flows.
+    if rate and abs(loss) > _NO_LOSS * weight * max(map(abs, solver.end_heads(balance, name))):
+        warn_if_viscous(part, fluid, rate)
+        cautions.warn_if_compressible(fluid, 0, drop)
+    return RestrictionState(rate, drop, fluid.density and loss / weight, rate * drop + 0.0)
 
 
 def _duct_point(
@@ -73,7 +104,7 @@ def _duct_point(
     duct, flows = solver.ducts.model(k), balance.flows[solver.ducts.span(k)]
     try:
         if name in solver.graph.closed or name in balance.shut:
-            held = -fluid.density * GRAVITY * solver.head_rise(balance, name)
+            held = -pressure_per_head(fluid) * solver.head_rise(balance, name)
             return duct.shut_point(fluid, held + 0.0)
         return duct.point_at(fluid, abs(flows) / duct.passages.area, flows[0], {}, warns)
     except DuctError as error:
@@ -92,7 +123,7 @@ def _warning_keys(solver: NetworkSolver, fluid: Fluid, balance: Balance) -> dict
     # Each passage gets one bit for each condition.
     bits, laminar = np.zeros(len(flows)), np.zeros(len(flows))
     with np.errstate(all="ignore"):
-        drops = ducts.losses(fluid, flows) + fluid.density * GRAVITY * ducts.rise[ducts.owner]
+        drops = ducts.losses(fluid, flows) + pressure_per_head(fluid) * ducts.rise[ducts.owner]
         for indices, passages in ducts.groups:
             speeds = abs(flows[indices]) / passages.area
             met = cautions.conditions(passages, fluid, speeds, drops[indices], ducts.beta[indices])
@@ -133,7 +164,10 @@ def link_states(solver: NetworkSolver, fluid: Fluid, balance: Balance) -> ByName
     keys, kinds_by_key = _warning_keys(solver, fluid, balance), dict[object, list[str]]()
     twins = {name for bank in solver.banks() if len(bank.names) > 1 for name in bank.names}
     for name in states:
-        if name not in keys:
+        if name in solver.graph.restrictions:
+            with warnings_of(name):
+                states[name] = _restriction_state(solver, fluid, balance, name)
+        elif name not in keys:
             with warnings_of(name):
                 states[name] = _pump_state(solver, fluid, balance, name, name in twins)
         elif keys[name] in kinds_by_key:
@@ -156,5 +190,6 @@ def link_states(solver: NetworkSolver, fluid: Fluid, balance: Balance) -> ByName
             )
     for kind, (first, *others) in names_by_kind.items():
         also = f" Likewise {listed('link', others)}." if others else ""
-        warn(f"{'Link' if first in keys else 'Pump'} {first!r}: {first_message[kind]}{also}")
+        noun = "Pump" if isinstance(states[first], PumpState) else "Link"
+        warn(f"{noun} {first!r}: {first_message[kind]}{also}")
     return BuiltOnDemand("link", states, partial(_quiet_point, solver, fluid, balance))

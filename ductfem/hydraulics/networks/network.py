@@ -1,4 +1,4 @@
-"""`Network`: ducts and pumps between nodes."""
+"""`Network`: ducts, pumps and restrictions between nodes."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -19,22 +19,24 @@ from ductfem.base.result import Result
 from ductfem.base.units import PRESSURE
 from ductfem.base.values import non_negative
 from ductfem.base.wording import suggestion
-from ductfem.hydraulics.duct import Duct
-from ductfem.hydraulics.fluid import ATMOSPHERE, Fluid, check_fluid
+from ductfem.hydraulics.fluid import ATMOSPHERE, Fluid, check_fluid, needs_density
 from ductfem.hydraulics.networks.grades import GradeLines, grade_lines, interior, nodes_along
-from ductfem.hydraulics.networks.graph import Graph, Link, link_names
+from ductfem.hydraulics.networks.graph import Graph, Link, Part, link_names
 from ductfem.hydraulics.networks.operating import network_states
-from ductfem.hydraulics.networks.parts import Node, Pump
+from ductfem.hydraulics.networks.parts import Node
 from ductfem.hydraulics.networks.solver import NetworkSolver
 from ductfem.hydraulics.networks.states import ByName, LinkState, NodeState
+from ductfem.hydraulics.networks.summary import summary_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 def _checked_link(name: str, given: Sequence[object], nodes: Mapping[str, Node]) -> Link:
-    if not (isinstance(given, Sequence) and len(given) == 3 and isinstance(given[2], Duct | Pump)):
-        raise DuctError(f"Link {name!r} is {given!r}. Give (from, to, a Duct or a Pump).")
+    if not (isinstance(given, Sequence) and len(given) == 3 and isinstance(given[2], Part)):
+        raise DuctError(
+            f"Link {name!r} is {given!r}. Give (from, to, a Duct, Pump or Restriction)."
+        )
     link = Link(*given)  # type: ignore[arg-type]
     for node in link[:2]:
         if not isinstance(node, Hashable) or node not in nodes:
@@ -54,7 +56,7 @@ def _checked_link(name: str, given: Sequence[object], nodes: Mapping[str, Node])
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Network:
-    """Ducts and pumps that are joined at nodes, in any layout and in any mix of regimes.
+    """Ducts, pumps and restrictions that are joined at nodes, in any layout and mix of regimes.
 
     Each parameter is also a read-only attribute.
 
@@ -62,7 +64,7 @@ class Network:
     ----------
     nodes : dict of Node
         The nodes, by name. Each connected part needs at least one node with a given pressure.
-    links : dict of (str, str, Duct or Pump)
+    links : dict of (str, str, Duct or Pump or Restriction)
         The links, by name. Each is (first node, second node, part), and its flow rate is positive
         from the first node to the second. The nodes' elevations give each duct's rise.
     closed : list of str, optional
@@ -104,7 +106,7 @@ class Network:
     def __init__(
         self,
         nodes: Mapping[str, Node],
-        links: Mapping[str, tuple[str, str, Duct | Pump]],
+        links: Mapping[str, tuple[str, str, Part]],
         *,
         closed: Iterable[str] = (),
         one_way: Iterable[str] = (),
@@ -151,7 +153,9 @@ class Network:
         Parameters
         ----------
         fluid : Fluid
-            The fluid.
+            The fluid. It may have no density if all nodes are level, no duct has a minor loss or
+            `developing`, no pump is given by its head or curve, and no restriction by its Kv. The
+            flow is then taken as laminar.
         vapour_pressure : float, optional
             The absolute vapour pressure, in Pa. By default it is the fluid's own, or else 0. It is
             used only to warn of cavitation.
@@ -168,7 +172,7 @@ class Network:
         ------
         DuctError
             If there is no steady flow, for example because the outflows would drive a pump
-            backwards.
+            backwards, or if the answer depends on a density that the fluid does not have.
 
         Warns
         -----
@@ -217,9 +221,10 @@ class NetworkState(Result):
     fluid : Fluid
         The fluid.
     links : mapping
-        Each duct's `OperatingPoint` and each pump's `PumpState`, by name. A flow rate is positive
-        from a link's first node to its second. The pressure drop of a shut duct is the one that its
-        valve holds. A duct's point is built when it is first read.
+        Each duct's `OperatingPoint`, each pump's `PumpState` and each restriction's
+        `RestrictionState`, by name. A flow rate is positive from a link's first node to its second.
+        The pressure drop of a shut duct is the one that its valve holds. A duct's point is built
+        when it is first read.
     nodes : mapping
         Each node's `NodeState`, by name.
 
@@ -239,9 +244,8 @@ class NetworkState(Result):
     nodes: Mapping[str, NodeState]
 
     def __repr__(self) -> str:
-        inflow = sum(max(-node.outflow, 0) for node in self.nodes.values())
         counts = f"links={len(self.links)}, nodes={len(self.nodes)}"
-        return f"NetworkState({counts}, inflow={inflow:.4g})"
+        return f"NetworkState({counts}, inflow={summary_of(self.nodes).total_flow:.4g})"
 
     def __getstate__(self) -> State:
         links, nodes = dict(self.links), dict(self.nodes)
@@ -269,7 +273,7 @@ class NetworkState(Result):
         Raises
         ------
         DuctError
-            If a name is unknown, or the links do not follow one another.
+            If a name is unknown, the links do not follow one another, or the fluid has no density.
 
         Notes
         -----
@@ -288,13 +292,18 @@ class NetworkState(Result):
         >>> print(f"{state.grade_lines(['tube']).energy[0]:.4f}")
         0.3263
         """
+        if self.fluid.density is None:
+            raise needs_density("A grade line")
         path, network = chosen_path(self, links), self.network
         stops, nodes = nodes_along(network.links, path), network.nodes
-        ducts = [interior(network.links[n], self.links[n], nodes, self.nodes) for n in path]
-        return grade_lines(stops, ducts, nodes, self.nodes)
+        heads = {name: cast(float, self.nodes[name].head) for name in stops}
+        ducts = [interior(network.links[n], self.links[n], nodes, heads) for n in path]
+        return grade_lines(stops, ducts, nodes, heads)
 
     def plot(self, links: Sequence[str] | None = None) -> Figure:
         """Draw the grade lines along a path, and each pump's curve against the system's curve.
+
+        If the fluid has no density, the picture shows pressures in place of heads.
 
         Parameters
         ----------

@@ -6,22 +6,25 @@ from ductfem.base.arrays import Floats, sums_by
 from ductfem.base.display import PRESSURE, Display, InUnits
 from ductfem.base.errors import warn
 from ductfem.base.wording import listed
-from ductfem.hydraulics.fluid import GRAVITY, Fluid, is_gas
+from ductfem.hydraulics.fluid import Fluid, inertia_of, is_gas, pressure_per_head
+from ductfem.hydraulics.networks.density import check_without_density, warn_of_unchecked_ducts
 from ductfem.hydraulics.networks.grades import outlet_K
-from ductfem.hydraulics.networks.graph import Graph
 from ductfem.hydraulics.networks.link_states import link_states
 from ductfem.hydraulics.networks.solver import Balance, NetworkSolver
 from ductfem.hydraulics.networks.states import ByName, LinkState, NodeState
 
 
-def _node_states(graph: Graph, balance: Balance, weight: float) -> dict[str, NodeState]:
+def _node_states(solver: NetworkSolver, fluid: Fluid, balance: Balance) -> dict[str, NodeState]:
+    graph = solver.graph
     arriving = sums_by(graph.joins, np.outer([-1, 1], balance.rates), len(graph.nodes))
-    states, results = {}, zip(balance.heads.tolist(), arriving.tolist(), strict=True)
-    for (name, node), (head, outflow) in zip(graph.nodes.items(), results, strict=True):
-        pressure = node.pressure
-        if pressure is None:
-            pressure, outflow = weight * (head - node.elevation), node.outflow or 0.0
-        states[name] = NodeState(node.elevation, head, pressure, outflow)
+    pressures = pressure_per_head(fluid) * (balance.heads - solver.elevations(fluid))
+    states, results = {}, np.array([balance.heads, pressures, arriving]).tolist()
+    for (name, node), head, pressure, outflow in zip(graph.nodes.items(), *results, strict=True):
+        if node.pressure is None:
+            outflow = node.outflow or 0.0
+        else:
+            pressure = node.pressure
+        states[name] = NodeState(node.elevation, fluid.density and head, pressure, outflow)
     return states
 
 
@@ -36,7 +39,7 @@ def _lowest_pressures(
     K = np.zeros(len(velocities))
     for k in ducts.minor_loss.nonzero()[0].tolist():
         K[k] = outlet_K(ducts.parts[k], velocities[k] >= 0, not graph.is_free[outlets[k]])
-    dynamic, lowest = fluid.density * velocities**2 / 2, pressures.copy()
+    dynamic, lowest = inertia_of(fluid) * velocities**2 / 2, pressures.copy()
     np.minimum.at(lowest, inlets, pressures[inlets] - (ducts.minor_loss - K + 1) * dynamic)
     np.minimum.at(lowest, outlets, pressures[outlets] + (K - 1) * dynamic)
     return lowest
@@ -52,8 +55,7 @@ def _warn_of_cavitation(lowest: dict[str, float], vapour: float) -> None:
         )
 
 
-def _warn_of_suction(solver: NetworkSolver, nodes: dict[str, NodeState], weight: float) -> None:
-    rounding = 1e-9 * weight * max(abs(node.head) for node in nodes.values())
+def _warn_of_suction(solver: NetworkSolver, nodes: dict[str, NodeState], rounding: float) -> None:
     taps = [n for n in solver.graph.free if nodes[n].outflow > 0 and nodes[n].pressure < -rounding]
     taps.sort(key=lambda name: nodes[name].pressure)
 
@@ -71,13 +73,17 @@ def _warn_of_suction(solver: NetworkSolver, nodes: dict[str, NodeState], weight:
 def network_states(
     solver: NetworkSolver, fluid: Fluid, vapour: float, atmosphere: float
 ) -> tuple[ByName[LinkState], ByName[NodeState]]:
-    balance, weight = solver.balance(fluid), fluid.density * GRAVITY
-    links, nodes = link_states(solver, fluid, balance), _node_states(solver.graph, balance, weight)
+    if fluid.density is None:
+        check_without_density(solver.graph)
+    balance = solver.balance(fluid)
+    if fluid.density is None:
+        warn_of_unchecked_ducts(solver.ducts, fluid, balance.flows)
+    links, nodes = link_states(solver, fluid, balance), _node_states(solver, fluid, balance)
     pressures = np.array([node.pressure for node in nodes.values()])
     lowest = _lowest_pressures(solver, fluid, balance, pressures) + atmosphere
     _warn_of_cavitation(dict(zip(nodes, lowest.tolist(), strict=True)), vapour)
     if not is_gas(fluid):
-        _warn_of_suction(solver, nodes, weight)
+        _warn_of_suction(solver, nodes, 1e-9 * pressure_per_head(fluid) * abs(balance.heads).max())
     for name, part in solver.graph.ties.items():
         warn(
             f"Closed links cut off {listed('node', part)}, so nothing sets the pressure there. It "

@@ -1,4 +1,4 @@
-"""`Node` and `Pump`: the parts of a network other than its ducts."""
+"""`Node` and `Pump`: the junctions of a network, and what drives its flow."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

@@ -12,7 +12,7 @@ from ductfem.base.wording import listed
 from ductfem.fem.threads import single_threaded
 from ductfem.hydraulics.duct import fittings_in
 from ductfem.hydraulics.fittings import has_check_valve
-from ductfem.hydraulics.fluid import GRAVITY, Fluid
+from ductfem.hydraulics.fluid import Fluid, pressure_per_head
 from ductfem.hydraulics.networks.ducts import Ducts
 from ductfem.hydraulics.networks.edges import Bank, Edges
 from ductfem.hydraulics.networks.graph import Graph
@@ -27,7 +27,7 @@ _RUNAWAY = 1e9
 class Balance(NamedTuple):
     """The head at each node, and the flow rate in each duct's passages and in each pump.
 
-    `rates` has the flow rate of each link. `shut` lists the pumps and one-way ducts that cannot
+    `rates` has the flow rate of each link. `shut` lists the pumps and one-way links that cannot
     overcome the head against them.
     """
 
@@ -48,6 +48,7 @@ class NetworkSolver:
             is_one_way = name in one_way or (duct.minor_loss and has_check_valve(fittings_in(duct)))
             if is_one_way and name not in graph.closed:
                 self._one_way.append(name)
+        self._one_way += [n for n in graph.restrictions if n in one_way and n not in graph.closed]
 
     def banks(self, without: Collection[str] = ()) -> list[Bank]:
         alike = defaultdict(list)
@@ -56,14 +57,18 @@ class NetworkSolver:
                 alike[self.graph.links[name][:2], pump].append(name)
         return [Bank(pump, names) for (_, pump), names in alike.items()]
 
+    def elevations(self, fluid: Fluid) -> Floats:
+        """Return the part of each node's head that is height. Without a density, all are level."""
+        return np.zeros(len(self.graph.nodes)) if fluid.density is None else self.graph.elevation
+
     def _solve(self, fluid: Fluid, fixed: Mapping[str, float]) -> Balance:
         """Solve with the flow rates of some links fixed. The others may run backwards."""
         from ductfem.hydraulics.networks.newton import System, UnsolvedError, solve_flows
 
-        graph, weight = self.graph, fluid.density * GRAVITY
+        graph, weight = self.graph, pressure_per_head(fluid)
         edges = Edges(graph, self.ducts, [*fixed, *graph.closed], self.banks(fixed), fluid)
         pressures = np.array([node.pressure or 0.0 for node in graph.nodes.values()])
-        given = np.where(graph.is_free, 0, graph.elevation + pressures / weight)
+        given = np.where(graph.is_free, 0, self.elevations(fluid) + pressures / weight)
         at_start, at_end = given[graph.joins[:, edges.rows]]
         outflows = np.array([0, *(graph.nodes[name].outflow or 0.0 for name in graph.free)])
         imposed = np.outer([1, -1], list(fixed.values()))
@@ -78,6 +83,7 @@ class NetworkSolver:
         in_passages, pumped = edges.in_passages(flows), edges.in_pumps(flows)
         rates = np.zeros(len(graph.links))
         rates[self.ducts.rows] = self.ducts.totals(in_passages)
+        rates[edges.rows[edges.of_restrictions]] = flows[edges.of_restrictions]
         rates[graph.rows([*pumped, *fixed])] = [*pumped.values(), *fixed.values()]
         rates[graph.rows(graph.ties)] = 0
         heads = np.where(graph.is_free, heads[graph.number], given)
@@ -97,11 +103,11 @@ class NetworkSolver:
         return end - start < shut_off - _MARGIN * max(abs(shut_off), abs(start))
 
     def balance(self, fluid: Fluid, imposed: Mapping[str, float] | None = None) -> Balance:
-        """Solve, and shut one by one the pumps and one-way ducts that would run backwards.
+        """Solve, and shut one by one the pumps and one-way links that would run backwards.
 
         `imposed` fixes the flow rates of some pumps, whatever their curves are.
         """
-        given, weight = self.graph.given_rates | dict(imposed or {}), fluid.density * GRAVITY
+        given, weight = self.graph.given_rates | dict(imposed or {}), pressure_per_head(fluid)
         shut: list[str] = []
         for _ in range(4 * len(self._one_way) + 1):
             fixed = given | dict.fromkeys(shut, 0.0)

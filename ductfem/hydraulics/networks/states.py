@@ -1,4 +1,4 @@
-"""The states of a network's nodes and pumps."""
+"""The states of a network's nodes, pumps and restrictions."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -60,8 +60,9 @@ class NodeState:
     ----------
     elevation : float
         The height of the node, in m.
-    head : float
-        The head, elevation + pressure/(ρg), in m. Velocity heads at junctions are left out.
+    head : float or None
+        The head, elevation + pressure/(ρg), in m. Velocity heads at junctions are left out. It is
+        None if the fluid has no density.
     pressure : float
         The gauge pressure, in Pa.
     outflow : float
@@ -78,7 +79,7 @@ class NodeState:
     """
 
     elevation: float
-    head: float
+    head: float | None
     pressure: float
     outflow: float
 
@@ -93,8 +94,9 @@ class PumpState:
     ----------
     flow_rate : float
         The flow rate Q, in m³/s.
-    head : float
+    head : float or None
         The head H that the pump adds, in m. For a shut pump it is the head that stands against it.
+        It is None if the fluid has no density.
     pressure_rise : float
         ρ g H, in Pa.
     useful_power : float
@@ -116,11 +118,44 @@ class PumpState:
     """
 
     flow_rate: float
-    head: float
+    head: float | None
     pressure_rise: float
     useful_power: float
     power: float
     efficiency: float
 
 
-LinkState = OperatingPoint | PumpState
+@dataclass(frozen=True)
+class RestrictionState:
+    """The flow through a `Restriction`. `NetworkState.links` has one for each restriction.
+
+    A flow from the link's second node to its first has a negative rate and a negative loss.
+
+    Attributes
+    ----------
+    flow_rate : float
+        The flow rate, in m³/s.
+    pressure_drop : float
+        The pressure at the first node minus that at the second, in Pa. It includes ρ g rise.
+    head_loss : float or None
+        The head that is lost, in m. It does not include the rise. For a shut link it is the head
+        that the link holds. It is None if the fluid has no density.
+    power : float
+        The flow rate times the pressure drop, in W.
+
+    Examples
+    --------
+    >>> from ductfem import Fluid, Network, Node, Restriction
+    >>> nodes = {"in": Node(outflow=-1e-9), "out": Node(pressure=0)}
+    >>> links = {"filter": ("in", "out", Restriction(resistance=2e12))}
+    >>> round(Network(nodes, links).operate(Fluid(1000, 1e-3)).links["filter"].pressure_drop)
+    2000
+    """
+
+    flow_rate: float
+    pressure_drop: float
+    head_loss: float | None
+    power: float
+
+
+LinkState = OperatingPoint | PumpState | RestrictionState

@@ -40,7 +40,7 @@ def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
     figure, flow = new_figure(8.5, 5.4), duct.flow
     axes, passages = figure.add_subplot(xscale="log", yscale="log"), inside_of(duct).passages
     laminar, turbulent = (limit * flow.fRe / 64 for limit in (LAMINAR_UP_TO, TURBULENT_FROM))
-    low, high = min(laminar / 6, (point.Re or laminar) / 3), max(1e8, 3 * point.Re)
+    low, high = min(laminar / 6, (point.Re or laminar) / 3), max(1e8, 3 * (point.Re or 0))
 
     # Separate passages each have their own transition.
     if flow.section.passages == 1:
@@ -56,7 +56,7 @@ def moody_figure(duct: Duct, point: OperatingPoint, name: str) -> Figure:
     symbol = r"$\varepsilon / D_\mathrm{h}$"
     ratio = f"{symbol} = {duct.roughness / flow.D_h:.3g}"
     axes.plot(*_curve(passages, low, high), color=INK, linewidth=1.8, label=f"this duct, {ratio}")
-    if point.Re:
+    if point.Re and point.darcy_f:
         label = f"operating point: Re = {plain(point.Re, 4)}, $f$ = {point.darcy_f:.4g}"
         axes.plot(point.Re, point.darcy_f, "o", color=COLOURS[1], markersize=8, label=label)
 

@@ -1,23 +1,33 @@
 """The view of the flows and pressures in a network."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ductfem.base import display
+from ductfem.base.digits import counted
 from ductfem.base.display import PLAIN, Unit
-from ductfem.hydraulics.fluid import GRAVITY
+from ductfem.hydraulics.duct import Duct
+from ductfem.hydraulics.fluid import pressure_per_head
 from ductfem.hydraulics.networks.network import NetworkState
-from ductfem.hydraulics.networks.states import PumpState
+from ductfem.hydraulics.networks.parts import Pump
+from ductfem.hydraulics.networks.restrictions import Restriction
+from ductfem.hydraulics.networks.summary import Summary, by_seriousness, summary_of
 from ductfem.output.files.tables import Record
-from ductfem.output.pages.document import Block, Table
-from ductfem.output.quantities import CORRELATED, FLOW_RATE, NEWTONIAN, Quantity, record_of
+from ductfem.output.pages.document import Block, Numeric, Table
+from ductfem.output.quantities import CORRELATED, FLOW_RATE, NEWTONIAN, SHARES, Quantity, record_of
 from ductfem.output.view import View
 from ductfem.output.views.duct import POINT
 
+# With more links than this, a summary comes first and the screen has only the tops of the tables.
+_LARGE, _FIRST_ROWS, _WORST_WARNINGS = 60, 10, 3
 _NOTE = "A pressure drop includes the rise of its duct, but a head loss does not."
 _DUCT = [quantity for quantity in POINT if not quantity.costly]
 _DUCT_ON_SCREEN = ("flow_rate", "velocity", "pressure_drop", "head_loss", "Re", "regime")
+_COUNT = Quantity("count", "number of identical ducts in parallel")
+_RESTRICTION = [q for q in POINT if q.name in ("flow_rate", "pressure_drop", "head_loss", "power")]
 _PUMP = (
     FLOW_RATE,
     Quantity("head", "head that a pump adds", display.HEAD, CORRELATED),
@@ -32,68 +42,167 @@ _NODE = (
     Quantity("pressure", "gauge pressure", display.PRESSURE, CORRELATED),
     Quantity("outflow", "flow that leaves the network at a node", display.FLOW_RATE, CORRELATED),
 )
+_SUMMARY = (
+    Quantity("total_flow", "flow that enters the network", display.FLOW_RATE, CORRELATED),
+    Quantity(
+        "highest_pressure",
+        "highest gauge pressure",
+        display.PRESSURE,
+        CORRELATED,
+        remark=lambda summary, _: f"at node {summary.highest_pressure_node}",
+    ),
+    Quantity("highest_pressure_node", "node with the highest pressure", on_screen=False),
+    Quantity(
+        "lowest_pressure",
+        "lowest gauge pressure",
+        display.PRESSURE,
+        CORRELATED,
+        remark=lambda summary, _: f"at node {summary.lowest_pressure_node}",
+    ),
+    Quantity("lowest_pressure_node", "node with the lowest pressure", on_screen=False),
+)
+_KINDS: dict[type, tuple[str, Sequence[Quantity]]] = {
+    Duct: ("duct", _DUCT),
+    Restriction: ("restriction", _RESTRICTION),
+    Pump: ("pump", _PUMP),
+}
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
+
+
+def _gist(warning: str) -> str:
+    """Keep a warning's first sentence, and the one that lists the other links that it is for."""
+    first, *rest = _SENTENCE_END.split(warning)
+    return " ".join([first, *(sentence for sentence in rest if sentence.startswith("Likewise"))])
 
 
 @dataclass(frozen=True)
 class NetworkStateView(View[NetworkState]):
     path: Sequence[str] | None = None  # the links along which the grade lines are drawn
+    warnings: Sequence[str] = ()  # of which a summary on the screen names the most serious
 
     title = "Flow in a network"
-    caption = "The grade lines along a path, and each pump's curve against the system's."
+    caption = "The heads or pressures along a path, and each pump's curve against the system's."
     table_holds = "a row for each link and node"
     is_quick_to_draw = False
-    declared = (*_PUMP, *_NODE)
+    declared = (_COUNT, *_PUMP, *_NODE, *_SUMMARY)
+
+    @cached_property
+    def _summary(self) -> Summary:
+        return summary_of(self.result.nodes)
+
+    @property
+    def _is_large(self) -> bool:
+        return len(self.result.links) > _LARGE
+
+    def _names(self, kind: type) -> list[str]:
+        links = self.result.network.links
+        return [name for name, link in links.items() if isinstance(link.part, kind)]
 
     def unit(self, quantity: Quantity, results: Iterable[Any]) -> Unit:
         if quantity.measure is display.FLOW_RATE:
-            return super().unit(FLOW_RATE, self.result.links.values())
+            # Reading every duct of a large network would take longer than solving it.
+            links = self.result.links
+            names = self._names(Pump) if self._is_large else links
+            rates = [abs(links[name].flow_rate) for name in names]
+            typical = max([*rates, self._summary.total_flow] if self._is_large else rates)
+            return self.display.unit(display.FLOW_RATE, typical)
         if quantity.measure is display.HEAD and quantity.name != "elevation":
-            return self.display.head_unit(self.result.fluid.density * GRAVITY)
+            return self.display.head_unit(pressure_per_head(self.result.fluid))
         return self.display.unit(quantity.measure)
 
     def record(self) -> Record:
         state, links = self.result, {}
-        for name, link in state.links.items():
-            start, end, _ = state.network.links[name]
-            kind, quantities = ("pump", _PUMP) if isinstance(link, PumpState) else ("duct", _DUCT)
+        for name, (start, end, part) in state.network.links.items():
+            kind, quantities = next(_KINDS[each] for each in _KINDS if isinstance(part, each))
             ends = {"kind": kind, "from": str(start), "to": str(end)}
-            links[str(name)] = ends | record_of(link, quantities)
+            links[str(name)] = ends | record_of(state.links[name], quantities)
+            if isinstance(part, Duct):
+                links[str(name)] |= record_of(part, [_COUNT])
         nodes = {str(name): record_of(node, _NODE) for name, node in state.nodes.items()}
-        return {"links": links, "nodes": nodes} | record_of(state.fluid, NEWTONIAN)
+        summary = {"summary": record_of(self._summary, _SUMMARY)}
+        return summary | {"links": links, "nodes": nodes} | record_of(state.fluid, NEWTONIAN)
 
     def rows(self) -> list[Record]:
         record = self.record()
         named = (*record["links"].items(), *record["nodes"].items())
-        return [{"name": name, "kind": "node"} | values for name, values in named]
+        rows = [{"name": name, "kind": "node"} | values for name, values in named]
+        # Columns are in the order of their first use, and the count must follow the nodes' columns.
+        columns = dict.fromkeys(
+            k for row in rows for k in row if k not in (_COUNT.name, SHARES.name)
+        )
+        return [columns | rows[0], *rows[1:]]
 
     def _table(
-        self, labels: Sequence[str], parts: Mapping[Any, Any], quantities: Sequence[Quantity]
+        self,
+        head: Sequence[str],
+        labels: Sequence[Sequence[object]],
+        results: Sequence[Any],
+        quantities: Sequence[Quantity],
     ) -> Table:
-        head, align, rows, _ = self.tabulation(list(parts.values()), quantities)
-        names = [[""] * len(labels), *([*map(str, key)] for key in parts)]
-        rows = [[*first, *rest] for first, rest in zip(names, rows, strict=True)]
-        return Table((*labels, *head), "l" * len(labels) + align, rows)
+        """Tabulate results after their labels, and leave out what a missing density left empty."""
+        known = [each for each in quantities if each.value(results[0]) is not None]
+        names, align, rows, _ = self.tabulation(results, known)
+        texts = [[""] * len(head), *([*map(str, each)] for each in labels)]
+        rows = [[*first, *rest] for first, rest in zip(texts, rows, strict=True)]
+        return Table((*head, *names), "l" * len(head) + align, rows)
 
-    def blocks(self, in_full: bool) -> list[Block]:
-        state = self.result
-        links = {(name, *state.network.links[name][:2]): link for name, link in state.links.items()}
-        pumps = {key: link for key, link in links.items() if isinstance(link, PumpState)}
-        ducts = {key: link for key, link in links.items() if key not in pumps}
-        closed = {id(state.links[name]) for name in state.network.closed}
+    def _link_table(self, kind: type, names: Sequence[str], in_full: bool) -> Table:
+        state, (noun, quantities) = self.result, _KINDS[kind]
+        links, closed = [state.network.links[name] for name in names], set(state.network.closed)
+        results = [state.links[name] for name in names]
+        shut = {id(state.links[name]) for name in names if name in closed}
 
         def regime(point: Any) -> str:
-            is_shut = id(point) in closed or (point.head_loss and not point.flow_rate)
-            return "shut" if is_shut else point.regime
+            held = point.pressure_drop if point.head_loss is None else point.head_loss
+            return "shut" if id(point) in shut or (held and not point.flow_rate) else point.regime
 
-        of_ducts = [q for q in _DUCT if q.name in _DUCT_ON_SCREEN]
-        of_ducts[-1] = of_ducts[-1]._replace(read=regime)
-        of_pumps = [q for q in _PUMP if in_full or q.on_screen]
-        tables = [
-            self._table(("duct", "from", "to"), ducts, of_ducts),
-            self._table(("pump", "from", "to"), pumps, of_pumps),
-            self._table(("node",), {(name,): node for name, node in state.nodes.items()}, _NODE),
-        ]
-        return [*(table for table in tables if len(table.rows) > 1), _NOTE]
+        head = [noun, "from", "to"]
+        labels: list[list[object]] = [[n, *link[:2]] for n, link in zip(names, links, strict=True)]
+        shown = [each for each in quantities if in_full or each.on_screen]
+        if kind is Duct:
+            shown = [each for each in quantities if each.name in _DUCT_ON_SCREEN]
+            shown[-1] = shown[-1]._replace(read=regime)
+            if set(counts := [_COUNT.value(link.part) for link in links]) != {1}:
+                head.append(_COUNT.name)
+                labels = [[*label, count] for label, count in zip(labels, counts, strict=True)]
+        return self._table(head, labels, results, shown)
+
+    def _worst_warnings(self) -> Iterator[str]:
+        kinds = by_seriousness(self.warnings)
+        for warning in kinds[:_WORST_WARNINGS]:
+            yield f"Warning: {_gist(self.display.message(warning))}"
+        if (others := len(kinds) - _WORST_WARNINGS) > 0:
+            yield f"This leaves out {counted(others, 'lesser warning')}. All follow at the end."
+
+    def blocks(self, in_full: bool) -> list[Block]:
+        state, blocks = self.result, list[Block]()
+        most = _FIRST_ROWS if self._is_large and not in_full else None
+        if self._is_large:
+            blocks.append(self.listing(self._summary, _SUMMARY, in_full=False))
+        # A report starts with every warning.
+        if most:
+            blocks += self._worst_warnings()
+
+        def add(table: Table, total: int) -> None:
+            blocks.append(table)
+            if most and total > most:
+                blocks.append(Numeric(f"These are the first {most} of {total:,} {table.head[0]}s."))
+
+        for kind in _KINDS:
+            if names := self._names(kind):
+                add(self._link_table(kind, names[:most], in_full), len(names))
+        nodes = list(state.nodes)[:most]
+        states = [state.nodes[name] for name in nodes]
+        add(self._table(["node"], [[name] for name in nodes], states, _NODE), len(state.nodes))
+        return [*blocks, *self._notes(is_cut=bool(most))]
+
+    def _notes(self, is_cut: bool) -> Iterator[str]:
+        if self.result.fluid.density is not None:
+            yield _NOTE
+        if any(getattr(link.part, "count", 1) > 1 for link in self.result.network.links.values()):
+            yield "A flow rate is the total of a link's ducts, but a velocity is that in one duct."
+        if is_cut:
+            yield "For every row, save a .csv, .json or .html file, as with --save network.csv."
 
     def figure(self, links: Sequence[str] | None = None) -> Any:
         from ductfem.output.drawing.network import network_figure
