@@ -111,7 +111,7 @@ def read_fluid(given: Inputs, **defaults: Any) -> Fluid:
             viscosity *= density_for("A kinematic viscosity", density)
         fluid = Fluid(density, viscosity)
     elif "fluid" in values and not given.among("density", "viscosity"):
-        fluid = Fluid.named(values.pop("fluid"), **values)
+        fluid = given.memo(Fluid.named, values.pop("fluid"), **values)
     else:
         name, *flags = map(given.flag, FLUID_KEYS)
         raise DuctError(
