@@ -27,7 +27,7 @@ TomlTable = dict[str, Any]
 _MOST_BYTES = 50_000_000
 _LIMITS = ("vapour_pressure", "atmosphere")
 _NODE = {"elevation": units.LENGTH, "pressure": units.GAUGE, "outflow": units.FLOW_RATE}
-_SHARED = ("section", *(key for key in SETTINGS if key != "rise"), "count")
+_SHARED = ("section", *(key for key in SETTINGS if key != "rise"))
 _DUCT, _PUMP = (*_SHARED, "rise"), ("curve", *PUMP_GIVENS, "efficiency", "speed")
 _VALVES = ("closed", "one_way")
 _KINDS = {"pump": _PUMP, "restriction": tuple(RESTRICTION_GIVENS), "duct": _DUCT}

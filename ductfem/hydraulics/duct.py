@@ -44,8 +44,16 @@ GIVENS = {
     "head_loss": LENGTH,
     "mass_flow": units.MASS_FLOW,
 }
-SETTINGS = ("length", "roughness", "rise", "minor_loss", "diameter", "developing", "friction")
-_KEPT = (*SETTINGS, "count")
+SETTINGS = (
+    "length",
+    "roughness",
+    "rise",
+    "minor_loss",
+    "diameter",
+    "developing",
+    "friction",
+    "count",
+)
 _NUMBER = re.compile(r"\s*[0-9.]")
 
 
@@ -203,14 +211,14 @@ class Duct:
             warn(f"The rise, {self.rise:g} m, is more than the length, {self.length:g} m.")
 
     def __getstate__(self) -> State:
-        settings = {name: getattr(self, name) for name in _KEPT}
+        settings = {name: getattr(self, name) for name in SETTINGS}
         known = {"flow": self.flow} if is_solved(self) else {"section": self.section}
         return versioned(**known, **settings, fittings=[*map(tuple, self._fittings)])
 
     def __setstate__(self, state: State) -> None:
         version_of(state)
         fittings = state.get("fittings", [("", state["minor_loss"])])
-        saved = {name: state[name] for name in ("flow", *_KEPT) if name in state}
+        saved = {name: state[name] for name in ("flow", *SETTINGS) if name in state}
         initialise(self, **{"friction": "colebrook", "count": 1} | saved)
         section = state["flow"].section if "flow" in state else state["section"]
         initialise(self, section=section, _fittings=tuple(Fitting(*item) for item in fittings))
@@ -522,7 +530,7 @@ def fittings_in(duct: Duct) -> tuple[Fitting, ...]:
 
 def on_D_h_alone(duct: Duct) -> Duct:
     """Return the duct as a round-pipe calculator sees it, with fRe = 64 and so D_eff = D_h."""
-    return _RoundPipe(duct.section, _original=duct, **{n: getattr(duct, n) for n in _KEPT})
+    return _RoundPipe(duct.section, _original=duct, **{n: getattr(duct, n) for n in SETTINGS})
 
 
 def inside_of(duct: Duct) -> DuctModel:

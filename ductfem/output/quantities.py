@@ -126,6 +126,7 @@ ENTRANCE_LENGTH = Quantity(
     Accuracy("an estimate, usually within 7%", lambda value, _: digits.plain(value, 2)),
     costly=True,
 )
+COUNT = Quantity("count", "number of identical ducts in parallel")
 DENSITY = Quantity("density", "density of the fluid", Measure("kg/m^3"))
 NEWTONIAN = details(DENSITY, Quantity("viscosity", "dynamic viscosity", Measure("Pa s")))
 NON_NEWTONIAN = details(

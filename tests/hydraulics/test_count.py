@@ -143,3 +143,15 @@ def test_a_file_takes_a_count_from_its_defaults_or_its_links(run, write):
         assert links[name]["count"] == count
         assert links[name]["flow_rate"] == pytest.approx(count * one, rel=1e-5)
     assert "many  a     b   40" in run("network a.toml").stdout
+
+
+def test_pipe_takes_a_count_and_sweeps_it(run):
+    words = "pipe circle diameter=1cm --length 2 --density 900 --viscosity 0.2 --pressure-drop 1e4"
+    one = math.pi * 1e-8 * 1e4 / (128 * 0.2 * 2)
+    answer = json.loads(run(f"{words} --count 40 --json").stdout)
+    for rate in (answer["flow_rate"], answer["D_h_alone"]["flow_rate"]):
+        assert rate == pytest.approx(40 * one, rel=1e-5)
+    rows = json.loads(run(f"{words} --count 1:5:3 --json").stdout)["rows"]
+    assert [row["count"] for row in rows] == [1, 3, 5]
+    assert [row["flow_rate"] / one for row in rows] == pytest.approx([1, 3, 5], rel=1e-5)
+    assert "whole number" in run(f"{words} --count 2.5").stderr

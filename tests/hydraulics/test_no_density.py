@@ -153,3 +153,32 @@ def test_a_network_file(run, write):
 )
 def test_a_file_that_needs_a_density(run, write, old, new, cause):
     assert f"{cause} needs" in run("network", write("a.toml", FILE.replace(old, new))).stderr
+
+
+PIPE = "pipe circle diameter=1mm --length 2 --viscosity 1cP"
+
+
+def test_pipe(run):
+    result = run(f"{PIPE} --flow-rate 1e-8 --save a.html --save a.png")
+    assert "regime was not checked" in result.stdout
+    assert not re.search(r"(?m)^Re|head|Re_eff|darcy|entrance", result.stdout)
+    answer = json.loads(run(f"{PIPE} --flow-rate 1e-8 --json").stdout)
+    assert answer["pressure_drop"] == pytest.approx(1e-8 * RESISTANCE, rel=1e-5)
+    assert {answer[name] for name in ("density", *UNKNOWN.split())} == {None}
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (f"{PIPE} --mass-flow 1g/s", "A flow rate by mass"),
+        (f"{PIPE} --flow-rate 1g/s", "A flow rate by mass"),
+        (f"{PIPE} --flow-rate 1e-8 --head-loss 1", "A head loss"),
+        ("heat circle diameter=1mm --length 2 --viscosity 1cP --flow-rate 1e-8", "Heat transfer"),
+        (
+            "channel circle diameter=1 --slope 0.01 --manning 0.01 --depth 0.5 --viscosity 1cP",
+            "A channel",
+        ),
+    ],
+)
+def test_a_command_that_needs_a_density(run, words, cause):
+    assert f"{cause} needs the fluid's density" in run(words).stderr

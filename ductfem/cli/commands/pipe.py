@@ -11,7 +11,7 @@ from ductfem.cli.command import Command
 from ductfem.cli.inputs import TOL, US, Group, Inputs, Number, flow_rate, switch, walls
 from ductfem.cli.section_options import SECTION, read_section
 from ductfem.hydraulics.duct import GIVENS, SETTINGS, AnyFluid, Duct, inside_of, on_D_h_alone
-from ductfem.hydraulics.fluid import Fluid
+from ductfem.hydraulics.fluid import Fluid, density_for
 from ductfem.hydraulics.friction import LAWS
 from ductfem.laminar.solve import solve
 from ductfem.output.answer import Answer
@@ -41,7 +41,8 @@ def _state(given: Inputs, fluid: AnyFluid) -> dict[str, Any]:
     if "flow_rate" in state:
         state["flow_rate"] = fluids.read_flow_rate(given, "flow_rate", fluid, state["flow_rate"])
     if "mass_flow" in state:
-        state["flow_rate"] = state.pop("mass_flow") / fluid.density
+        density = density_for("A flow rate by mass", fluid.density)
+        state["flow_rate"] = state.pop("mass_flow") / density
     return state
 
 
@@ -67,7 +68,9 @@ def _conditions(duct: Duct, fluid: AnyFluid, material: str, given: Inputs) -> li
         for name in ("length", "roughness", "rise")
     )
     settings = f"length {length}, roughness {roughness}{material and f' ({material})'}, rise {rise}"
-    if isinstance(fluid, Fluid):
+    if fluid.density is None:
+        method = "The flow is taken as laminar. Without a density, its regime was not checked."
+    elif isinstance(fluid, Fluid):
         law, laminar = LAWS[duct.friction].author, "from Shah" if duct.developing else "fRe/Re"
         diameter = "D_eff" if duct.diameter == "effective" else "D_h"
         method = (
@@ -80,7 +83,13 @@ def _conditions(duct: Duct, fluid: AnyFluid, material: str, given: Inputs) -> li
             f"The flow is taken as laminar, and its rate is {accuracy}. Re is Metzner and Reed's."
         )
     settings = Numeric(f"{settings}, fittings' total K {duct.minor_loss:g}")
-    return [settings, fluids.describe_fluid(fluid, given), method]
+    conditions = [settings, fluids.describe_fluid(fluid, given), method]
+    if duct.count > 1:
+        conditions.append(
+            f"There are {duct.count:,} identical ducts in parallel. The flow rate, the power, the "
+            "resistance and any force are for all of them."
+        )
+    return conditions
 
 
 def pipe(given: Inputs) -> Answer:
@@ -133,6 +142,12 @@ COMMAND = Command(
             units.LENGTH,
             as_text=True,
             default="0",
+        ),
+        Number(
+            "--count",
+            "The number of identical ducts in parallel. The flow rate is their total.",
+            whole=True,
+            default="1",
         ),
         Number("--rise", "The height of the outlet above the inlet.", units.LENGTH, default="0"),
         Number(

@@ -27,5 +27,5 @@ def loss_figure(
     axes.plot(x, y, "o", color=_COLOURS[point.regime], label=point.regime, markersize=6)
     dress(axes, flow.label("flow rate"), pressure.label("pressure drop"))
     add_legend(axes)
-    set_title(figure, name, "")
+    set_title(figure, name, f"{duct.count:,} ducts in parallel" if duct.count > 1 else "")
     return figure

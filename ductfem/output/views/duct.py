@@ -59,6 +59,7 @@ _SETTINGS = details(
     Quantity("diameter", "diameter that the turbulent friction law uses"),
     Quantity("developing", "whether the loss of the laminar entrance is added"),
     Quantity("friction", "turbulent friction law"),
+    shared.COUNT,
 )
 _OF_FLUID = {Fluid: shared.NEWTONIAN, NonNewtonian: shared.NON_NEWTONIAN}
 _CONDITIONS = {
@@ -164,10 +165,12 @@ class DuctView(View[Case]):
         rest = [quantity for quantity in rest if in_full or quantity.name in brief]
         blocks: list[Block] = [self._comparison(case, shown), self.listing(case, rest, in_full)]
         if self.round_pipe:
-            blocks.append(
-                "'By D_h alone' is what a round-pipe calculator gives for the same D_h. "
-                "Re_eff is the Reynolds number corrected for the shape, which sets the regime."
-            )
+            note = "'By D_h alone' is what a round-pipe calculator gives for the same D_h."
+            if case.point.Re_eff is not None:
+                note += (
+                    " Re_eff is the Reynolds number corrected for the shape, which sets the regime."
+                )
+            blocks.append(note)
         if math.isinf(case.point.peak_wall_shear or 0):
             section = case.duct.section
             blocks.append(sharpest_corner(section, size_unit(section, self.display).size).advice)  # type: ignore[union-attr]
@@ -176,7 +179,8 @@ class DuctView(View[Case]):
     def verdict(self) -> Verdict:
         case = self.result
         rate, _, drop = (q.text(case, self.unit(q, [case])) for q in _OF_POINT[:3])
-        text = f"{rate} flows with a pressure drop of {drop}. The flow is {case.point.regime}."
+        regime = "taken as laminar" if case.point.Re is None else case.point.regime
+        text = f"{rate} flows with a pressure drop of {drop}. The flow is {regime}."
         return Verdict(Numeric(text), good=True)
 
     def _pictures(self, name: str) -> Iterator[tuple[str, Any]]:
@@ -188,7 +192,8 @@ class DuctView(View[Case]):
         if point.wall_force is not None:
             return
         if isinstance(fluid, Fluid):
-            yield "The section's own Moody chart.", moody_figure(duct, point, name)
+            if point.Re is not None:
+                yield "The section's own Moody chart.", moody_figure(duct, point, name)
             losses = loss_figure(duct, fluid, point, name, self.display)
             yield "The pressure drop against the flow rate.", losses
             yield FlowView.caption, FlowView(duct.flow, self.display).figure()

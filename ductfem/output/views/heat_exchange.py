@@ -32,7 +32,7 @@ class HeatExchangeView(View[HeatExchange]):
             Quantity("length", "heated length", LENGTH),
             shared.FLOW_RATE._replace(accuracy=GIVEN),
             Quantity("fluid", "the fluid", read=lambda result: result.fluid.name),
-            Quantity("count", "number of identical ducts in parallel"),
+            shared.COUNT,
         ),
         *of_part("fluid", shared.NEWTONIAN),
     )

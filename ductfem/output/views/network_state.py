@@ -17,7 +17,15 @@ from ductfem.hydraulics.networks.restrictions import Restriction
 from ductfem.hydraulics.networks.summary import Summary, by_seriousness, summary_of
 from ductfem.output.files.tables import Record
 from ductfem.output.pages.document import Block, Numeric, Table
-from ductfem.output.quantities import CORRELATED, FLOW_RATE, NEWTONIAN, SHARES, Quantity, record_of
+from ductfem.output.quantities import (
+    CORRELATED,
+    COUNT,
+    FLOW_RATE,
+    NEWTONIAN,
+    SHARES,
+    Quantity,
+    record_of,
+)
 from ductfem.output.view import View
 from ductfem.output.views.duct import POINT
 
@@ -26,7 +34,6 @@ _LARGE, _FIRST_ROWS, _WORST_WARNINGS = 60, 10, 3
 _NOTE = "A pressure drop includes the rise of its duct, but a head loss does not."
 _DUCT = [quantity for quantity in POINT if not quantity.costly]
 _DUCT_ON_SCREEN = ("flow_rate", "velocity", "pressure_drop", "head_loss", "Re", "regime")
-_COUNT = Quantity("count", "number of identical ducts in parallel")
 _RESTRICTION = [q for q in POINT if q.name in ("flow_rate", "pressure_drop", "head_loss", "power")]
 _PUMP = (
     FLOW_RATE,
@@ -42,24 +49,21 @@ _NODE = (
     Quantity("pressure", "gauge pressure", display.PRESSURE, CORRELATED),
     Quantity("outflow", "flow that leaves the network at a node", display.FLOW_RATE, CORRELATED),
 )
+
+
+def _extreme(which: str) -> tuple[Quantity, Quantity]:
+    """Declare the highest or the lowest pressure, and its node."""
+    node = Quantity(f"{which}_pressure_node", f"node with the {which} pressure", on_screen=False)
+    pressure = Quantity(
+        f"{which}_pressure", f"{which} gauge pressure", display.PRESSURE, CORRELATED
+    )
+    return pressure._replace(remark=lambda summary, _: f"at node {node.value(summary)}"), node
+
+
 _SUMMARY = (
     Quantity("total_flow", "flow that enters the network", display.FLOW_RATE, CORRELATED),
-    Quantity(
-        "highest_pressure",
-        "highest gauge pressure",
-        display.PRESSURE,
-        CORRELATED,
-        remark=lambda summary, _: f"at node {summary.highest_pressure_node}",
-    ),
-    Quantity("highest_pressure_node", "node with the highest pressure", on_screen=False),
-    Quantity(
-        "lowest_pressure",
-        "lowest gauge pressure",
-        display.PRESSURE,
-        CORRELATED,
-        remark=lambda summary, _: f"at node {summary.lowest_pressure_node}",
-    ),
-    Quantity("lowest_pressure_node", "node with the lowest pressure", on_screen=False),
+    *_extreme("highest"),
+    *_extreme("lowest"),
 )
 _KINDS: dict[type, tuple[str, Sequence[Quantity]]] = {
     Duct: ("duct", _DUCT),
@@ -84,7 +88,7 @@ class NetworkStateView(View[NetworkState]):
     caption = "The heads or pressures along a path, and each pump's curve against the system's."
     table_holds = "a row for each link and node"
     is_quick_to_draw = False
-    declared = (_COUNT, *_PUMP, *_NODE, *_SUMMARY)
+    declared = (COUNT, *_PUMP, *_NODE, *_SUMMARY)
 
     @cached_property
     def _summary(self) -> Summary:
@@ -117,7 +121,7 @@ class NetworkStateView(View[NetworkState]):
             ends = {"kind": kind, "from": str(start), "to": str(end)}
             links[str(name)] = ends | record_of(state.links[name], quantities)
             if isinstance(part, Duct):
-                links[str(name)] |= record_of(part, [_COUNT])
+                links[str(name)] |= record_of(part, [COUNT])
         nodes = {str(name): record_of(node, _NODE) for name, node in state.nodes.items()}
         summary = {"summary": record_of(self._summary, _SUMMARY)}
         return summary | {"links": links, "nodes": nodes} | record_of(state.fluid, NEWTONIAN)
@@ -128,7 +132,7 @@ class NetworkStateView(View[NetworkState]):
         rows = [{"name": name, "kind": "node"} | values for name, values in named]
         # Columns are in the order of their first use, and the count must follow the nodes' columns.
         columns = dict.fromkeys(
-            k for row in rows for k in row if k not in (_COUNT.name, SHARES.name)
+            k for row in rows for k in row if k not in (COUNT.name, SHARES.name)
         )
         return [columns | rows[0], *rows[1:]]
 
@@ -162,8 +166,8 @@ class NetworkStateView(View[NetworkState]):
         if kind is Duct:
             shown = [each for each in quantities if each.name in _DUCT_ON_SCREEN]
             shown[-1] = shown[-1]._replace(read=regime)
-            if set(counts := [_COUNT.value(link.part) for link in links]) != {1}:
-                head.append(_COUNT.name)
+            if set(counts := [COUNT.value(link.part) for link in links]) != {1}:
+                head.append(COUNT.name)
                 labels = [[*label, count] for label, count in zip(labels, counts, strict=True)]
         return self._table(head, labels, results, shown)
 
