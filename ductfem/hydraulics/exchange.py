@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ductfem.base.digits import plain
@@ -14,7 +14,7 @@ from ductfem.base.units import FLOW_RATE, LENGTH, TEMPERATURE
 from ductfem.base.values import positive
 from ductfem.heat.transfer import HeatTransfer
 from ductfem.hydraulics import cautions
-from ductfem.hydraulics.fluid import ROOM, Fluid
+from ductfem.hydraulics.fluid import ROOM, Fluid, density_for
 from ductfem.laminar import regimes
 from ductfem.laminar.flow import Flow
 
@@ -27,6 +27,17 @@ _LEAST_PECLET = 50
 _NOTABLE_GAIN = 0.1
 # A temperature below this many kelvin was probably meant in degrees.
 _COLDEST = 100
+_OF_SECTION = (
+    "Nu_H1",
+    "Nu_H2",
+    "Nu_T",
+    "heated",
+    "heated_perimeter",
+    "D_h",
+    "error",
+    "converged",
+    "tol",
+)
 
 
 @dataclass(frozen=True)
@@ -58,8 +69,9 @@ class HeatExchange(StoredByFields, Result):
     outlet_temperature : float or None
         The bulk temperature at the outlet, in K. It is None if no wall temperature was given.
     heat_rate : float or None
-        The heat that the fluid takes up, in W. It is None if no wall temperature was given.
-    fluid, flow_rate, length, wall_temperature
+        The heat that the fluid takes up in all `count` ducts, in W. It is None if no wall
+        temperature was given.
+    fluid, flow_rate, length, wall_temperature, count
         These are the inputs, in SI.
     Nu_H1, Nu_H2, Nu_T, heated, heated_perimeter, D_h, error, converged, tol
         These are the same as in `transfer`.
@@ -97,6 +109,7 @@ class HeatExchange(StoredByFields, Result):
     error: float
     converged: bool
     tol: float
+    count: int = 1
 
     def plot(self, condition: str = "T") -> Figure:
         """Draw the developed temperature in the cross-section, as `HeatTransfer.plot` does.
@@ -150,36 +163,40 @@ def heat_exchange(
     transfer: HeatTransfer,
     flow: Flow,
     length: float,
+    count: int,
     fluid: Fluid,
     flow_rate: float,
     inlet: float | None,
     wall: float | None,
 ) -> HeatExchange:
+    density = density_for("Heat transfer", fluid.density)
     if fluid.conductivity is None or fluid.heat_capacity is None:
         raise DuctError(
             "Heat transfer needs the fluid's conductivity and heat_capacity (--conductivity, "
             "--heat-capacity). Give both, or give the fluid by name."
         )
-    mass_flow = fluid.density * (flow_rate := positive("flow_rate", flow_rate, FLOW_RATE))
+    mass_flow = density * (flow_rate := positive("flow_rate", flow_rate, FLOW_RATE))
     inlet = (fluid.temperature or ROOM) if inlet is None else inlet
     inlet = positive("The inlet temperature in kelvin", inlet, TEMPERATURE)
     wall = None if wall is None else positive("The wall temperature in kelvin", wall, TEMPERATURE)
     if min(inlet, wall or inlet) < _COLDEST:
         warn(f"A temperature is below {_COLDEST} K. A number without a unit is in kelvin.")
 
-    Re = mass_flow / flow.area * flow.D_h / fluid.viscosity
+    Re = mass_flow / (count * flow.area) * flow.D_h / fluid.viscosity
     Pr = fluid.viscosity * fluid.heat_capacity / fluid.conductivity
     x_star = positive("length", length, LENGTH) / (flow.D_h * Re * Pr)
     h = (Nu := float(transfer.Nu_mean(x_star))) * fluid.conductivity / flow.D_h
-    NTU = h * transfer.heated_perimeter * length / (mass_flow * fluid.heat_capacity)
+    NTU = h * count * transfer.heated_perimeter * length / (mass_flow * fluid.heat_capacity)
     effectiveness, outlet, heat_rate = -math.expm1(-NTU), None, None
     if wall is not None:
         outlet = inlet + effectiveness * (wall - inlet)
         heat_rate = (outlet - inlet) * mass_flow * fluid.heat_capacity
     regime = regimes.regime(regimes.effective_Re(Re, flow.fRe))
     of_stream = Re, regime, Pr, x_star, Nu, h, NTU, effectiveness, inlet, outlet, heat_rate
-    of_section = (getattr(transfer, f.name) for f in fields(HeatExchange)[5 + len(of_stream) :])
-    result = HeatExchange(transfer, *of_stream, fluid, flow_rate, length, wall, *of_section)
+    of_section = {name: getattr(transfer, name) for name in _OF_SECTION}
+    result = HeatExchange(
+        transfer, *of_stream, fluid, flow_rate, length, wall, **of_section, count=count
+    )
     _warn_of_assumptions(result, flow)
     cautions.warn_of_slip_in(flow, fluid)
     cautions.warn_of_phase_change(fluid, inlet=inlet, outlet=outlet or inlet, wall=wall or inlet)
