@@ -19,6 +19,7 @@ from ductfem.laminar.flow import Flow
 from ductfem.laminar.inlet import Inlet
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solve import solve
+from ductfem.laminar.tolerance import WallTolerance
 
 if TYPE_CHECKING:
     from ductfem import exact
@@ -75,6 +76,7 @@ __all__ = [
     "Sliding",
     "WallHeat",
     "WallShear",
+    "WallTolerance",
     "cross_check",
     "exact",
     "heat_transfer",

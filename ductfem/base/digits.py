@@ -43,7 +43,8 @@ def bounded(low: float, high: float) -> str:
 
 def outward(low: float, high: float) -> tuple[str, str]:
     """Write two bounds, rounded away from each other so that they stay true."""
-    width = (high - low) / high if math.isfinite(high) else 1
+    size = max(abs(low), abs(high))
+    width = (high - low) / size if 0 < size < math.inf else 1
     digits = min(15, 2 + math.ceil(-math.log10(max(width, 1e-15))))
     down, up = (Context(prec=digits, rounding=way) for way in (ROUND_FLOOR, ROUND_CEILING))
     rounded = down.create_decimal_from_float(low), up.create_decimal_from_float(high)

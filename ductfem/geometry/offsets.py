@@ -47,11 +47,16 @@ def _both_sides(outline: Outline) -> tuple[Curves, Ints, Floats]:
     return concatenate([walls, walls.reversed_where(np.ones(count, dtype=bool))]), before, turns
 
 
-def _behind(outline: Outline, edge: int, band: Outline, distance: float, tolerance: float) -> Outline:
+def _behind(
+    outline: Outline, edge: int, band: Outline, distance: float, tolerance: float
+) -> Outline:
     """Return a rectangle behind a shear-free edge, into which the fluid must not grow."""
     curves, angles = outline.curves, outline.joints.angle
     start, end = curves.start[edge], curves.end[edge]
-    along, size = (end - start) / abs(end - start), abs(np.subtract(*curves.bounds())) + 2 * distance
+    along, size = (
+        (end - start) / abs(end - start),
+        abs(np.subtract(*curves.bounds())) + 2 * distance,
+    )
     heights = cross(np.array(along), curves.at(np.linspace(0, 1, 9)[None]) - start)
     is_level_wall = (abs(heights) <= tolerance).all(axis=1) & ~curves.free
     if heights.min() >= -tolerance and not is_level_wall.any():
@@ -65,7 +70,9 @@ def _behind(outline: Outline, edge: int, band: Outline, distance: float, toleran
                 steps = 1.1 * distance * 1.3 ** np.arange(80)
                 reaches[side] = steps[encloses(band.curves, corner + way * steps).argmin()]
     left, right = start - reaches[0] * along, end + reaches[1] * along
-    sides = polyline([right, left, left - 1j * along * depth, right - 1j * along * depth], close=True)
+    sides = polyline(
+        [right, left, left - 1j * along * depth, right - 1j * along * depth], close=True
+    )
     front = np.arange(4) == 0
     barrier = Outline(replace(sides, free=front).named(curves.names[edge], front), np.zeros(4, int))
     if depth < size and combine(barrier, outline, lambda a, b: a & b, tolerance):

@@ -49,7 +49,9 @@ def _moved(curves: Curves, distance: float) -> tuple[Curves, Floats, Floats]:
     bend = distance * fitted.bend
     bend[:, : curves.bend.shape[1]] += curves.bend
     start, end = curves.start + distance * fitted.start, curves.end + distance * fitted.end
-    moved = Curves(start, end, bend, curves.free, curves.deviation + distance * errors, curves.names)
+    moved = Curves(
+        start, end, bend, curves.free, curves.deviation + distance * errors, curves.names
+    )
     before, after = (each.tangent(_BETWEEN[None]) for each in (curves, moved))
     return moved.with_rounding(), errors, dot(before, after) / abs(before) ** 2
 
@@ -79,15 +81,22 @@ def _moved_pieces(curves: Curves, distance: float) -> tuple[Curves, Ints, Floats
 def _arcs(curves: Curves, before: Ints, opens: Mask, turns: Floats, distance: float) -> Curves:
     """Return the arcs round the corners at the starts of the marked curves."""
     first, second = curves[before[opens]], curves[opens]
-    radial, onward = (distance * _normals(c, np.array([t]))[:, 0] for c, t in ((first, 1.0), (second, 0.0)))
+    radial, onward = (
+        distance * _normals(c, np.array([t]))[:, 0] for c, t in ((first, 1.0), (second, 0.0))
+    )
     starts, ends = second.start + radial, second.start + onward
     corners = zip(*(array.tolist() for array in (starts, ends, radial, turns[opens])), strict=True)
     arcs = [arc_pieces(start, end, r, -1j * r, -turn) for start, end, r, turn in corners]
-    pieces, corner = [p for arc in arcs for p in arc], np.arange(len(arcs)).repeat(list(map(len, arcs)))
+    pieces, corner = (
+        [p for arc in arcs for p in arc],
+        np.arange(len(arcs)).repeat(list(map(len, arcs))),
+    )
     end = np.array([piece.end for piece in pieces])
     start = np.where(np.diff(corner, prepend=-1) > 0, starts[corner], np.roll(end, 1))
     deviation, names = np.maximum(first.deviation, second.deviation), first.names & second.names
-    arcs_only = replace(walls(start, end, arc_bends(pieces)), deviation=deviation[corner], names=names[corner])
+    arcs_only = replace(
+        walls(start, end, arc_bends(pieces)), deviation=deviation[corner], names=names[corner]
+    )
     return arcs_only.with_rounding()
 
 
@@ -111,4 +120,8 @@ def parallel_curves(curves: Curves, before: Ints, turns: Floats, distance: float
     pieces = pieces.with_ends(start, end)
     opens = turns < -EPSILON
     opens[joints] = False
-    return concatenate([pieces, _arcs(curves, before, opens, turns, distance)]) if opens.any() else pieces
+    return (
+        concatenate([pieces, _arcs(curves, before, opens, turns, distance)])
+        if opens.any()
+        else pieces
+    )

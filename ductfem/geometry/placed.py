@@ -27,6 +27,7 @@ class Source(NamedTuple):
     notes: tuple[str, ...] = ()  # what was skipped or assumed as a matter of course
     repairs: tuple[str, ...] = ()  # the repairs, each of which gave a warning
     free_names: tuple[str, ...] = ()  # the groups whose names made edges shear-free
+    pixel: float = 0.0  # the longer side of a picture's pixels in metres, or 0 for other files
 
 
 class Plane(NamedTuple):

@@ -32,6 +32,7 @@ from ductfem.laminar.peak_shear import peak_shear
 from ductfem.laminar.poiseuille import Poiseuille, poiseuille_number
 from ductfem.laminar.shear import WallShear
 from ductfem.laminar.solution import Solution
+from ductfem.laminar.tolerance import WallTolerance, offset_bound
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -160,6 +161,45 @@ class Flow(SectionResult[Solution]):
         check_metres(self.section)
         viscosity = positive("viscosity", viscosity, VISCOSITY)
         return viscosity * positive("length", length, LENGTH) / self.Q
+
+    def within(self, distance: float) -> WallTolerance:
+        """Bound Q for every section whose walls lie within a distance of the drawn ones.
+
+        Use this for a part's manufacturing tolerance, or for the resolution of a scan. Any wall may
+        move either way, by different amounts in different places. Shear-free edges stay on their
+        lines.
+
+        Parameters
+        ----------
+        distance : float
+            How far a wall may lie from the drawn one, in m, zero or more.
+
+        Returns
+        -------
+        WallTolerance
+            Its `Q_bounds` are true bounds. They come from the two offsets of the section, so no
+            narrower bounds can hold. fRe has no such bounds, because a rough wall can have any
+            perimeter.
+
+        Notes
+        -----
+        A fin or an island that is thinner than twice the distance may vanish, so the upper bound
+        is that of the section without it.
+
+        Examples
+        --------
+        >>> from ductfem import shapes, solve
+        >>> flow = solve(shapes.rectangle(100e-6, 40e-6))
+        >>> [round(Q / flow.Q, 2) for Q in flow.within(2e-6).Q_bounds]
+        [0.71, 1.35]
+        """
+        distance = non_negative("distance", distance, LENGTH)
+        bounds, areas = self.Q_bounds, (self.area, self.area)
+        if distance:
+            inner, outer = (offset_bound(self.section, move) for move in (-distance, distance))
+            bounds, areas = zip(inner, outer, strict=True)
+        numbers = distance, self.Q, bounds, areas, self.tol, self.error
+        return WallTolerance(self.section, *numbers, _solved=self._solution)
 
     @cached_property
     def _peak(self) -> tuple[float, complex]:

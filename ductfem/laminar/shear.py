@@ -129,3 +129,10 @@ def curve_forces(field: Field) -> tuple[Outline, Floats]:
     """Return the whole boundary, and ∫τ ds on each of its curves."""
     outline, _, _, force = _whole_boundary(field)
     return outline, force * ~outline.curves.free * field.frame.scale**2
+
+
+def curve_squares(field: Field) -> tuple[Outline, Floats]:
+    """Return the whole boundary, and ∫τ² ds on each of its curves in the domain."""
+    outline, t, tau, _ = _whole_boundary(field)
+    along = arc_lengths(outline.curves, t)[:, :-1]
+    return outline, np.trapezoid(tau**2, along, axis=1) * ~outline.curves.free

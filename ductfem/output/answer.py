@@ -79,6 +79,7 @@ class Answer:
     files_read: Sequence[str] = ()  # besides those on the command line; none is saved over
     exit_status: int = 0
     charted: Sequence[str] = ()  # the results that a sweep's chart should show, the best first
+    pictured: View[Any] | None = None  # which gives the picture in place of the first view
 
     @property
     def main(self) -> View[Any]:

@@ -5,19 +5,22 @@ from functools import partial
 from typing import Any
 
 from ductfem.base import units
-from ductfem.base.errors import DuctError, collected_warnings
+from ductfem.base.errors import DuctError, collected_warnings, warn
 from ductfem.cli import fluids
 from ductfem.cli.command import Command
 from ductfem.cli.inputs import TOL, US, Group, Inputs, Number, flow_rate, switch, walls
 from ductfem.cli.section_options import SECTION, read_section
+from ductfem.cli.tolerance import WALL_TOLERANCE, read_tolerance
 from ductfem.hydraulics.duct import GIVENS, SETTINGS, AnyFluid, Duct, inside_of, on_D_h_alone
 from ductfem.hydraulics.fluid import Fluid, density_for
 from ductfem.hydraulics.friction import LAWS
+from ductfem.hydraulics.tolerance import Ranges, laminar_ranges, why_unbounded
 from ductfem.laminar.solve import solve
 from ductfem.output.answer import Answer
 from ductfem.output.pages.document import Numeric
-from ductfem.output.view import describe
+from ductfem.output.view import View, describe
 from ductfem.output.views.duct import Case, DuctView
+from ductfem.output.views.wall_tolerance import Spread, WallToleranceView
 
 _STATES = {
     "mass_flow": "The flow rate by mass, such as 2kg/s.",
@@ -60,6 +63,27 @@ def _as_round_pipe(duct: Duct, fluid: AnyFluid, state: dict[str, Any]) -> Case |
     with suppress(DuctError), collected_warnings():
         return _operate(on_D_h_alone(duct), fluid, **state)
     return None
+
+
+def _as_made(given: Inputs, case: Case) -> list[WallToleranceView]:
+    duct, fluid, point, scale = case
+    # A picture that has been scaled to another size has no pixels to speak of.
+    is_wanted = given["wall_tolerance"] is not None or not scale
+    made, origin = read_tolerance(given, duct.flow) if is_wanted else (None, "")
+    if not made:
+        return []
+    spreads: dict[str, Spread | None] = dict.fromkeys(Ranges._fields)
+    if not (why := why_unbounded(duct, fluid, point)):
+        assert isinstance(fluid, Fluid)
+        friction = duct.flow.resistance(viscosity=fluid.viscosity, length=duct.length) / duct.count
+        drawn = friction, point.pressure_drop, point.flow_rate
+        ranges = laminar_ranges(duct, fluid, point, made)
+        spreads = dict(zip(spreads, zip(drawn, ranges, strict=True), strict=True))
+    elif origin:
+        return []
+    else:
+        warn(f"The wall tolerance bounds only the laminar Q here, and not the loss, because {why}.")
+    return [WallToleranceView(made, given.display, spreads, origin)]
 
 
 def _conditions(duct: Duct, fluid: AnyFluid, material: str, given: Inputs) -> list[str]:
@@ -124,9 +148,10 @@ def pipe(given: Inputs) -> Answer:
     round_pipe = None if slides else partial(_as_round_pipe, duct, fluid, state)
     gives_loss = not state.keys() & {"pressure_drop", "head_loss"}
     charted = "D_h" if scale else "pressure_drop" if gives_loss else "flow_rate"
-    return Answer(
-        [DuctView(case, given.display, section, round_pipe)], conditions, charted=[charted]
-    )
+    made = _as_made(given, case)
+    views: list[View[Any]] = [DuctView(case, given.display, section, round_pipe), *made]
+    pictured = made[0] if made and not made[0].origin else None
+    return Answer(views, conditions, charted=[charted], pictured=pictured)
 
 
 COMMAND = Command(
@@ -160,6 +185,7 @@ COMMAND = Command(
         ),
         *fluids.friction_options("effective"),
         switch("--developing", "Add the extra loss in the entrance of a short laminar duct."),
+        WALL_TOLERANCE,
         walls("--moving", "Let these walls slide along the duct, in laminar flow."),
         Number(
             "--wall-speed", "The speed of the moving walls, towards the outlet.", units.VELOCITY

@@ -8,6 +8,7 @@ from ductfem.base.values import non_negative
 from ductfem.cli.command import Command
 from ductfem.cli.inputs import TOL, Inputs, Number, switch, text, walls
 from ductfem.cli.section_options import SECTION, read_section
+from ductfem.cli.tolerance import WALL_TOLERANCE, read_tolerance
 from ductfem.laminar.flow import Flow
 from ductfem.laminar.sliding import sliding
 from ductfem.laminar.solve import solve as solve_flow
@@ -15,6 +16,7 @@ from ductfem.output.answer import Answer
 from ductfem.output.view import View
 from ductfem.output.views import flow_extras as extras
 from ductfem.output.views.flow import FlowView
+from ductfem.output.views.wall_tolerance import WallToleranceView
 from ductfem.validate.comparison import cross_check
 
 _HINT = "For a pressure drop or a flow rate, use 'ductfem pipe' with a length and a fluid."
@@ -52,9 +54,15 @@ def solve(given: Inputs) -> Answer:
     views: list[View[Any]] = [FlowView(flow, display)]
     if given["cross_check"]:
         views.append(extras.CrossCheckView(cross_check(flow), display))
+    (made, origin), spreads, pictured = read_tolerance(given, flow), {}, None
     if given["length"] is not None:
-        resistance = extras.Resistance.of(flow, _viscosity(given, flow), given["length"])
-        views.append(extras.ResistanceView(resistance))
+        duct = {"viscosity": _viscosity(given, flow), "length": given["length"]}
+        views.append(extras.ResistanceView(resistance := extras.Resistance.of(flow, **duct)))
+        if made:
+            spreads["resistance"] = resistance.resistance, made.resistance_bounds(**duct)
+    if made:
+        views.append(WallToleranceView(made, display, spreads, origin))
+        pictured = None if origin else views[-1]
     if moving:
         dragged = given.memo(sliding, section, moving=moving, tol=given["tol"])
         views.append(extras.AddedSlidingView(dragged, display))
@@ -62,7 +70,9 @@ def solve(given: Inputs) -> Answer:
         views.append(extras.EntranceView(extras.Entrance(flow, given["re"]), display))
     typed = ", ".join(f"{name} {given.texts[name]}" for name in names)
     charted = [key for view in views[1:] for key in view.highlights]
-    return Answer(views, [typed] if typed else [], hints=[_HINT], charted=charted)
+    return Answer(
+        views, [typed] if typed else [], hints=[_HINT], charted=charted, pictured=pictured
+    )
 
 
 COMMAND = Command(
@@ -82,6 +92,7 @@ COMMAND = Command(
         text(
             "--fluid", "NAME", "The fluid for the resistance, such as water. It is taken at 20degC."
         ),
+        WALL_TOLERANCE,
         walls("--moving", "Also give the flow that these walls drag along as they slide."),
         switch("--cross-check", "Solve again by finite differences, and compare the two answers."),
     ],

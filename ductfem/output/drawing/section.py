@@ -16,6 +16,7 @@ from ductfem.base.arrays import Floats, Ints, Mask, Points, as_pairs, run_starts
 from ductfem.base.display import Display, Unit, typeset
 from ductfem.fields.field import Field
 from ductfem.fields.sampling import Samples
+from ductfem.geometry.placed import Geometry
 from ductfem.geometry.section import Section, geometry_of, size_unit
 from ductfem.output.drawing.style import INK, figure_of, new_figure
 
@@ -52,9 +53,8 @@ class SectionPanel:
             ticks, fewest = max(1, round((5 if box else 6) * share)), 2 if share > 0.15 else 1
             axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10], min_n_ticks=fewest))
 
-    def _trace(self, section: Section) -> Floats:
+    def _trace(self, geometry: Geometry) -> Floats:
         """Return points along each curve of an outline."""
-        geometry = geometry_of(section)
         curves = geometry.outline.curves
         points = curves.at(np.linspace(0, 1, 33 if curves.bend.size else 2)[None]) + geometry.origin
         return as_pairs(points / self.unit.size)
@@ -66,19 +66,32 @@ class SectionPanel:
 
     def fill(self, section: Section) -> None:
         starts = run_starts(geometry_of(section).outline.loop)
-        loops = (loop.reshape(-1, 2) for loop in np.split(self._trace(section), starts[1:]))
+        loops = (
+            loop.reshape(-1, 2) for loop in np.split(self._trace(geometry_of(section)), starts[1:])
+        )
         path = Path.make_compound_path(*(Path(loop, closed=True) for loop in loops))
         self.axes.add_patch(PathPatch(path, facecolor=_FLUID, linewidth=0))
 
     def outline(self, width: float = 1.1, walls: bool = True) -> None:
         """Draw the walls as solid lines, and the shear-free edges as dashed ones."""
-        free, lines = geometry_of(self.section).outline.curves.free, self._trace(self.section)
+        free, lines = (
+            geometry_of(self.section).outline.curves.free,
+            self._trace(geometry_of(self.section)),
+        )
         if walls:
             self._lines(lines[~free], INK, width, capstyle="round")
         self._lines(lines[free], "#d62728", 1.4, linestyles="--")
 
+    def sketch(self, geometry: Geometry, colour: str) -> None:
+        """Draw the walls of another outline as thin lines."""
+        self._lines(self._trace(geometry)[~geometry.outline.curves.free], colour, 0.7)
+
+    def widen(self, distance: float) -> None:
+        room = np.array([-1, 1]) * distance / self.unit.size
+        self.axes.set(xlim=self.axes.get_xlim() + room, ylim=self.axes.get_ylim() + room)
+
     def highlight(self, walls: Mask, colour: str) -> LineCollection:
-        return self._lines(self._trace(self.section)[walls], colour, 2.5, zorder=3)
+        return self._lines(self._trace(geometry_of(self.section))[walls], colour, 2.5, zorder=3)
 
     def edges(self, ends: Points, colour: str, width: float) -> None:
         self._lines(as_pairs(ends / self.unit.size), colour, width)
