@@ -57,8 +57,10 @@ def _errors_named_for(file: Path) -> Iterator[None]:
 
 def _check_options_apply(request: Request) -> None:
     family = family_of(request.path)
-    if request.slice and family not in ("meshes", "pictures"):
-        raise DuctError("Only a 3D mesh or a stack of pictures can be sliced. Leave slice out.")
+    if request.slice and family not in ("solids", "meshes", "pictures"):
+        raise DuctError(
+            "Only a 3D mesh, a STEP model or a stack of pictures can be sliced. Leave slice out."
+        )
     if request.pixel and (request.unit or family != "pictures"):
         raise DuctError("pixel is only for a picture, and cannot be used with unit. Leave one out.")
     if request.tone and family != "pictures" and request.suffix not in (".vtk", ".vti"):
@@ -80,13 +82,14 @@ def read(
     pixel: float | tuple[float, float] | None = None,
     tone: str | float | Sequence[float | str] | None = None,
 ) -> Section:
-    r"""Read the cross-section of a duct from a drawing, a point list, a picture or a mesh.
+    r"""Read the cross-section of a duct from a drawing, a point list, a picture, a solid or a mesh.
 
     The suffix of the file names its format:
 
         drawings      .dxf .svg .wkt .geojson .json
         point lists   .csv .tsv .txt .dat .xy .xlsx .xlsm
         pictures      .png .tif .tiff .jpg .jpeg .bmp .npy
+        solids        .step .stp, with the optional extra `step`
         meshes        .msh .inp .vtu .vtp .vti .vtk .stl .ply .obj, and others through meshio
 
     The fluid is inside the outermost loop. A loop in the fluid is a hole, and a loop in a hole is
@@ -104,20 +107,22 @@ def read(
         Use "channel" for a table of ground levels across an open channel.
     layer : str or sequence of str, optional
         The layers, groups or sets to read, in upper or lower case. Shear-free edges are read with
-        any layer. It also chooses the sheet of a workbook, or the array of a VTK grid.
+        any layer. It also chooses the parts of a STEP model, the sheet of a workbook, or the array
+        of a VTK grid.
     ignore_open : bool, default False
         If true, skip curves that do not close a loop, with a warning, instead of refusing them.
     join : float or str, optional
-        The widest gap to close between the curves of a drawing, zero or more. A plain number is in
-        the file's own coordinates. Text such as "0.05mm" may be used if the file states its unit
-        or `unit` is given. Gaps of up to 1e-5 of the drawing's size are closed by default.
+        The widest gap to close between the curves of a drawing or the parts of a STEP model, zero
+        or more. A plain number is in the file's own coordinates. Text such as "0.05mm" may be used
+        if the file states its unit or `unit` is given. By default, gaps of up to 1e-5 of the size
+        are closed in a drawing, and 1e-7 between parts.
     decimal : {".", ","}, optional
         The decimal mark of the file. It is needed only where the numbers do not show it, as when
         1,250 could be either 1.25 or 1250.
     slice : dict or (point, normal), optional
-        The plane that cuts a 3D mesh or image, such as `{"z": 5}` or `((0, 0, 5), (0, 1, 1))`.
-        In a stack of pictures, `{"z": ...}` chooses the nearest picture. Lengths are given as for
-        `join`, so `{"z": "25mm"}` also works.
+        The plane that cuts a STEP model, a 3D mesh or a 3D image, such as `{"z": 5}` or
+        `((0, 0, 5), (0, 1, 1))`. In a stack of pictures, `{"z": ...}` chooses the nearest picture.
+        Lengths are given as for `join`, so `{"z": "25mm"}` also works.
     pixel : float or (float, float), optional
         The size of a picture's pixels, or their width and height, in m. Each must be positive. It
         overrides the file's calibration, and cannot be used with `unit`.

@@ -18,6 +18,7 @@ _READERS = {
     "tables.workbook": ".xlsx .xlsm",
     "pictures.outline": ".png .tif .tiff .jpg .jpeg .bmp .npy",
     "drawings.gis": ".wkt .geojson .json",
+    "solids.step": ".step .stp",
     "meshes.gmsh": ".msh",
     "meshes.abaqus": ".inp",
     "meshes.vtk": ".vtu .vtp .vti .vtk",
@@ -26,7 +27,6 @@ _READERS = {
 }
 SUFFIXES = {suffix: name for name, suffixes in _READERS.items() for suffix in suffixes.split()}
 
-_EXPORT_SOLID = "Export a cross-section as DXF, or the fluid as STL to cut with slice (--slice)"
 _EXPORT_LAYOUT = (
     "A layout shows channels from above, not their cross-section. Give a channel's width and depth "
     "as a shape, such as 'rectangle width=100um height=50um'. If the layout does draw the "
@@ -36,10 +36,10 @@ _EXPORT_LAYOUT = (
 _FOREIGN = (
     (".gds .gds2 .gdsii .oas .oasis .cif .gbr .ger", "a mask or board layout", _EXPORT_LAYOUT),
     (
-        ".step .stp .iges .igs .brep .sat .x_t .x_b .sldprt .sldasm .ipt .iam .prt .catpart .f3d "
-        ".fcstd .3dm .3mf .scad .skp",
+        ".iges .igs .brep .sat .x_t .x_b .sldprt .sldasm .ipt .iam .prt .catpart .f3d .fcstd "
+        ".3dm .3mf .scad .skp",
         "a CAD model",
-        _EXPORT_SOLID,
+        "Export it as STEP to cut with slice (--slice), or export a cross-section as DXF",
     ),
     (".dwg .dgn .ai .eps .ps .cdr .emf .wmf", "a drawing", "Export it as DXF or SVG"),
     (
@@ -53,7 +53,7 @@ _FOREIGN = (
 # Each row has the first bytes of a format, its name, and its proper suffix or the remedy.
 _SIGNATURES = (
     (rb"AC10\d\d", "a DWG drawing", "Save it as DXF"),
-    (rb"ISO-10303-21", "a STEP model", _EXPORT_SOLID),
+    (rb"ISO-10303-21", "a STEP model", ".step"),
     (rb"\x00\x06\x00\x02", "a GDSII layout", _EXPORT_LAYOUT),
     (rb"%SEMI-OASIS", "an OASIS layout", _EXPORT_LAYOUT),
     (rb"%PDF", "a PDF", "Export the drawing as DXF or SVG"),
@@ -74,6 +74,8 @@ _SIGNATURES = (
     (rb"# vtk DataFile", "a VTK mesh", ".vtk"),
     (rb"\$MeshFormat", "a Gmsh mesh", ".msh"),
 )
+# For these, any suffix that leads to the same reader will do.
+_READ_BY_CONTENT = (".png", ".jpg", ".xlsx", ".step")
 
 
 def contents_of(path: Path) -> bytes:
@@ -95,8 +97,7 @@ def reader_for(path: Path, data: bytes) -> ModuleType:
     """Import the reader for the file's suffix. Refuse a file whose content does not match it."""
     suffix, head = path.suffix.lower(), data[:2000].lstrip(b"\xef\xbb\xbf \t\r\n")
     for signature, kind, remedy in _SIGNATURES:
-        # Pictures and workbooks are read by their content, so any of their suffixes will do.
-        alike = remedy in (".png", ".jpg", ".xlsx") and SUFFIXES[remedy] == SUFFIXES.get(suffix)
+        alike = remedy in _READ_BY_CONTENT and SUFFIXES[remedy] == SUFFIXES.get(suffix)
         if re.match(signature, head) and remedy != suffix and not alike:
             remedy = f"Rename it to end in {remedy}" if remedy in SUFFIXES else remedy
             raise DuctError(f"The file is {kind}. {remedy}.")
@@ -106,7 +107,7 @@ def reader_for(path: Path, data: bytes) -> ModuleType:
     if suffix not in SUFFIXES:
         raise DuctError(
             "The file's suffix names no format that can be read. Use a drawing (.dxf .svg), a "
-            "point list (.csv .txt .xlsx), .wkt, .geojson, a picture (.png .tif .jpg .npy), or a "
-            "mesh (.msh .vtu .vtp .vtk .inp .stl)."
+            "point list (.csv .txt .xlsx), .wkt, .geojson, a picture (.png .tif .jpg .npy), a "
+            "solid (.step), or a mesh (.msh .vtu .vtp .vtk .inp .stl)."
         )
     return import_module(f"ductfem.readers.{SUFFIXES[suffix]}")

@@ -74,8 +74,8 @@ def test_a_knot_of_noise_is_told_from_points_out_of_order():
         ("chip.gds", b"\x00\x06\x00\x02\x02\x58\x00\x1c", "GDSII.*rectangle width.*as DXF"),
         ("chip.dxf", b"\x00\x06\x00\x02\x02\x58\x00\x1c", "GDSII"),
         ("chip.cif", "DS 1 1 1;", "layout.*rectangle width"),
-        ("part.step", "ISO-10303-21;", "STEP.*as DXF.*--slice"),
-        ("part.igs", "IGES  S 1", "CAD model.*as DXF"),
+        ("part.stl", "ISO-10303-21;", "STEP.*end in .step"),
+        ("part.igs", "IGES  S 1", "CAD model.*as STEP.*--slice.*as DXF"),
         ("scan.dcm", "DICM", "as TIFF"),
     ],
 )

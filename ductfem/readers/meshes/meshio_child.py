@@ -1,19 +1,13 @@
-"""Read one mesh with meshio and save its arrays. Run it with FILE SCRATCH_FOLDER SECONDS.
+"""Read one mesh with meshio and save its arrays. `through_meshio` runs this in a child process."""
 
-This script has a process of its own because, on a damaged file, meshio's readers may print, exit,
-loop for ever or ask for all memory.
-"""
-
-import contextlib
 import json
-import sys
 from pathlib import Path
 from typing import Any
 
 import meshio
 import numpy as np
 
-_MEMORY = 8 * 2**30
+from ductfem.readers.child_process import child_arguments
 
 
 def _arrays(mesh: Any, number: int) -> dict[str, Any]:
@@ -31,13 +25,7 @@ def _arrays(mesh: Any, number: int) -> dict[str, Any]:
     return arrays
 
 
-def main(path: Path, scratch: Path, seconds: int) -> None:
-    with contextlib.suppress(ImportError, ValueError, OSError):
-        import resource
-
-        # This process must end even if its parent was killed.
-        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
-        resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
+def main(path: Path, scratch: Path) -> None:
     name = meshio.extension_to_filetypes[path.suffix.lower()][-1]
     mesh = getattr(meshio, name.replace("dolfin-xml", "dolfin")).read(str(path))
     if name == "nastran" and np.any(mesh.point_data.get("nastran:ref", 0)):
@@ -49,4 +37,4 @@ def main(path: Path, scratch: Path, seconds: int) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]))
+    main(*child_arguments())

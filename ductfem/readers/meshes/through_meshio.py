@@ -2,11 +2,7 @@
 
 import codecs
 import json
-import os
 import re
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +11,7 @@ import numpy as np
 
 from ductfem.base.arrays import Floats, Ints
 from ductfem.base.errors import DuctError
+from ductfem.readers.child_process import run_child, scratch_folder
 from ductfem.readers.meshes.boundary import check_not_cut_off, outline_of
 from ductfem.readers.meshes.cells import Block, check_mentions, group_blocks, nodes_of
 from ductfem.readers.request import Nodes, Reading, Request
@@ -74,30 +71,18 @@ def _check_whole(request: Request, data: bytes) -> None:
 
 
 def _run_child(request: Request, path: Path, folder: Path) -> None:
-    script = Path(__file__).with_name("meshio_child.py")
     seconds = _SECONDS + _SECONDS_PER_BYTE * len(request.data)
-    try:
-        # In a process group of its own, the child is safe from a Ctrl-C that its parent survives.
-        child = subprocess.run(
-            [sys.executable, "-P", *map(str, (script, path, folder, int(2 * seconds)))],
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=seconds,
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
-    except subprocess.TimeoutExpired:
-        raise _unreadable(request, "meshio found no end to it") from None
-    said = child.stderr.decode(errors="replace")
-    if child.returncode < 0:
-        raise DuctError(f"The mesh reader was stopped by signal {-child.returncode}. Try again.")
+    if not (ending := run_child(f"{__package__}.meshio_child", path, folder, seconds)):
+        raise _unreadable(request, "meshio found no end to it")
+    status, said = ending
+    if status < 0:
+        raise DuctError(f"The mesh reader was stopped by signal {-status}. Try again.")
     if missing := re.search(r"No module named '(\w+)'", said):
         raise DuctError(f"This format needs the package {missing[1]}: pip install {missing[1]}")
     if re.search(r"cannot\s+handle", said):
         raise _unreadable(request, "it has cells that meshio would leave out")
-    if child.returncode:
-        raise _unreadable(request, cause_of("".join(said.strip().splitlines()[-1:])))
+    if status:
+        raise _unreadable(request, cause_of(ending.last_line))
 
 
 def _blocks(request: Request, kind: str, arrays: Mapping[str, Any]) -> Iterator[Block]:
@@ -127,20 +112,15 @@ def _su2_markers(request: Request, nodes: Ints, tags: Floats) -> Iterator[Block]
 
 def _mesh(request: Request) -> tuple[Floats, list[Block]]:
     _check_whole(request, data := _contents(request))
-    try:
-        with tempfile.TemporaryDirectory() as name:
-            folder, path, blocks = Path(name), request.path.absolute(), list[Block]()
-            if data != request.data:
-                (path := folder / f"mesh{request.suffix}").write_bytes(data)
-            _run_child(request, path, folder)
-            for number, kind in enumerate(json.loads((folder / "kinds.json").read_text())):
-                with np.load(folder / f"{number}.npz") as arrays:
-                    blocks += _blocks(request, kind, arrays)
-            points = np.load(folder / "points.npy")
-    except OSError as error:
-        raise DuctError(
-            f"A temporary file is needed to read this mesh: {error.strerror}."
-        ) from None
+    with scratch_folder() as folder:
+        path, blocks = request.path.absolute(), list[Block]()
+        if data != request.data:
+            (path := folder / f"mesh{request.suffix}").write_bytes(data)
+        _run_child(request, path, folder)
+        for number, kind in enumerate(json.loads((folder / "kinds.json").read_text())):
+            with np.load(folder / f"{number}.npz") as arrays:
+                blocks += _blocks(request, kind, arrays)
+        points = np.load(folder / "points.npy")
     if points.ndim != 2 or points.shape[1] < 2:
         raise _unreadable(request, "its arrays have the wrong shape")
     return points[:, :3], blocks

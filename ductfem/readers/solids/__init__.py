@@ -1,0 +1,1 @@
+"""Slice the solids of a CAD model. Only the child process imports the modules named occ_*."""
