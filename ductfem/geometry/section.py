@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import cmath
 import math
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
@@ -14,7 +16,7 @@ from ductfem.base.caching import cached_property
 from ductfem.base.display import Display, Unit
 from ductfem.base.errors import DuctError
 from ductfem.base.pickles import State
-from ductfem.base.result import Drawable
+from ductfem.base.result import BACKEND, Drawable
 from ductfem.base.units import ANGLE, LENGTH
 from ductfem.base.values import finite, positive
 from ductfem.geometry import filling, operations, walls
@@ -164,6 +166,39 @@ class Section(Drawable):
         1
         """
         return self._plot(ax)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Save the outline as a drawing, or a picture of the section.
+
+        `ductfem.read` takes a saved outline back with its position, unit, wall names, shear-free
+        edges and fins. The file is written whole or not at all.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The suffix chooses the format: .dxf or .svg for the outline, and .png or .pdf for the
+            picture that `plot` draws.
+
+        Raises
+        ------
+        DuctError
+            If the suffix is none of these, or the file cannot be written.
+
+        Notes
+        -----
+        Lines, circular and elliptic arcs, and cubic splines are written exactly. Any other curve
+        becomes a cubic spline that keeps the area to 1e-9. The drawing is in the unit that the
+        section was read in, or else in millimetres.
+
+        Examples
+        --------
+        >>> from ductfem import read, shapes
+        >>> shapes.rectangle(0.004, 0.002).shear_free("top").save("channel.dxf")
+        >>> section = read("channel.dxf")
+        >>> round(section.perimeter, 9), section.wall_names
+        (0.008, ('bottom', 'left', 'right', 'top'))
+        """
+        import_module(BACKEND).save(self, path)
 
     def split(self) -> tuple[Section, ...]:
         """Return each separate passage as a section of its own.

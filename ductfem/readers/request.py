@@ -19,6 +19,13 @@ _NEARLY_FREE = re.compile(
     r"(?i)(?<![a-z])([xyz]?symm?(etr(y|ie))?(plane)?|free.?surf[a-z]*|shear.?free|(?<!no.)slip)(?![a-z])"
 )
 _FIN_NAME = re.compile(r"(?i)(fin|baffle)s?(.?\d+_?)?")
+ANNOTATION_LAYER = re.compile(
+    r"(defpoints|dim(ension)?|hatch(ing)?|text|annotation|construction"
+    r"|cent(er|re)[ _-]?(line|mark))s?( \(.*\))?",
+    re.IGNORECASE,
+)
+# A circle on such a layer may well be a central rod, so only its lines are annotation.
+AXIS_LAYER = re.compile("cent(er|re)s?|cl|ax[ie]s", re.IGNORECASE)
 _MOST_LISTED = 12
 
 CURVED_FREE = "Only straight edges can be shear-free: curved ones remain walls."
@@ -156,6 +163,12 @@ def is_fin(*groups: str) -> bool:
 
 def may_be_free(name: str) -> bool:
     return is_free(name) or bool(_NEARLY_FREE.search(name))
+
+
+def has_meaning(name: str) -> bool:
+    """Return whether a reader would take the curves on this layer for anything but walls."""
+    patterns = (_FREE_NAME, _FIN_NAME, ANNOTATION_LAYER, AXIS_LAYER)
+    return any(pattern.fullmatch(name) for pattern in patterns)
 
 
 def name_list(names: Collection[str]) -> str:

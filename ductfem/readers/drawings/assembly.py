@@ -15,6 +15,7 @@ from ductfem.geometry.closing import Mending, Strokes
 from ductfem.geometry.curves import Curves, concatenate
 from ductfem.geometry.limits import DRAWING_TOLERANCE
 from ductfem.geometry.primitives import polyline
+from ductfem.readers.drawings.roles import FIN, FREE, Role
 from ductfem.readers.request import CURVED_FREE, Request, Unit, is_fin, is_free, name_list
 
 # Lines that lie on one another are parallel to within this many radians.
@@ -27,6 +28,16 @@ class Stroke(NamedTuple):
     curves: Curves
     groups: tuple[str, ...]
     filled: bool = False
+    role: Role | None = None  # in a saved outline, this overrides what the groups would mean
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.role.names if self.role else self.groups
+
+
+def is_as_saved(drawn: list[Stroke]) -> bool:
+    """Return whether all of a drawing is on the layers that `Section.save` wrote."""
+    return all(stroke.role for stroke in drawn)
 
 
 def _on_lines(lines: Curves, points: Points, slack: float) -> tuple[Ints, Ints]:
@@ -99,9 +110,16 @@ def assemble(
     drawn = [stroke for stroke in drawn if request.wants(*stroke.groups) and len(stroke.curves)]
     if not drawn:
         raise DuctError("The drawing has no lines or curves. Draw the walls as closed loops.")
-    request.record_edge_names({name for item in drawn for name in item.groups})
+    request.record_edge_names({name for item in drawn if not item.role for name in item.groups})
     join = request.join and request.in_file_numbers("join", request.join, file_unit)
     mending = Mending(request.ignore_open, join)
+    if not all(is_saved_fin := [bool(item.role and item.role.kind == FIN) for item in drawn]):
+        _set_fins_aside(request, list(compress(drawn, is_saved_fin)), origin)
+        drawn = [item for item, fin in zip(drawn, is_saved_fin, strict=True) if not fin]
+    if is_as_saved(drawn) and join is None:
+        # Its finest details are meant. Only if it has been edited may it need the usual repairs.
+        with suppress(DuctError):
+            return build(_labelled(request, drawn), origin=origin, mending=Mending(join=0))
     is_thin = [is_fin(*item.groups) and not _is_closed(item.curves) for item in drawn]
     try:
         if any(is_thin) and not all(is_thin):
@@ -111,7 +129,7 @@ def assemble(
             with suppress(DuctError):
                 strict = mending._replace(ignore_open=False)
                 return _build_outline(request, walls + fins, origin, strict)
-            request.fins += [item.curves.named(item.groups).moved(origin) for item in fins]
+            _set_fins_aside(request, fins, origin)
             drawn = walls
         return _build_outline(request, drawn, origin, mending)
     except DuctError as error:
@@ -127,22 +145,33 @@ def _is_closed(curves: Curves) -> bool:
     return bool(gap <= 1e-5 * abs(curves.chord).sum() or not curves.chord.any())
 
 
-def _build_outline(
-    request: Request, drawn: list[Stroke], origin: complex, mending: Mending
-) -> Built:
+def _set_fins_aside(request: Request, fins: list[Stroke], origin: complex) -> None:
+    request.fins += [item.curves.named(item.names).moved(origin) for item in fins]
+
+
+def _labelled(request: Request, drawn: list[Stroke]) -> Strokes:
+    """Gather the strokes, with their names and their shear-free edges marked."""
     curves, stroke = gather_strokes([item.curves for item in drawn])
-    names = {groups: frozenset(groups) for groups in {item.groups for item in drawn}}
-    curves = replace(curves, names=np.array([names[item.groups] for item in drawn])[stroke])
-    is_free_group = {groups: is_free(*groups) for groups in names}
-    free = np.array([is_free_group[item.groups] for item in drawn])[stroke]
+    names = {names: frozenset(names) for names in {item.names for item in drawn}}
+    curves = replace(curves, names=np.array([names[item.names] for item in drawn])[stroke])
+    is_free_layer = {
+        (groups, role): role.kind == FREE if role else is_free(*groups)
+        for groups, role in {(item.groups, item.role) for item in drawn}
+    }
+    free = np.array([is_free_layer[item.groups, item.role] for item in drawn])[stroke]
     straight = ~curves.curved
     if free.any():
         straight |= curves.sag() <= 1e-9 * abs(curves.chord)
         curves = curves.straightened_where(free & straight)
     if (free & ~straight).any():
         request.warn(CURVED_FREE)
-    strokes = Strokes(replace(curves, free=free & straight), stroke)
-    strokes = _trim_free_lines(_mark_overlaid_walls(strokes))
+    return Strokes(replace(curves, free=free & straight), stroke)
+
+
+def _build_outline(
+    request: Request, drawn: list[Stroke], origin: complex, mending: Mending
+) -> Built:
+    strokes = _trim_free_lines(_mark_overlaid_walls(_labelled(request, drawn)))
     # The steps above renumber the strokes, so the filled ones are found by their first points.
     fills = [item.curves.start[0] for item in drawn if item.filled and not is_free(*item.groups)]
     first = run_starts(strokes.stroke)

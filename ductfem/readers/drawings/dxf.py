@@ -13,7 +13,7 @@ from ductfem.base.arrays import Floats
 from ductfem.base.errors import DuctError
 from ductfem.base.units import METRES
 from ductfem.geometry.limits import check_count
-from ductfem.readers.drawings.assembly import Stroke, assemble
+from ductfem.readers.drawings.assembly import Stroke, assemble, is_as_saved
 from ductfem.readers.drawings.dxf_entities import (
     Piece,
     curve_count,
@@ -23,28 +23,30 @@ from ductfem.readers.drawings.dxf_entities import (
     pieces_of,
 )
 from ductfem.readers.drawings.dxf_text import EXPORT_AGAIN, decode_name, document_of
+from ductfem.readers.drawings.roles import DXF_APPLICATION, Role, recorded_role
 from ductfem.readers.drawings.scale import check_scale
 from ductfem.readers.plane import fit_plane
-from ductfem.readers.request import DASHED, Reading, Request, Unit, is_free
+from ductfem.readers.request import (
+    ANNOTATION_LAYER,
+    AXIS_LAYER,
+    DASHED,
+    Reading,
+    Request,
+    Unit,
+    is_free,
+)
 from ductfem.readers.text import reading_as
 
 MAX_NESTING = 32
-_UNIT_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 8: "microinch", 9: "mil"}
-_UNIT_CODES |= {10: "yd", 12: "nm", 13: "um", 14: "dm", 21: "US survey ft"}
-_UNITS = {code: Unit(name, METRES[name]) for code, name in _UNIT_CODES.items()}
+UNIT_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 8: "microinch", 9: "mil"}
+UNIT_CODES |= {10: "yd", 12: "nm", 13: "um", 14: "dm", 21: "US survey ft"}
+_UNITS = {code: Unit(name, METRES[name]) for code, name in UNIT_CODES.items()}
 _ANNOTATION = re.compile(
     "M?TEXT|RTEXT|ATT(DEF|RIB)|.*DIMENSION|.*LEADER|TOLERANCE|HATCH|MPOLYGON|POINT|SOLID|TRACE|"
     "XLINE|RAY|VIEWPORT|IMAGE|WIPEOUT|OLE2?FRAME|.*UNDERLAY|ACAD_TABLE|SHAPE|LIGHT"
 )
 _CENTRE_LINETYPE = re.compile("cent(er|re)|dash_?dot|mitte|strichp|iso(04|08|10)w", re.IGNORECASE)
 _DASHED_LINETYPE = re.compile("dash|dot|hidden|phantom", re.IGNORECASE)
-_ANNOTATION_LAYER = re.compile(
-    r"(defpoints|dim(ension)?|hatch(ing)?|text|annotation|construction"
-    r"|cent(er|re)[ _-]?(line|mark))s?( \(.*\))?",
-    re.IGNORECASE,
-)
-# A circle on such a layer may well be a central rod, so only its lines are annotation.
-_AXIS_LAYER = re.compile("cent(er|re)s?|cl|ax[ie]s", re.IGNORECASE)
 
 # A piece of the drawing, and the layers that it is on.
 _LayeredPiece = tuple[Piece, tuple[str, ...]]
@@ -109,8 +111,8 @@ class _Walker:
         if not self._request.picks(name):
             if layer and (layer.is_frozen() or (layer.is_off() and kind != "INSERT")):
                 return f"on the hidden layer {name!r}"
-            annotation = _ANNOTATION_LAYER.fullmatch(name) and not is_hatch(entity)
-            if annotation or (kind == "LINE" and _AXIS_LAYER.fullmatch(name)):
+            annotation = ANNOTATION_LAYER.fullmatch(name) and not is_hatch(entity)
+            if annotation or (kind == "LINE" and AXIS_LAYER.fullmatch(name)):
                 return f"on the annotation layer {name!r}"
         if kind != "INSERT" and _CENTRE_LINETYPE.search(linetype) and not is_free(*layers):
             return "drawn as centre lines"
@@ -241,23 +243,36 @@ def _pieces(document: Any, request: Request) -> list[_LayeredPiece]:
     return pieces
 
 
+def _roles(document: Any) -> dict[str, Role | None]:
+    """Return the role of each layer that has a record of one, under its name in lower case."""
+    roles = {}
+    for layer in document.layers:
+        if layer.has_xdata(DXF_APPLICATION):
+            record = "".join(str(tag.value) for tag in layer.get_xdata(DXF_APPLICATION))
+            name = decode_name(layer.dxf.name)
+            roles[name.casefold()] = recorded_role(record, name)
+    return roles
+
+
 def read(request: Request) -> Reading:
     document, states_unit = document_of(request)
     # ezdxf checks much of a file only when that part is used.
     with reading_as("DXF", EXPORT_AGAIN):
-        pieces = _pieces(document, request)
+        pieces, roles = _pieces(document, request), _roles(document)
     anchors = np.array([piece.anchor for piece, _ in pieces])
     points = np.vstack([anchors, *(piece.anchor + piece.vectors for piece, _ in pieces)])
     plane = fit_plane(points, request)
     shifts = plane.project(anchors - anchors[0]).tolist()
     drawn, count = [], 0
     for (piece, layers), shift in zip(pieces, shifts, strict=True):
-        drawn.append(Stroke(piece.draw(plane.project(piece.vectors)).moved(shift), layers))
-        check_count(count := count + len(drawn[-1].curves))
+        curves = piece.draw(plane.project(piece.vectors)).moved(shift)
+        drawn.append(Stroke(curves, layers, role=roles.get(layers[-1].casefold())))
+        check_count(count := count + len(curves))
     code = document.header.get("$INSUNITS", 0) if states_unit else 0
     unit = _UNITS.get(code)
     if code and not unit:
         request.require_unit(f"$INSUNITS {code}")
     built = assemble(request, drawn, complex(plane.project(anchors[:1])[0]), unit)
-    check_scale(request, built.outline, unit)
+    if not is_as_saved(drawn):
+        check_scale(request, built.outline, unit)
     return Reading(built, unit)

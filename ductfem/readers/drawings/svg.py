@@ -5,7 +5,9 @@ import re
 from svgelements import Matrix
 
 from ductfem.base.errors import DuctError, within
-from ductfem.readers.drawings.assembly import Stroke, assemble
+from ductfem.base.units import METRES
+from ductfem.readers.drawings.assembly import Stroke, assemble, is_as_saved
+from ductfem.readers.drawings.roles import SVG_UNIT
 from ductfem.readers.drawings.scale import check_scale
 from ductfem.readers.drawings.svg_shapes import PIXEL, UNITS, fit_view_box, measure
 from ductfem.readers.drawings.svg_style import Style, is_dashed, is_pale, paints
@@ -23,6 +25,8 @@ def _page(attrs: dict[str, str]) -> tuple[Matrix, complex | None, Unit | None]:
     texts = {name: attrs.get(name, "auto").strip() for name in ("width", "height")}
     sides = [measure(name, "100%" if _RELATIVE.fullmatch(t) else t) for name, t in texts.items()]
     unit = next((Unit(name, UNITS[name]) for _, name in sides if name in UNITS), None)
+    if unit and (own := attrs.get(SVG_UNIT, "")) in METRES:
+        unit = Unit(own, METRES[own])
     if min(value for value, _ in sides) <= 0:
         raise DuctError("its width or height is not positive. Give the size of the page.")
     size = complex(*(0 if u == "%" else value * UNITS.get(u, PIXEL) / PIXEL for value, u in sides))
@@ -89,5 +93,6 @@ def read(request: Request) -> Reading:
     if unit is None:
         request.note("The page has no physical size, so the numbers are its user units.")
     built = assemble(request, drawn, file_unit=unit)
-    check_scale(request, built.outline, unit)
+    if not is_as_saved(drawn):
+        check_scale(request, built.outline, unit)
     return Reading(built, unit)

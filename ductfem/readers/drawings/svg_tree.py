@@ -17,6 +17,7 @@ from ductfem.geometry.primitives import polyline
 from ductfem.geometry.winding import beside, windings
 from ductfem.readers.drawings import svg_shapes
 from ductfem.readers.drawings.assembly import Stroke
+from ductfem.readers.drawings.roles import SVG_ROLE, Role, recorded_role
 from ductfem.readers.drawings.svg_shapes import SHAPES, fit_view_box, length
 from ductfem.readers.drawings.svg_style import Style, StyleSheet, is_filled, is_hidden
 from ductfem.readers.drawings.svg_transforms import element_transform
@@ -48,6 +49,7 @@ class Context(NamedTuple):
     style: Style = {}  # noqa: RUF012
     depth: int = 0
     viewports: tuple[_Viewport, ...] = ()
+    role: Role | None = None
 
 
 def attributes(element: Element) -> dict[str, str]:
@@ -81,7 +83,7 @@ def _enter(tag: str, style: Style, outer: Context, used: bool) -> Context:
                 viewports += (_Viewport(matrix, size),)
             fit, page = fit_view_box(style, size)
             matrix = fit * matrix
-    return Context(matrix, page, outer.groups, style, outer.depth + 1, viewports)
+    return Context(matrix, page, outer.groups, style, outer.depth + 1, viewports, outer.role)
 
 
 def _transform(curves: Curves, origin: complex, m: Matrix) -> Curves:
@@ -167,7 +169,7 @@ class Walker:
             self._check_painting(strokes, origin, context)
         for stroke in strokes:
             curves = _transform(stroke, origin, context.matrix)
-            yield Stroke(curves, context.groups, filled=is_filled(style)), style
+            yield Stroke(curves, context.groups, is_filled(style), context.role), style
 
     def _check_painting(self, strokes: list[Curves], origin: complex, context: Context) -> None:
         style, whole = context.style, concatenate(strokes)
@@ -215,6 +217,9 @@ class Walker:
         with within(f"In a <{tag}{label}>"):
             context = _enter(tag, style, outer, used)
             context = context._replace(groups=outer.groups + (names if outer.depth else ()))
+            if SVG_ROLE in attrs:
+                role = recorded_role(attrs[SVG_ROLE], attrs.get("label", ""))
+                context = context._replace(role=role)
             if tag in SHAPES:
                 yield from self._shape(tag, style, context)
         if tag == "use":
