@@ -63,7 +63,9 @@ def _unit_of(section: Section) -> str | None:
 
 def drawing_of(view: View[object]) -> Drawing:
     if (section := view.section) is None:
-        raise DuctError("This answer has no one section, so it has no outline. Save it otherwise.")
+        raise DuctError(
+            "This answer has no single section whose outline could be saved. Choose another format."
+        )
     geometry, unit = geometry_of(section), _unit_of(section)
     outline, scale = geometry.outline, 1 / METRES[unit] if unit else 1.0
     other = outline.other_face

@@ -1,17 +1,19 @@
 """Cut bodies with a plane, and collect the edges that bound each cut."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from OCP.BOPAlgo import BOPAlgo_PaveFiller
 from OCP.BRep import BRep_Tool
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Section
-from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace, BRepBuilderAPI_NurbsConvert
 from OCP.collections import List_TopoDS_Shape
 from OCP.gp import gp_Dir, gp_Pln, gp_Pnt
 from OCP.ShapeAnalysis import ShapeAnalysis_CanonicalRecognition
+from OCP.ShapeUpgrade import ShapeUpgrade_ShapeDivideClosed
 from OCP.TopAbs import TopAbs_Orientation
 from OCP.TopExp import TopExp
 from OCP.TopoDS import TopoDS_Face
@@ -35,6 +37,13 @@ _CONFUSION = 1e-7
 # Walls that it only approximates are traced to this share of the body's size.
 _ACCURACY = 1e-12
 _BOUNDING = (TopAbs_Orientation.TopAbs_FORWARD, TopAbs_Orientation.TopAbs_REVERSED)
+
+
+class _Edges(NamedTuple):
+    """The edges of one body's cut, and the widest gap that was closed between them."""
+
+    chains: list[Curves]
+    gap: float
 
 
 def _heights(box: Floats, plane: Plane) -> Floats:
@@ -86,15 +95,17 @@ def _boundary(faces: list[Any]) -> list[Any]:
     return [edge for edge in edges if uses[hash(edge)] == 1]
 
 
-def _failure(body: Body) -> DuctError:
-    return DuctError(
-        f"Open CASCADE could not cut {name_list(body.groups[-1:]) or 'the model'} here. The plane "
-        "may just graze a face, so move the slice a little."
-    )
+def _forms_of(shape: Any) -> Iterator[Any]:
+    """Yield the shape, and then the same shape in forms that Open CASCADE cuts in other ways."""
+    yield shape
+    divider = ShapeUpgrade_ShapeDivideClosed(shape)
+    divider.Perform()
+    yield divider.Result()
+    yield BRepBuilderAPI_NurbsConvert(shape, True).Shape()
 
 
-def _joined(edges: list[Any], chains: list[Curves]) -> tuple[list[Curves], float]:
-    """Make the edges that share a vertex end at one point, and return the widest gap closed."""
+def _joined(edges: list[Any], chains: list[Curves]) -> _Edges:
+    """Make the edges that share a vertex end at one point."""
     curves, counts = concatenate(chains), np.array(list(map(len, chains)))
     check_count(len(curves))
     last = counts.cumsum() - 1
@@ -108,40 +119,50 @@ def _joined(edges: list[Any], chains: list[Curves]) -> tuple[list[Curves], float
         node[places] = [~vertices.setdefault(hash(find(edge)), len(vertices)) for edge in edges]
     joined = meeting_at_nodes(curves, np.unique(np.append(tail, head), return_inverse=True)[1])
     gap = max(abs(joined.start - curves.start).max(), abs(joined.end - curves.end).max())
-    return [joined[low : high + 1] for low, high in zip(first, last, strict=True)], float(gap)
+    return _Edges([joined[low : high + 1] for low, high in zip(first, last, strict=True)], gap)
 
 
-def _cut(body: Body, plane: Plane, origin: Floats) -> tuple[list[Curves], float]:
-    """Return the edges of one body's cut, relative to `origin`, and the widest gap between them."""
+def _try_cut(body: Body, shape: Any, plane: Plane, origin: Floats) -> _Edges | None:
+    """Cut one form of a body. Return None if Open CASCADE fails, or loses a piece of the cut."""
     centre, reach = body.box.mean(axis=0), 2 * body.size
     centre -= (centre @ plane.normal - plane.height) * plane.normal
     surface = gp_Pln(gp_Pnt(*centre), gp_Dir(*plane.normal))
     knife = BRepBuilderAPI_MakeFace(surface, -reach, reach, -reach, reach).Face()
     operands, meetings = List_TopoDS_Shape(), BOPAlgo_PaveFiller()
-    operands.Append(body.shape)
+    operands.Append(shape)
     operands.Append(knife)
     meetings.SetArguments(operands)
     meetings.SetNonDestructive(True)
     meetings.Perform()
-    section = BRepAlgoAPI_Section(body.shape, knife, meetings)
-    common = BRepAlgoAPI_Common(body.shape, knife, meetings)
+    section = BRepAlgoAPI_Section(shape, knife, meetings)
+    common = BRepAlgoAPI_Common(shape, knife, meetings)
     if not (section.IsDone() and common.IsDone()):
-        raise _failure(body)
+        return None
     crossings, tracers = parts_of(section.Shape(), "Edge"), {}
     for edge in crossings:
         if section.HasAncestorFaceOn1(edge, face := TopoDS_Face()):
             tracers[hash(edge)] = Tracer(edge, face, plane, origin, _ACCURACY * body.size)
     edges = _boundary(parts_of(common.Shape(), "Face"))
     if body.is_solid:
-        # Where a face passes through the plane, it must bound the cut, or a piece has been lost.
-        lost = tracers.keys() - set(map(hash, edges))
-        strays = set(map(hash, edges)) - set(map(hash, crossings))
-        if strays or any(tracers[key].is_crossing() for key in lost):
-            raise _failure(body)
+        # Where a face passes through the plane, it must bound the cut.
+        bounding = set(map(hash, edges))
+        is_lost = any(tracers[key].is_crossing() for key in tracers.keys() - bounding)
+        if is_lost or not bounding <= set(map(hash, crossings)):
+            return None
     edges = edges if edges or body.is_solid else crossings
     edges = [edge for edge in edges if not BRep_Tool.Degenerated_s(edge)]
     chains = [curves_of(edge, tracers.get(hash(edge)), plane, origin) for edge in edges]
-    return _joined(edges, chains) if edges else ([], 0.0)
+    return _joined(edges, chains) if edges else _Edges([], 0.0)
+
+
+def _cut(body: Body, plane: Plane, origin: Floats) -> _Edges:
+    for shape in _forms_of(body.shape):
+        if edges := _try_cut(body, shape, plane, origin):
+            return edges
+    raise DuctError(
+        f"Open CASCADE could not cut {name_list(body.groups[-1:]) or 'the model'} here. The plane "
+        "may just graze a face, so move the slice a little."
+    )
 
 
 def cut_bodies(request: Request, bodies: list[Body], plane: Plane, scale: float) -> Slice:

@@ -15,7 +15,7 @@ from ductfem.geometry.outline import Outline, TangledError
 from ductfem.readers.child_process import run_child, scratch_folder
 from ductfem.readers.drawings.assembly import Stroke, assemble
 from ductfem.readers.plane import extent_text
-from ductfem.readers.request import Cut, Reading, Request, name_list
+from ductfem.readers.request import Cut, Reading, Request, Unit, name_list
 from ductfem.readers.solids.exchange import (
     ANSWER_FILE,
     JOB_FILE,
@@ -90,10 +90,10 @@ def _union(outlines: list[Outline], tolerance: float) -> Outline:
     return union
 
 
-def _build_patch(request: Request, patch: Patch, origin: complex) -> Built:
+def _build_patch(request: Request, patch: Patch, origin: complex, unit: Unit | None) -> Built:
     # The names are added afterwards, because a part named `fin` or `symmetry` is still a solid.
     strokes = [Stroke(edge, ()) for edge in patch.edges]
-    built = assemble(replace(request, layers=(), join=None), strokes, origin)
+    built = assemble(replace(request, layers=()), strokes, origin, unit)
     curves = built.outline.curves.named(patch.names).moved(built.origin - origin)
     return built._replace(outline=Outline(curves, built.outline.loop), origin=origin)
 
@@ -107,7 +107,7 @@ def outline_of(request: Request, model: Sliced, cut: Slice) -> Built:
     parts = []
     for patch in cut.patches:
         with within(f"In the cut through {name_list(patch.names) or 'the model'}"):
-            parts.append(_build_patch(request, patch, cut.origin))
+            parts.append(_build_patch(request, patch, cut.origin, model.unit))
     size = 2 * max(abs(corner) for part in parts for corner in part.outline.curves.bounds())
     join = request.join and request.in_file_numbers("join", request.join, model.unit)
     try:
