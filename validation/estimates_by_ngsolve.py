@@ -19,6 +19,8 @@ from ductfem import NonNewtonian
 
 WALLS, CHOSEN = "wall.*|chosen.*", "chosen.*"
 COLUMNS = ("Nu_H1", "Nu_H2", "Nu_T", "Q_drag", "drag", "flow_rate")
+# On these sections the first change is smaller than the error, so every order is solved.
+_SLOW = (227,)
 
 
 def _inverse(matrix: Any, space: Any, boundaries: str) -> Any:
@@ -116,7 +118,7 @@ def row_for(seed: int) -> dict[str, object]:
     fine = linear_problems(drawn, 7, 1e-7)
     for order in (8, 10, 12):
         coarse, fine = fine, linear_problems(drawn, order, 10.0 ** -(4 + order / 2))
-        if all(abs(coarse[name] / fine[name] - 1) < 2e-8 for name in fine):
+        if seed not in _SLOW and all(abs(coarse[name] / fine[name] - 1) < 2e-8 for name in fine):
             break
     fluid = yielding_fluid(section_of(drawn), seed)
     fine["flow_rate"] = yielding_flow(drawn, fluid, 4, 1e-5)

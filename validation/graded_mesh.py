@@ -14,6 +14,7 @@ from netgen.geom2d import SplineGeometry
 # Each layer of triangles round a corner is this much smaller than the last.
 _RATIO = 0.35
 _SMALLEST = 1e-13
+_SLENDEREST = 10
 
 Triangle = list[int]
 
@@ -47,12 +48,23 @@ def _by_netgen(
     return points, [[vertex.nr - 1 for vertex in each.vertices] for each in mesh.Elements2D()]
 
 
+def _slenderness(points: list[complex], triangles: list[Triangle]) -> float:
+    """Return the largest ratio of a triangle's longest side to its height."""
+    corners = np.array(points)[triangles]
+    sides = corners - np.roll(corners, 1, axis=1)
+    return (abs(sides).max(axis=1) ** 2 / abs((sides[:, 0].conj() * sides[:, 1]).imag)).max()
+
+
 def _triangulated(drawn: Drawing, longest: float) -> tuple[list[complex], list[Triangle]]:
-    """Netgen fails now and then beside a tiny detail, and then succeeds with another grading."""
-    for grading in (0.3, 0.25, 0.35, 0.2):
+    """Beside a tiny detail Netgen may fail, or leave slivers that resolve nothing.
+
+    It then succeeds with another grading.
+    """
+    for grading in (0.3, 0.25, 0.35, 0.2, 0.15):
         with suppress(meshing.NgException):
-            return _by_netgen(drawn, longest, grading)
-    return _by_netgen(drawn, longest, 0.15)
+            if _slenderness(*(mesh := _by_netgen(drawn, longest, grading))) < _SLENDEREST:
+                return mesh
+    raise RuntimeError("Netgen gave no usable mesh.")
 
 
 def _cut_open(points: list[complex], triangles: list[Triangle], fin: Segment, root: bool) -> None:
