@@ -48,7 +48,7 @@ def outward(low: float, high: float) -> tuple[str, str]:
     digits = min(15, 2 + math.ceil(-math.log10(max(width, 1e-15))))
     down, up = (Context(prec=digits, rounding=way) for way in (ROUND_FLOOR, ROUND_CEILING))
     rounded = down.create_decimal_from_float(low), up.create_decimal_from_float(high)
-    return significant(float(rounded[0]), digits), significant(float(rounded[1]), digits)
+    return plain(float(rounded[0]), digits), plain(float(rounded[1]), digits)
 
 
 def counted(count: int, noun: str) -> str:

@@ -7,7 +7,7 @@ from ductfem.base.frozen import field_values, initialise
 
 State = dict[str, Any]
 
-FIRST_RELEASE, VERSION = 0, 2
+FIRST_RELEASE, VERSION = 0, 3
 
 
 def versioned(**values: Any) -> State:

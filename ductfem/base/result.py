@@ -37,7 +37,8 @@ class Result(Drawable):
         path : str or path-like
             Every result can be saved as numbers in SI (.json), as a table (.csv), as a picture
             (.png, .svg or .pdf) or as a report (.html). A result that has a field can also be
-            saved as a mesh (.vtu, .vtk or .msh).
+            saved as a mesh (.vtu, .vtk or .msh), and one that has a section as that outline (.dxf
+            or .outline.svg).
 
         Raises
         ------

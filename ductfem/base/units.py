@@ -53,6 +53,7 @@ CONDUCTIVITY = Dimension("a thermal conductivity", "W/(m*K)", "0.6W/m.K")
 HEAT_CAPACITY = Dimension("a specific heat capacity", "J/(kg*K)", "4.18kJ/kg.K")
 MASS_FLOW = Dimension("a flow rate by mass", "kg/s", "0.15kg/s or 500lb/h")
 POWER = Dimension("a power", "W", "8kW or 3hp")
+CONSISTENCY = Dimension("a consistency", "Pa s^n", "0.5Pa.s^n")
 FRACTION = Dimension("a fraction", "", "0.002, 1/500 or 0.2%")
 SPIN = Dimension("a speed of rotation", "rad/s", "3000rpm or 100rad/s")
 
@@ -86,6 +87,7 @@ _QUANTITY = re.compile(
 _PARTS = {"%": 100, "‰": 1000}
 _FEET_AND_INCHES = re.compile(r"\s*([0-9]{1,9})\s*(?:'|ft)[- ]*([0-9][0-9./ -]*)(?:\"|in)\s*")
 _OILFIELD_STRESS = re.compile(r"lbf?s? ?/ ?\(?100[ .*]?(ft(\^?2|²)|sq ?ft)\)?")
+TIME_POWER = re.compile(r"[.*· -]?s(?:ec)?(?:(?:\^|\*\*)\(?(n|[0-9]*\.?[0-9]+)\)?|ⁿ)")
 _MARKS = {'"': "in", "″": "in", "'": "ft"}
 # An absolute unit cannot give a gauge pressure, nor a gauge unit an absolute one.
 _OTHER_ZERO = {GAUGE: ("psia", "bara"), ABSOLUTE: ("psig", "barg")}
@@ -103,6 +105,10 @@ def to_si(value: float, unit: str, dimension: Dimension) -> float | None:
     """Convert a value to SI, or return None if the unit does not have this dimension."""
     if dimension is NUMBER:
         return None
+    # A consistency is a stress times a power of seconds, whatever that power is.
+    if dimension is CONSISTENCY:
+        stress, powers = TIME_POWER.subn("", unit, count=1)
+        return to_si(value, stress, STRESS) if powers and stress else None
     if dimension is FRACTION and "/" not in unit:
         return value / _PARTS[unit] if unit in _PARTS else None
     if dimension is ANGLE:

@@ -77,7 +77,7 @@ def read_file(path: str, options: FileOptions) -> tuple[Section, float]:
     )
     source = geometry_of(section).source or Source()
     metres = source.metres
-    if section.holes and region == "inside" and family_of(path) in ("drawings", "tables"):
+    if section.holes and region == "inside" and family_of(path) in ("drawings", "tables", "solids"):
         source = source._replace(notes=(*source.notes, _HOLES))
     width = pixel and _PIXEL_SIDES.split(pixel)[0]
     if shown := width and (options.unit or units.typed("--pixel", width, units.LENGTH).unit):

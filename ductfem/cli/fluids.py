@@ -17,8 +17,6 @@ from ductfem.hydraulics.materials import material_roughness
 from ductfem.output.pages.document import Numeric
 from ductfem.rheology.fluid import NonNewtonian, check_index, consistency_dimension
 
-_TIME_POWER = re.compile(r"[.*· -]?s(?:ec)?(?:(?:\^|\*\*)\(?(n|[0-9]*\.?[0-9]+)\)?|ⁿ)")
-
 NEWTONIAN = (
     text("--fluid", "NAME", "The fluid's name: water, air, or any fluid that CoolProp knows."),
     Number(
@@ -58,7 +56,14 @@ def fluid_options(non_newtonian: bool = False) -> list[click.Option]:
     stress = "The yield stress of a non-Newtonian fluid. It is 0 by default."
     return [
         *NEWTONIAN,
-        text("--consistency", "VALUE", consistency, hidden=not non_newtonian),
+        Number(
+            "--consistency",
+            consistency,
+            units.CONSISTENCY,
+            units.VISCOSITY,
+            as_text=True,
+            hidden=not non_newtonian,
+        ),
         Number("--index", index, hidden=not non_newtonian),
         Number("--yield-stress", stress, units.STRESS, hidden=not non_newtonian),
     ]
@@ -84,13 +89,11 @@ def friction_options(diameter: str) -> list[click.Option]:
 def _consistency(text: str, index: float) -> float:
     """Read a consistency. Its unit is a stress times seconds to the power of the index, or n."""
     dimension = consistency_dimension(index)
-    if not (power := _TIME_POWER.search(text)):
+    if not (power := units.TIME_POWER.search(text)):
         return units.quantity("--consistency", text, dimension)
     if power[1] in (None, "n") or abs(float(power[1]) - index) < 1e-9:
         with suppress(DuctError):
-            stress = text[: power.start()] + text[power.end() :]
-            if units.has_unit(stress):
-                return units.quantity("consistency as a stress", stress, units.STRESS)
+            return units.quantity("--consistency", text, units.CONSISTENCY)
     raise DuctError(
         f"--consistency is {text!r}, which is not {dimension.noun}. Give {dimension.examples}."
     )

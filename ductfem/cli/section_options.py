@@ -41,7 +41,7 @@ _OF_FILES = (
         "Where the fluid is. Give 'holes' if the drawing shows the metal, with the fluid in its "
         "holes. Give 'channel' if a table lists the ground across an open channel.",
     ),
-    repeatable("--layer", "NAME", "Read only this layer or group."),
+    repeatable("--layer", "NAME", "Read only this layer, group or part."),
     switch("--ignore-open", "Skip the curves of a drawing that are not part of a closed loop."),
     Number(
         "--join",

@@ -30,7 +30,7 @@ def read_tolerance(given: Inputs, flow: Flow) -> tuple[WallTolerance | None, str
         distance = read_length("--wall-tolerance", text, metres)
         if distance >= geometry_of(flow.section).size:
             raise DuctError(
-                f"--wall-tolerance is {text!r}, which is more than the whole section. Check its unit."
+                f"--wall-tolerance is {text!r}, more than the whole section. Check its unit."
             )
         return given.memo(Flow.within, flow, distance) if distance else None, ""
     geometry = geometry_of(flow.section)

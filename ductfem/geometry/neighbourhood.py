@@ -39,7 +39,7 @@ def _distances(curves: Curves, points: Points) -> Floats:
         other = (nearest - np.sign(slope(nearest)) * _SAMPLES[1]).clip(0, 1)
         feet = curves.at(bracketed_root(slope, nearest, other))
         distances[bent] = np.minimum(abs(feet - points), sampled.min(axis=1))
-    return distances
+    return np.asarray(distances)
 
 
 def _are_within(walls: Curves, points: Points, distances: Floats) -> Mask:
@@ -93,9 +93,9 @@ def clear_of(
     least = distance * (1 - _TOO_NEAR) - tolerance - 2 * pieces.deviation
     probes = pieces.at(_PROBES[None]).ravel()
     is_near = _are_within(walls, probes, least.repeat(len(_PROBES))).reshape(len(pieces), -1)
-    if is_near.any(axis=1).all():
+    if not len(kept := np.flatnonzero(~is_near.any(axis=1))):
         return None
-    network = _without_twins(network[~is_near.any(axis=1)], tolerance)
+    network = _without_twins(network[kept], tolerance)
     network = _without_loose_ends(network, _LONGEST_LOOSE_END * distance)
     return trace(network).merge_collinear_lines() if len(network.pieces) else None
 

@@ -135,7 +135,7 @@ def offset(geometry: Geometry, distance: float) -> Geometry | None:
         except TangledError as tangle:
             place = tangle.point
         else:
-            return moved and replace(geometry, outline=moved, source=None)
+            return replace(geometry, outline=moved, source=None) if moved else None
     raise DuctError(
         f"The moved walls graze each other near {geometry.place(place)}, too closely to tell "
         "whether they cross. Change the distance a little, or smooth the outline."

@@ -177,9 +177,8 @@ class Flow(SectionResult[Solution]):
         Returns
         -------
         WallTolerance
-            Its `Q_bounds` are true bounds. They come from the two offsets of the section, so no
-            narrower bounds can hold. fRe has no such bounds, because a rough wall can have any
-            perimeter.
+            Its `Q_bounds` are true bounds, which come from the two offsets of the section. fRe has
+            no such bounds, because a rough wall can have any perimeter.
 
         Notes
         -----
@@ -191,7 +190,7 @@ class Flow(SectionResult[Solution]):
         >>> from ductfem import shapes, solve
         >>> flow = solve(shapes.rectangle(100e-6, 40e-6))
         >>> [round(Q / flow.Q, 2) for Q in flow.within(2e-6).Q_bounds]
-        [0.71, 1.35]
+        [0.71, 1.36]
         """
         distance = non_negative("distance", distance, LENGTH)
         bounds, areas = self.Q_bounds, (self.area, self.area)

@@ -142,6 +142,17 @@ class Answer:
         record = {name: value for view in self.views for name, value in view.record().items()}
         return record | ({"warnings": [*self.warnings]} if self.warnings else {})
 
+    def rows(self) -> Sequence[Record]:
+        """Return the main view's table. If that is only its quantities, add those of the others."""
+        if type(self.main).rows is not View.rows:
+            return self.main.rows()
+        [row], others = (
+            self.main.rows(),
+            (e for e in self.entries.values() if e.view is not self.main),
+        )
+        columns = (column for entry in others for column in entry.csv_columns)
+        return [row | self.values(columns)]
+
     def blocks(self, in_full: bool) -> list[Block]:
         return [block for view in self._in_order for block in view.blocks(in_full)]
 

@@ -224,12 +224,14 @@ def read(
         plane = request.plane and request.plane._replace(height=request.plane.height * metres)
         check_size(metres, "The unit")
         repairs = (*request.warnings, *built.repairs)
-        free_names = tuple(sorted(request.free_names))
+        free_names, pixel_side = tuple(sorted(request.free_names)), request.pixel_side * metres
         geometry = Geometry(
             Outline(outline.curves.times(metres), outline.loop),
             built.origin * metres,
             in_metres=chosen is not None,
-            source=Source(file.name, name, metres, tuple(request.notes), repairs, free_names),
+            source=Source(
+                file.name, name, metres, tuple(request.notes), repairs, free_names, pixel_side
+            ),
             plane=plane,
         )
         section = Section(geometry)

@@ -46,6 +46,8 @@ def slicing_cut(cut: Slice) -> Cut:
         "point and a normal (--slice x,y,z,nx,ny,nz). A place without a unit is in the file's own "
         "numbers."
     )
+    if isinstance(cut, str):
+        raise refusal
     vectors: Any = cut
     try:
         if isinstance(cut, Mapping):

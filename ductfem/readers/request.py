@@ -79,6 +79,7 @@ class Request:
     channel: bool = False  # whether a table is the ground line of an open channel
     tone: Tone | None = None
     pixel: tuple[float, float] | None = None  # a pixel's width and height in metres
+    pixel_side: float = 0.0  # the longer side of the pixels that were read, in the file's numbers
     loose_points: bool = False  # whether the points need not form an outline
     plane: Plane | None = None  # the plane of the section that was read
     fins: list[Curves] = field(default_factory=list)  # in the file's coordinates

@@ -48,6 +48,14 @@ def test_shapes_and_options_form_one_grid_with_the_usual_keys(run):
         ("solve square side=3,3 minus square side=1", "side", [3, 3], "area", [8, 8]),
         ("solve square side=3:3:1 minus square side=1,2", "side_2", [1, 2], "area", [8, 5]),
         ("solve box.csv --depth 5,10", "depth", [0.005, 0.01], "area", [2e-4, 4e-4]),
+        (
+            "pipe circle diameter=2 --length 1 --density 1e-3 --consistency 1:2:2kPa.s^n "
+            "--index 1 --pressure-drop 8e3",
+            "consistency",
+            [1000, 2000],
+            "velocity",
+            [1, 0.5],
+        ),
         ("heat square side=1,2 --heated top", "side", [1, 2], "heated_perimeter", [1, 2]),
         (f"{PIPE} --flow-rate 0.9g/s,9g/s", "mass_flow", [9e-4, 9e-3], "flow_rate", [1e-6, 1e-5]),
         (

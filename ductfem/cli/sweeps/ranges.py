@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ductfem.base.digits import DECIMAL
 from ductfem.base.errors import DuctError
-from ductfem.base.units import has_unit, is_unit
+from ductfem.base.units import has_unit
 from ductfem.cli.words import with_unit
 
 _MOST_VALUES = 10**9
@@ -39,7 +39,7 @@ class Range(Sequence[float]):
 def _with_shared_unit(text: str) -> str:
     """Give every value the one unit at the end, unless a lone comma may be a decimal one."""
     shared = re.fullmatch(rf"({DECIMAL}(?:[,:]{DECIMAL}){{2,}}) ?([^\W\d][^,:]*|[%°].?)", text)
-    return with_unit(*shared.groups()) if shared and is_unit(shared[2]) else text
+    return with_unit(*shared.groups()) if shared else text
 
 
 def split_values(name: str, text: str) -> tuple[list[str], int | None]:

@@ -61,6 +61,10 @@ class Stream:
         self._file, self._closing = file, ""
 
     def append(self, text: str, closing: str) -> None:
+        if not hasattr(self._file, "buffer"):
+            self._file.write(text)
+            self._closing = closing
+            return
         self._closing, length = "", None
         with suppress(OSError):
             length = os.fstat(self._file.fileno()).st_size

@@ -1,4 +1,4 @@
-"""The main view's table, in SI."""
+"""The answer's table, in SI."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from ductfem.output.formats.registry import Format
 
 
 def _write(answer: Answer, target: Path) -> None:
-    save_text(csv_text(answer.main.rows()), target)
+    save_text(csv_text(answer.rows()), target)
 
 
 FORMAT = Format((".csv",), "{view.table_holds}", "rows", _write)

@@ -1,4 +1,4 @@
-"""The main view's figure."""
+"""The answer's figure."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from ductfem.output.formats.registry import Format
 
 
 def _write(answer: Answer, target: Path) -> None:
-    save_figure(answer.main.figure(), target)
+    save_figure((answer.pictured or answer.main).figure(), target)
 
 
 FORMAT = Format((".png", ".svg", ".pdf"), "a picture", "figure", _write)

@@ -84,6 +84,7 @@ class NetworkStateView(View[NetworkState]):
     path: Sequence[str] | None = None  # the links along which the grade lines are drawn
     warnings: Sequence[str] = ()  # of which a summary on the screen names the most serious
 
+    section = None
     title = "Flow in a network"
     caption = "The heads or pressures along a path, and each pump's curve against the system's."
     table_holds = "a row for each link and node"

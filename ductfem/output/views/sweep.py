@@ -68,6 +68,7 @@ class Sweep(NamedTuple):
 
 
 class SweepView(View[Sweep]):
+    section = None
     title = "Sweep"
     table_holds = "a row for each case"
 

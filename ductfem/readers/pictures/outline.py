@@ -66,6 +66,7 @@ def picture_reading(request: Request, picture: Picture) -> Reading:
             "If that part is a drawn line or a tube's wall, add region='holes' (--region)."
         )
     width, height = picture.spacing
+    request.pixel_side = max(abs(width), abs(height))
     outline = Outline(built.outline.curves.mapped(width, 1j * height), built.outline.loop)
     origin = picture.corner + complex(built.origin.real * width, built.origin.imag * height)
     return Reading(built._replace(outline=outline, origin=origin), picture.unit)
