@@ -32,7 +32,7 @@ PAGES = {
     "sections": ("Sections and files", "geometry", "readers"),
     "shapes": ("Named shapes", "shapes"),
     "flow": ("Laminar flow", "laminar"),
-    "heat": ("Heat transfer", "heat", "hydraulics.exchange"),
+    "heat": ("Heat transfer", "heat", "hydraulics.heating"),
     "rheology": ("Non-Newtonian fluids", "rheology"),
     "networks": ("Networks and pumps", "hydraulics.networks"),
     "channels": ("Open channels", "hydraulics.channel"),

@@ -23,13 +23,14 @@ from ductfem.laminar.tolerance import WallTolerance
 
 if TYPE_CHECKING:
     from ductfem import exact
+    from ductfem.heat.solid import ConjugateHeat
     from ductfem.heat.transfer import HeatTransfer, heat_transfer
     from ductfem.heat.walls import WallHeat
     from ductfem.hydraulics.channel import Channel, ChannelPoint
     from ductfem.hydraulics.cylinders import RotatingCylinders, Rotation
     from ductfem.hydraulics.duct import Duct
-    from ductfem.hydraulics.exchange import HeatExchange
     from ductfem.hydraulics.fluid import Fluid
+    from ductfem.hydraulics.heating.exchange import HeatExchange
     from ductfem.hydraulics.networks.grades import GradeLines
     from ductfem.hydraulics.networks.network import Network, NetworkState
     from ductfem.hydraulics.networks.parts import Node, Pump
@@ -48,6 +49,7 @@ __version__ = VERSION
 __all__ = [
     "Channel",
     "ChannelPoint",
+    "ConjugateHeat",
     "CrossCheck",
     "Development",
     "Duct",
@@ -92,12 +94,13 @@ sys.meta_path.append(MovedModules())
 
 # These are imported on first use, which shortens the start of a plain solve.
 _ON_DEMAND = {
+    "heat.solid": ("ConjugateHeat",),
     "heat.transfer": ("HeatTransfer", "heat_transfer"),
     "heat.walls": ("WallHeat",),
     "hydraulics.channel": ("Channel", "ChannelPoint"),
     "hydraulics.cylinders": ("RotatingCylinders", "Rotation"),
     "hydraulics.duct": ("Duct",),
-    "hydraulics.exchange": ("HeatExchange",),
+    "hydraulics.heating.exchange": ("HeatExchange",),
     "hydraulics.fluid": ("Fluid",),
     "hydraulics.networks.grades": ("GradeLines",),
     "hydraulics.networks.network": ("Network", "NetworkState"),

@@ -1,5 +1,8 @@
 #include "fem/element_matrix.h"
 
+#include <algorithm>
+#include <functional>
+
 namespace ductfem {
 namespace {
 
@@ -23,8 +26,14 @@ ElementMatrix::ElementMatrix(const Mesh& mesh, const Table& table, const Coeffic
 
 const Matrix& ElementMatrix::of(Index triangle, Index first_point) {
     map_.move_to(triangle);
-    if (!map_.is_curved() && coefficients_.mean.empty() && coefficients_.deviator.empty()) {
-        set_straight_stiffness();
+    const View<double> mean = coefficients_.mean.empty()
+                                  ? View<double>()
+                                  : coefficients_.mean.subspan(first_point, table_.points());
+    const bool is_uniform =
+        coefficients_.deviator.empty() &&
+        std::adjacent_find(mean.begin(), mean.end(), std::not_equal_to()) == mean.end();
+    if (!map_.is_curved() && is_uniform) {
+        set_straight_stiffness(mean.empty() ? 1 : mean[0]);
     } else {
         matrix_.clear();
         add_stiffness(first_point);
@@ -33,13 +42,13 @@ const Matrix& ElementMatrix::of(Index triangle, Index first_point) {
     return matrix_;
 }
 
-void ElementMatrix::set_straight_stiffness() {
+void ElementMatrix::set_straight_stiffness(double k) {
     const auto& [aa, ab, bb] = table_.straight_stiffness();
     const Point a = map_[0].d_xi, b = map_[0].d_eta;
     const Index size = matrix_.rows() * matrix_.width();
-    kernels().combine(size, dot(a, a) / cross(a, b), aa[0], dot(a, b) / cross(a, b), ab[0],
-                      matrix_[0]);
-    kernels().combine(size, 1, matrix_[0], dot(b, b) / cross(a, b), bb[0], matrix_[0]);
+    const double scale = k / cross(a, b);
+    kernels().combine(size, scale * dot(a, a), aa[0], scale * dot(a, b), ab[0], matrix_[0]);
+    kernels().combine(size, 1, matrix_[0], scale * dot(b, b), bb[0], matrix_[0]);
 }
 
 // |∇φ|² det = |a φ_η − b φ_ξ|²/det is written as two squares, along a and across it. That keeps the

@@ -11,8 +11,13 @@ struct Coefficients {
     View<double> mean;
     View<Point> deviator;
     View<double> mass;
+    // A term on the walls adds a full matrix over the shared functions of each of these triangles.
+    View<Index> wall_triangles;
+    View<double> wall_matrices;
 
-    bool are_default() const { return mean.empty() && deviator.empty() && mass.empty(); }
+    bool are_default() const {
+        return mean.empty() && deviator.empty() && mass.empty() && wall_triangles.empty();
+    }
 };
 
 class ElementMatrix {
@@ -23,7 +28,7 @@ public:
     const Matrix& of(Index triangle, Index first_point);
 
 private:
-    void set_straight_stiffness();
+    void set_straight_stiffness(double k);
     void add_stiffness(Index first_point);
     void add_mass(Index first_point);
 

@@ -1,12 +1,14 @@
 #include "fem/numbering.h"
 
 #include "base/disjoint_sets.h"
+#include "fem/gluing.h"
 
 namespace ductfem {
 namespace {
 
 // Give numbers to the edges, after the `count` that the points have used.
-Numbering with_edges(const Space& space, View<Index> of_point, Index count, View<Flag> is_fixed) {
+Numbering with_edges(const Space& space, const Gluing& gluing, View<Index> of_point, Index count,
+                     View<Flag> is_fixed) {
     const Mesh& mesh = space.mesh();
     const Index per_edge = space.shared() / 3 - 1;
     Numbering numbering;
@@ -16,19 +18,20 @@ Numbering with_edges(const Space& space, View<Index> of_point, Index count, View
     std::vector<Index> first_of_side(mesh.sides(), none);
     for (Index triangle = 0; triangle < mesh.size(); ++triangle) {
         for (Index vertex = 0; vertex < 3; ++vertex) {
-            numbering.number.push_back(of_point[mesh.tail[3 * triangle + vertex]]);
+            numbering.number.push_back(of_point[gluing.point(mesh.tail[3 * triangle + vertex])]);
             numbering.sign.push_back(1);
         }
         for (Index side = 3 * triangle; side < 3 * triangle + 3; ++side) {
-            Index& first = first_of_side[std::min(side, mesh.opposite[side])];
-            if (first == none && !(mesh.is_boundary(side) && is_fixed[mesh.tail[side]])) {
+            Index& first = first_of_side[std::min(side, gluing.opposite(side))];
+            if (first == none && !(gluing.is_boundary(side) && is_fixed[mesh.tail[side]])) {
                 first = count;
                 count += per_edge;
             }
             // An odd function changes sign with the direction of its edge. The edges of a corner
             // element that meet at its corner both run outwards.
             const bool is_spoke = side % 3 != 1 && mesh.node(3 * triangle).is_singular();
-            const bool is_reversed = !is_spoke && mesh.tail[side] > mesh.head(side);
+            const bool is_reversed =
+                !is_spoke && gluing.point(mesh.tail[side]) > gluing.point(mesh.head(side));
             for (Index k = 0; k < per_edge; ++k) {
                 numbering.number.push_back(first == none ? none : first + k);
                 numbering.sign.push_back(is_reversed && k % 2 == 1 ? -1 : 1);
@@ -78,27 +81,35 @@ std::vector<double> Numbering::scatter(View<double> values) const {
 
 Numbering number_dirichlet(const Space& space, View<Flag> is_fixed, View<Index> fixed_points) {
     const Layout& layout = space.mesh().layout;
-    require_size(layout.curves(), is_fixed);
+    const Gluing gluing(space.mesh(), is_fixed);
     require_indices(fixed_points, std::ssize(layout.nodes));
     std::vector<Index> of_point(layout.nodes.size());
-    for (const Index point : fixed_points) of_point[point] = none;
+    const auto fix = [&](Index node) { of_point[gluing.point(node)] = none; };
+    for (const Index point : fixed_points) fix(point);
     for (Index curve = 0; curve < layout.curves(); ++curve) {
-        if (is_fixed[curve]) of_point[curve] = of_point[layout.edges[curve].following] = none;
+        if (!is_fixed[curve]) continue;
+        fix(curve);
+        fix(layout.edges[curve].following);
     }
     Index count = 0;
-    for (Index& number : of_point) number = number == none ? none : count++;
-    return with_edges(space, of_point, count, is_fixed);
+    for (Index point = 0; point < std::ssize(of_point); ++point) {
+        const bool is_unknown = of_point[point] != none && gluing.point(point) == point;
+        of_point[point] = is_unknown ? count++ : none;
+    }
+    return with_edges(space, gluing, of_point, count, is_fixed);
 }
 
 Numbering number_stream(const Space& space, View<Flag> is_wall, const Routes& routes) {
     const Mesh& mesh = space.mesh();
-    require_size(mesh.layout.curves(), is_wall);
+    const Gluing gluing(mesh, is_wall);
     const Index points = std::ssize(mesh.layout.nodes);
     DisjointSets level(points), passages(points);
     std::vector<Flag> is_sealed;
     for (Index curve = 0; curve < mesh.layout.curves(); ++curve) {
-        is_sealed.push_back(!is_wall[curve]);
-        if (!is_wall[curve]) level.join(curve, mesh.layout.edges[curve].following);
+        is_sealed.push_back(!is_wall[curve] && !gluing.is_glued(curve));
+        if (is_sealed[curve]) level.join(curve, mesh.layout.edges[curve].following);
+        level.join(curve, gluing.point(curve));
+        passages.join(curve, gluing.point(curve));
     }
     for (Index side = 0; side < mesh.sides(); ++side)
         passages.join(mesh.tail[side], mesh.head(side));
@@ -108,7 +119,7 @@ Numbering number_stream(const Space& space, View<Flag> is_wall, const Routes& ro
         if (passages.find(point) != point)
             of_point[point] = level.find(point) == point ? count++ : of_point[level.find(point)];
     }
-    Numbering numbering = with_edges(space, of_point, count, is_sealed);
+    Numbering numbering = with_edges(space, gluing, of_point, count, is_sealed);
     numbering.is_stream = true;
     numbering.count += routes.bridges;
     numbering.links = routes.links;

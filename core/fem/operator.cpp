@@ -29,6 +29,7 @@ Operator::Operator(std::shared_ptr<const Space> space, const Coefficients& coeff
                 matrix.of(triangle, batch.first_point + row * batch.table.points()), batch.table);
         }
     });
+    add_wall_terms(coefficients);
 }
 
 Operator::Element Operator::condense_matrix(const Matrix& matrix, const Table& table) {
@@ -42,6 +43,18 @@ Operator::Element Operator::condense_matrix(const Matrix& matrix, const Table& t
             schur[i * shared + j] = schur[j * shared + i] = front.schur_row(i)[j - i];
     }
     return {std::move(front.factor), std::move(schur)};
+}
+
+void Operator::add_wall_terms(const Coefficients& coefficients) {
+    const View<Index> triangles = coefficients.wall_triangles;
+    const View<double> matrices = coefficients.wall_matrices;
+    const Index size = space_->shared() * space_->shared();
+    require_indices(triangles, space_->mesh().size());
+    require_size(std::ssize(triangles) * size, matrices);
+    for (Index k = 0; k < std::ssize(triangles); ++k) {
+        std::vector<double>& schur = elements_[triangles[k]].schur;
+        for (Index entry = 0; entry < size; ++entry) schur[entry] += matrices[k * size + entry];
+    }
 }
 
 std::vector<double> Operator::condense(View<double> load, std::span<double> field) const {

@@ -32,6 +32,7 @@ private:
         std::vector<double> schur;
     };
 
+    void add_wall_terms(const Coefficients& coefficients);
     static Element condense_matrix(const Matrix& matrix, const Table& table);
 
     std::shared_ptr<const Space> space_;

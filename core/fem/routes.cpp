@@ -7,8 +7,8 @@
 
 namespace ductfem {
 
-Routes::Routes(const Mesh& mesh, View<Flag> is_wall) : exit_(mesh.size(), none) {
-    require_size(mesh.layout.curves(), is_wall);
+Routes::Routes(const Mesh& mesh, View<Flag> is_wall)
+    : gluing_(mesh, is_wall), exit_(mesh.size(), none) {
     const auto reach = [&](Index side) {
         if (exit_[side / 3] != none) return;
         exit_[side / 3] = side;
@@ -18,7 +18,7 @@ Routes::Routes(const Mesh& mesh, View<Flag> is_wall) : exit_(mesh.size(), none) 
         if (is_wall[curve]) reach(mesh.boundary_side[curve]);
     }
     for (Index next = 0; next < std::ssize(order_); ++next) {
-        for (Index edge = 0; edge < 3; ++edge) reach(mesh.opposite[3 * order_[next] + edge]);
+        for (Index edge = 0; edge < 3; ++edge) reach(gluing_.opposite(3 * order_[next] + edge));
     }
     if (const auto lost = std::find(exit_.begin(), exit_.end(), none); lost != exit_.end()) {
         const Index side = 3 * (lost - exit_.begin());
@@ -33,15 +33,15 @@ void Routes::add_bridges(const Mesh& mesh, View<Flag> is_wall) {
     const auto loop_at = [&](Index side) { return mesh.layout.edges[mesh.tail[side]].loop; };
     std::vector<Index> loop(mesh.size()), distance(mesh.size());
     for (const Index triangle : order_) {
-        const Index exit = exit_[triangle], parent = mesh.opposite[exit] / 3;
-        loop[triangle] = mesh.is_boundary(exit) ? loop_at(exit) : loop[parent];
+        const Index exit = exit_[triangle], parent = gluing_.opposite(exit) / 3;
+        loop[triangle] = gluing_.is_boundary(exit) ? loop_at(exit) : loop[parent];
         distance[triangle] = distance[parent] + 1;
     }
     std::vector<std::tuple<Index, Index, Index>> meetings;
     for (Index side = 0; side < mesh.sides(); ++side) {
-        const Index across = mesh.opposite[side] / 3;
+        const Index across = gluing_.opposite(side) / 3;
         const Index beyond =
-            mesh.is_boundary(side) && is_wall[mesh.tail[side]] ? loop_at(side) : loop[across];
+            gluing_.is_boundary(side) && is_wall[mesh.tail[side]] ? loop_at(side) : loop[across];
         if (beyond != loop[side / 3])
             meetings.emplace_back(distance[side / 3] + distance[across], side, beyond);
     }
@@ -49,8 +49,8 @@ void Routes::add_bridges(const Mesh& mesh, View<Flag> is_wall) {
     DisjointSets joined(mesh.layout.edges.back().loop + 1);
     for (const auto& [length, side, beyond] : meetings) {
         if (!joined.join(loop[side / 3], beyond)) continue;
-        add_chain(mesh, side, 1);
-        if (!mesh.is_boundary(side)) add_chain(mesh, mesh.opposite[side], -1);
+        add_chain(side, 1);
+        if (!gluing_.is_boundary(side)) add_chain(gluing_.opposite(side), -1);
         ++bridges;
     }
     std::stable_sort(links.begin(), links.end(), [](const BridgeLink& a, const BridgeLink& b) {
@@ -59,15 +59,15 @@ void Routes::add_bridges(const Mesh& mesh, View<Flag> is_wall) {
 }
 
 // Carry the flux `sign` from where it enters at a side to the nearest wall.
-void Routes::add_chain(const Mesh& mesh, Index side, double sign) {
+void Routes::add_chain(Index side, double sign) {
     while (true) {
         const Index exit = exit_[side / 3];
         const auto outflow = [&](Index edge) {
             return (exit % 3 == edge ? sign : 0) - (side % 3 == edge ? sign : 0);
         };
         links.push_back({side / 3, bridges, outflow(0), -outflow(2)});
-        if (mesh.is_boundary(exit)) return;
-        side = mesh.opposite[exit];
+        if (gluing_.is_boundary(exit)) return;
+        side = gluing_.opposite(exit);
     }
 }
 
@@ -85,9 +85,9 @@ void Routes::balance(const Mesh& mesh, View<double> sources, View<double> outflo
         const Index triangle = order_[k];
         const Index exit = exit_[triangle];
         outflow[exit] -= carried[triangle];
-        if (mesh.is_boundary(exit)) continue;
-        outflow[mesh.opposite[exit]] += carried[triangle];
-        carried[mesh.opposite[exit] / 3] += carried[triangle];
+        if (gluing_.is_boundary(exit)) continue;
+        outflow[gluing_.opposite(exit)] += carried[triangle];
+        carried[gluing_.opposite(exit) / 3] += carried[triangle];
     }
     for (Index side = 0; side < mesh.sides(); side += 3) {
         values[side] = 0;

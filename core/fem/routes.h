@@ -6,7 +6,7 @@
 // there is no cancellation however long the section is.
 #pragma once
 
-#include "mesh/mesh.h"
+#include "fem/gluing.h"
 
 namespace ductfem {
 
@@ -34,8 +34,9 @@ public:
 
 private:
     void add_bridges(const Mesh& mesh, View<Flag> is_wall);
-    void add_chain(const Mesh& mesh, Index side, double sign);
+    void add_chain(Index side, double sign);
 
+    Gluing gluing_;
     std::vector<Index> exit_;   // each triangle's side towards its nearest wall
     std::vector<Index> order_;  // the triangles, by their distance from a wall
 };

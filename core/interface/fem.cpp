@@ -128,12 +128,15 @@ DUCTFEM_EXPORT void ductfem_local_flux(Call* call, Handle* space, IN(Address, ra
 // `stiffness` gets the condensed matrix's diagonal entries for the first two vertices of each
 // triangle.
 DUCTFEM_EXPORT void ductfem_operator(Call* call, Handle* space, IN(double, mean),
-                                     IN(Point, deviator), IN(double, mass), double likeness,
-                                     OUT(double, stiffness), Handle** matrix) {
+                                     IN(Point, deviator), IN(double, mass),
+                                     IN(Index, wall_triangles), IN(double, wall_matrices),
+                                     double likeness, OUT(double, stiffness), Handle** matrix) {
     guarded(call, [&] {
         const auto& on = object_of<Space>(space);
         require_size(2 * on->mesh().size(), SPAN(stiffness));
-        *matrix = new_handle<Operator>(on, Coefficients{SPAN(mean), SPAN(deviator), SPAN(mass)},
+        *matrix = new_handle<Operator>(on,
+                                       Coefficients{SPAN(mean), SPAN(deviator), SPAN(mass),
+                                                    SPAN(wall_triangles), SPAN(wall_matrices)},
                                        likeness);
         const Operator& built = *object_of<Operator>(*matrix);
         for (Index k = 0; k < stiffness_size; ++k)

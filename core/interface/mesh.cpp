@@ -12,14 +12,14 @@ using namespace ductfem;
 // every corner, and 2 to follow the tips of thin solids.
 DUCTFEM_EXPORT void ductfem_mesh_generate(Call* call, IN(Point, start), IN(Point, bends),
                                           IN(Index, loop), IN(Index, other_face),
-                                          IN(double, to_apex), IN(double, angle),
-                                          IN(double, exponent), IN(double, curvature_jump),
-                                          Index degree, double tol, double budget,
-                                          double hydraulic_diameter, double slack, Index detail,
-                                          Index most, Handle** mesh) {
+                                          IN(Flag, is_interface), IN(double, to_apex),
+                                          IN(double, angle), IN(double, exponent),
+                                          IN(double, curvature_jump), Index degree, double tol,
+                                          double budget, double hydraulic_diameter, double slack,
+                                          Index detail, Index most, Handle** mesh) {
     guarded(call, [&] {
-        require_size(start_size, SPAN(loop), SPAN(other_face), SPAN(to_apex), SPAN(angle),
-                     SPAN(exponent));
+        require_size(start_size, SPAN(loop), SPAN(other_face), SPAN(is_interface), SPAN(to_apex),
+                     SPAN(angle), SPAN(exponent));
         std::vector<Node> nodes;
         std::vector<Edge> edges;
         for (Index k = 0; k < start_size; ++k) {
@@ -27,7 +27,10 @@ DUCTFEM_EXPORT void ductfem_mesh_generate(Call* call, IN(Point, start), IN(Point
                     "A joint is not valid.");
             nodes.push_back(
                 {start_data[k], to_apex_data[k], infinity, exponent_data[k], angle_data[k]});
-            edges.push_back({.loop = loop_data[k], .origin = k, .other_face = other_face_data[k]});
+            edges.push_back({.loop = loop_data[k],
+                             .origin = k,
+                             .other_face = other_face_data[k],
+                             .is_interface = is_interface_data[k] != 0});
         }
         Layout layout(std::move(nodes), std::move(edges), SPAN(bends));
         const MeshSettings settings = {hydraulic_diameter, slack, detail == 2, most};

@@ -18,8 +18,7 @@ public:
     bool constrain(Index from, Index to);
     // Return the side that runs between two points, or `none`.
     Index side_between(Index from, Index to) const;
-    // Mark the triangles that can be reached from these without crossing a constrained edge. Each
-    // region may be a different material.
+    // Mark the triangles that can be reached from these without crossing a constrained edge.
     std::vector<Flag> region_of(std::vector<Index> triangles) const;
 
     const std::vector<Index>& tails() const { return tail_; }

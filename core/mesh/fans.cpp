@@ -57,8 +57,12 @@ std::vector<Fan> fit_fans(const Mesh& mesh, View<Index> corners) {
             limit(mesh.tail[apex],
                   0.6 * distance_to_wall(mesh.layout.curve(tail), mesh.point(apex)));
     }
+    // The fans that meet at an interface are one fan, so they have one radius.
+    const std::vector<Index> leaders = mesh.layout.leaders_across_interfaces();
+    for (Index k = 0; k < std::ssize(leaders); ++k) limit(leaders[k], radius[k]);
     std::vector<Fan> fans;
-    for (const Index corner : corners) fans.push_back({corner, radius[corner]});
+    for (const Index corner : corners)
+        fans.push_back({corner, radius[leaders.empty() ? corner : leaders[corner]]});
     return fans;
 }
 

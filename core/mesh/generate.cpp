@@ -157,6 +157,9 @@ Mesh refine(const Mesh& mesh, View<Index> to_shorten, View<Index> to_quarter, In
             is_touched[mesh.tail[side]] = 1;
         }
     }
+    const std::vector<Index> leaders = layout.leaders_across_interfaces();
+    for (Index k = 0; k < std::ssize(leaders); ++k) is_touched[leaders[k]] |= is_touched[k];
+    for (Index k = 0; k < std::ssize(leaders); ++k) is_touched[k] = is_touched[leaders[k]];
     const auto is_joint = [](const Node& node) { return std::isfinite(node.exponent); };
     const std::vector<Index> old_joints = boundary_nodes(layout, is_joint);
     quarter(mesh, to_quarter, layout);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "base/disjoint_sets.h"
 #include "geometry/point_tree.h"
 
 namespace ductfem {
@@ -28,6 +29,8 @@ Layout::Layout(std::vector<Node> boundary_nodes, std::vector<Edge> boundary_edge
         const bool is_paired =
             face >= 0 && face < curves() && face != k && edges[face].other_face == k;
         require(face == none || is_paired, "The faces of a fin do not match.");
+        require(!edges[k].is_interface || (is_paired && edges[face].is_interface),
+                "The faces of an interface do not match.");
         const Index step = edges[k].loop - (k > 0 ? edges[k - 1].loop : 0);
         require(step == 0 || (step == 1 && k > 0), "The loops are not numbered in order.");
     }
@@ -47,6 +50,38 @@ double Layout::lowest_exponent() const {
             lowest = std::min(lowest, std::abs(node.exponent - 1) < 1e-9 ? 2 : node.exponent);
     }
     return lowest;
+}
+
+std::vector<Index> Layout::leaders_across(View<Flag> is_crossed) const {
+    DisjointSets meeting(std::ssize(nodes));
+    for (Index k = 0; k < curves(); ++k) {
+        if (is_crossed[k]) meeting.join(k, edges[edges[k].other_face].following);
+    }
+    std::vector<Index> leaders(nodes.size());
+    for (Index k = 0; k < std::ssize(nodes); ++k) leaders[k] = meeting.find(k);
+    return leaders;
+}
+
+std::vector<Index> Layout::leaders_across_interfaces() const {
+    const auto is_interface = [](const Edge& edge) { return edge.is_interface; };
+    if (std::none_of(edges.begin(), edges.end(), is_interface)) return {};
+    std::vector<Flag> is_crossed(edges.size());
+    std::transform(edges.begin(), edges.end(), is_crossed.begin(), is_interface);
+    return leaders_across(is_crossed);
+}
+
+void Layout::match_across_interfaces() {
+    const std::vector<Index> leaders = leaders_across_interfaces();
+    if (leaders.empty()) return;
+    // The first pass gathers the least values in the leaders, and the second hands them out.
+    for (int pass = 0; pass < 2; ++pass) {
+        for (Index k = 0; k < curves(); ++k) {
+            Node &node = nodes[k], &leader = nodes[leaders[k]];
+            node.clearance = leader.clearance = std::min(node.clearance, leader.clearance);
+            node.reach = leader.reach = std::min(node.reach, leader.reach);
+            node.exponent = leader.exponent = std::fmin(node.exponent, leader.exponent);
+        }
+    }
 }
 
 void Layout::link_loops() {

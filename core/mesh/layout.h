@@ -19,9 +19,10 @@ struct Node {
 // The boundary curve that starts at the node with the same index.
 struct Edge {
     Index loop = 0;
-    Index origin = 0;         // the curve of the outline that it is a piece of
-    Index other_face = none;  // the curve on the other side of a fin
-    double moved = 0;         // how far it was moved by being straightened
+    Index origin = 0;           // the curve of the outline that it is a piece of
+    Index other_face = none;    // the curve on the other side of a fin or of an interface
+    bool is_interface = false;  // the other face belongs to another material
+    double moved = 0;           // how far it was moved by being straightened
     Index following = 0;
     Index preceding = 0;
 };
@@ -46,6 +47,14 @@ public:
     View<Point> bends() const { return bends_; }
     // Return the lowest exponent of any fan. A jump in curvature gives r² log r, and counts as 2.
     double lowest_exponent() const;
+
+    // Return the first node that each node meets, across the marked curves and their other faces.
+    std::vector<Index> leaders_across(View<Flag> is_crossed) const;
+    // Return those leaders for the interfaces, or nothing if there is only one material.
+    std::vector<Index> leaders_across_interfaces() const;
+    // Give the nodes that meet at interfaces the least of their clearances, reaches and exponents.
+    // The elements on both sides then fit together.
+    void match_across_interfaces();
 
     // Add points on the boundary. The old curves and nodes are numbered anew, but keep their order.
     void split(std::vector<Split> splits);

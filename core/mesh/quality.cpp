@@ -44,6 +44,7 @@ void spread_clearance(Mesh& mesh, const SideMeasures& measures) {
             nodes[to].clearance =
                 std::min(nodes[to].clearance, before[from] + measures.length[side]);
         }
+        if (pass % 2 == 1) mesh.layout.match_across_interfaces();
     }
 }
 

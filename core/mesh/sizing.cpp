@@ -102,6 +102,7 @@ void size_joints(Layout& layout, View<double> curvature_jumps, const Accuracy& a
         if (joint.exponent < 0.95 || (accuracy.resolves_every_corner && joint.exponent > 1.05))
             node.clearance = std::min(node.clearance, diameter / 2);
     }
+    layout.match_across_interfaces();
 }
 
 }  // namespace ductfem

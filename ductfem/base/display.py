@@ -90,7 +90,9 @@ SHEAR = Measure("Pa", units.PRESSURE, "lbf/ft^2", ("yield_stress",))
 RESISTANCE = Measure("Pa s/m^3")
 FORCE = Measure("N", Dimension("a force", "N"), "lbf")
 POWER = Measure("W", units.POWER, "hp", ("power",))
-HEAT_RATE = Measure("W", units.POWER, "Btu/h")
+HEAT_RATE = Measure("W", units.POWER, "Btu/h", ("power",))
+THERMAL_RESISTANCE = Measure("K/W", Dimension("a thermal resistance", "K/W", "0.05K/W"))
+CONDUCTIVITY = Measure("W/(m K)", units.CONDUCTIVITY, follows=("solid_conductivity",))
 FILM = Measure("W/(m^2 K)", Dimension("a film coefficient", "W/(m**2*K)"), "Btu/(h ft^2 degF)")
 TEMPERATURE = Measure(
     "K", units.TEMPERATURE, "degF", ("wall_temperature", "temperature", "inlet_temperature")
@@ -133,6 +135,8 @@ class Display:
         if measure is FLOW_RATE and 0 < typical < 0.01 and (self.typed or self.us):
             sizes = [Unit(name, 1e-12 / 60 * 1000**k) for k, name in enumerate(_SMALL_FLOWS)]
             return next((unit for unit in reversed(sizes) if typical >= unit.size), sizes[0])
+        if measure is TEMPERATURE and "power" in self.typed:
+            return unit_named("degC", units.TEMPERATURE)
         return Unit(measure.metric)
 
     def head_unit(self, weight: float) -> Unit:

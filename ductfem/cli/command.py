@@ -39,7 +39,7 @@ def save_option(formats: str) -> click.Option:
 def targets_for(view: type[View[Any]], texts: Mapping[str, Any]) -> list[Target]:
     """Check the files to save before any work is done, so that a mistyped name costs nothing."""
     targets = [registry.resolve(view, name) for name in texts["save"]]
-    _check_apart(targets, [*texts.get("words", ()), texts.get("at")])
+    _check_apart(targets, [*texts.get("words", ()), *(texts.get("solid") or ()), texts.get("at")])
     return list({os.path.realpath(target[1]): target for target in targets}.values())
 
 

@@ -1,7 +1,6 @@
 """Read a network from a TOML file, whose values are written as on the command line."""
 
 import re
-import shlex
 import tomllib
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -13,6 +12,7 @@ from ductfem.base.wording import suggestion
 from ductfem.cli import fluids
 from ductfem.cli.inputs import Inputs
 from ductfem.cli.section_options import section_from_words
+from ductfem.cli.words import split_words
 from ductfem.geometry.section import Section
 from ductfem.hydraulics.duct import SETTINGS, Duct, check_diameter
 from ductfem.hydraulics.fluid import GRAVITY, Fluid, density_for
@@ -96,15 +96,7 @@ class _Reader:
         text = _text("section", given)
         text = _text(f"section {text!r}", self._named.get(text, text))
         if text not in self._sections:
-            splitter = shlex.shlex(text.replace("\xa0", " "), posix=True)
-            # A Windows path keeps its backslashes.
-            splitter.whitespace_split, splitter.escape, splitter.commenters = True, "", ""
-            try:
-                words = list(splitter)
-            except ValueError:
-                raise DuctError(
-                    f"section is {text!r}, which has a quote that is not closed."
-                ) from None
+            words = split_words("section", text)
             if len(words) == 1 and "." not in text and (hint := suggestion(text, self._named)):
                 raise DuctError(f"There is no section {text!r}.{hint}")
             self.words += [str(self._folder / word) for word in words if "." in word]

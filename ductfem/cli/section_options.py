@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import click
 
 from ductfem.base import units
-from ductfem.base.errors import DuctError
+from ductfem.base.errors import DuctError, within
 from ductfem.base.paths import as_path
 from ductfem.cli.files import FileOptions, read_file
 from ductfem.cli.inputs import (
@@ -26,7 +26,7 @@ from ductfem.cli.memo import Call
 from ductfem.cli.parts import OPERATORS, parts_of
 from ductfem.cli.places import read_walls
 from ductfem.cli.sections import FileSection, SectionOptions
-from ductfem.cli.words import join_units
+from ductfem.cli.words import join_units, split_words
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.readers.dispatch import DECIMALS, REGIONS
@@ -106,6 +106,40 @@ SECTION = (WORDS, Group("Changing the section", (*_CHANGES, _DEPTH)), _READING)
 _GROUND = click.Option(["--ground"], is_flag=True, default=True, hidden=True)
 OPEN_SECTION = (WORDS, _GROUND, Group("Changing the section", _CHANGES), _READING)
 
+_PARSER = click.Command("section", params=ungrouped(SECTION), add_help_option=False)
+
+
+def _parsed(words: Sequence[str]) -> dict[str, Any]:
+    try:
+        return _PARSER.make_context("section", join_units(words)).params
+    except click.ClickException as error:
+        raise DuctError(error.format_message()) from None
+
+
+def _solid_words(_: click.Context, __: click.Parameter, given: str | None) -> object:
+    """Put the words of the block before its options, so that a sweep finds them by their index."""
+    if given is None:
+        return None
+    try:
+        words = join_units(split_words("--solid", given))
+        with within("--solid"):
+            own = _parsed(words)["words"]
+    except DuctError as error:
+        raise click.UsageError(str(error)) from None
+    if tuple(words[: len(own)]) != own:
+        raise click.UsageError("In --solid, give the shapes and the files before their options.")
+    return tuple(words)
+
+
+SOLID = text(
+    "--solid",
+    '"SECTION"',
+    'A block round one duct or beside it, in quotes, such as "square side=4mm at=0,-1mm". The '
+    "solid is the part of the block that is not fluid. It may be a file, with its own options.",
+    callback=_solid_words,
+)
+# A block's file is read with these options of the command, unless it has its own.
+_INHERITED = ("ignore_open", "join", "decimal", "slice", "pixel")
 _FILE_KEYS = [field.name for field in fields(FileOptions)]
 _KEYS = [field.name for field in fields(SectionOptions)][1:]
 
@@ -122,9 +156,22 @@ def _paths(given: Inputs) -> list[str]:
     return [part.words[0] for part in given.memo(parts_of, given["words"]) if not part.shape]
 
 
+def solid_inputs(given: Inputs) -> Inputs | None:
+    """Return what a command would get if --solid were its section."""
+    if given["solid"] is None:
+        return None
+    own = Inputs(given.memo(_parsed, given["solid"]), (), memo=given.memo)
+    shared = ("unit", "heated", *(_INHERITED if _paths(own) else ()))
+    texts = {**own.texts, **{key: own[key] or given.texts[key] for key in shared}}
+    return Inputs(texts, (), memo=given.memo)
+
+
 def file_calls(given: Inputs) -> list[Call]:
-    """Return the calls that read the section's files, as a `Memo` knows them."""
-    return [(read_file, (path, _file_options(given)), ()) for path in _paths(given)]
+    """Return the calls that read the files of the section and its solid, as a `Memo` knows them."""
+    sections = filter(None, (given, solid_inputs(given)))
+    return [
+        (read_file, (path, _file_options(each)), ()) for each in sections for path in _paths(each)
+    ]
 
 
 def read_files(given: Inputs) -> tuple[FileSection, ...]:
@@ -153,13 +200,9 @@ def read_section(given: Inputs, walls_option: str = "", **changes: Any) -> Given
 
 def section_from_words(words: Sequence[str], folder: Path) -> Section:
     """Make a section from the words that `solve` would take. A file's path starts at `folder`."""
-    parser = click.Command("section", params=ungrouped(SECTION), add_help_option=False)
-    try:
-        texts = parser.make_context("section", join_units(words)).params
-    except click.ClickException as error:
-        raise DuctError(error.format_message()) from None
+    texts = _parsed(words)
     located = []
     for before, word in zip((OPERATORS[0], *texts["words"]), texts["words"], strict=False):
         is_file = before.lower() in OPERATORS and "." in word
         located.append(str(folder / as_path(word)) if is_file else word)
-    return read_section(Inputs(texts | {"words": tuple(located)}, parser.params)).section
+    return read_section(Inputs(texts | {"words": tuple(located)}, _PARSER.params)).section

@@ -1,12 +1,14 @@
-"""Join a number to its unit where a shell has split them, as in  --flow-rate 10 uL/min."""
+"""Split a text into words, and join a number to its unit, as in  --flow-rate 10 uL/min."""
 
 import os
 import re
+import shlex
 from collections.abc import Sequence
 
 from ductfem import shapes
 from ductfem.base import units
 from ductfem.base.digits import DECIMAL
+from ductfem.base.errors import DuctError
 from ductfem.base.unit_names import temperature_scale
 from ductfem.cli.parts import OPERATORS
 
@@ -57,3 +59,13 @@ def join_units(words: Sequence[str]) -> list[str]:
         else:
             result.append(word)
     return result
+
+
+def split_words(name: str, text: str) -> list[str]:
+    """Split a text as a shell would, except that a Windows path keeps its backslashes."""
+    splitter = shlex.shlex(text.replace("\xa0", " "), posix=True)
+    splitter.whitespace_split, splitter.escape, splitter.commenters = True, "", ""
+    try:
+        return list(splitter)
+    except ValueError:
+        raise DuctError(f"{name} is {text!r}, which has a quote that is not closed.") from None

@@ -35,7 +35,7 @@ nearest_points = bind("nearest_points", _POINTS, _POINTS, _INTS_OUT)
 
 _JOINTS = (_FLOATS,) * 4
 mesh_generate = _new(
-    "mesh_generate", _POINTS, _POINTS, _INTS, _INTS, *_JOINTS, int, *[float] * 4, int, int
+    "mesh_generate", _POINTS, _POINTS, _INTS, _INTS, _MASK, *_JOINTS, int, *[float] * 4, int, int
 )
 mesh_refine = _new("mesh_refine", Handle, _INTS, _INTS, int)
 mesh_sizes = bind("mesh_sizes", Handle, _INTS_OUT)
@@ -59,7 +59,7 @@ integrate_energies = bind("integrate_energies", Handle, _FLOATS, _FLOATS, _FLOAT
 integrate_wall_fluxes = bind("integrate_wall_fluxes", Handle, _FLOATS, _FLOATS_OUT)
 integrate_convection = bind("integrate_convection", Handle, *[_FLOATS] * 3, *[_FLOATS_OUT] * 2)
 local_flux = bind("local_flux", Handle, HANDLES, _FLOATS, _FLOATS, _POINTS_OUT, _FLOATS_OUT)
-operator = _new("operator", Handle, _FLOATS, _POINTS, _FLOATS, float, _FLOATS_OUT)
+operator = _new("operator", Handle, _FLOATS, _POINTS, _FLOATS, _INTS, _FLOATS, float, _FLOATS_OUT)
 routes = _new("routes", Handle, _MASK)
 balance = bind("balance", Handle, _FLOATS, _FLOATS, _FLOATS_OUT)
 dirichlet_pattern = _new("dirichlet_pattern", Handle, Handle, _MASK, _INTS, _INTS_OUT)

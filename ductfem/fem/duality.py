@@ -57,11 +57,19 @@ def _rays(element: Element, extra: int) -> Handle:
 class DualProblem:
     """The dual of the Laplace `operator`, for fields with Dirichlet data on the given curves.
 
-    For a pure Neumann problem, `anchors` gives one boundary curve in each passage.
+    For a pure Neumann problem, `anchors` gives one boundary curve in each passage. For the problem
+    −∇·(k∇v) = f, give k at the points of the space, and the operator whose coefficient is 1/k.
+    The flux σ then stands for k∇v, and the gap is ∫|σ − k∇v|²/k.
     """
 
-    def __init__(self, operator: Operator, dirichlet: Mask, anchors: Ints | None = None) -> None:
-        self._operator, drains = operator, None
+    def __init__(
+        self,
+        operator: Operator,
+        dirichlet: Mask,
+        anchors: Ints | None = None,
+        k: Floats | None = None,
+    ) -> None:
+        self._operator, self._k, drains = operator, k, None
         if anchors is not None:
             drains = np.zeros_like(dirichlet)
             drains[anchors] = True
@@ -78,12 +86,13 @@ class DualProblem:
         f = f if isinstance(f, np.ndarray) else np.full(space.points, float(f))
         core.local_flux(space.handle, rays, f, wall_flux, flux, sources)
         # Turned by a right angle, the curl of ψ is its gradient.
-        flux -= gradient
+        flux -= gradient if self._k is None else self._k * gradient
         flux *= 1j
         outflows = None if wall_flux is None else wall_flux * space.mesh.boundary.lengths
-        balanced, load = self._streams.balanced(sources, outflows), -space.flux_load(flux)
+        balanced, k = self._streams.balanced(sources, outflows), self._k
+        load = -space.flux_load(np.asarray(flux if k is None else flux / k))
         flux += space.gradients(least_stream(self._operator, self._solve, balanced, load))
-        return space.integrals(dot(flux, flux))
+        return space.integrals(dot(flux, flux) if k is None else dot(flux, flux) / k)
 
     def gaps_of(self, field: Floats, f: Floats | float, wall_flux: Floats | None = None) -> Floats:
         """Return `gaps` for a field of the operator's space."""

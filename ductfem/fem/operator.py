@@ -45,6 +45,8 @@ class Solver:
 class Operator:
     """k and c are given at the points of the space. By default k = 1 and c = 0.
 
+    `wall` is the h of a condition k ∂v/∂n + h v = g, with one value on each boundary curve.
+
     With those defaults, triangles share a matrix if their energies differ by less than the fraction
     `likeness`.
     """
@@ -54,14 +56,16 @@ class Operator:
         space: Space,
         k: Floats | Tensor | None = None,
         c: Floats | None = None,
+        wall: Floats | None = None,
         likeness: float = _SAME_SHAPE,
     ) -> None:
         mean, deviator = k if isinstance(k, Tensor) else (k, None)
         self.space = space
         # These are the condensed matrices' diagonal entries for the first two vertices.
         self.vertex_stiffness = np.empty((len(space.mesh), 2))
+        on_walls = (None, None) if wall is None else space.wall_matrices(wall)
         self.handle = core.operator(
-            space.handle, mean, deviator, c, likeness, self.vertex_stiffness
+            space.handle, mean, deviator, c, *on_walls, likeness, self.vertex_stiffness
         )
 
     @cached_property

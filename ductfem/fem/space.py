@@ -5,7 +5,7 @@ import numpy as np
 from ductfem.base.arrays import Floats, Ints, Mask
 from ductfem.core import functions as core
 from ductfem.core.library import Handle
-from ductfem.fem.elements import ROUGH_EXTRA, batches
+from ductfem.fem.elements import ROUGH_EXTRA, Batch, batches
 from ductfem.fem.piecewise import Piecewise
 from ductfem.fem.quadrature import Quadrature
 from ductfem.fem.reference import edge_table, table
@@ -63,15 +63,30 @@ class Space(Quadrature):
         stream = np.zeros(self.size) if stream is None else stream
         return Piecewise(self.mesh, self.degree, self.batches, field, stream, unknowns)
 
+    def _wall_rules(self, batch: Batch, g: Floats) -> tuple[Ints, Ints, Floats]:
+        """Return the row and the edge of each boundary side, and its quadrature weights times g."""
+        mesh, (t, weight, _) = self.mesh, edge_table(batch.element)
+        row, edge = (mesh.neighbours[batch.triangles] < 0).nonzero()
+        curve = mesh.triangles[batch.triangles[row], edge]
+        speed = abs(mesh.boundary.curves[curve].tangent(t[edge]))
+        return row, edge, speed * weight[edge] * g[curve, None]
+
     def wall_load(self, g: Floats) -> Floats:
         """Return the load ∮gφ ds, where g has one value on each boundary curve of the mesh."""
-        mesh, load = self.mesh, np.zeros(self.size)
+        load = np.zeros(self.size)
         for batch, local in self.by_batch(load):
-            row, edge = (mesh.neighbours[batch.triangles] < 0).nonzero()
-            curve = mesh.triangles[batch.triangles[row], edge]
-            t, weight, value = edge_table(batch.element)
-            on_edges = np.zeros((len(local), *t.shape))
-            speed = abs(mesh.boundary.curves[curve].tangent(t[edge]))
-            on_edges[row, edge] = speed * weight[edge] * g[curve, None]
-            local[:] = (on_edges.swapaxes(0, 1) @ value.mT).sum(axis=0)
+            (row, edge, weights), value = self._wall_rules(batch, g), edge_table(batch.element)[2]
+            on_edges = np.zeros((3, len(local), weights.shape[1]))
+            on_edges[edge, row] = weights
+            local[:] = (on_edges @ value.mT).sum(axis=0)
         return load
+
+    def wall_matrices(self, h: Floats) -> tuple[Ints, Floats]:
+        """Return the triangle of each boundary side, and ∫hφψ ds over its shared functions."""
+        triangles, matrices = [], []
+        for batch in self.batches:
+            row, edge, weights = self._wall_rules(batch, h)
+            value = edge_table(batch.element)[2][edge, : batch.element.shared]
+            triangles.append(batch.triangles[row])
+            matrices.append(value * weights[:, None] @ value.mT)
+        return np.concatenate(triangles), np.concatenate(matrices)

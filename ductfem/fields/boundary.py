@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.base.arrays import Floats, Ints, Mask, cross, run_starts
+from ductfem.base.arrays import Floats, Ints, Mask, Points, cross, run_starts
 from ductfem.fem.piecewise import Piecewise
 from ductfem.fem.reference import Element, Tabulation, tabulate
+from ductfem.fem.space import Space
 from ductfem.geometry.curves import Curves
 from ductfem.geometry.gauss import gauss_rule
 from ductfem.geometry.outline import Outline
@@ -79,3 +80,28 @@ def connected_runs(outline: Outline, wall: Mask) -> list[Ints]:
         runs = np.split(loop, run_starts(wall[loop].astype(int))[1:])
         connected += [run for run in runs if wall[run[0]]]
     return connected
+
+
+def boundary_values(space: Space, fields: Floats, count: int) -> tuple[Points, Floats]:
+    """Return points along each boundary curve, and fields there as (field, curve, point)."""
+    mesh, start = space.mesh, 0
+    t, values = np.empty((len(mesh.cut), count)), np.empty((len(fields), len(mesh.cut), count))
+    for batch in space.batches:
+        local = fields[:, start : (start := start + batch.size)].reshape(
+            len(fields), -1, batch.element.size
+        )
+        parameters, table = _edge_table(batch.element, count)
+        for edge in range(3):
+            row = np.flatnonzero(mesh.neighbours[batch.triangles, edge] < 0)
+            curve = mesh.triangles[batch.triangles[row], edge]
+            t[curve] = parameters[edge]
+            values[:, curve] = local[:, row] @ table.value[:, edge * count : (edge + 1) * count]
+    return mesh.boundary.curves.at(t), values
+
+
+def hottest_on_walls(space: Space, field: Floats, walls: Mask) -> tuple[float, complex]:
+    """Return the highest value of a field on the marked boundary curves, and its place."""
+    count = int(np.clip(_MOST_SAMPLES // len(walls), 5, 65))
+    points, [values] = boundary_values(space, field[None], count)
+    best = values[walls].argmax()
+    return float(values[walls].flat[best]), complex(points[walls].flat[best])

@@ -88,6 +88,8 @@ class Problem:
 
     # The quadrature gets this many more points in each direction than the stiffness needs.
     extra_points: ClassVar[int] = 0
+    # This is true if the domain has both fluid and solid.
+    has_solid: ClassVar[bool] = False
 
     @staticmethod
     def joints(outline: Outline) -> Joints:
@@ -103,7 +105,9 @@ class Problem:
             raise NoWallError(complex(outline.curves.start[~walled][0]))
         degree = min(HIGHEST_DEGREE, math.ceil(1.95 - math.log10(domain.tol)))
         sizes: dict[str, Any] = {"degree": degree - 2, "tol": domain.tol, "most": limit // 25}
-        meshing = generate(outline, **sizes, detail=Detail.CORNERS, joints_of=cls.joints)
+        meshing = generate(
+            outline, **sizes, detail=Detail.CORNERS, joints_of=cls.joints, has_solid=cls.has_solid
+        )
         mesh = meshing.mesh
         # On a small mesh, a higher degree costs far less than a second pass.
         if len(mesh) <= _SMALL_MESH and mesh.lowest_exponent < 1:

@@ -25,7 +25,7 @@ class TooFineError(TangledError):
     """A solid at `point` is so small or thin, relative to the whole, that rounding hides it."""
 
 
-def _contacts(curves: Curves, operand: Ints, tolerance: float) -> Iterator[Contacts]:
+def contacts_between(curves: Curves, operand: Ints, tolerance: float) -> Iterator[Contacts]:
     """Yield the contacts between curves of different operands."""
     order: Ints = np.arange(len(curves))
     if len(curves) > _UNSORTED_UP_TO:
@@ -74,7 +74,7 @@ def combine_apart(
     near = abreast & level
     if near[:count].any() and near[count:].any():
         tame, parent = split_until_tame(curves[near], tolerance)
-        if any(_contacts(tame, (parent >= near[:count].sum()).astype(int), gap)):
+        if any(contacts_between(tame, (parent >= near[:count].sum()).astype(int), gap)):
             return None
     in_second = _loops_inside(first, near[:count], second.curves, level[count:], tolerance)
     in_first = _loops_inside(second, near[count:], first.curves, level[:count], tolerance)
@@ -93,7 +93,7 @@ def combine(first: Outline, second: Outline, rule: Rule, tolerance: float) -> Ou
     curves, parent = split_until_tame(concatenate([first.curves, second.curves]), tolerance)
     operand = (parent >= len(first.curves)).astype(int)
     loop = np.concatenate([first.loop, second.loop + first.loop[-1] + 1])[parent]
-    network = connect(curves, list(_contacts(curves, operand, tolerance)), tolerance)
+    network = connect(curves, list(contacts_between(curves, operand, tolerance)), tolerance)
     if not len(network.pieces):
         return None
     vanished = ~np.isin(loop, loop[network.parent])

@@ -20,7 +20,7 @@ from ductfem.geometry.slivers import longest_sliver
 
 
 @contextmanager
-def _explain_failures(geometry: Geometry, tolerance: float) -> Iterator[None]:
+def explained_failures(geometry: Geometry, tolerance: float) -> Iterator[None]:
     try:
         yield
     except TooFineError as detail:
@@ -75,7 +75,7 @@ def apply_boolean(first: Geometry, second: Geometry, rule: Rule, why_empty: str)
     moved = second.outline.curves.moved(second.origin - first.origin)
     if second.origin != first.origin:
         moved = moved.with_rounding(reach)
-    with _explain_failures(first, tolerance):
+    with explained_failures(first, tolerance):
         a, first_fins = without_fins(first.outline, tolerance)
         b, second_fins = without_fins(Outline(moved, second.outline.loop), tolerance)
         gap = max(tolerance, DRAWING_TOLERANCE * smaller)
@@ -102,7 +102,7 @@ def add_fins(geometry: Geometry, strokes: Sequence[Curves]) -> Geometry:
     if not strokes:
         return geometry
     tolerance = contact_tolerance(geometry.size, abs(geometry.origin))
-    with _explain_failures(geometry, tolerance):
+    with explained_failures(geometry, tolerance):
         outline, used = with_fins(geometry.outline, concatenate(strokes).named(["fins"]), tolerance)
     starts = np.cumsum([0, *map(len, strokes[:-1])])
     if len(unused := np.flatnonzero(~np.logical_or.reduceat(used, starts))):

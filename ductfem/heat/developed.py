@@ -11,16 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductfem.base.arrays import EPSILON, Floats, Ints, Mask, best_in_group, sums_by
+from ductfem.base.arrays import EPSILON, Floats, best_in_group, sums_by
 from ductfem.base.caching import cached_property
-from ductfem.fem.duality import DualProblem, product_bound
+from ductfem.fem.duality import DualProblem
 from ductfem.fem.operator import Solver
 from ductfem.fem.spectrum import least_eigenvalue
-from ductfem.fields.domain import CHOSEN
 from ductfem.fields.field import Field
-from ductfem.fields.problem import Estimate, Problem
+from ductfem.fields.problem import Estimate
 from ductfem.geometry.gauss import gauss_rule
-from ductfem.geometry.outline import Joints, Outline
+from ductfem.heat.heated_flow import HeatedFlow, Load
 
 CONDITIONS = ("H1", "H2", "T")
 # The iteration for the eigenvalue may use up this share of the tolerance.
@@ -37,61 +36,16 @@ class Temperature(NamedTuple):
     sensitivity: Floats  # its integral times a change of u is the relative change of Nu
 
 
-class DevelopedHeat(Problem):
-    extra_points = 1
-
-    @staticmethod
-    def joints(outline: Outline) -> Joints:
-        """Take the strongest singularity of all the fields. The end of heating acts as a mirror."""
-        joints, heated = outline.joints, outline.curves.has_name(CHOSEN)
-        plain = np.pi / np.maximum(joints.angle, 1e-9)
-        ends = heated != heated[outline.preceding]
-        exponents = np.array([joints.exponent, plain, np.where(ends, plain / 2, plain)])
-        least = np.where(abs(exponents - 1) < 1e-9, np.inf, exponents).min(axis=0)
-        return joints._replace(exponent=np.where(np.isinf(least), 1, least))
-
-    @cached_property
-    def heated_perimeter(self) -> float:
-        return float(self.domain.outline.lengths @ self.domain.outline.curves.has_name(CHOSEN))
-
-    @cached_property
-    def heated(self) -> Mask:
-        """The heated boundary curves. They include the cut across any cusp with a heated side."""
-        heated = self.chosen
-        heated[self.mesh.cut] = self.chosen_in_tips > 0
-        return heated
-
-    @cached_property
-    def _no_slip(self) -> tuple[Solver, DualProblem]:
-        return self.laplacian.solver(self.walls), DualProblem(self.laplacian, self.walls)
-
+class DevelopedHeat(HeatedFlow):
     @cached_property
     def _isothermal(self) -> tuple[Solver, DualProblem]:
         if (self.heated == self.walls).all():
-            return self._no_slip
+            return self.no_slip
         return self.laplacian.solver(self.heated), DualProblem(self.laplacian, self.heated)
 
     @property
     def solver(self) -> Solver:
-        """The solver for temperatures that are zero on the heated walls."""
         return self._isothermal[0]
-
-    @cached_property
-    def velocity(self) -> Floats:
-        return self._no_slip[0](self.space.load())
-
-    @cached_property
-    def u(self) -> Floats:
-        """The velocity at the quadrature points."""
-        return self.space.values(self.velocity)
-
-    @cached_property
-    def u_load(self) -> Floats:
-        return self.space.load(self.u)
-
-    @cached_property
-    def Q(self) -> float:
-        return float(self.space.weights @ self.u)
 
     def _scale_and_estimate(
         self, theta: Floats, source: Floats, load: Floats, floor: float
@@ -133,22 +87,25 @@ class DevelopedHeat(Problem):
             total += fine, abs(fine - rough) + fine * slenderness
         return float(total[0]), float(total[1])
 
+    @cached_property
+    def _insulated(self) -> Solver:
+        """θ is known only up to a constant in each passage, so it is set to zero at one point."""
+        anchors = self.mesh.triangles[
+            best_in_group(self.passage_of_triangles, self.mesh.chord_areas), 1
+        ]
+        return self.laplacian.solver(np.zeros_like(self.walls), anchors)
+
     def _H2(self) -> Temperature:
         space, mesh, perimeter = self.space, self.mesh, self.heated_perimeter
         passage, in_tips = self.passage_of_triangles, self.chosen_in_tips / perimeter
-        flux, lengths, count = self.heated / perimeter, mesh.boundary.lengths, passage.max() + 1
-        flux[mesh.cut] = in_tips / lengths[mesh.cut]
+        flux, lengths, count = self.uniform_flux, mesh.boundary.lengths, passage.max() + 1
         heat = sums_by(self.passage_of_curves, flux * lengths, count)
-        rise = heat / sums_by(passage, space.integrals(self.u), count)
+        rise = self.rises(passage) / self.Q
         source = self.u * space.spread(rise[passage])
         walls = space.wall_load(flux)
         load = space.load(source) - walls
-
-        # θ is known only up to a constant in each passage, so it is set to zero at one point.
-        nowhere = np.zeros(len(flux), dtype=bool)
-        anchors: Ints = mesh.triangles[best_in_group(passage, mesh.chord_areas), 1]
-        theta = self.laplacian.solver(nowhere, anchors)(load)
-        dual = DualProblem(self.laplacian, nowhere, best_in_group(self.passage_of_curves, lengths))
+        theta, drains = self._insulated(load), best_in_group(self.passage_of_curves, lengths)
+        dual = DualProblem(self.laplacian, np.zeros_like(self.walls), drains)
         errors = dual.gaps_of(theta, source, -flux)
         beyond, tip_error = self._tip_energies(in_tips)
         energy = float(load @ theta) + beyond
@@ -180,16 +137,18 @@ class DevelopedHeat(Problem):
 
     @cached_property
     def estimate(self) -> Estimate:
-        """The error of the worst Nusselt number, with what the error of u adds to it."""
-        temperatures, (solve, dual) = self.by_condition.values(), self._no_slip
-        of_u, by_condition = dual.gaps_of(self.velocity, 1), []
-        adjoints = solve(self.space.load(np.array([each.sensitivity for each in temperatures])))
-        for temperature, adjoint in zip(temperatures, adjoints, strict=True):
-            through_u = product_bound(of_u, dual.gaps_of(adjoint, temperature.sensitivity))
-            by_condition.append(temperature.estimate.errors + through_u)
-        # The first term covers what is of second order in the error of u.
-        errors = of_u / self.Q + np.max(by_condition, axis=0)
-        curves = self.mesh.boundary.curves
-        moved = (EPSILON + curves.deviation) @ abs(curves.chord) / abs(curves.chord).sum()
-        floor = max(temperature.estimate.floor for temperature in temperatures)
-        return Estimate(errors, floor + 50 * moved / self.domain.D_h + 1e-13)
+        solved = self.by_condition.values()
+        sensitivities = np.array([each.sensitivity for each in solved])
+        return self.with_velocity_error([each.estimate for each in solved], sensitivities)
+
+    def load_under(self, condition: str) -> Load:
+        resistance = self.domain.D_h / (self.heated_perimeter * self.by_condition[condition].Nu)
+        if condition == "H1":
+            one_body, rise = np.zeros(len(self.mesh), dtype=int), np.ones(1)
+            return Load(
+                None, self.uniform_flux, one_body, rise, self.solver, self.heated, resistance
+            )
+        body, nowhere = self.passage_of_triangles, np.zeros_like(self.walls)
+        return Load(
+            None, self.uniform_flux, body, self.rises(body), self._insulated, nowhere, resistance
+        )

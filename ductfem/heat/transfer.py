@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,14 +11,17 @@ from numpy.typing import ArrayLike
 from ductfem.base.arrays import Floats
 from ductfem.base.caching import cached_property
 from ductfem.base.errors import DuctError
-from ductfem.base.values import choice, plain_numbers
+from ductfem.base.values import choice, positive
 from ductfem.fields.domain import DEFAULT_TOL, Domain, check_tolerance, chosen_walls
 from ductfem.fields.driver import converge, solving
 from ductfem.fields.result import SectionResult, section_of, warn_if_inaccurate
 from ductfem.geometry.section import Section, geometry_of
 from ductfem.geometry.walls import Walls, wall_list, warn_if_holes_share
+from ductfem.heat.correlations import MEAN_AT_ONE_TEMPERATURE, with_developing_velocity
 from ductfem.heat.developed import CONDITIONS, DevelopedHeat
-from ductfem.heat.entrance import Graetz, thermal_entrance
+from ductfem.heat.entrance import NEAR_INLET, Graetz, graetz_modes, leveque
+from ductfem.heat.loaded import LoadedEntrance, loaded_entrance
+from ductfem.heat.solid import ConjugateHeat, checked_x_star, conjugate_heat
 from ductfem.heat.walls import WallHeat, wall_heat
 from ductfem.laminar.flow import Flow
 
@@ -99,36 +102,95 @@ class HeatTransfer(SectionResult[DevelopedHeat]):
         return _solve(self.section, self.heated, self.tol)
 
     @cached_property
-    def _entrance(self) -> Graetz:
+    def _graetz(self) -> tuple[Graetz, float]:
+        """The modes at one wall temperature, and Lévêque's coefficient."""
         with solving(self._solution.domain):
-            modes = thermal_entrance(self._solution)
-        return modes._replace(rates=modes.rates * (self.Nu_T / modes.rates[0]))
+            modes = graetz_modes(self._solution, self.D_h**2 / self.area)
+            scale = self.Nu_T * self.heated_perimeter / self.D_h / modes.rates[0]
+            return modes._replace(rates=modes.rates * scale), leveque(self._solution)
 
-    def Nu_mean(self, x_star: ArrayLike) -> Floats:
+    @cached_property
+    def _loaded(self) -> dict[str, LoadedEntrance]:
+        return {}
+
+    def _under_load(self, condition: str) -> LoadedEntrance:
+        if condition not in self._loaded:
+            with solving(self._solution.domain):
+                per_x_star = self.D_h**2 / self.area
+                self._loaded[condition] = loaded_entrance(self._solution, condition, per_x_star)
+        return self._loaded[condition]
+
+    def _Nu_isothermal(self, x: Floats, local: bool) -> Floats:
+        (modes, at_inlet), within = self._graetz, np.maximum(x, NEAR_INLET)
+        by_modes = modes.conductance(within, local) * self.D_h / self.heated_perimeter
+        nearer = (2 / 3 if local else 1) * at_inlet * (x ** (-1 / 3) - within ** (-1 / 3))
+        return np.asarray(by_modes + nearer)
+
+    def Nu_mean(self, x_star: ArrayLike, *, Pr: float | None = None) -> Floats:
         """Return the mean Nusselt number over a heated length, with the walls at one temperature.
-
-        The velocity is taken as fully developed where the heating starts.
 
         Parameters
         ----------
         x_star : float or array_like
             The heated length x, as x/(D_h Re Pr). It must be positive.
+        Pr : float, optional
+            The Prandtl number. If it is given, the velocity is uniform where the heating starts,
+            and develops with the temperature. By default the velocity is fully developed.
 
         Returns
         -------
         float or ndarray
-            The Nusselt number, to about 0.5%. It tends to `Nu_T` in a long duct.
+            The Nusselt number, to about 0.5%. It tends to `Nu_T` in a long duct. With `Pr` it is a
+            correlation, which is within 7.5%, or 14% in an eccentric annulus, for Pr from 0.7 to 7.
+
+        Notes
+        -----
+        A developing velocity adds a flat plate's 0.664 x*^(−1/2) Pr^(−1/6), as a sum of cubes.
 
         Examples
         --------
         >>> from ductfem import heat_transfer, shapes
-        >>> heat_transfer(shapes.circle(1)).Nu_mean([0.01, 100]).round(1).tolist()
-        [7.2, 3.7]
+        >>> pipe = heat_transfer(shapes.circle(1))
+        >>> pipe.Nu_mean([0.01, 100]).round(1).tolist(), round(float(pipe.Nu_mean(0.01, Pr=0.7)))
+        ([7.2, 3.7], 9)
         """
-        x = plain_numbers("x_star", x_star)
-        if not (x > 0).all():
-            raise DuctError("x_star must be positive. It is the length divided by D_h Re Pr.")
-        return self._entrance.Nu_mean(np.minimum(x, 1e300))[()]
+        Nu = self._Nu_isothermal(x := checked_x_star(x_star), local=False)
+        if Pr is not None:
+            Nu = with_developing_velocity(Nu, x, positive("Pr", Pr), MEAN_AT_ONE_TEMPERATURE)
+        return Nu[()]
+
+    def Nu_local(self, x_star: ArrayLike, condition: str = "T") -> Floats:
+        """Return the local Nusselt number in the thermal entrance, where heating starts at x = 0.
+
+        The velocity is taken as fully developed.
+
+        Parameters
+        ----------
+        x_star : float or array_like
+            The distance x, as x/(D_h Re Pr). It must be positive.
+        condition : {"H1", "H2", "T"}, default "T"
+            The thermal condition at the heated walls.
+
+        Returns
+        -------
+        float or ndarray
+            The Nusselt number, to about 0.5%. It tends to `Nu_H1`, `Nu_H2` or `Nu_T`.
+
+        References
+        ----------
+        Shah and London give the pipe's values in Laminar Flow Forced Convection in Ducts.
+
+        Examples
+        --------
+        >>> from ductfem import heat_transfer, shapes
+        >>> heat_transfer(shapes.circle(1)).Nu_local([0.001, 0.01, 0.1], "H2").round(2).tolist()
+        [12.54, 6.15, 4.37]
+        """
+        x = checked_x_star(x_star)
+        if choice("condition", condition, CONDITIONS) == "T":
+            return self._Nu_isothermal(x, local=True)[()]
+        resistance = self._under_load(condition).resistance(x)
+        return (self.D_h / self.heated_perimeter / resistance)[()]
 
     def temperature(self, x: ArrayLike, y: ArrayLike, condition: str = "H1") -> Floats:
         """Return the developed temperature at given points, as (T − T_wall)/(T_bulk − T_wall).
@@ -195,14 +257,38 @@ class HeatTransfer(SectionResult[DevelopedHeat]):
         return self._plot(choice("condition", condition, CONDITIONS))
 
 
+def loaded_walls(result: HeatTransfer, condition: str) -> LoadedEntrance:
+    return result._under_load(condition)
+
+
+@overload
 def heat_transfer(
-    section_or_flow: Section | Flow, *, heated: Walls | None = None, tol: float = DEFAULT_TOL
-) -> HeatTransfer:
+    section_or_flow: Section | Flow, *, heated: Walls | None = ..., tol: float = ...
+) -> HeatTransfer: ...
+@overload
+def heat_transfer(
+    section_or_flow: Section | Flow,
+    *,
+    heated: Walls | None = ...,
+    tol: float = ...,
+    solid: Section,
+    conductivity_ratio: float,
+) -> ConjugateHeat: ...
+def heat_transfer(
+    section_or_flow: Section | Flow,
+    *,
+    heated: Walls | None = None,
+    tol: float = DEFAULT_TOL,
+    solid: Section | None = None,
+    conductivity_ratio: float | None = None,
+) -> HeatTransfer | ConjugateHeat:
     """Compute the Nusselt numbers of fully developed laminar flow in a cross-section.
 
     The temperature T is carried along the duct by the velocity u, and is conducted across it:
 
         ρ c_p u ∂T/∂z = k ∇²T
+
+    With a `solid`, the heat is also conducted through the metal round the fluid.
 
     Parameters
     ----------
@@ -210,19 +296,32 @@ def heat_transfer(
         The cross-section.
     heated : str or list of str, optional
         The names of the heated walls. By default all walls are heated. The other walls are
-        adiabatic, and so are shear-free edges.
+        adiabatic, and so are shear-free edges. With a `solid`, these are walls of its block.
     tol : float, default 1e-6
         The relative error to aim for, from 1e-2 to 1e-11.
+    solid : Section, optional
+        A block round the fluid or beside it, in the same coordinates. The solid is the part of the
+        block that is not fluid.
+    conductivity_ratio : float, optional
+        The solid's thermal conductivity divided by the fluid's, from 1e-4 to 1e8. Give it together
+        with `solid`.
 
     Returns
     -------
-    HeatTransfer
-        The Nusselt numbers under three thermal conditions, with an estimate of their error.
+    HeatTransfer or ConjugateHeat
+        The Nusselt numbers under three thermal conditions or, with a solid, the thermal resistance.
+        Each has an estimate of its error.
+
+    Raises
+    ------
+    DuctError
+        If no heat can reach a passage, or the block does not touch the fluid.
 
     Notes
     -----
     The fluid's properties are constant. Buoyancy, viscous heating and conduction along the duct
-    are left out, and a thin fin conducts perfectly. Use `Duct.heat` for an outlet temperature.
+    are left out, and without a solid a thin fin conducts perfectly. Use `Duct.heat` for
+    temperatures.
 
     Examples
     --------
@@ -233,7 +332,14 @@ def heat_transfer(
     5.3846
     """
     section, tol = section_of("heat_transfer", section_or_flow), check_tolerance(tol)
-    problem = _solve(section, names := None if heated is None else wall_list(heated), tol)
+    names = None if heated is None else wall_list(heated)
+    if solid is not None and conductivity_ratio is not None:
+        return conjugate_heat(section, solid, conductivity_ratio, names, tol)
+    if solid is not None or conductivity_ratio is not None:
+        raise DuctError(
+            "Give solid and conductivity_ratio together (--solid, --conductivity-ratio)."
+        )
+    problem = _solve(section, names, tol)
     warn_if_holes_share(geometry_of(section).outline, names or ())
     warn_if_inaccurate("The Nusselt numbers", error := problem.estimate.total, tol)
     H1, H2, T = (float(problem.by_condition[condition].Nu) for condition in CONDITIONS)

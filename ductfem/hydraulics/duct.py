@@ -17,11 +17,11 @@ from ductfem.base.values import choice, finite, non_negative, one_of, positive
 from ductfem.fields.result import section_of, solution_of
 from ductfem.geometry.section import Section, check_metres, geometry_of, with_source
 from ductfem.geometry.walls import Walls, wall_list
-from ductfem.heat.transfer import heat_transfer
-from ductfem.hydraulics.exchange import HeatExchange, heat_exchange
 from ductfem.hydraulics.fittings import Fitting, MinorLoss, fittings_of, total_K
 from ductfem.hydraulics.fluid import Fluid, check_fluid
 from ductfem.hydraulics.friction import LAWS
+from ductfem.hydraulics.heating.exchange import HeatExchange
+from ductfem.hydraulics.heating.rating import Heating, heat_exchange
 from ductfem.hydraulics.materials import material_roughness
 from ductfem.hydraulics.model import DuctModel, sizes_of
 from ductfem.hydraulics.non_newtonian import NonNewtonianDuct
@@ -467,53 +467,96 @@ class Duct:
         self,
         fluid: Fluid,
         *,
-        flow_rate: float,
+        flow_rate: float | None = None,
+        velocity: float | None = None,
+        pressure_drop: float | None = None,
+        head_loss: float | None = None,
+        mass_flow: float | None = None,
         inlet_temperature: float | None = None,
         wall_temperature: float | None = None,
+        power: float | None = None,
         heated: Walls | None = None,
+        solid: Section | None = None,
+        solid_conductivity: float | str | None = None,
+        condition: str | None = None,
+        mean_properties: bool = False,
     ) -> HeatExchange:
-        """Compute the heat that a laminar stream exchanges with walls at one temperature.
+        """Compute the temperatures along the duct, from a heat load or from a wall temperature.
 
-            h = Nu_mean k/D_h,    NTU = h P_h L/(ṁ c_p),    effectiveness = 1 − exp(−NTU)
-
-        P_h is the heated perimeter. The velocity is taken as fully developed at the inlet.
+        Laminar flow is solved, with its thermal entrance. Turbulent flow takes Gnielinski's
+        correlation, and transitional flow is interpolated between the two. If the duct is
+        `developing`, the velocity is uniform where the heating starts.
 
         Parameters
         ----------
         fluid : Fluid
             The fluid. It needs a conductivity and a heat capacity, which a named fluid has.
-        flow_rate : float
-            The flow rate of all `count` ducts, in m³/s.
+        flow_rate, velocity, pressure_drop, head_loss, mass_flow : float, optional
+            Give exactly one of these, as for `operate`.
         inlet_temperature : float, optional
             The temperature at the inlet, in K. By default it is the fluid's own, or else 20 °C.
         wall_temperature : float, optional
-            The temperature of the heated walls, in K. It is needed for the outlet temperature.
+            The temperature of the heated walls, in K. Give either this or `power`.
+        power : float, optional
+            The heat load of all `count` ducts, in W. It is spread evenly along the length. A
+            negative load cools the fluid.
         heated : str or list of str, optional
-            The names of the heated walls. By default all walls are heated.
+            The names of the heated walls. By default all walls are heated. With a `solid`, these
+            are walls of its block.
+        solid : Section, optional
+            A block round the fluid or beside it, for one duct. The solid is the part of the block
+            that is not fluid. Its other outer walls are insulated.
+        solid_conductivity : float or str, optional
+            The solid's thermal conductivity in W/(m K), or a material such as "copper",
+            "aluminium 6061", "stainless" or "acrylic". Give it together with `solid`.
+        condition : {"H1", "H2"}, optional
+            How a load without a solid is spread round the walls. Under H1, which is the default,
+            they have one temperature at each station. Under H2 they have one heat flux.
+        mean_properties : bool, default False
+            Whether to look up a named fluid again, at the mean of its inlet and outlet
+            temperatures. A flow rate or a velocity is then that at the inlet.
 
         Returns
         -------
         HeatExchange
-            The result, whose h is accurate to about 0.5% for a fluid of constant properties.
+            The result. For a fluid of constant properties, its temperature differences are within
+            about 0.5% unless it names a `correlation`.
+
+        Raises
+        ------
+        DuctError
+            If both a power and a wall temperature are given, the block does not touch the fluid,
+            the heated walls are not on the block, or no heat can reach a passage.
 
         Warns
         -----
         DuctWarning
-            If the flow is not laminar, the velocity is still developing, heat is conducted along
-            the duct, or a named fluid would boil or freeze.
+            If something that is left out would matter: a developing velocity, a change of the
+            properties, buoyancy, boiling, or conduction along the duct. The warnings of `operate`
+            are also given.
 
         Examples
         --------
+        A cold plate has 40 channels between copper fins, and is heated from below.
+
         >>> from ductfem import Duct, Fluid, shapes
-        >>> duct, water = Duct(shapes.rectangle(0.004, 0.001), length=0.3), Fluid.named("water")
-        >>> result = duct.heat(water, flow_rate=1e-6, wall_temperature=333.15)
-        >>> round(result.outlet_temperature - 273.15)
-        50
+        >>> channels = Duct(shapes.rectangle(0.3e-3, 2e-3), length=0.03, count=40)
+        >>> block = shapes.rectangle(0.6e-3, 3e-3).translated(0, -0.5e-3)
+        >>> metal = {"solid": block, "solid_conductivity": "copper", "heated": "bottom"}
+        >>> result = channels.heat(Fluid.named("water"), flow_rate=1e-3 / 60, power=300, **metal)
+        >>> round(result.peak_temperature - 273.15), round(result.pressure_drop)
+        (33, 3072)
         """
         check_fluid(fluid, "Heat transfer")
-        transfer = heat_transfer(self.section, heated=heated, tol=self.flow.tol)
-        stream = fluid, flow_rate, inlet_temperature, wall_temperature
-        return heat_exchange(transfer, self.flow, self.length, self.count, *stream)
+        values = flow_rate, velocity, pressure_drop, head_loss, mass_flow
+        given = one_of(GIVENS, **dict(zip(GIVENS, values, strict=True)))
+        names, metal = None if heated is None else wall_list(heated), (solid, solid_conductivity)
+        heating = Heating.checked(
+            fluid, inlet_temperature, wall_temperature, power, names, *metal, condition
+        )
+        return heat_exchange(
+            self._model, self.operate, fluid, given, heating, self.developing, mean_properties
+        )
 
 
 class _RoundPipe(Duct):

@@ -11,6 +11,7 @@ from ductfem.base.arrays import Ints
 from ductfem.core import functions as core
 from ductfem.core.library import MeshingError
 from ductfem.geometry.fins import match_fin_faces
+from ductfem.geometry.materials import interfaces
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.mesh.cusps import Tip, trim_cusps
 from ductfem.mesh.mesh import Mesh
@@ -46,11 +47,13 @@ def generate(
     most: int,
     detail: Detail = Detail.FLOW_RATE,
     joints_of: Callable[[Outline], Joints] | None = None,
+    has_solid: bool = False,
 ) -> Meshing:
     """Generate a mesh of up to about `most` triangles that should meet `tol` at this degree.
 
     Give `joints_of` for a field whose singularities differ from those of the velocity. An exponent
-    of 0 from it means that the field jumps, and such a joint always gets a fan.
+    of 0 from it means that the field jumps, and such a joint always gets a fan. With `has_solid`,
+    the outline is one from `geometry.materials`, and its interfaces are meshed to fit together.
     """
     area = math.fsum(outline.loop_areas.tolist())
     D_h = 4 * area / outline.wetted_length
@@ -69,9 +72,10 @@ def generate(
     budget = tol * D_h**2 / 32 * (min(area, D_h**4 / area) if joints_of else area)
     slack = max(1e-3 * min(tol, 1e-6) * D_h, 1e-16)
     walls = outline.curves.start, outline.curves.bend, outline.loop, outline.other_face
+    is_interface = interfaces(outline) if has_solid else np.zeros(len(cut), dtype=bool)
     joints = joints_of(outline) if joints_of else outline.joints
     sizes = degree, tol, budget, D_h, slack, detail.value, most
-    handle = core.mesh_generate(*walls, to_apex, *joints, *sizes)
+    handle = core.mesh_generate(*walls, is_interface, to_apex, *joints, *sizes)
     return Meshing(Mesh(handle, outline, cut), tips)
 
 

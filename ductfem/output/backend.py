@@ -15,9 +15,7 @@ def answer_for(result: object) -> Answer:
     """Find a result's view by its class: `HeatTransfer` has `heat_transfer.HeatTransferView`."""
     name = next(c.__name__ for c in type(result).__mro__ if c.__module__.startswith("ductfem."))
     module = import_module(f"ductfem.output.views.{re.sub('(?<!^)(?=[A-Z])', '_', name).lower()}")
-    view = getattr(module, f"{name}View")(result)
-    before = answer_for(getattr(result, view.adds_to)).views if view.adds_to else ()
-    return Answer([*before, view])
+    return Answer(getattr(module, f"{name}View")(result).whole())
 
 
 def plot(result: object, *arguments: Any) -> Any:

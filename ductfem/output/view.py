@@ -49,7 +49,6 @@ class View(Generic[Shown]):
     caption: ClassVar[str] = ""  # of the figure
     table_holds: ClassVar[str] = "the same numbers as a table"
     is_quick_to_draw: ClassVar[bool] = True  # so that a notebook may draw it without being asked
-    adds_to: ClassVar[str] = ""  # the attribute of the result whose view comes before this one
     leads: ClassVar[bool] = False  # True to be shown before the main view
     declared: ClassVar[Sequence[Quantity]] = ()
     in_a_sweep: ClassVar[Sequence[str]] = ()
@@ -67,6 +66,10 @@ class View(Generic[Shown]):
     @property
     def section(self) -> Section | None:
         return getattr(self.result, "section", None)
+
+    def whole(self) -> Sequence[View[Any]]:
+        """Return the views that together show this result. The first is the main one."""
+        return [self]
 
     def unit(self, quantity: Quantity, results: Iterable[Any]) -> Unit:
         """Choose one unit for a quantity of these results."""

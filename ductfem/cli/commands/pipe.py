@@ -6,13 +6,13 @@ from typing import Any
 
 from ductfem.base import units
 from ductfem.base.errors import DuctError, collected_warnings, warn
-from ductfem.cli import fluids
+from ductfem.cli import flows, fluids
 from ductfem.cli.command import Command
 from ductfem.cli.inputs import TOL, US, Group, Inputs, Number, flow_rate, switch, walls
 from ductfem.cli.section_options import SECTION, read_section
 from ductfem.cli.tolerance import WALL_TOLERANCE, read_tolerance
-from ductfem.hydraulics.duct import GIVENS, SETTINGS, AnyFluid, Duct, inside_of, on_D_h_alone
-from ductfem.hydraulics.fluid import Fluid, density_for
+from ductfem.hydraulics.duct import GIVENS, AnyFluid, Duct, inside_of, on_D_h_alone
+from ductfem.hydraulics.fluid import Fluid
 from ductfem.hydraulics.friction import LAWS
 from ductfem.hydraulics.tolerance import Ranges, laminar_ranges, why_unbounded
 from ductfem.laminar.solve import solve
@@ -22,17 +22,10 @@ from ductfem.output.view import View, describe
 from ductfem.output.views.duct import Case, DuctView
 from ductfem.output.views.wall_tolerance import Spread, WallToleranceView
 
-_STATES = {
-    "mass_flow": "The flow rate by mass, such as 2kg/s.",
-    "velocity": "The mean velocity.",
-    "pressure_drop": "The pressure at the inlet minus that at the outlet. It includes the rise.",
-    "head_loss": "The loss to friction and fittings, as a head. It leaves out the rise.",
-}
-
 
 def _state(given: Inputs, fluid: AnyFluid) -> dict[str, Any]:
     """Read the one quantity that is given, or the two for sizing."""
-    names = given.among("flow_rate", *_STATES)
+    names = given.among(*flows.STATE_KEYS)
     sizing = len(names) == 2 and "flow" in names[0] and names[1] in ("pressure_drop", "head_loss")
     if len(names) != 1 and not sizing:
         raise DuctError(
@@ -40,13 +33,7 @@ def _state(given: Inputs, fluid: AnyFluid) -> dict[str, Any]:
             "size, give --flow-rate with one of the last two. You gave "
             f"{' and '.join(map(given.flag, names)) or 'none'}."
         )
-    state = given.pick(*names)
-    if "flow_rate" in state:
-        state["flow_rate"] = fluids.read_flow_rate(given, "flow_rate", fluid, state["flow_rate"])
-    if "mass_flow" in state:
-        density = density_for("A flow rate by mass", fluid.density)
-        state["flow_rate"] = state.pop("mass_flow") / density
-    return state
+    return flows.read_state(given, fluid)
 
 
 def _operate(duct: Duct, fluid: AnyFluid, **state: Any) -> Case:
@@ -128,9 +115,7 @@ def pipe(given: Inputs) -> Answer:
     ductfem pipe circle diameter=20mm:50mm:7 --length 30m --flow-rate 1L/s --fluid water
     """
     state = _state(given, fluid := fluids.read_any_fluid(given))
-    settings = given.pick(*SETTINGS)
-    material, settings["roughness"] = fluids.read_roughness(given, given["roughness"])
-    settings["minor_loss"] = tuple(fluids.read_minor_losses("--minor-loss", given["minor_loss"]))
+    settings, material = flows.read_settings(given)
     section, moving, _ = read_section(given, "moving")
     slides = {"moving": moving, "wall_speed": given["wall_speed"]}
     slides = slides if moving or given["wall_speed"] is not None else {}
@@ -159,31 +144,9 @@ COMMAND = Command(
     [
         Number("--length", "The length of the duct.", units.LENGTH, required=True),
         flow_rate("10L/s, 150gpm or 2kg/s"),
-        *(Number(f"--{n.replace('_', '-')}", about, GIVENS[n]) for n, about in _STATES.items()),
-        Number(
-            "--roughness",
-            "The roughness of the walls, as a length or as a material such as 'cast iron'. They "
-            "are smooth by default.",
-            units.LENGTH,
-            as_text=True,
-            default="0",
-        ),
-        Number(
-            "--count",
-            "The number of identical ducts in parallel. The flow rate is their total.",
-            whole=True,
-            default="1",
-        ),
-        Number("--rise", "The height of the outlet above the inlet.", units.LENGTH, default="0"),
-        Number(
-            "--minor-loss",
-            "Fittings and loss coefficients, such as 'sharp inlet, 2 threaded elbows, 0.4, exit'.",
-            metavar="LIST",
-            as_text=True,
-            lists=False,
-            default="0",
-        ),
-        *fluids.friction_options("effective"),
+        *flows.STATES,
+        flows.COUNT,
+        *flows.LOSSES,
         switch("--developing", "Add the extra loss in the entrance of a short laminar duct."),
         WALL_TOLERANCE,
         walls("--moving", "Let these walls slide along the duct, in laminar flow."),

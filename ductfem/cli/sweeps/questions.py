@@ -10,7 +10,7 @@ from ductfem.base.units import Typed
 from ductfem.cli.inputs import Inputs, Number
 from ductfem.cli.memo import Memo
 from ductfem.cli.parts import parts_of
-from ductfem.cli.section_options import read_files, section_options
+from ductfem.cli.section_options import read_files, section_options, solid_inputs
 from ductfem.cli.sweeps.ranges import Range, split_values, tidy
 from ductfem.cli.sweeps.variables import Bare, Texts, Variable, variables_in
 from ductfem.geometry.section import geometry_of
@@ -88,6 +88,8 @@ def _bare_unit(variable: Variable, question: Question, memo: Memo) -> Unit:
     if dimension is not units.LENGTH or variable.bare is Bare.SI:
         return Unit(dimension.si.replace("**", "^").replace("*", " "))
     given = Inputs(question.first_case().texts, (), memo=memo)
+    if variable.place[0] == "solid":
+        given = solid_inputs(given) or given
     if variable.bare is Bare.OF_THE_DRAWING and (files := read_files(given)):
         source, metres = geometry_of(files[0][0]).source, files[0][1]
         return Unit((source.unit or "") if source and source.metres == metres else "pixel", metres)

@@ -4,14 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from ductfem.base import units
-from ductfem.base.errors import DuctError
+from ductfem.base.errors import DuctError, within
 from ductfem.base.units import Dimension
 from ductfem.base.wording import suggestion
 from ductfem.cli.inputs import Number
-from ductfem.cli.parts import DIMENSIONS, LISTS, POINTS, TEXTS, Part
+from ductfem.cli.parts import DIMENSIONS, LISTS, POINTS, TEXTS, Part, parts_of
 from ductfem.cli.places import COORDINATE
 
 Texts = Mapping[str, Any]
@@ -68,18 +69,25 @@ class Variable(NamedTuple):
         return {**texts, option: (*texts[option][:index], word, *texts[option][index + 1 :])}
 
 
-def _of_parts(parts: Sequence[Part]) -> Iterator[Variable]:
+def _of_parts(parts: Sequence[Part], option: str = "words") -> Iterator[Variable]:
     for number, part in enumerate(parts, 1):
         bare = Bare.OF_SHAPES if part.shape else Bare.OF_THE_DRAWING
         for index, (name, text) in enumerate(part.texts.items(), part.start + 1):
             if name in POINTS:
                 for k, value in enumerate(COORDINATE.findall(text)[:2]):
-                    own, place = f"{name}_{'xy'[k]}", ("words", index, k)
+                    own, place = f"{name}_{'xy'[k]}", (option, index, k)
                     yield Variable(own, f"{own}_{number}", own, value, place, bare=bare)
             elif name not in (*LISTS, *TEXTS):
                 dimension = DIMENSIONS.get(name, units.LENGTH)
                 kind = (dimension,), bare, dimension is units.NUMBER, True
-                yield Variable(name, f"{name}_{number}", name, text, ("words", index, None), *kind)
+                yield Variable(name, f"{name}_{number}", name, text, (option, index, None), *kind)
+
+
+def _of_solid(words: Sequence[str]) -> Iterator[Variable]:
+    parts = parts_of([*takewhile(lambda word: not word.startswith("--"), words)])
+    for variable in _of_parts(parts, "solid"):
+        name, full_name = f"solid_{variable.name}", f"solid_{variable.full_name}"
+        yield variable._replace(name=name, full_name=full_name, label=name)
 
 
 def _of_fins(fins: Sequence[str]) -> Iterator[Variable]:
@@ -97,6 +105,9 @@ def variables_in(texts: Texts, parts: Sequence[Part], numbers: Sequence[Number])
     variables = [v._replace(name=v.full_name) if v.name in taken else v for v in _of_parts(parts)]
     of_shapes = {variable.name for variable in variables}
     variables += _of_fins(texts.get("fin", ()))
+    if texts.get("solid"):
+        with within("--solid"):
+            variables += _of_solid(texts["solid"])
     # The options that change the section come before the others, so that it changes least often.
     for option in sorted(numbers, key=lambda option: not option.in_drawing):
         name = str(option.name)

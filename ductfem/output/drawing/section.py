@@ -1,5 +1,7 @@
 """Draw a section at equal scales: its outline, the contours of a field, or its mesh."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -50,7 +52,7 @@ class SectionPanel:
         axes.set(aspect="equal", xlabel=unit.label("$x$"), ylabel=unit.label("$y$"))
         for axis, span in ((axes.xaxis, width), (axes.yaxis, height)):
             share = (span + 2 * margin) / max(width, height)
-            ticks, fewest = max(1, round((5 if box else 6) * share)), 2 if share > 0.15 else 1
+            ticks, fewest = max(1, round((5 if box else 6) * share)), 2 if share > 0.35 else 1
             axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10], min_n_ticks=fewest))
 
     def _trace(self, geometry: Geometry) -> Floats:
@@ -64,13 +66,13 @@ class SectionPanel:
         self.axes.add_collection(collection)
         return collection
 
-    def fill(self, section: Section) -> None:
+    def fill(self, section: Section, colour: Any = _FLUID) -> None:
         starts = run_starts(geometry_of(section).outline.loop)
         loops = (
             loop.reshape(-1, 2) for loop in np.split(self._trace(geometry_of(section)), starts[1:])
         )
         path = Path.make_compound_path(*(Path(loop, closed=True) for loop in loops))
-        self.axes.add_patch(PathPatch(path, facecolor=_FLUID, linewidth=0))
+        self.axes.add_patch(PathPatch(path, facecolor=colour, linewidth=0))
 
     def outline(self, width: float = 1.1, walls: bool = True) -> None:
         """Draw the walls as solid lines, and the shear-free edges as dashed ones."""
@@ -100,11 +102,11 @@ class SectionPanel:
         return Triangulation(points.real / self.unit.size, points.imag / self.unit.size, cells)
 
     def contours(
-        self, samples: Samples, per: float = 1, shades: Colormap | str = SHADES
+        self, samples: Samples, per: float = 1, shades: Colormap | str = SHADES, also: float = 0
     ) -> ContourSet:
-        """Fill the contours of the sampled values, divided by `per`."""
+        """Fill the contours of the sampled values, divided by `per`. The scale reaches `also`."""
         values = (samples.values / per).round(9)
-        span = min(float(values.min()), 0), float(values.max())
+        span = min(float(values.min()), also), max(float(values.max()), also)
         levels = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(*span)
         cells = self.triangulation(samples.points, samples.cells)
         contours = self.axes.tricontourf(cells, values, levels=levels, cmap=shades)

@@ -30,7 +30,7 @@ _PASSAGES = (
     "over the heated walls, each against the bulk temperature of its own passage. Nu_T is that of "
     "the passage that heats up slowest."
 )
-_STATIONS = (1e-4, 1e-3, 0.01, 0.1, 1)
+STATIONS = (1e-4, 1e-3, 0.01, 0.1, 1)
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,6 @@ class HeatTransferView(View[HeatTransfer]):
         for condition in CONDITIONS:
             yield Picture.of(self.figure(condition), f"The temperature under {condition}.")
         yield "With the walls at one temperature, the mean Nusselt number over a length x is:"
-        means = [f"{mean:.3g}" for mean in self.result.Nu_mean(_STATIONS)]
-        head = ("x/(D_h Re Pr)", *map("{:g}".format, _STATIONS))
+        means = [f"{mean:.3g}" for mean in self.result.Nu_mean(STATIONS)]
+        head = ("x/(D_h Re Pr)", *map("{:g}".format, STATIONS))
         yield Table(head, "lrrrrr", [("Nu_mean", *means)])
