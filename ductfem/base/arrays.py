@@ -83,8 +83,10 @@ def best_in_group(group: Ints, score: Floats) -> Ints:
 
 def components(count: int, first: Ints, second: Ints) -> Ints:
     """Label the connected parts of a graph whose edges join the nodes `first` and `second`."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
-    return connected_components(links, directed=False)[1].astype(np.intp)
+    # SciPy's routine takes longer to check a small graph than this takes to label it.
+    root = np.arange(count)
+    while ((a := root[first]) != (b := root[second])).any():
+        np.minimum.at(root, np.maximum(a, b), np.minimum(a, b))
+        while ((higher := root[root]) != root).any():
+            root = higher
+    return np.asarray((root == np.arange(count)).cumsum() - 1)[root]

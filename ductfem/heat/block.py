@@ -1,11 +1,11 @@
 """Check a block round a section, and build the outline of both materials."""
 
 import math
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ductfem.base.caching import cached_property
 from ductfem.base.errors import DuctError, warn
 from ductfem.fields.domain import CHOSEN, chosen_walls
 from ductfem.geometry.fins import without_fins
@@ -20,12 +20,24 @@ from ductfem.geometry.section import Section, geometry_of
 WETTED = "wetted solid"
 
 
-class Block(NamedTuple):
+@dataclass(frozen=True)
+class Block:
     """A section in its solid. The heated walls have the name `CHOSEN`."""
 
     both: Section
-    fluid: Section
-    solid: Section  # whose wetted walls are named too
+
+    def _material(self, is_solid: bool) -> Section:
+        outline = (geometry := geometry_of(self.both)).outline
+        passages = outline.passage[outline.loop][outline.curves.has_name(SOLID) == is_solid]
+        return Section(replace(geometry, outline=outline.only(np.unique(passages).tolist())))
+
+    @cached_property
+    def fluid(self) -> Section:
+        return self._material(is_solid=False)
+
+    @cached_property
+    def solid(self) -> Section:
+        return self._material(is_solid=True)
 
     @property
     def heated_perimeter(self) -> float:
@@ -101,9 +113,8 @@ def block_round(section: Section, solid: Section, heated: tuple[str, ...] | None
             "A fin of no thickness has no solid in it, so it slows the fluid but conducts no heat. "
             "Give the fins a thickness."
         )
-    named, passage = (
-        Outline(outline.curves.named([WETTED], joined), outline.loop),
-        outline.passage[outline.loop],
+    return Block(
+        Section(
+            replace(fluid, outline=Outline(outline.curves.named([WETTED], joined), outline.loop))
+        )
     )
-    parts = (named.only(np.unique(passage[mask]).tolist()) for mask in (~is_solid, is_solid))
-    return Block(*(Section(replace(fluid, outline=each)) for each in (named, *parts)))

@@ -6,7 +6,9 @@ k is 1 in the fluid and K in the solid, where u = 0. P is the heated length of t
 The resistance, which is the heated walls' mean θ less the bulk's, equals ∫k|∇θ|².
 """
 
+import math
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,13 +16,15 @@ from ductfem.base.arrays import Floats, Ints, Mask, Points, best_in_group, compo
 from ductfem.base.caching import cached_property
 from ductfem.fem.duality import DualProblem
 from ductfem.fem.operator import Operator, Solver
+from ductfem.fields.boundary import boundary_values
+from ductfem.fields.domain import Domain
 from ductfem.fields.problem import Estimate
 from ductfem.geometry.materials import SOLID, interfaces
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.heat.heated_flow import HeatedFlow, Load, heated_joints, strongest
 
-# Leaving out the tip of a cusp changes the resistance by less than this many times its length/D_h.
-_PER_TIP = 1.0
+# The sizes of what the tips of cusps would add are only estimated, so they get this margin.
+_MARGIN = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +44,14 @@ class Conjugate(HeatedFlow):
         together = np.where(ends & joined, np.pi / (joints.angle + joints.angle[across]), plain)
         exponent = strongest(joints.exponent, np.where(ends, plain / 2, plain), together)
         return joints._replace(exponent=exponent)
+
+    @classmethod
+    def initial(cls, domain: Domain, **settings: Any) -> Self:
+        """Two materials make a finer mesh than one, so a lower degree is nearly always enough."""
+        problem = super().initial(domain, **settings)
+        digits = math.ceil(-math.log10(domain.tol) - 0.05)
+        enough = digits - 1 if problem.mesh.lowest_exponent >= 2 else digits + 1
+        return problem.on_mesh(problem.meshing, min(problem.degree, max(enough, 4)))
 
     @cached_property
     def wetted(self) -> Mask:
@@ -106,13 +118,33 @@ class Conjugate(HeatedFlow):
         """The developed temperature, less the bulk value of its own body."""
         return self.less_bulk(self._solved[0], self.body)
 
+    def _tips_error(self) -> float:
+        """Estimate how much the tips of the cusps, which the mesh leaves out, would change.
+
+        A tip is a short insulating slit. Where two solids touch at a point, the tips are also the
+        best path between them: across a gap of fluid, or round a pinch in the solid.
+        """
+        mesh, tips = self.mesh, self.meshing.tips
+        length, width = np.array([(tip.length, tip.width) for tip in tips]).T
+        is_solid = np.zeros(len(tips), dtype=bool)
+        is_solid[mesh.tip_of_cut] = self.is_solid[mesh.boundary_sides[mesh.cut] // 3]
+        # The step in θ is taken across one gap, or between the two tips of a pinch.
+        places = np.round(
+            [t.apex if s else t.curves.start[0] for t, s in zip(tips, is_solid, strict=True)], 9
+        )
+        on_cuts = boundary_values(self.space, self.theta[None], 3)[1][0, mesh.cut]
+        steps = np.array([np.ptp(on_cuts[places[mesh.tip_of_cut] == place]) for place in places])
+        conductance = np.where(is_solid, np.log1p(self.ratio * width / length), length / width)
+        energy = steps**2 * conductance + (self.chosen_in_tips / self.heated_perimeter) ** 2
+        return _MARGIN * float((energy / self.resistance + (length / self.domain.D_h) ** 2).sum())
+
     @cached_property
     def estimate(self) -> Estimate:
         space, (_, gradient, source, resistance) = self.space, self._solved
         nowhere = np.zeros_like(self.walls)
         dual = DualProblem(Operator(space, 1 / self.k), nowhere, self._anchors, self.k)
         errors = dual.gaps(gradient, source, self.uniform_flux) / resistance
-        floor = _PER_TIP * sum(tip.length for tip in self.meshing.tips) / self.domain.D_h
+        floor = self._tips_error() if self.meshing.tips else 0
         rise = space.spread(self.rises(self.body)[self.body])
         sensitivity = -2 * rise / (self.Q * resistance) * space.values(self.theta) * self.in_fluid
         return self.with_velocity_error([Estimate(errors, floor)], sensitivity[None])

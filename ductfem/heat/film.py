@@ -14,7 +14,6 @@ from ductfem.base.arrays import Floats, Mask
 from ductfem.base.caching import cached_property
 from ductfem.fem.duality import DualProblem
 from ductfem.fem.operator import Operator
-from ductfem.fields.domain import CHOSEN
 from ductfem.fields.problem import Estimate, Problem
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.heat.block import WETTED
@@ -50,8 +49,7 @@ class Film(Problem):
             whole = float(film @ self.mesh.boundary.lengths)
             theta: Floats = space.linear(np.ones((len(self.mesh), 1))) - cooling
             return theta, 1 / (self.ratio * (whole - float(load @ cooling)))
-        outline = self.domain.outline
-        mean = space.wall_load(self.chosen / (outline.lengths @ outline.curves.has_name(CHOSEN)))
+        mean = space.wall_load(self.chosen / (self.mesh.boundary.lengths @ self.chosen))
         theta = operator.solver(np.zeros_like(self.walls))(mean) / self.ratio
         return theta, float(mean @ theta)
 

@@ -56,14 +56,16 @@ class HeatedFlow(Problem):
     def heated(self) -> Mask:
         """The heated boundary curves. They include the cut across any cusp with a heated side."""
         heated = self.chosen
-        heated[self.mesh.cut] = self.chosen_in_tips > 0
+        heated[self.mesh.cut] = self.chosen_in_tips[self.mesh.tip_of_cut] > 0
         return heated
 
     @cached_property
     def uniform_flux(self) -> Floats:
         """The flux into each boundary curve, if a unit of heat enters evenly."""
-        flux, cut = self.heated / self.heated_perimeter, self.mesh.cut
-        flux[cut] = self.chosen_in_tips / self.heated_perimeter / self.mesh.boundary.lengths[cut]
+        flux, widths = self.heated / self.heated_perimeter, [t.width for t in self.meshing.tips]
+        flux[self.mesh.cut] = (self.chosen_in_tips / widths)[
+            self.mesh.tip_of_cut
+        ] / self.heated_perimeter
         return flux
 
     @property

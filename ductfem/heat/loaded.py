@@ -129,8 +129,12 @@ def _on_one_mesh(condition: str, per_x_star: float, problem: HeatedFlow) -> Load
     return LoadedEntrance(problem, load, per_x_star, rates, amounts[:, None] * modes, amounts**2)
 
 
-def loaded_entrance(problem: HeatedFlow, condition: str, per_x_star: float) -> LoadedEntrance:
+def loaded_entrance(
+    problem: HeatedFlow, condition: str, per_x_star: float, nearest: float = NEAR_INLET
+) -> LoadedEntrance:
+    """Return the entrance on a mesh that resolves it from the x* `nearest` onwards."""
+
     def near_inlet(entrance: LoadedEntrance) -> Floats:
-        return entrance.resistance(np.array([NEAR_INLET, 10 * NEAR_INLET]))
+        return entrance.resistance(np.array([nearest, 10 * nearest]))
 
     return resolved(problem, partial(_on_one_mesh, condition, per_x_star), near_inlet)

@@ -79,14 +79,13 @@ class HeatedWalls:
             return self.transfer.Nu_mean(x)
         return self.transfer.Nu_local(x, self.condition)
 
-    @property
-    def _entrance(self) -> LoadedEntrance:
-        return (
-            loaded_solid(self.solid) if self.solid else loaded_walls(self.transfer, self.condition)
-        )
+    def _entrance(self, outlet: float) -> LoadedEntrance:
+        if self.solid:
+            return loaded_solid(self.solid, outlet)
+        return loaded_walls(self.transfer, self.condition)
 
     def _under_load(self, x: Floats, film: Floats) -> Resistances:
-        entrance = self._entrance
+        entrance = self._entrance(x[-1])
         points, on_heated = entrance.along_walls(x)
         peak, wetted = on_heated.max(axis=1), entrance.along_walls(x, wetted=True)[1].max(axis=1)
         if self.has_heated_cusp:
@@ -136,7 +135,7 @@ class HeatedWalls:
 
     def laminar_field(self, x: float) -> tuple[Field, float]:
         """Return the temperature above the bulk's under a load, and the heated walls' mean."""
-        entrance = self._entrance
+        entrance = self._entrance(x)
         return entrance.problem.field(entrance.field(x)), entrance.mean_wall(np.array([x]))[0]
 
     def turbulent_field(self, solid: ConjugateHeat, Nu: float) -> tuple[Field, float]:

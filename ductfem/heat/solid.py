@@ -22,7 +22,7 @@ from ductfem.geometry.section import Section, geometry_of
 from ductfem.geometry.walls import warn_if_holes_share
 from ductfem.heat.block import Block, block_round
 from ductfem.heat.conjugate import Conjugate
-from ductfem.heat.entrance import Graetz, graetz_modes
+from ductfem.heat.entrance import NEAR_INLET, Graetz, graetz_modes
 from ductfem.heat.loaded import LoadedEntrance, loaded_entrance
 
 if TYPE_CHECKING:
@@ -107,9 +107,19 @@ class ConjugateHeat(SectionResult[Conjugate]):
         return converge(Conjugate, domain, ratio=self.conductivity_ratio)
 
     @cached_property
-    def _loaded(self) -> LoadedEntrance:
-        with solving(self._solution.domain):
-            return loaded_entrance(self._solution, "H2", self.D_h**2 / self.area)
+    def _entrances(self) -> dict[float, LoadedEntrance]:
+        return {}
+
+    def _loaded(self, x_star: float) -> LoadedEntrance:
+        """Only a very short duct needs the finest mesh, which costs ten times as much."""
+        nearest = NEAR_INLET * (1 if x_star < 40 * NEAR_INLET else 10)
+        if nearest not in self._entrances:
+            with solving(self._solution.domain):
+                per_x_star = self.D_h**2 / self.area
+                self._entrances[nearest] = loaded_entrance(
+                    self._solution, "H2", per_x_star, nearest
+                )
+        return self._entrances[nearest]
 
     @cached_property
     def _isothermal(self) -> Graetz:
@@ -139,7 +149,8 @@ class ConjugateHeat(SectionResult[Conjugate]):
         >>> tube.resistance_at([0.001, 1]).round(4).tolist()
         [0.0298, 0.0774]
         """
-        return self._loaded.resistance(checked_x_star(x_star))[()]
+        x = checked_x_star(x_star)
+        return self._loaded(x.min(initial=1)).resistance(x)[()]
 
     @cached_property
     def _temperature(self) -> Field:
@@ -209,8 +220,8 @@ def block_of(result: ConjugateHeat) -> Block:
     return result._block
 
 
-def loaded_solid(result: ConjugateHeat) -> LoadedEntrance:
-    return result._loaded
+def loaded_solid(result: ConjugateHeat, x_star: float) -> LoadedEntrance:
+    return result._loaded(x_star)
 
 
 def isothermal_solid(result: ConjugateHeat) -> Graetz:

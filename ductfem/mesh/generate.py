@@ -17,8 +17,8 @@ from ductfem.mesh.cusps import Tip, trim_cusps
 from ductfem.mesh.mesh import Mesh
 
 # Heat and drag reach farther into a cusp than the flow does, so their cusps are trimmed as if the
-# tolerance were this small.
-_CUSP_TOL_OF_OTHER_FIELDS = 1e-10
+# tolerance were this small. Heat reaches farther still if it comes through a solid.
+_CUSP_TOL_OF_OTHER_FIELDS, _CUSP_TOL_WITH_SOLID = 1e-10, 1e-14
 # A triangle is slender if (longest edge)²/area exceeds this.
 _SLENDER = 12
 
@@ -59,7 +59,8 @@ def generate(
     D_h = 4 * area / outline.wetted_length
     drawn = outline
     # At this width the shear and the velocity in a tip are below the fields' own tolerance.
-    width = D_h * min(tol, _CUSP_TOL_OF_OTHER_FIELDS if joints_of else 1e-6) ** 0.5 / 2
+    of_other_fields = _CUSP_TOL_WITH_SOLID if has_solid else _CUSP_TOL_OF_OTHER_FIELDS
+    width = D_h * min(tol, of_other_fields if joints_of else 1e-6) ** 0.5 / 2
     outline, cut, tips = trim_cusps(outline, width)
     if tips and (drawn.other_face >= 0).any():
         outline, parent = match_fin_faces(outline)
@@ -90,6 +91,7 @@ def refine_mesh(meshing: Meshing, triangles: Ints, most: int, across: bool = Fal
     slender &= ~np.isin(triangles, mesh.boundary_sides[mesh.cut] // 3)
     handle = core.mesh_refine(mesh.handle, triangles[~slender], triangles[slender], most)
     finer = Mesh(handle, *mesh.source)
-    if finer.cut.sum() != len(meshing.tips):
+    # Only beside a solid may the cut across a cusp be in several pieces.
+    if finer.cut.sum() != len(meshing.tips) and not interfaces(finer.boundary).any():
         raise MeshingError
     return Meshing(finer, meshing.tips)

@@ -52,6 +52,7 @@ class Mesh:
             Curves(self.points[:curves], end, bend, *kept), outline.loop[origin]
         )
         self.cut: Mask = cut[origin]  # the boundary curves that close off the tip of a cusp
+        self.tip_of_cut: Ints = (cut.cumsum() - 1)[origin[self.cut]]  # for each of those curves
 
     def __len__(self) -> int:
         return len(self.triangles)

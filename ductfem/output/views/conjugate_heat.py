@@ -1,7 +1,7 @@
 """The view of the thermal resistance of a section in its solid."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, ClassVar
 
 from ductfem.base import digits
 from ductfem.base.display import PLAIN, SIZE
@@ -35,7 +35,7 @@ RESISTANCES = (
 class ConjugateHeatView(View[ConjugateHeat]):
     title = "Laminar heat transfer with a solid"
     caption = "The developed temperature in the fluid and in the solid."
-    in_a_sweep = ("resistance", "peak_resistance")
+    in_a_sweep: ClassVar[Sequence[str]] = ("resistance", "peak_resistance")
     declared = (
         *RESISTANCES,
         PEAK_AT,
