@@ -100,6 +100,13 @@ def search_for_root(f: Samples, start: float, step: float, whole: bool) -> list[
     `step` is a typical size, which is needed if `start` is zero. A search passes through zero only
     once it has come down to it by factors.
     """
+    if start and math.isnan(f(start)):
+        trials = (start * math.exp(sign * stride) for stride in _STRIDES for sign in (1, -1))
+        start = next(
+            (x for x in (map(round, trials) if whole else trials) if x and not math.isnan(f(x))),
+            start,
+        )
+        step = abs(start)
     size = math.copysign(step, start)
     scales = [math.exp(power) for power in (*np.negative(_STRIDES[6:2:-1]), 0, *_STRIDES[3:])]
     outward = [size * scale for scale in ([math.exp(s) for s in _STRIDES] if start else scales)]

@@ -66,7 +66,7 @@ def _kind_of_link(entries: TomlTable) -> str:
         return kind
     other, remedy = others[-1], "Make them two links."
     if keys[other] == ["count"]:
-        remedy = f"Give each {kind} a link of its own."
+        remedy = f"Only ducts can be counted. Give each {kind} a link of its own."
     elif (kind, other) == ("pump", "duct"):
         remedy += " To set the flow in a duct, give an outflow to its node."
     raise DuctError(f"{keys[kind][0]} is for a {kind} and {keys[other][0]} for a {other}. {remedy}")

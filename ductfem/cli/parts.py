@@ -21,6 +21,8 @@ DIMENSIONS = {"angle": units.ANGLE, "turn": units.ANGLE}
 DIMENSIONS |= dict.fromkeys(("sides", "fins"), units.NUMBER)
 POINTS, LISTS, TEXTS = ("centre", "at"), ("points", "holes"), ("data", "lattice")
 
+_PLACING_HINTS = {"centre": " Move it with at=X,Y."}
+_PLACING_HINTS |= dict.fromkeys(("rotate", "rotation"), " Turn it with turn=DEGREES.")
 _SYNONYMS = {"-": "minus", "less": "minus", "+": "plus", "and": "plus", "union": "plus"}
 
 
@@ -67,7 +69,9 @@ def _stray(word: str, first: str, shape: str | None) -> DuctError:
             "within."
         )
     if shape:
-        return DuctError(f"{word!r} is neither name=value nor a unit. Write: {usage(shape)}")
+        is_number = word.lstrip("-+.")[:1].isdigit()
+        hint = " Put points in quotes, and leave no space after a comma." if is_number else ""
+        return DuctError(f"{word!r} is neither name=value nor a unit.{hint} Write: {usage(shape)}")
     return DuctError(
         f"{word!r} follows the file {first}. Give one file, in quotes if its name has spaces, or "
         "join files with minus, plus or within. For many files, use 'ductfem sweep'."
@@ -84,7 +88,7 @@ def _assignments(shape: str | None, words: Sequence[str]) -> dict[str, str]:
         if name not in known and name not in PLACING:
             if not shape:
                 raise DuctError(f"A file has no parameter {name!r}. It takes only turn= and at=.")
-            hint = " Move it with at=X,Y." if name == "centre" else parameter_hint(name, known)
+            hint = _PLACING_HINTS.get(name) or parameter_hint(name, known)
             raise DuctError(f"{shape} has no parameter {name!r}.{hint} Write: {usage(shape)}")
         if name in given:
             raise DuctError(f"{name} is given twice. Give it once.")

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ductfem.base import units
-from ductfem.base.errors import DuctError
-from ductfem.geometry.section import Section
+from ductfem.base.errors import DuctError, warn
+from ductfem.geometry.section import Section, geometry_of
 from ductfem.readers.options import Slice
 
 COORDINATE = re.compile(r"[^\s,()\[\]]+")
@@ -17,6 +17,18 @@ COORDINATE = re.compile(r"[^\s,()\[\]]+")
 
 def read_length(name: str, text: str, metres: float) -> float:
     return units.quantity(name, text, units.LENGTH) * (1 if units.has_unit(text) else metres)
+
+
+def check_common_unit(flag: str, text: str, section: Section, refuse: bool = False) -> None:
+    """Catch a length that has a unit, in a section whose file names none."""
+    numbers = COORDINATE.findall(text.rpartition("=")[2])
+    if geometry_of(section).in_metres or not any(map(units.has_unit, numbers)):
+        return
+    cause = f"{flag} is {text!r}, but the section's file names no unit"
+    remedy = "Give the file's unit with --unit, or for a picture --pixel."
+    if refuse:
+        raise DuctError(f"{cause}. {remedy}")
+    warn(f"{cause}, so the file is taken to be in metres. {remedy}")
 
 
 def read_points(name: str, text: str, metres: float) -> list[list[float]]:
@@ -48,6 +60,7 @@ def read_walls(
     names: list[str] = []
     for text in texts:
         if place := read_place(flag, text, metres):
+            check_common_unit(flag, text, section)
             section = section.named(text, **place)
         names += [text] if place or text in section.wall_names else map(str.strip, text.split(","))
     return section, names

@@ -12,7 +12,14 @@ from ductfem.base.errors import DuctError, warn, within
 from ductfem.cli.files import FileOptions
 from ductfem.cli.parts import DIMENSIONS, LISTS, PLACING, POINTS, TEXTS, Part, parts_of
 from ductfem.cli.passages import one_passage
-from ductfem.cli.places import COORDINATE, read_length, read_place, read_points, read_walls
+from ductfem.cli.places import (
+    COORDINATE,
+    check_common_unit,
+    read_length,
+    read_place,
+    read_points,
+    read_walls,
+)
 from ductfem.geometry.placed import Source
 from ductfem.geometry.section import Section, geometry_of, with_source
 
@@ -129,6 +136,10 @@ class SectionOptions:
     def _finish(self, section: Section, source: Source, metres: float) -> Section:
         """Apply the options that act on the whole. `metres` is the size of a bare number."""
         notes = list(source.notes)
+        for flag in ("passage", "smooth", "depth"):
+            check_common_unit(f"--{flag}", getattr(self, flag) or "", section)
+        for text in self.fin:
+            check_common_unit("--fin", text, section, refuse=True)
         if self.passage is not None:
             section, note = one_passage(section, self.passage, metres, source)
             notes.append(note)

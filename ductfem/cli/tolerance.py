@@ -4,8 +4,9 @@ from contextlib import suppress
 
 from ductfem.base import units
 from ductfem.base.errors import DuctError
+from ductfem.base.values import non_negative
 from ductfem.cli.inputs import Inputs, Number
-from ductfem.cli.places import read_length
+from ductfem.cli.places import check_common_unit, read_length
 from ductfem.cli.section_options import read_files, section_options
 from ductfem.geometry.section import geometry_of
 from ductfem.laminar.flow import Flow
@@ -27,12 +28,13 @@ def read_tolerance(given: Inputs, flow: Flow) -> tuple[WallTolerance | None, str
     """Return the bounds if there are any to show, and where an unasked distance comes from."""
     if (text := given["wall_tolerance"]) is not None:
         metres = section_options(given).plain_metres(read_files(given))
-        distance = read_length("--wall-tolerance", text, metres)
+        check_common_unit("--wall-tolerance", text, flow.section, refuse=True)
+        distance = non_negative("--wall-tolerance", read_length("--wall-tolerance", text, metres))
         if distance >= geometry_of(flow.section).size:
             raise DuctError(
                 f"--wall-tolerance is {text!r}, more than the whole section. Check its unit."
             )
-        return given.memo(Flow.within, flow, distance) if distance else None, ""
+        return given.memo(Flow.within, flow, distance), ""
     geometry = geometry_of(flow.section)
     if geometry.source and geometry.source.pixel and len(geometry.outline.loop) <= _MOST_CURVES:
         with suppress(DuctError):

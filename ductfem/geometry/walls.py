@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ductfem.base.arrays import Floats, Mask, components, cross
+from ductfem.base.arrays import Floats, Mask, components, cross, dot
 from ductfem.base.digits import counted
 from ductfem.base.errors import DuctError, warn
 from ductfem.base.units import LENGTH
@@ -68,14 +68,16 @@ def describe_loops(outline: Outline, chosen: Mask) -> str:
     return counted(holes, "hole") if holes else outer
 
 
-def warn_if_holes_share(outline: Outline, walls: Walls) -> None:
-    """Warn where a side's name, such as "left", also chooses that side of a hole."""
+def warn_if_sides_share(outline: Outline, walls: Walls) -> None:
+    """Warn where a side's name, such as "left", also chooses that side of a cut-out part."""
     islands = outline.loop_areas[outline.loop] <= 0
-    for name in wall_list(walls):
+    for name in (name for name in wall_list(walls) if str(name).lower() in _SIDES):
         chosen = _by_one_name(outline, name)
-        if str(name).lower() in _SIDES and 0 < (chosen & islands).sum() < chosen.sum():
+        chords, on_holes = outline.curves.chord[chosen], (chosen & islands).sum()
+        if 0 < on_holes < chosen.sum() or (dot(chords, chords[0]) < 0).any():
+            parts = describe_loops(outline, chosen) if on_holes else "more than one part"
             warn(
-                f"{name!r} names a side of {describe_loops(outline, chosen)}, and all of them are "
+                f"{name!r} names a side of {parts}, and all of them are "
                 "chosen. To choose only one, give it a name of its own, as in "
                 "section.named('hot', x=…), or on the command line give its place."
             )
@@ -85,7 +87,7 @@ def straight_by_name(outline: Outline, walls: Walls) -> Mask:
     """Return the named walls that are to be shear-free, and refuse any that is curved."""
     if ((chosen := by_name(outline, walls)) & outline.curves.curved).any():
         raise DuctError(f"Part of {walls!r} is curved. Only straight edges can be shear-free.")
-    warn_if_holes_share(outline, walls)
+    warn_if_sides_share(outline, walls)
     return chosen
 
 

@@ -44,18 +44,18 @@ class LoadedEntrance:
 
     def _near_inlet(self, x: Floats) -> Floats:
         """Return the resistance over its value at NEAR_INLET, where x* is less than that."""
-        start, scaled = np.array(NEAR_INLET), np.minimum(x / NEAR_INLET, 1)
-        grown = self._grown(start)
-        power = float(
-            NEAR_INLET * self.rates * (1 - grown) @ self.resistances / (grown @ self.resistances)
-        )
+        scaled = np.minimum(x / NEAR_INLET, 1)
+        grown = self._grown(NEAR_INLET * np.array([1, 4, 16]))
+        first, second, third = grown @ self.resistances
         if self.load.k is None:
             # Without a solid, the conductance is Lévêque's a/x*^⅓ plus a constant.
+            power = NEAR_INLET * self.rates * (1 - grown[0]) @ self.resistances / first
             return np.asarray(1 / (1 + 3 * power * (1 / np.cbrt(scaled) - 1)))
         # With one, the resistance is a + b x*^n. The solid gives a, and fins lower n below ⅓.
-        steps = np.diff(self._grown(NEAR_INLET * np.array([1, 2, 4])) @ self.resistances)
-        n = max(power, min(float(np.log2(steps[1] / steps[0])), 1 / 3))
-        return np.asarray(1 - power / n * (1 - scaled**n))
+        growth = max(min((third - second) / (second - first), 4 ** (1 / 3)), second / first)
+        return np.asarray(
+            1 - (second / first - 1) / (growth - 1) * (1 - scaled ** np.log2(growth**0.5))
+        )
 
     def resistance(self, x: Floats) -> Floats:
         """Return the heated walls' mean temperature, each against the bulk of its own body."""

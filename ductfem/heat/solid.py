@@ -19,7 +19,7 @@ from ductfem.fields.driver import converge, solving
 from ductfem.fields.field import Field
 from ductfem.fields.result import SectionResult, warn_if_inaccurate
 from ductfem.geometry.section import Section, geometry_of
-from ductfem.geometry.walls import warn_if_holes_share
+from ductfem.geometry.walls import warn_if_sides_share
 from ductfem.heat.block import Block, block_round
 from ductfem.heat.conjugate import Conjugate
 from ductfem.heat.entrance import NEAR_INLET, Graetz, graetz_modes
@@ -205,7 +205,7 @@ def conjugate_heat(
             f"{_RATIOS[0]:g} to {_RATIOS[1]:g}, and check the units."
         )
     block = block_round(section, solid, heated)
-    warn_if_holes_share(geometry_of(solid).outline, heated or ())
+    warn_if_sides_share(geometry_of(solid).outline, heated or ())
     problem = converge(Conjugate, Domain.of(block.both, tol), ratio=ratio)
     warn_if_inaccurate("The resistance", error := problem.estimate.total, tol)
     peak, place = hottest_on_walls(problem.space, problem.theta, problem.heated)

@@ -16,7 +16,7 @@ from ductfem.fields.domain import DEFAULT_TOL, Domain, check_tolerance, chosen_w
 from ductfem.fields.driver import converge, solving
 from ductfem.fields.result import SectionResult, section_of, warn_if_inaccurate
 from ductfem.geometry.section import Section, geometry_of
-from ductfem.geometry.walls import Walls, wall_list, warn_if_holes_share
+from ductfem.geometry.walls import Walls, wall_list, warn_if_sides_share
 from ductfem.heat.correlations import MEAN_AT_ONE_TEMPERATURE, with_developing_velocity
 from ductfem.heat.developed import CONDITIONS, DevelopedHeat
 from ductfem.heat.entrance import NEAR_INLET, Graetz, graetz_modes, leveque
@@ -340,7 +340,7 @@ def heat_transfer(
             "Give solid and conductivity_ratio together (--solid, --conductivity-ratio)."
         )
     problem = _solve(section, names, tol)
-    warn_if_holes_share(geometry_of(section).outline, names or ())
+    warn_if_sides_share(geometry_of(section).outline, names or ())
     warn_if_inaccurate("The Nusselt numbers", error := problem.estimate.total, tol)
     H1, H2, T = (float(problem.by_condition[condition].Nu) for condition in CONDITIONS)
     perimeter = problem.heated_perimeter * problem.domain.frame.scale

@@ -27,8 +27,8 @@ _MOST_TRIED = 5
 _NEGLIGIBLE = 1e-3
 # Flow counts as incompressible up to this Mach number and this relative change of density.
 _HIGHEST_MACH, _MOST_EXPANSION = 0.3, 0.1
-# Below this density, in kg/m³, the air outside offsets much of the fluid's weight.
-_LIKE_AIR = 5
+# Below the first density, in kg/m³, the air outside offsets much of the fluid's weight.
+_LIKE_AIR, _LIKE_WATER = 5, 1000
 # A laminar momentum coefficient above this shows that a section has narrow corners or gaps. It
 # marks every rod bundle whose turbulent friction is more than 10% off Cheng and Todreas's.
 UNEVEN_BETA = 1.45
@@ -116,10 +116,12 @@ def warn_of_unchecked_regime(fluid: Fluid, Re_per_density: float) -> None:
     if not Re_per_density:
         return
     limit = plain(regimes.LAMINAR_UP_TO / Re_per_density, 3)
-    of_gas = " If it is a gas, it may also slip or be compressed." if may_be_gas(fluid) else ""
+    remark = " If it is a gas, it may also slip or be compressed." if may_be_gas(fluid) else ""
+    if not remark and Re_per_density * _LIKE_WATER > regimes.LAMINAR_UP_TO:
+        remark = " That is less than water's, so this result may well be wrong."
     warn(
         "The regime was not checked, because the fluid has no density. The flow is taken as fully "
-        f"developed and laminar. It is laminar if the density is below {limit} kg/m³.{of_gas}"
+        f"developed and laminar. It is laminar if the density is below {limit} kg/m³.{remark}"
     )
 
 

@@ -8,9 +8,11 @@ Both R = μL/Q and 1/A fall as the section grows, so the two offsets bound the l
 import math
 from typing import NamedTuple
 
-from ductfem.hydraulics.duct import AnyFluid, Duct
+from ductfem.base.errors import warn
+from ductfem.hydraulics.duct import AnyFluid, Duct, inside_of
 from ductfem.hydraulics.fluid import GRAVITY, Fluid, inertia_of
 from ductfem.hydraulics.point import OperatingPoint
+from ductfem.laminar.regimes import LAMINAR_UP_TO
 from ductfem.laminar.tolerance import WallTolerance
 
 Range = tuple[float, float]
@@ -37,6 +39,15 @@ def why_unbounded(duct: Duct, fluid: AnyFluid, point: OperatingPoint) -> str | N
     return None
 
 
+def _may_leave_laminar(duct: Duct, fluid: Fluid, rate: float, made: WallTolerance) -> bool:
+    """At one flow rate, Re_eff is inversely proportional to the size of a section."""
+    passages, least = inside_of(duct).passages, made.area_bounds[0]
+    if not (fluid.density and least):
+        return False
+    per_density = passages.reynolds_per_density(fluid, passages.speeds_at_rate(fluid, abs(rate)))
+    return per_density * fluid.density * math.sqrt(duct.flow.area / least) > LAMINAR_UP_TO
+
+
 def laminar_ranges(duct: Duct, fluid: Fluid, point: OperatingPoint, made: WallTolerance) -> Ranges:
     low, high = made.resistance_bounds(viscosity=fluid.viscosity, length=duct.length)
     resistances, density = (low / duct.count, high / duct.count), inertia_of(fluid)
@@ -48,4 +59,10 @@ def laminar_ranges(duct: Duct, fluid: Fluid, point: OperatingPoint, made: WallTo
         slope = (resistance + math.sqrt(resistance**2 + 4 * inertia * abs(loss))) / 2
         # If nothing flows, then nothing drives the flow or a check valve is shut.
         rates.append(0.0 if not rate else loss / slope if slope else loss * math.inf)
+    if _may_leave_laminar(duct, fluid, rate, made):
+        warn(
+            "The narrowest part within the wall tolerance may not be laminar at this flow rate, so "
+            "its pressure drop has no bound."
+        )
+        drops[1] = math.copysign(math.inf, rate)
     return Ranges(resistances, (min(drops), max(drops)), (min(rates), max(rates)))

@@ -22,7 +22,7 @@ from ductfem.fields.field import Field
 from ductfem.fields.result import SectionResult
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.section import Section, check_metres, geometry_of
-from ductfem.geometry.walls import Walls, by_name, wall_list, warn_if_holes_share
+from ductfem.geometry.walls import Walls, by_name, wall_list, warn_if_sides_share
 from ductfem.laminar import entrance, regimes, shear
 from ductfem.laminar.development import Development
 from ductfem.laminar.inlet import Inlet, UserMesh, inlet_of
@@ -389,7 +389,7 @@ class Flow(SectionResult[Solution]):
         1.0
         """
         outline, forces = self._forces
-        warn_if_holes_share(geometry_of(self.section).outline, walls := wall_list(walls))
+        warn_if_sides_share(geometry_of(self.section).outline, walls := wall_list(walls))
         return float(forces[by_name(outline, walls)].sum())
 
     @property

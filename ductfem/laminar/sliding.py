@@ -23,7 +23,7 @@ from ductfem.fields.problem import Estimate, Problem
 from ductfem.fields.result import SectionResult, section_of, warn_if_inaccurate
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.geometry.section import Section, geometry_of
-from ductfem.geometry.walls import Walls, wall_list, warn_if_holes_share
+from ductfem.geometry.walls import Walls, wall_list, warn_if_sides_share
 from ductfem.laminar.flow import Flow
 
 if TYPE_CHECKING:
@@ -231,7 +231,7 @@ def sliding(section_or_flow: Section | Flow, *, moving: Walls, tol: float = DEFA
     """
     section, tol = section_of("sliding", section_or_flow), check_tolerance(tol)
     couette = _solve(section, names := wall_list(moving), tol)
-    warn_if_holes_share(geometry_of(section).outline, names)
+    warn_if_sides_share(geometry_of(section).outline, names)
     warn_if_inaccurate("Q_drag and drag", error := couette.estimate.total, tol)
     Q_drag = float(couette.Q_drag.sum()) * couette.domain.frame.scale**2
     return Sliding(section, names, tol, Q_drag, couette.drag, error, _solved=couette)

@@ -35,7 +35,8 @@ def _holes_of(built: Built) -> Outline:
     if outline is None:
         raise DuctError(
             "The outline has no holes, so region='holes' leaves nothing. "
-            "If the outline is that of the fluid, leave region out."
+            "If the outline is that of the fluid, leave region out. If the fluid is in an open "
+            "groove, draw its lid."
         )
     return outline
 

@@ -9,7 +9,15 @@ from dataclasses import dataclass
 from importlib import metadata
 
 from ductfem.base.version import VERSION
-from ductfem.validate import correlations, engineering, families, rates, references, transport
+from ductfem.validate import (
+    correlations,
+    engineering,
+    families,
+    heating,
+    rates,
+    references,
+    transport,
+)
 from ductfem.validate.part import Part
 from ductfem.validate.tables import SOURCES
 
@@ -26,6 +34,9 @@ def steps() -> list[Callable[[], Part]]:
         rates.agreement,
         references.ngsolve,
         transport.heat,
+        heating.under_load,
+        heating.with_solid,
+        heating.developing,
         transport.sliding_walls,
         transport.non_newtonian_flows,
         engineering.entrance,

@@ -13,8 +13,8 @@ from ductfem.rheology.fluid import NonNewtonian
 from ductfem.validate import tables
 from ductfem.validate.part import Check, Part, check
 
-_TIGHT, _MEAN_ALLOWED = 1e-9, 0.005
-_STATIONS = ("0.001", "0.01", "0.1")
+_TIGHT, ENTRANCE_ALLOWED = 1e-9, 0.005
+STATIONS = ("0.001", "0.01", "0.1")
 _PIPE, _PLATES, _TRIANGLE = shapes.circle(1), shapes.parallel_plates(1), shapes.triangle(1, 1, 1)
 # Each row holds a name, a section, its heated walls, a quantity and the exact value.
 CLOSED_FORMS = (
@@ -69,9 +69,9 @@ def heat_checks(row: tables.Row) -> list[Check]:
         for name in ("Nu_H1", "Nu_H2", "Nu_T")
         if row[name]
     }
-    for x in _STATIONS:
+    for x in STATIONS:
         name = f"Nu_mean_{x}"
-        values[name] = float(result.Nu_mean(float(x))), float(row[name]), _MEAN_ALLOWED
+        values[name] = float(result.Nu_mean(float(x))), float(row[name]), ENTRANCE_ALLOWED
     checks = [comparison(tables.title(row), "NGSolve", values)]
     for name, quantity, printed in (entry for entry in _HANDBOOK if entry[0] == row["name"]):
         ours, listed, _ = values[quantity]

@@ -260,3 +260,39 @@ def test_whole_numbers_stay_whole(run):
 def test_limits_and_slips_are_named(run, words, status, message):
     result = run(f"solve {words}")
     assert (result.exit_code, message in result.stderr) == (status, True), result.stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "said"),
+    [
+        ("solve box.csv --wall-tolerance 0.1mm", 2, "file names no unit"),
+        ("solve box.csv --fin '5mm,0 5mm,2mm'", 2, "file names no unit"),
+        ("solve box.csv --depth 2mm", 0, "taken to be in metres"),
+        (
+            "solve square side=4 minus square side=2 at=0,-1 --shear-free top",
+            0,
+            "more than one part",
+        ),
+        (
+            f"{PIPE} --flow-rate 1e-5 --pressure-drop 9 --find diameter --target pressure_drop=9",
+            2,
+            "leave out --pressure-drop",
+        ),
+        (
+            f"{PIPE} --flow-rate 1e-5 --find diameter --target pressure_drop=1kPa,2kPa",
+            2,
+            "Give one value",
+        ),
+        (f"{PIPE} --flow-rate 1e-5:2e-5:1", 0, "only its first value"),
+        (
+            "pipe circle diameter=1mm --length 1 --velocity 0.1,9 --viscosity 1cP",
+            0,
+            "less than water's",
+        ),
+    ],
+)
+def test_a_likely_slip_is_named(run, write, words, status, said):
+    write("box.csv", "0,0\n10,0\n10,4\n0,4\n")
+    result = run("", *shlex.split(words))
+    assert result.exit_code == status
+    assert said in result.stderr

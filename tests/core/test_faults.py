@@ -62,7 +62,9 @@ def mesh_of_loop(points, loop=None):
     count = len(points)
     walls = points, np.zeros(count, complex), np.zeros(count) if loop is None else loop
     joints = (np.full(count, value) for value in (np.inf, 1.5, 2, 0))
-    return core.mesh_generate(*walls, np.full(count, -1), *joints, 6, 1e-6, 1e-9, 1, 1e-9, 0, 5000)
+    return core.mesh_generate(
+        *walls, np.full(count, -1), np.zeros(count, bool), *joints, 6, 1e-6, 1e-9, 1, 1e-9, 0, 5000
+    )
 
 
 @pytest.mark.parametrize(

@@ -105,7 +105,7 @@ def test_the_command_gives_the_outlet_temperature(run, tmp_path):
         18 / 11, 1e-3
     )
     assert "Nu_mean" in (tmp_path / "a.html").read_text(encoding="utf-8")
-    assert "not laminar" in run(f"{words} 1L/min").stderr
+    assert "Gnielinski's correlation" in run(f"{words} 1L/min").stdout
 
 
 def test_a_sweep_adds_the_numbers_for_walls_by_place(run):

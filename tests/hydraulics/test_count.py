@@ -79,8 +79,8 @@ def test_the_cheapest_size_pays_for_each_duct():
 
 def test_the_heat_rate_is_a_total():
     duct, water = Duct(shapes.circle(0.002), length=1), Fluid.named("water")
-    one = duct.heat(water, flow_rate=1e-6, wall_temperature=330)
-    many = replace(duct, count=N).heat(water, flow_rate=N * 1e-6, wall_temperature=330)
+    one = duct.heat(water, flow_rate=1e-6, wall_temperature=300)
+    many = replace(duct, count=N).heat(water, flow_rate=N * 1e-6, wall_temperature=300)
     assert (many.count, many.heat_rate) == (N, pytest.approx(N * one.heat_rate))
     for name in ("Re", "h", "NTU", "outlet_temperature"):
         assert getattr(many, name) == pytest.approx(getattr(one, name))

@@ -45,9 +45,21 @@ def test_a_stream_that_would_boil_or_freeze(run, words, said):
 @pytest.mark.parametrize(
     "words",
     [
-        f"{TUBE} --fluid water --wall-temperature 95degC",
-        f"{TUBE} --fluid water --wall-temperature 180degC --pressure 20bar",
-        f"{TUBE} --fluid INCOMP::MEG-30% --wall-temperature=-10degC",
+        "--fluid water --wall-temperature 95degC",
+        "--fluid water --wall-temperature 180degC --pressure 20bar",
+        "--fluid INCOMP::MEG-30% --wall-temperature=-10degC",
+    ],
+)
+def test_a_stream_that_stays_liquid(run, words):
+    result = run(f"{TUBE} {words}")
+    assert result.exit_code == 0
+    assert not re.search("boils|freezes|leaves the range", result.stderr)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "heat square side=1mm --velocity 0.8 --length 8cm --fluid water --wall-temperature 35C",
         "pipe circle diameter=0.2mm --length 1m --pressure-drop 1kPa --fluid air",
         "pipe rectangle width=50um height=1.2um --length 4mm --pressure-drop 5kPa --fluid water",
         "pipe triangle a=1cm b=1cm c=1cm --length 9m --velocity 3 --fluid water",
@@ -113,13 +125,12 @@ def test_a_developing_velocity_is_said_with_its_size(run, Pr, x_star, Nu):
     assert json.loads(result.stdout)["Nu_mean"] * (1 + gain) == pytest.approx(Nu, rel=0.07)
 
 
-def test_turbulent_heat_is_called_unusable_with_its_size(run):
+def test_turbulent_heat_is_marked_as_a_correlation(run):
     """Dittus and Boelter's Nu is 0.023 Re^0.8 Pr^0.4."""
     result = run("heat circle diameter=2cm --fluid water --flow-rate 30L/min --length 9m --json")
     found = json.loads(result.stdout)
-    factor = 0.023 * found["Re"] ** 0.8 * found["Pr"] ** 0.4 / found["Nu_mean"]
-    assert "not usable" in result.stderr
-    assert number_after("h is about", result.stderr) == pytest.approx(factor, rel=0.15)
+    assert found["Nu_mean"] == pytest.approx(0.023 * found["Re"] ** 0.8 * found["Pr"] ** 0.4, 0.15)
+    assert found["correlation"] == "Gnielinski"
 
 
 def test_turbulent_mud_is_called_unusable_with_its_size():

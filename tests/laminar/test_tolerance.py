@@ -91,4 +91,25 @@ def test_a_picture_gets_half_a_pixel_without_being_asked(run, tmp_path):
     found = json.loads(run("solve disc.npy --pixel 2um --json").stdout)
     ratios = [Q / found["Q"] for Q in found["Q_tolerance_bounds"]]
     assert (found["wall_tolerance"], ratios) == (1e-6, pytest.approx([0.99**4, 1.01**4], rel=1e-3))
-    assert "tolerance" not in run("solve disc.npy --wall-tolerance 0").stdout
+    assert "half a pixel" not in run("solve disc.npy --wall-tolerance 0").stdout
+
+
+def test_a_part_that_may_be_turbulent_has_no_upper_bound(run):
+    """At Re = 2200, the narrowest tube has Re = 2444."""
+    result = run(f"{TUBE} --velocity 2.2")
+    assert "to infinite Pa" in result.stdout
+    assert "may not be laminar" in result.stderr
+    assert "infinite" not in run(f"{TUBE} --velocity 2").stdout
+
+
+def test_a_search_leaves_a_start_that_has_no_bound(run):
+    words = f"{TUBE} --flow-rate 1e-5 --find diameter --target pressure_drop_tolerance_upper=1kPa"
+    bore = (128 * 1e-3 * 1e-5 / (math.pi * 1e3)) ** 0.25
+    result = run(words.replace("1cP", "4cP") + " --json")
+    assert json.loads(result.stdout)["found"]["diameter"] == pytest.approx(bore * 2**0.5 + 1e-4)
+
+
+def test_a_sweep_may_start_from_no_tolerance(run):
+    rows = json.loads(run("solve circle diameter=2 --wall-tolerance 0,0.5 --json").stdout)["rows"]
+    lowest = [row["Q_tolerance_bounds"][0] for row in rows]
+    assert lowest == pytest.approx([math.pi / 8, math.pi / 128], rel=1e-5)

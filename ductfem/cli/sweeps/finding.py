@@ -1,6 +1,7 @@
 """`--find`: solve for the value of one input at which one result meets its target."""
 
 import math
+import re
 from dataclasses import replace
 
 from ductfem.base import units
@@ -58,6 +59,13 @@ class _Search:
 
     def __init__(self, question: Question, memo: Memo, variable: Variable) -> None:
         self.key, _, text = (part.strip() for part in question.texts["target"].partition("="))
+        if question.texts.get(self.key) is not None and variable.place[0] != self.key:
+            flag = f"--{self.key.replace('_', '-')}"
+            raise NoSuchResultError(f"{self.key} is the target of the search, so leave out {flag}.")
+        if re.search("[,:]", text):
+            raise NoSuchResultError(
+                f"--target is {text!r}. Give one value, and write its decimals with a point."
+            )
         self.axis, self._memo = axis_of(variable, question, memo), memo
         self.question = question._replace(texts={**question.texts, "find": None, "target": None})
         self.failures: dict[float, DuctError] = {}
@@ -68,6 +76,8 @@ class _Search:
         self.unit, self.goal = first.unit, f"{self.key} = {text}"
         if self.target.unit:
             self.unit = unit_named(self.target.unit, self.target.dimension)
+        elif self.unit.name != (si_unit := first.quantity.measure.metric):
+            self.goal += f" {si_unit}".rstrip()
         self.misses = Samples(self._miss)
 
     def _result(self, value: float) -> Entry | None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ductfem.base import units
 from ductfem.base.display import Unit, unit_named
-from ductfem.base.errors import DuctError
+from ductfem.base.errors import DuctError, warn
 from ductfem.base.units import Typed
 from ductfem.cli.inputs import Inputs, Number
 from ductfem.cli.memo import Memo
@@ -107,5 +107,7 @@ def axis_of(variable: Variable, question: Question, memo: Memo) -> Axis:
         raise DuctError(f"{variable.label} is {variable.text!r}. Give both ends in one unit.")
     unit = unit_named(suffix, dimension) if suffix else _bare_unit(variable, question, memo)
     values = [tidy(t.value if t.unit else t.value * unit.size + unit.zero) for t in typed]
+    if count == 1 and values[0] != values[1]:
+        warn(f"{variable.label} has only its first value, because a range is start:stop:count.")
     points = Range(values[0], values[1], count) if count else values
     return Axis(variable, points, texts, dimension, unit, suffix)

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from ductfem.base.digits import plain
 from ductfem.base.display import TEMPERATURE, Display, InUnits
 from ductfem.base.errors import DuctError, warn
 from ductfem.heat.correlations import GNIELINSKI_HIGHEST_RE, GNIELINSKI_PR
@@ -28,6 +29,8 @@ _UNLIKE = 1.05
 
 
 def _compared(ratio: float) -> str:
+    if ratio >= 2:
+        return f"{plain(ratio, 2)} times as high"
     return f"{abs(ratio - 1):.0%} {'higher' if ratio > 1 else 'lower'}"
 
 
@@ -38,8 +41,9 @@ def _of_developing_velocity(stream: Stream, walls: HeatedWalls, found: Rises) ->
             return
     other = rises(stream, walls, developing=True)
     if (gain := other.Nu_mean / found.Nu_mean) > 1 + _NOTABLE:
-        result = f"the heat rate {_compared(other.effectiveness / found.effectiveness)}"
-        if walls.condition != "T":
+        if walls.condition == "T":
+            result = f"the heat rate {_compared(other.effectiveness / found.effectiveness)}"
+        else:
             result = f"the walls' rise at the outlet {_compared(other.wall[-1] / found.wall[-1])}"
         warn(
             "The velocity is taken as fully developed. If it is uniform where the heating starts, "

@@ -86,7 +86,8 @@ class WallToleranceView(View[WallTolerance]):
 
     @property
     def highlights(self) -> Sequence[str]:
-        return [f"{next(iter(self.spreads), 'Q')}_tolerance_bounds"]
+        names = [name for name in self.spreads if name != "resistance"] or [*self.spreads] or ["Q"]
+        return [f"{name}_tolerance_bounds" for name in names]
 
     def unit(self, quantity: Quantity, results: Iterable[Any]) -> Unit:
         if quantity.measure is display.FLOW_RATE and (spread := self.spreads.get("flow_rate")):
