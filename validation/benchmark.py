@@ -25,10 +25,11 @@ from benchmark_peers import heat, ngsolve, other_programs, other_sections, whole
 from benchmark_sections import LARGE, bundle
 from timing import head, in_a_new_process, peak_megabytes, row, side_by_side
 
-from ductfem import NonNewtonian, Section, non_newtonian, shapes, solve
+from ductfem import NonNewtonian, Section, heat_transfer, non_newtonian, shapes, solve
 from ductfem.core.library import use_threads
 from ductfem.fields.result import solution_of
 from ductfem.validate.rates import NAMED_CASES
+from ductfem.validate.tables import table
 
 
 def measured(make: Callable[[], Section]) -> list[str]:
@@ -105,9 +106,42 @@ def sweep() -> None:
             row(name, *times, files["1"].read_text() == files["2"].read_text())
 
 
+def pipes() -> None:
+    """Each side is a whole process, with the same 1,000 cases."""
+    head("1,000 cases of `pipe`|command, s|Python loop, s|ratio")
+    script = """
+import numpy as np
+from ductfem import Duct, Fluid, shapes
+water = Fluid.named("water")
+for width in {}:
+    duct = Duct(shapes.rectangle(width, 40e-6), length=0.02)
+    for rate in {}:
+        duct.operate(water, flow_rate=rate).pressure_drop
+"""
+    cases = {
+        "widths": ("50:500:1000um", "1e-10", "np.linspace(50e-6, 500e-6, 1000)", "[1e-10]"),
+        "flow rates": ("100um", "1e-10:1e-9:1000", "[1e-4]", "np.linspace(1e-10, 1e-9, 1000)"),
+    }
+    for name, (width, rate, *values) in cases.items():
+        words = f"pipe rectangle width={width} height=40um --length 2cm --fluid water --flow-rate"
+        command = python("-m", "ductfem", *words.split(), rate)
+        ours, loop = side_by_side(command, python("-c", script.format(*values)), rounds=7)
+        row(name, f"{ours:.2f}", f"{loop:.2f}", f"{ours / loop:.2f}")
+
+
+def solid() -> None:
+    head("block|with the solid, ms|three Nu, ms|ratio")
+    for case in {case["name"]: case for case in table("metal")}.values():
+        block = shapes.path(case["solid"])
+        metal = {"solid": block.named("base", y=block.bounds[1]), "heated": "base"}
+        without = partial(heat_transfer, shapes.path(case["path"]))
+        ours, plain = side_by_side(partial(without, **metal, conductivity_ratio=25), without)
+        row(case["name"], f"{1e3 * ours:.1f}", f"{1e3 * plain:.1f}", f"{ours / plain:.1f}")
+
+
 PARTS = (
     *(ngsolve, other_sections, heat, whole_answer, other_programs),
-    *(large, cutting, rheology, networks, ladder, start, sweep),
+    *(large, cutting, solid, rheology, networks, ladder, start, sweep, pipes),
 )
 
 if __name__ == "__main__":

@@ -111,7 +111,8 @@ def _comparison_row(check: Check) -> Row:
     difference = abs(check["ductfem"] / check["reference"] - 1)
     row = {"against": check["against"], "quantity": check["figure"]}
     row |= _cells(check, ".10g", ductfem="ductfem", reference="reference")
-    return row | {"difference": f"{difference:.0e}", "allowed": f"{check['allowed']:.0e}"}
+    style = ".1%" if check["allowed"] > 0.01 else ".0e"
+    return row | {"difference": f"{difference:{style}}", "allowed": f"{check['allowed']:{style}}"}
 
 
 def _entrance_row(check: Check) -> Row:
