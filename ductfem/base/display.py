@@ -135,7 +135,7 @@ class Display:
         if measure is FLOW_RATE and 0 < typical < 0.01 and (self.typed or self.us):
             sizes = [Unit(name, 1e-12 / 60 * 1000**k) for k, name in enumerate(_SMALL_FLOWS)]
             return next((unit for unit in reversed(sizes) if typical >= unit.size), sizes[0])
-        if measure is TEMPERATURE and "power" in self.typed:
+        if measure is TEMPERATURE and self.typed:
             return unit_named("degC", units.TEMPERATURE)
         return Unit(measure.metric)
 

@@ -15,9 +15,12 @@ from ductfem.geometry.operations import explained_failures
 from ductfem.geometry.outline import Outline
 from ductfem.geometry.placed import Geometry
 from ductfem.geometry.section import Section, geometry_of
+from ductfem.geometry.winding import beside, encloses
 
 # The walls of the fluid that touch the solid get this name.
 WETTED = "wetted solid"
+# A gap of less than this share of D_h between the two materials is probably a slip.
+_HAIRLINE = 0.02
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,12 @@ class Block:
         return self._material(is_solid=True)
 
     @property
+    def contact(self) -> float:
+        """The share of the fluid's walls that the solid touches."""
+        outline = geometry_of(self.fluid).outline
+        return float(outline.lengths @ outline.curves.has_name(WETTED)) / self.fluid.perimeter
+
+    @property
     def heated_perimeter(self) -> float:
         outline = geometry_of(self.both).outline
         return math.fsum(outline.lengths[outline.curves.has_name(CHOSEN)])
@@ -50,10 +59,33 @@ def _heated_outline(solid: Section, heated: tuple[str, ...] | None) -> Outline:
         raise DuctError(f"solid is {solid!r}. Give the block as a Section, such as a rectangle.")
     outline = geometry_of(solid).outline
     try:
-        chosen = chosen_walls(solid, "heated", heated)
+        chosen = chosen_walls(solid, "heated", ("outer",) if heated is None else heated)
     except DuctError as error:
         raise DuctError(f"With a solid, the heated walls are those of its block. {error}") from None
     return Outline(outline.curves.named([CHOSEN], chosen), outline.loop)
+
+
+def _without_bores(block: Outline, fluid: Outline) -> Outline:
+    """Fill each hole that has fluid in it. Two tracings of one picture never quite coincide."""
+    inside = beside(fluid.curves, 0.1 * fluid.loop_areas.sum() / fluid.wetted_length)[0]
+    kept = np.ones(len(block.loop), dtype=bool)
+    for hole in np.flatnonzero(block.loop_areas <= 0):
+        is_hole = block.loop == hole
+        bore = block.curves[is_hole].reversed_where(np.ones(is_hole.sum(), dtype=bool))
+        if encloses(bore, inside).any():
+            kept &= ~is_hole & ~encloses(bore, block.curves.start)
+    return Outline(block.curves[kept], np.unique(block.loop[kept], return_inverse=True)[1])
+
+
+def _warn_of_gap(outline: Outline, D_h: float) -> None:
+    curves, is_solid = outline.curves, outline.curves.has_name(SOLID)
+    if (is_bare := ~is_solid & ~curves.free & (outline.other_face < 0)).any():
+        is_near = encloses(curves[is_solid], beside(curves[is_bare], _HAIRLINE * D_h)[1])
+        if (share := outline.lengths[is_bare] @ is_near / outline.lengths[~is_solid].sum()) > 0.02:
+            warn(
+                f"Along {share:.0%} of the fluid's walls, a thin gap lies between it and the "
+                "solid, and no heat crosses it. If they should touch, give a block without the gap."
+            )
 
 
 def _checked(outline: Outline, fluid: Geometry, block: Geometry) -> Outline:
@@ -106,7 +138,10 @@ def block_round(section: Section, solid: Section, heated: tuple[str, ...] | None
     moved = replace(moved, free=np.zeros(len(moved), dtype=bool))
     with explained_failures(fluid, tolerance):
         plain = without_fins(Outline(moved, marked.loop), tolerance)[0]
+        if block.source and block.source.pixel:
+            plain = _without_bores(plain, fluid.outline)
         outline = _checked(with_solid(fluid.outline, plain, tolerance), fluid, block)
+    _warn_of_gap(outline, section.D_h)
     is_solid, joined = outline.curves.has_name(SOLID), interfaces(outline)
     if (~is_solid & ~joined & (outline.other_face >= 0)).any():
         warn(

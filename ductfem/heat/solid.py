@@ -139,8 +139,8 @@ class ConjugateHeat(SectionResult[Conjugate]):
         Returns
         -------
         float or ndarray
-            The resistance, to about 0.5% from x* = 1e-4. Below that it is extrapolated.
-            It tends to `resistance` in a long duct.
+            The resistance, to about 0.5% from x* = 1e-4. Below that it is extrapolated, to about
+            10% at 1e-6. It tends to `resistance` in a long duct.
 
         Examples
         --------

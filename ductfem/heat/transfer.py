@@ -296,7 +296,8 @@ def heat_transfer(
         The cross-section.
     heated : str or list of str, optional
         The names of the heated walls. By default all walls are heated. The other walls are
-        adiabatic, and so are shear-free edges. With a `solid`, these are walls of its block.
+        adiabatic, and so are shear-free edges. With a `solid`, these are walls of its block, and
+        by default its outer walls.
     tol : float, default 1e-6
         The relative error to aim for, from 1e-2 to 1e-11.
     solid : Section, optional

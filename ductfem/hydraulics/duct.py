@@ -502,7 +502,7 @@ class Duct:
             negative load cools the fluid.
         heated : str or list of str, optional
             The names of the heated walls. By default all walls are heated. With a `solid`, these
-            are walls of its block.
+            are walls of its block, and by default its outer walls.
         solid : Section, optional
             A block round the fluid or beside it, for one duct. The solid is the part of the block
             that is not fluid. Its other outer walls are insulated.
@@ -545,7 +545,7 @@ class Duct:
         >>> metal = {"solid": block, "solid_conductivity": "copper", "heated": "bottom"}
         >>> result = channels.heat(Fluid.named("water"), flow_rate=1e-3 / 60, power=300, **metal)
         >>> round(result.peak_temperature - 273.15), round(result.pressure_drop)
-        (33, 3072)
+        (34, 3073)
         """
         check_fluid(fluid, "Heat transfer")
         values = flow_rate, velocity, pressure_drop, head_loss, mass_flow

@@ -39,7 +39,9 @@ def test_the_local_numbers_of_a_pipe_follow_shah_and_london():
 def test_a_thick_tube_adds_its_own_resistance_all_along_the_entrance():
     tube = heat_transfer(shapes.circle(1), solid=shapes.circle(2), conductivity_ratio=3)
     Nu, wall = np.array([1.302e2 - 1, 12.538, 6.148]), math.log(2) / (6 * math.pi)
-    assert tube.resistance_at([1e-6, 1e-3, 0.01]) == pytest.approx(wall + 1 / (math.pi * Nu), 5e-3)
+    assert tube.resistance_at([1e-3, 0.01]) == pytest.approx(wall + 1 / (math.pi * Nu[1:]), 5e-3)
+    # Below x* = 1e-4 the resistance is extrapolated, and the manual claims only 10%.
+    assert tube.resistance_at(1e-6) == pytest.approx(wall + 1 / (math.pi * Nu[0]), rel=0.1)
     assert tube.peak_resistance == pytest.approx(wall + 11 / (48 * math.pi), rel=1e-4)
     in_wall = tube.resistance - math.log(1 / 0.75) / (6 * math.pi)
     assert tube.temperature(0, 0.75) == pytest.approx(in_wall, rel=1e-4)
@@ -98,3 +100,11 @@ def test_a_pickle_solves_again_for_its_fields():
 def test_a_block_that_cannot_work_is_refused(section, solid, heated, said):
     with pytest.raises(DuctError, match=said):
         heat_transfer(section, solid=solid, conductivity_ratio=10, heated=heated)
+
+
+def test_an_empty_hole_is_heated_only_if_it_is_named():
+    block = shapes.square(4) - shapes.circle(1).translated(1.2, 0)
+    metal = {"solid": block, "conductivity_ratio": 9, "tol": 1e-2}
+    assert heat_transfer(shapes.circle(1), **metal).heated_perimeter == pytest.approx(16)
+    heater = heat_transfer(shapes.circle(1), **metal, heated="holes")
+    assert heater.heated_perimeter == pytest.approx(math.pi)

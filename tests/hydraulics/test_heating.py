@@ -9,7 +9,7 @@ import meshio
 import numpy as np
 import pytest
 
-from ductfem import Duct, DuctError, DuctWarning, Fluid, shapes
+from ductfem import Duct, DuctError, Fluid, shapes
 from ductfem.base.errors import collected_warnings
 
 # In a pipe 1 mm across, this fluid has Pr = 10, and Re = 1000 at 1 m/s.
@@ -162,6 +162,7 @@ def test_mean_properties_are_those_half_way():
             {"velocity": 0.1, "power": 0.1, **TUBE, "solid_conductivity": "copper"},
             "along the solid",
         ),
+        (1e-4, 0.1, {"pressure_drop": 5e6, "power": 0.2}, "warms the fluid by about 1.2 K"),
         (1e-3, 0.005, {"velocity": 2, "power": 0.1}, "h is about"),
     ],
 )
@@ -184,8 +185,14 @@ def test_the_correlation_is_held_to_its_range():
 
 def test_a_cusp_under_a_uniform_flux_is_infinitely_hot():
     duct = Duct(shapes.annulus(2e-3, 1e-3, 5e-4), length=1)
-    with pytest.warns(DuctWarning, match="infinitely hot"):
-        assert duct.heat(FLUID, velocity=0.1, power=1, condition="H2").peak_temperature == math.inf
+    given = {"velocity": 0.1, "power": 1, "condition": "H2"}
+    assert "infinitely hot" in said(duct, **given)
+    assert quietly(duct, **given).peak_temperature == math.inf
+
+
+def test_a_starved_passage_is_named_beyond_laminar_flow():
+    pipes = Duct(shapes.circle(6e-3) | shapes.circle(6e-4).translated(0.01, 0), length=0.5)
+    assert "not usable" in said(pipes, WATER, flow_rate=1.25e-5, power=50, condition="H2")
 
 
 def test_a_negative_load_cools_and_no_load_keeps_its_resistance():
@@ -256,3 +263,24 @@ def test_one_drawing_gives_the_fluid_and_the_solid(run):
     assert found["resistance"] == pytest.approx((11 / 48 + math.log(2) / 4) / math.pi, rel=1e-6)
     words = "heat circle diameter=1mm --solid tube.dxf --conductivity-ratio 2 --save tube.dxf"
     assert "would overwrite the input" in run(words).stderr
+
+
+def test_one_picture_gives_the_fluid_and_the_solid(run, tmp_path):
+    radius = np.hypot(*np.mgrid[-90:91, -90:91])
+    np.save(tmp_path / "tube.npy", (radius > 40) & (radius < 80))
+    words = "heat tube.npy --pixel 1um --region holes --solid tube.npy --conductivity-ratio 2"
+    found = json.loads(run(f"{words} --tol 1e-3 --json").stdout)
+    assert found["resistance"] == pytest.approx((11 / 48 + math.log(2) / 4) / math.pi, rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("block", "words"),
+    [
+        ("annulus outer_diameter=8mm inner_diameter=4mm offset=0.01mm", "a thin gap"),
+        ("square side=8", "have no unit"),
+        ("square side=3mm", f"touches {1 - 4 * math.acos(0.75) / math.pi:.2%} of"),
+    ],
+)
+def test_a_block_that_is_probably_a_slip(run, block, words):
+    result = run("heat circle diameter=4mm --conductivity-ratio 9 --tol 1e-2 --solid", block)
+    assert words in result.output

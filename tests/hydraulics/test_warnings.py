@@ -59,7 +59,7 @@ def test_a_stream_that_stays_liquid(run, words):
 @pytest.mark.parametrize(
     "words",
     [
-        "heat square side=1mm --velocity 0.8 --length 8cm --fluid water --wall-temperature 35C",
+        "heat square side=1mm --velocity 0.4 --length 0.2 --fluid water --wall-temperature 30C",
         "pipe circle diameter=0.2mm --length 1m --pressure-drop 1kPa --fluid air",
         "pipe rectangle width=50um height=1.2um --length 4mm --pressure-drop 5kPa --fluid water",
         "pipe triangle a=1cm b=1cm c=1cm --length 9m --velocity 3 --fluid water",

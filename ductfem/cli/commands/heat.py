@@ -1,17 +1,18 @@
 """`ductfem heat`."""
 
+import re
 from dataclasses import replace
 
 from ductfem.base import units
 from ductfem.base.display import CONDUCTIVITY, TEMPERATURE
-from ductfem.base.errors import DuctError, within
+from ductfem.base.errors import DuctError, warn, within
 from ductfem.cli import flows, fluids
 from ductfem.cli.command import Command
 from ductfem.cli.inputs import TOL, US, Group, Inputs, Number, choice, flow_rate, switch, walls
-from ductfem.cli.section_options import SECTION, SOLID, read_section, solid_inputs
+from ductfem.cli.section_options import SECTION, SOLID, read_files, read_section, solid_inputs
 from ductfem.geometry.section import Section
 from ductfem.heat.developed import CONDITIONS
-from ductfem.heat.solid import ConjugateHeat
+from ductfem.heat.solid import ConjugateHeat, block_of
 from ductfem.heat.transfer import heat_transfer
 from ductfem.hydraulics.duct import Duct
 from ductfem.hydraulics.fluid import Fluid, is_gas
@@ -22,7 +23,7 @@ from ductfem.laminar.solve import solve
 from ductfem.output.answer import Answer
 from ductfem.output.pages.document import Numeric
 from ductfem.output.view import describe_walls
-from ductfem.output.views.conjugate_heat import ConjugateHeatView
+from ductfem.output.views.conjugate_heat import ConjugateHeatView, describe_heated
 from ductfem.output.views.heat_exchange import HeatExchangeView
 from ductfem.output.views.heat_transfer import HeatTransferView
 
@@ -60,6 +61,9 @@ def _read_walls(given: Inputs) -> tuple[Section, Section | None, tuple[str, ...]
     section = read_section(given).section
     with within("--solid"):
         solid, heated, _ = read_section(of_solid, "heated")
+    has_unit = any(re.search("[0-9.] ?[^\\W\\de]", word) for word in given["solid"])
+    if "section" in given.typed and not (has_unit or given["unit"] or read_files(of_solid)):
+        warn("The sizes in --solid have no unit, so they are in metres.")
     return section, solid, heated
 
 
@@ -73,8 +77,9 @@ def _read_material(given: Inputs, fluid: Fluid) -> tuple[str, float]:
 
 
 def _describe_solid(given: Inputs, solid: ConjugateHeat, fluid: Fluid | None) -> list[str]:
-    lines = [f"solid: {' '.join(given['solid'])}"]
-    heated = f"heated on {describe_walls(solid.solid, solid.heated)}"
+    contact = f"{100 * block_of(solid).contact:.3g}% of the fluid's walls"
+    lines = [f"solid: {' '.join(given['solid'])}, which touches {contact}"]
+    heated = f"heated on {describe_heated(solid)}"
     if fluid is None:
         return [*lines, heated]
     name, conductivity = _read_material(given, fluid)
@@ -111,6 +116,9 @@ def _developed(given: Inputs) -> Answer:
 def _conditions(given: Inputs, fluid: Fluid, result: HeatExchange) -> list[str]:
     typed = (f"{name.replace('_', ' ')} {given.texts[name]}" for name in given.among(*_OF_A_STREAM))
     lines = [", ".join(typed), fluids.describe_fluid(fluid, given)]
+    if names := given.among("conductivity", "heat_capacity"):
+        typed = (f"{name.replace('_', ' ')} {given.texts[name]}" for name in names)
+        lines.append(f"the fluid's {' and '.join(typed)}")
     if result.conjugate:
         lines = [*_describe_solid(given, result.conjugate, fluid), *lines]
     elif result.power is not None:
@@ -123,6 +131,8 @@ def _conditions(given: Inputs, fluid: Fluid, result: HeatExchange) -> list[str]:
         properties = f"The properties are taken at the mean temperature, {mean}"
     velocity = "uniform at the inlet" if given["developing"] else "fully developed"
     lines.append(f"{properties}, and the velocity as {velocity}.")
+    if (result.power or 0) < 0:
+        lines.append("The fluid is cooled, so the peak is the coldest point, not the hottest.")
     if result.count > 1:
         lines.append(
             f"There are {result.count:,} identical ducts in parallel. The flow, the heat and the "

@@ -13,7 +13,7 @@ from ductfem.heat.entrance import NEAR_INLET
 from ductfem.heat.resistances import HeatedWalls
 from ductfem.heat.solid import block_of
 from ductfem.hydraulics.cautions import UNEVEN_BETA, warn_of_phase_change
-from ductfem.hydraulics.fluid import GRAVITY, Fluid
+from ductfem.hydraulics.fluid import GRAVITY, Fluid, is_gas
 from ductfem.hydraulics.heating.balance import Rises, rises
 from ductfem.hydraulics.heating.properties import NamedFluid, can_look_up
 from ductfem.hydraulics.heating.stream import STATIONS, Stream, thermal_properties
@@ -24,6 +24,8 @@ _NOTABLE, _NOTABLE_PROPERTY = 0.1, 0.15
 _LEAST_PECLET = 50
 # Conduction along the solid matters once it carries this share of what the fluid does.
 _MOST_ALONG_SOLID = 0.01
+# The heat of friction matters once it is this share of the walls' rise in temperature.
+_MOST_FRICTION = 0.05
 # Passages count as unlike if their D_h differ by more than this factor.
 _UNLIKE = 1.05
 
@@ -67,9 +69,16 @@ def _of_correlation(stream: Stream, found: Rises) -> None:
             "gaps the true h is lower, so a thin wall there runs hotter."
         )
     if len(D_h) > 1 and (D_h.max() > _UNLIKE * D_h.min() or found.effectiveness > _NOTABLE):
+        walls = stream.model.passages.area / D_h
+        starved = float((walls / walls.sum() / stream.shares).max())
+        size = ""
+        if starved > _UNLIKE:
+            times = plain(starved, 2)
+            size = f" Under one flux, one of them would warm {times} times as much as the mean."
+        verdict = " The peak is then not usable." if starved * found.effectiveness > 1 else ""
         warn(
             "Beyond laminar flow, the passages are taken as one mixed stream with one h. A passage "
-            "that gets less flow or more heat than the others runs hotter than this result."
+            f"that gets less flow or more heat than the others runs hotter.{size}{verdict}"
         )
 
 
@@ -138,9 +147,19 @@ def _of_wall_layer(in_bulk: Fluid, at_wall: Fluid, D_h: float, Nu: float) -> Non
         )
 
 
+def _of_friction(stream: Stream, rise: float) -> None:
+    """In a gas, the expansion takes up the heat of friction."""
+    warming = GRAVITY * (stream.point.head_loss or 0) / thermal_properties(stream.fluid)[2]
+    if rise and warming > _MOST_FRICTION * abs(rise) and not is_gas(stream.fluid):
+        warn(
+            f"The heat of friction is left out. It warms the fluid by about {plain(warming, 2)} K."
+        )
+
+
 def warn_of_temperatures(stream: Stream, found: Rises, inlet: float, drive: float) -> None:
-    """Give the warnings of a named fluid. `drive` is the load, or the wall's rise."""
+    """Give the warnings that depend on `drive`, which is the load or the wall's rise."""
     fluid = stream.fluid
+    _of_friction(stream, drive * float(found.wall[-1]))
     if not can_look_up(fluid):
         return
     wetted = found.wetted if np.isfinite(found.wetted[-1]) else found.wall

@@ -87,6 +87,10 @@ class Stream:
         Re, rates = passages.reynolds(self.fluid, speeds), speeds * passages.area
         return Re, effective_Re(Re, passages.fRe), rates / rates.sum()
 
+    @property
+    def shares(self) -> Floats:
+        return self._passages[2]
+
     @cached_property
     def _turbulent_shares(self) -> Floats:
         """How far each passage is through transition, times its share of the flow."""

@@ -40,7 +40,9 @@ def heat_figure(heat: HeatTransfer, display: Display, condition: str) -> Figure:
         # The flux is infinite at a fin's tip, and where heating ends.
         chart.set_ylim(0, 1.4 * usual)
     nusselt = estimated(getattr(heat, f"Nu_{condition}"), max(heat.error, 1e-5))
-    about = rf"$\mathrm{{Nu}}_\mathrm{{{condition}}}$ = {nusselt}; heated walls are drawn thick"
+    about = (
+        rf"laminar $\mathrm{{Nu}}_\mathrm{{{condition}}}$ = {nusselt}; heated walls are drawn thick"
+    )
     set_title(figure, geometry_of(section).name, about)
     return figure
 
@@ -64,9 +66,8 @@ def solid_figure(heat: ConjugateHeat, display: Display) -> Figure:
     figure.colorbar(_draw_materials(panel, samples, 0, heat.peak_at), label=label)
     panel.highlight(geometry_of(both).outline.curves.has_name(CHOSEN), "k")
     resistance = estimated(heat.resistance, max(heat.error, 1e-5))
-    about = (
-        f"resistance = {resistance} under a load on the thick walls;\nthe dot is the hottest point"
-    )
+    about = "developed laminar flow, with an even load on the thick walls\n"
+    about += f"resistance = {resistance}; the dot is the hottest point"
     set_title(figure, geometry_of(heat.section).name, about)
     return figure
 

@@ -32,9 +32,13 @@ RESISTANCES = (
 )
 
 
+def describe_heated(heat: ConjugateHeat) -> str:
+    return describe_walls(heat.solid, heat.heated) if heat.heated else "all outer walls"
+
+
 class ConjugateHeatView(View[ConjugateHeat]):
     title = "Laminar heat transfer with a solid"
-    caption = "The developed temperature in the fluid and in the solid."
+    caption = "The temperature in both materials, in developed laminar flow under an even load."
     in_a_sweep: ClassVar[Sequence[str]] = ("resistance", "peak_resistance")
     declared = (
         *RESISTANCES,
@@ -43,7 +47,7 @@ class ConjugateHeatView(View[ConjugateHeat]):
             "heated_perimeter",
             "length of the block's heated walls",
             SIZE,
-            remark=lambda heat, _: describe_walls(heat.solid, heat.heated),
+            remark=lambda heat, _: describe_heated(heat),
         ),
         *errors("estimated relative error of the resistance"),
         Quantity("heated", "names of the heated walls", write=lambda _: ""),
