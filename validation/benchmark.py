@@ -14,7 +14,7 @@ os.environ.update(
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial, reduce
 from operator import sub
 from pathlib import Path
@@ -23,9 +23,11 @@ import numpy as np
 from benchmark_networks import ladder, networks
 from benchmark_peers import heat, ngsolve, other_programs, other_sections, whole_answer
 from benchmark_sections import LARGE, bundle
+from click.testing import CliRunner
 from timing import head, in_a_new_process, peak_megabytes, row, side_by_side
 
-from ductfem import NonNewtonian, Section, heat_transfer, non_newtonian, shapes, solve
+from ductfem import Duct, Fluid, NonNewtonian, Section, heat_transfer, non_newtonian, shapes, solve
+from ductfem.cli import main
 from ductfem.core.library import use_threads
 from ductfem.fields.result import solution_of
 from ductfem.validate.rates import NAMED_CASES
@@ -107,26 +109,25 @@ def sweep() -> None:
 
 
 def pipes() -> None:
-    """Each side is a whole process, with the same 1,000 cases."""
-    head("1,000 cases of `pipe`|command, s|Python loop, s|ratio")
-    script = """
-import numpy as np
-from ductfem import Duct, Fluid, shapes
-water = Fluid.named("water")
-for width in {}:
-    duct = Duct(shapes.rectangle(width, 40e-6), length=0.02)
-    for rate in {}:
-        duct.operate(water, flow_rate=rate).pressure_drop
-"""
-    cases = {
-        "widths": ("50:500:1000um", "1e-10", "np.linspace(50e-6, 500e-6, 1000)", "[1e-10]"),
-        "flow rates": ("100um", "1e-10:1e-9:1000", "[1e-4]", "np.linspace(1e-10, 1e-9, 1000)"),
-    }
-    for name, (width, rate, *values) in cases.items():
+    """The command prints its table, and the loop keeps only the pressure drops."""
+
+    def command(width: str, rate: str) -> None:
         words = f"pipe rectangle width={width} height=40um --length 2cm --fluid water --flow-rate"
-        command = python("-m", "ductfem", *words.split(), rate)
-        ours, loop = side_by_side(command, python("-c", script.format(*values)), rounds=7)
-        row(name, f"{ours:.2f}", f"{loop:.2f}", f"{ours / loop:.2f}")
+        assert CliRunner().invoke(main, [*words.split(), rate]).exit_code == 0
+
+    def loop(widths: Iterable[float], rates: Sequence[float]) -> list[float]:
+        water = Fluid.named("water")
+        ducts = (Duct(shapes.rectangle(width, 40e-6), length=0.02) for width in widths)
+        return [duct.operate(water, flow_rate=q).pressure_drop for duct in ducts for q in rates]
+
+    head("1,000 cases of `pipe`|command, s|Python loop, s|ratio")
+    cases = {
+        "widths": (("50:500:1000um", "1e-10"), (np.linspace(50e-6, 500e-6, 1000), [1e-10])),
+        "flow rates": (("100um", "1e-10:1e-9:1000"), ([1e-4], np.linspace(1e-10, 1e-9, 1000))),
+    }
+    for name, (texts, values) in cases.items():
+        ours, plain = side_by_side(partial(command, *texts), partial(loop, *values), rounds=9)
+        row(name, f"{ours:.2f}", f"{plain:.2f}", f"{ours / plain:.2f}")
 
 
 def solid() -> None:
