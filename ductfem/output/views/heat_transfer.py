@@ -38,7 +38,7 @@ class HeatTransferView(View[HeatTransfer]):
     condition: str = "H1"  # for the picture
 
     title = "Laminar heat transfer"
-    table_holds = "the heat flux along the walls"
+    table_holds = "the heat flux along the walls, or under a load the temperatures along the duct"
     in_a_sweep = tuple(quantity.name for quantity in NUSSELT)
     declared = (
         *NUSSELT,
