@@ -151,6 +151,4 @@ class Conjugate(HeatedFlow):
 
     def load_under(self, condition: str) -> Load:
         rises, nowhere = self.rises(self.body), np.zeros_like(self.walls)
-        return Load(
-            self.k, self.uniform_flux, self.body, rises, self._insulated, nowhere, self.resistance
-        )
+        return Load(self.k, self.uniform_flux, self.body, rises, self._insulated, nowhere)

@@ -142,13 +142,8 @@ class DevelopedHeat(HeatedFlow):
         return self.with_velocity_error([each.estimate for each in solved], sensitivities)
 
     def load_under(self, condition: str) -> Load:
-        resistance = self.domain.D_h / (self.heated_perimeter * self.by_condition[condition].Nu)
         if condition == "H1":
             one_body, rise = np.zeros(len(self.mesh), dtype=int), np.ones(1)
-            return Load(
-                None, self.uniform_flux, one_body, rise, self.solver, self.heated, resistance
-            )
+            return Load(None, self.uniform_flux, one_body, rise, self.solver, self.heated)
         body, nowhere = self.passage_of_triangles, np.zeros_like(self.walls)
-        return Load(
-            None, self.uniform_flux, body, self.rises(body), self._insulated, nowhere, resistance
-        )
+        return Load(None, self.uniform_flux, body, self.rises(body), self._insulated, nowhere)

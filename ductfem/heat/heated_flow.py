@@ -41,7 +41,6 @@ class Load(NamedTuple):
     rise: Floats  # ∂θ/∂ξ in each body
     solve: Solver  # for the developed temperature
     isothermal: Mask  # the curves that have one temperature, as they do under H1
-    resistance: float  # the heated walls' mean θ less the bulk's, far downstream
 
 
 class HeatedFlow(Problem):

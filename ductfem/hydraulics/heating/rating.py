@@ -76,6 +76,8 @@ class Heating:
                 "The condition says how a power is spread round the walls. Leave it out if there "
                 "is no power, or if there is a solid, which spreads the heat itself."
             )
+        if power is not None:
+            condition = choice("With a power, condition", condition or "H1", ("H1", "H2"))
         return cls(
             _kelvin("inlet", (fluid.temperature or ROOM) if inlet is None else inlet),
             None if wall is None else _kelvin("wall", wall),
@@ -83,9 +85,7 @@ class Heating:
             heated,
             solid,
             None if solid_conductivity is None else conductivity_of(solid_conductivity)[1],
-            "T"
-            if power is None
-            else choice("With a power, condition", condition or "H1", ("H1", "H2")),
+            condition or "T",
         )
 
     @property
