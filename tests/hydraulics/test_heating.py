@@ -6,6 +6,7 @@ import pickle
 from dataclasses import replace
 
 import meshio
+import mpmath
 import numpy as np
 import pytest
 
@@ -73,6 +74,21 @@ def test_turbulent_flow_follows_gnielinski():
     assert (result.regime, result.correlation) == ("turbulent", "Gnielinski")
     assert result.h == pytest.approx(h, rel=0.01)
     assert result.effectiveness == pytest.approx(-math.expm1(-conductance / capacity), rel=1e-3)
+
+
+def test_a_thick_tube_at_one_temperature_decays_at_the_graetz_rate():
+    """Behind a wall, the first mode is a Kummer function with φ' + Bi φ = 0 at the bore."""
+
+    def mode(r, root):
+        return mpmath.exp(-root * r**2 / 2) * mpmath.hyp1f1(0.5 - root / 4, 1, root * r**2)
+
+    def mismatch(root):
+        return mpmath.diff(lambda r: mode(r, root), 1) + 4 / math.log(2) * mode(1, root)
+
+    rate = 2 * float(mpmath.findroot(mismatch, 2.3)) ** 2
+    # These lengths are at x* = 0.3 and 0.4.
+    near, far = (quietly(Duct(BORE, length=length), velocity=1, **TUBE).NTU for length in (3, 4))
+    assert (far - near) / 0.1 == pytest.approx(rate, rel=1e-5)
 
 
 def test_a_thin_fin_in_turbulent_flow_has_the_textbook_efficiency():
