@@ -19,10 +19,14 @@ def read_length(name: str, text: str, metres: float) -> float:
     return units.quantity(name, text, units.LENGTH) * (1 if units.has_unit(text) else metres)
 
 
+def names_a_unit(text: str) -> bool:
+    """Return whether any number of a word such as at=1mm,0 has a unit."""
+    return any(map(units.has_unit, COORDINATE.findall(text.rpartition("=")[2])))
+
+
 def check_common_unit(flag: str, text: str, section: Section, refuse: bool = False) -> None:
     """Catch a length that has a unit, in a section whose file names none."""
-    numbers = COORDINATE.findall(text.rpartition("=")[2])
-    if geometry_of(section).in_metres or not any(map(units.has_unit, numbers)):
+    if geometry_of(section).in_metres or not names_a_unit(text):
         return
     cause = f"{flag} is {text!r}, but the section's file names no unit"
     remedy = "Give the file's unit with --unit, or for a picture --pixel."

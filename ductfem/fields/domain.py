@@ -68,6 +68,11 @@ class Frame(NamedTuple):
     def to_unit(self, points: Points) -> Points:
         return np.asarray((points - self.origin - self.centre) / self.scale)
 
+    def position(self, point: complex) -> tuple[float, float]:
+        """Return a point of the domain as the user's (x, y)."""
+        at = complex(self.to_world(np.array(point)))
+        return at.real, at.imag
+
     def place(self, point: complex) -> str:
         """Write a point of the domain in the user's coordinates, for a message."""
         return place_text(complex(self.to_world(np.array(point))), self.scale)

@@ -12,14 +12,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from ductfem.base.arrays import Floats, Ints, Mask, Points, best_in_group, components, dot
+from ductfem.base.arrays import Floats, Ints, Mask, Points, best_in_group, dot
 from ductfem.base.caching import cached_property
 from ductfem.fem.duality import DualProblem
 from ductfem.fem.operator import Operator, Solver
 from ductfem.fields.boundary import boundary_values
 from ductfem.fields.domain import Domain
 from ductfem.fields.problem import Estimate
-from ductfem.geometry.materials import SOLID, interfaces
+from ductfem.geometry.materials import SOLID, bodies, interfaces
 from ductfem.geometry.outline import Joints, Outline
 from ductfem.heat.heated_flow import HeatedFlow, Load, heated_joints, strongest
 
@@ -74,9 +74,7 @@ class Conjugate(HeatedFlow):
 
     @cached_property
     def body(self) -> Ints:
-        passage, other = self.passage_of_curves, self.mesh.boundary.other_face[self.wetted]
-        joined = components(passage.max() + 1, passage[self.wetted], passage[other])
-        return joined[self.passage_of_triangles]
+        return bodies(self.domain.outline)[self.passage_of_triangles]
 
     @cached_property
     def _anchors(self) -> Ints:

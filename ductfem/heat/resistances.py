@@ -67,6 +67,7 @@ class HeatedWalls:
     condition: str  # which is H1 or T with a solid
 
     def film_for(self, Nu: Floats) -> Floats:
+        """Turn a Nusselt number into the film's resistance. The same formula turns it back."""
         return self.transfer.D_h / self.transfer.heated_perimeter / Nu
 
     @property
@@ -90,9 +91,9 @@ class HeatedWalls:
         peak, wetted = on_heated.max(axis=1), entrance.along_walls(x, wetted=True)[1].max(axis=1)
         if self.has_heated_cusp:
             peak = wetted = np.full_like(x, np.inf)
-        at = complex(entrance.problem.domain.frame.to_world(points[on_heated[-1].argmax()]))
+        at = entrance.problem.domain.frame.position(points[on_heated[-1].argmax()])
         mean = entrance.mean_wall(x)
-        return Resistances(film, mean, np.maximum(peak, mean), wetted, (at.real, at.imag))
+        return Resistances(film, mean, np.maximum(peak, mean), wetted, at)
 
     def laminar(self, x: Floats) -> Resistances:
         """Return the resistances at each x*, with a velocity that is fully developed."""
@@ -128,9 +129,8 @@ class HeatedWalls:
         if self.condition != "T":
             peak, place = hottest_on_walls(problem.space, problem.theta, problem.chosen)
             wetted, _ = hottest_on_walls(problem.space, problem.theta, problem.wetted)
-            at = complex(problem.domain.frame.to_world(np.array(place)))
-            outlet = outlet._replace(peak=peak * same, wetted=wetted * same)
-            outlet = outlet._replace(peak_at=(at.real, at.imag))
+            at = problem.domain.frame.position(place)
+            outlet = outlet._replace(peak=peak * same, wetted=wetted * same, peak_at=at)
         return outlet.with_film(film)
 
     def laminar_field(self, x: float) -> tuple[Field, float]:

@@ -209,8 +209,8 @@ def conjugate_heat(
     problem = converge(Conjugate, Domain.of(block.both, tol), ratio=ratio)
     warn_if_inaccurate("The resistance", error := problem.estimate.total, tol)
     peak, place = hottest_on_walls(problem.space, problem.theta, problem.heated)
-    at = complex(problem.domain.frame.to_world(np.array(place)))
-    numbers = problem.resistance, peak, (at.real, at.imag), block.heated_perimeter, error
+    at = problem.domain.frame.position(place)
+    numbers = problem.resistance, peak, at, block.heated_perimeter, error
     result = ConjugateHeat(section, solid, ratio, heated, tol, *numbers, _solved=problem)
     initialise(result, _block=block)
     return result

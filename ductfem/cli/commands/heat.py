@@ -1,6 +1,5 @@
 """`ductfem heat`."""
 
-import re
 from dataclasses import replace
 
 from ductfem.base import units
@@ -9,6 +8,7 @@ from ductfem.base.errors import DuctError, warn, within
 from ductfem.cli import flows, fluids
 from ductfem.cli.command import Command
 from ductfem.cli.inputs import TOL, US, Group, Inputs, Number, choice, flow_rate, switch, walls
+from ductfem.cli.places import names_a_unit
 from ductfem.cli.section_options import SECTION, SOLID, read_files, read_section, solid_inputs
 from ductfem.geometry.section import Section
 from ductfem.heat.developed import CONDITIONS
@@ -61,7 +61,7 @@ def _read_walls(given: Inputs) -> tuple[Section, Section | None, tuple[str, ...]
     section = read_section(given).section
     with within("--solid"):
         solid, heated, _ = read_section(of_solid, "heated")
-    has_unit = any(re.search("[0-9.] ?[^\\W\\de]", word) for word in given["solid"])
+    has_unit = any(map(names_a_unit, given["solid"]))
     if "section" in given.typed and not (has_unit or given["unit"] or read_files(of_solid)):
         warn("The sizes in --solid have no unit, so they are in metres.")
     return section, solid, heated

@@ -15,7 +15,7 @@ from ductfem.heat.solid import block_of
 from ductfem.hydraulics.cautions import UNEVEN_BETA, warn_of_phase_change
 from ductfem.hydraulics.fluid import GRAVITY, Fluid, is_gas
 from ductfem.hydraulics.heating.balance import Rises, rises
-from ductfem.hydraulics.heating.properties import NamedFluid, can_look_up
+from ductfem.hydraulics.heating.properties import NamedFluid
 from ductfem.hydraulics.heating.stream import STATIONS, Stream, thermal_properties
 
 # An effect is worth a warning once it changes h by this share, or a property by the next.
@@ -160,13 +160,11 @@ def warn_of_temperatures(stream: Stream, found: Rises, inlet: float, drive: floa
     """Give the warnings that depend on `drive`, which is the load or the wall's rise."""
     fluid = stream.fluid
     _of_friction(stream, drive * float(found.wall[-1]))
-    if not can_look_up(fluid):
-        return
     wetted = found.wetted if np.isfinite(found.wetted[-1]) else found.wall
     outlet, hottest = (inlet + drive * float(each[-1]) for each in (found.bulk, wetted))
     warn_of_phase_change(fluid, inlet=inlet, outlet=outlet, wall=hottest)
     wall = inlet + drive * float(np.trapezoid(found.surface, STATIONS))
-    # A warning must not fail where the fluid has no data.
+    # The rest needs a named fluid that has data at these temperatures.
     with suppress(DuctError):
         named = NamedFluid(fluid)
         _of_properties(fluid, in_bulk := named.at((inlet + outlet) / 2))

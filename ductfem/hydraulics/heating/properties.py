@@ -13,12 +13,8 @@ _MARGIN = 0.01
 _SETTLED = 1e-7
 
 
-def can_look_up(fluid: Fluid) -> bool:
-    return bool(fluid.name and fluid.temperature and fluid.pressure)
-
-
 class NamedFluid:
-    """It stays in its own phase, and keeps any property that the user has replaced."""
+    """A named fluid stays in its own phase, and keeps any property that the user replaced."""
 
     def __init__(self, fluid: Fluid) -> None:
         if not (fluid.name and fluid.temperature and fluid.pressure):
